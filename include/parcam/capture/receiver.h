@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The device that captures a sensor's pixel bus */
+
+#pragma once
+
+#include <span>
+#include <stdint.h>
+#include <variant>
+
+#include "parcam/base/raw.h"
+#include "parcam/base/result.h"
+#include "parcam/base/timebase.h"
+
+namespace parcam::capture {
+
+struct ReceiverFormat {
+	Raster raster;
+	Cfa cfa = Cfa::Mono;
+	Frequency pixelRate;
+	/* From a frame's start to the end of its raster. */
+	Duration readoutDuration{};
+};
+
+/* A captured raster. Samples are uint8_t at 8 bits, and right-justified uint16_t above. */
+struct RasterBuffer {
+	unsigned int index = 0;
+	/* As many bytes as arrived: a short frame is short. */
+	std::span<const uint8_t> data;
+	size_t stride = 0;
+};
+
+struct FrameEnd {
+	uint32_t sequence = 0;
+	/* None if no buffer was free, or the receiver knows the frame to be damaged. */
+	std::optional<RasterBuffer> buffer;
+};
+
+/* Nothing happened before the deadline, or wake() was called. */
+using NoEvent = std::monostate;
+using Event = std::variant<NoEvent, FrameStart, FrameEnd>;
+
+/* One thread makes all calls, except for wake(). */
+class Receiver
+{
+public:
+	/* Buffer indices are below this. */
+	static constexpr unsigned int kBufferCount = 4;
+
+	virtual ~Receiver() = default;
+
+	virtual Status start(const ReceiverFormat &format) = 0;
+	/* Takes back every buffer. */
+	virtual void stop() = 0;
+
+	/* The deadline is on the board's timebase. */
+	virtual Result<Event> wait(TimePoint deadline) = 0;
+	/* Ends the wait under way, or else the next one. Any thread may call it. */
+	virtual void wake() = 0;
+
+	/* A frame's buffer is the caller's until this. */
+	virtual void release(unsigned int index) = 0;
+
+	/* Whether time stands still between calls, and leaps ahead in wait(). */
+	virtual bool onDemand() const { return false; }
+};
+
+} /* namespace parcam::capture */

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Pictures in sRGB, and their files */
+
+#pragma once
+
+#include <stdint.h>
+#include <string>
+#include <vector>
+
+#include "parcam/base/geometry.h"
+#include "parcam/base/result.h"
+
+namespace parcam::image {
+
+inline constexpr unsigned int kMaxSide = 16384;
+inline constexpr size_t kMaxPixels = size_t{ 64 } << 20;
+
+/* Red, green and blue bytes, with no padding. */
+struct Image {
+	Size size;
+	std::vector<uint8_t> rgb;
+};
+
+enum class FileFormat : uint8_t { Png, Jpeg, Ppm };
+
+/* PNG, JPEG or PPM, told by the contents. */
+Result<Image> load(const std::string &path);
+
+Result<FileFormat> formatOf(const std::string &path);
+Result<std::string> encode(const Image &image, FileFormat format);
+/* In the format that the name ends with. */
+Status save(const Image &image, const std::string &path);
+
+/* The sRGB transfer function, on values from 0 to 1. */
+double toLinear(double encoded);
+double toSrgb(double linear);
+
+} /* namespace parcam::image */

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The software ISP: a raw frame in, pictures and statistics out */
+
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "parcam/base/raw.h"
+#include "parcam/base/result.h"
+#include "parcam/isp/params.h"
+#include "parcam/isp/statistics.h"
+
+namespace parcam::isp {
+
+/* The RGB layouts are named by their bytes in memory. X is written as 255. */
+enum class Layout : uint8_t { Rgb, Bgr, Rgbx, Bgrx, Grey, Yuyv, Nv12, Yuv420 };
+
+enum class YuvEncoding : uint8_t { Rec601, Rec709 };
+enum class YuvRange : uint8_t { Full, Limited };
+
+struct OutputFormat {
+	Layout layout = Layout::Rgb;
+	/* Even both ways. Smaller or larger than the input. */
+	Size size;
+	YuvEncoding encoding = YuvEncoding::Rec601;
+	YuvRange range = YuvRange::Full;
+};
+
+struct Plane {
+	uint8_t *data = nullptr;
+	size_t stride = 0;
+};
+
+/* Nothing past a row's last pixel is written. A null first plane skips the output. */
+using OutputBuffer = std::array<Plane, 3>;
+
+struct Config {
+	static constexpr unsigned int kMaxOutputs = 2;
+
+	/* Even both ways, from 2x2. Samples above the bit depth are clamped. */
+	RawFormat input;
+	Flips mirror;
+	/* With none, the ISP only gathers statistics. */
+	std::vector<OutputFormat> outputs;
+	/* The caller's thread is one of them. */
+	unsigned int threads = 1;
+};
+
+class Isp
+{
+public:
+	/* Allocates all that process() needs. */
+	static Result<std::unique_ptr<Isp>> create(const Config &config);
+
+	virtual ~Isp() = default;
+
+	/* Takes one buffer for each configured output. */
+	virtual void process(RawRows input, const Params &params,
+			     std::span<const OutputBuffer> outputs, Statistics &statistics) = 0;
+};
+
+} /* namespace parcam::isp */

@@ -1,0 +1,172 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What a sensor can do: modes, timing and code laws, without any I/O */
+
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "parcam/base/raw.h"
+#include "parcam/base/result.h"
+#include "parcam/base/units.h"
+#include "parcam/base/yaml.h"
+#include "parcam/bus/bus.h"
+
+namespace parcam::sensor {
+
+class Driver;
+
+/*
+ * Each code grows with the quantity that it stands for, and means the same
+ * whatever the others are. The driver turns them into register values.
+ */
+using ShutterCode = Code<struct ShutterTag>;
+using GainCode = Code<struct GainTag>;
+using FrameCode = Code<struct FrameTag>;
+using OffsetCode = Code<struct OffsetTag>;
+
+/* All that may change from frame to frame. */
+struct Settings {
+	ShutterCode shutter;
+	GainCode gain;
+	/* The period that ends with the frame's start, and so holds its exposure. */
+	FrameCode frame;
+	OffsetCode offset;
+
+	bool operator==(const Settings &) const = default;
+};
+
+template<typename T>
+struct Range {
+	T min{};
+	T max{};
+};
+
+enum class Rounding : uint8_t { Nearest, Down, Up };
+
+/* The code laws of one mode. Conversions to a code clamp to its range. */
+class Laws
+{
+public:
+	virtual ~Laws() = default;
+
+	/* A range of one code is a quantity that software cannot change. */
+	virtual Range<ShutterCode> shutterRange() const = 0;
+	virtual Duration exposure(ShutterCode code) const = 0;
+	virtual ShutterCode shutterCode(Duration exposure, Rounding rounding) const = 0;
+
+	virtual Range<GainCode> gainRange() const = 0;
+	/* As a factor, with the chip's own digital gain, if it has any. */
+	virtual double gain(GainCode code) const = 0;
+	virtual GainCode gainCode(double gain, Rounding rounding) const = 0;
+	/* Codes above this one multiply digitally, and do nothing for noise. */
+	virtual GainCode maxAnalogueGain() const { return gainRange().max; }
+
+	virtual Range<FrameCode> frameRange() const = 0;
+	virtual Duration frameDuration(FrameCode code) const = 0;
+	virtual FrameCode frameCode(Duration duration, Rounding rounding) const = 0;
+	/* The longest shutter that fits a frame, and the shortest frame that holds a shutter. */
+	virtual ShutterCode longestShutter(FrameCode code) const = 0;
+	virtual FrameCode shortestFrame(ShutterCode code) const = 0;
+
+	/* A range of several codes is an offset that the IPA steers to hold the black level. */
+	virtual Range<OffsetCode> offsetRange() const = 0;
+	virtual OffsetCode defaultOffset() const { return offsetRange().min; }
+	/* The nominal value of a black sample. */
+	virtual double blackLevel(OffsetCode code) const = 0;
+
+	/*
+	 * The settings that the chip really takes for those wanted: the shutter
+	 * fits the frame, and any other tie between the codes holds.
+	 */
+	virtual Settings constrain(Settings wanted) const = 0;
+};
+
+struct Mode {
+	/* Unique for the sensor, in lower case, such as "1080p30-12". */
+	std::string name;
+	/* The picture as it arrives, with the flips below. */
+	RawFormat format;
+	Raster raster;
+	/* The flips that the chip makes. */
+	Flips flips;
+	/* The part of the pixel array that the picture shows, and its subsampling. */
+	Rect crop;
+	unsigned int skip = 1;
+	/* The time between the readout of two rows of the picture. */
+	Duration lineDuration{};
+	/* From a frame's start to the readout of the picture's first row, and to the raster's end. */
+	Duration firstRowDelay{};
+	Duration readoutDuration{};
+	Frequency pixelRate;
+	/* The waveform that the board must generate, if the chip makes no sync pulses. */
+	std::optional<bus::SyncGenerator::Timing> externalSync;
+	std::shared_ptr<const Laws> laws;
+};
+
+/* A mode as an application or the IPA names it. */
+struct ModeRequest {
+	/* Into Description::modes(). */
+	size_t index = 0;
+	/* The chip makes those that it can. */
+	Flips flips;
+	/* For chips with a free window: the part of the array to read. Empty is the mode's own. */
+	Rect window;
+};
+
+enum class ControlBus : uint8_t { I2c, Spi, Gpio };
+
+struct PinInfo {
+	std::string_view name;
+	/* Whether a board must wire it; it may strap the others. */
+	bool required = false;
+	/* The level that it has before the driver first sets it. */
+	bool initialLevel = false;
+};
+
+struct Properties {
+	/* As in board files, such as "imx322". */
+	std::string_view name;
+	/* Such as "Sony IMX322". */
+	std::string_view title;
+	Size pixelArray;
+	Rect activeArea;
+	Size pixelNanometres;
+	Frequency masterClock;
+	/* Non-zero if any window is possible whose edges are multiples of this. */
+	unsigned int windowStep = 0;
+	std::vector<PinInfo> pins;
+	/* Whether the driver needs a DAC, given its options. */
+	bool usesDac = false;
+};
+
+/* A sensor as one board file sets it up. */
+class Description
+{
+public:
+	virtual ~Description() = default;
+
+	virtual const Properties &properties() const = 0;
+	virtual ControlBus bus() const = 0;
+
+	/* Unflipped. Of modes with one size, the preferred comes first; the first of all is the default. */
+	virtual std::span<const Mode> modes() const = 0;
+	virtual Result<Mode> mode(const ModeRequest &request) const = 0;
+
+	/* The description and the wiring must outlive the driver. */
+	virtual std::unique_ptr<Driver> createDriver(const bus::Wiring &wiring) const = 0;
+};
+
+std::span<const std::string_view> sensorNames();
+
+/*
+ * Reads sensor, control.bus and options from a camera's entry in a board file.
+ * Errors go to the node's document. The result is null if the sensor is unknown.
+ */
+std::unique_ptr<Description> describe(const yaml::Node &camera);
+
+} /* namespace parcam::sensor */

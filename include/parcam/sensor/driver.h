@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A sensor's protocol, and the truth about each of its frames */
+
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "parcam/base/timebase.h"
+#include "parcam/sensor/description.h"
+
+namespace parcam::sensor {
+
+struct FrameState {
+	/* What the frame was really taken with. */
+	Settings actual;
+	/*
+	 * The settings that it answers to. They differ from the actual ones only
+	 * on a chip that cannot hit a code exactly and has come as near as it will.
+	 */
+	Settings nominal;
+};
+
+struct WriteWindow {
+	TimePoint opens;
+	/* The latest time to begin a write. It leaves room for the write and for jitter. */
+	TimePoint closes;
+};
+
+/*
+ * One thread makes all calls, in this order:
+ *
+ *   powerUp
+ *     start
+ *       for each frame: frameStarted, at most one write, frameEnded
+ *     stop
+ *   powerDown
+ *
+ * The receiver runs before start(), so the first frame is number 0. A frame's
+ * end may come before its write, or after the next frame's start; any of the
+ * three may be missing when the receiver loses a frame or the thread is late.
+ */
+class Driver
+{
+public:
+	virtual ~Driver() = default;
+
+	/* Powers, resets and probes the chip, from any state, and leaves it in standby. */
+	virtual Status powerUp() = 0;
+	virtual Status powerDown() = 0;
+
+	/* The first valid frame has the settings given. */
+	virtual Status start(const Mode &mode, const Settings &first) = 0;
+	/* Returns promptly, even in a long exposure, with the chip in standby. */
+	virtual Status stop() = 0;
+
+	virtual Status frameStarted(const FrameStart &start) = 0;
+
+	/* When to write in the frame that started last. */
+	virtual WriteWindow writeWindow() const = 0;
+	/* A write in frame N is for frame N + latency(), in all of its codes. */
+	virtual unsigned int latency() const = 0;
+	/*
+	 * Called in every frame, changed or not. A call outside the window still
+	 * keeps out of the chip's barred times, and the frames' states stay true.
+	 */
+	virtual Status write(const Settings &settings) = 0;
+
+	/* The nominal settings foreseen for a frame that has not ended; none if it will be invalid. */
+	virtual std::optional<Settings> expected(uint32_t sequence) const = 0;
+	/* When the next frame should start, at the latest. */
+	virtual TimePoint nextFrameStart() const = 0;
+
+	/*
+	 * No state means that the frame is invalid, or that its settings cannot be
+	 * known. The header is empty if the frame was lost or the chip has none.
+	 */
+	virtual Result<std::optional<FrameState>> frameEnded(uint32_t sequence,
+							     std::span<const uint8_t> header) = 0;
+
+	/*
+	 * Gives up the long exposures under way, so that the next valid frame has
+	 * these settings. Chips that cannot, and frames too short to gain by it,
+	 * run to their end. Returns whether anything was broken off.
+	 */
+	virtual Result<bool> breakOff([[maybe_unused]] const Settings &settings) { return false; }
+};
+
+} /* namespace parcam::sensor */

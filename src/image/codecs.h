@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The picture file formats */
+
+#pragma once
+
+#include <string_view>
+
+#include "parcam/image/image.h"
+
+namespace parcam::image {
+
+/* Their errors give the cause alone; the caller adds the file. */
+Result<Image> decodePng(std::string_view bytes);
+Result<Image> decodeJpeg(std::string_view bytes);
+Result<Image> decodePpm(std::string_view bytes);
+
+Result<std::string> encodePng(const Image &image);
+Result<std::string> encodeJpeg(const Image &image);
+std::string encodePpm(const Image &image);
+
+/* A black picture, if the size is within the limits. */
+Result<Image> allocate(Size size);
+
+} /* namespace parcam::image */

@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Pictures in sRGB, and their files */
+
+#include "parcam/image/image.h"
+
+#include <cmath>
+#include <filesystem>
+
+#include "parcam/base/file.h"
+#include "parcam/base/text.h"
+
+#include "codecs.h"
+
+namespace parcam::image {
+
+namespace {
+
+Result<Image> decode(std::string_view bytes)
+{
+	if (bytes.starts_with("\x89PNG"))
+		return decodePng(bytes);
+	if (bytes.starts_with("\xff\xd8"))
+		return decodeJpeg(bytes);
+	if (bytes.starts_with("P6") || bytes.starts_with("P5"))
+		return decodePpm(bytes);
+	return error(EINVAL, "not a PNG, JPEG or binary PPM picture; convert it to one of them");
+}
+
+} /* namespace */
+
+Result<Image> allocate(Size size)
+{
+	if (size.empty() || size.width > kMaxSide || size.height > kMaxSide || size.area() > kMaxPixels)
+		return error(EINVAL, "the size {}x{} is outside the limits of 1 to {} a side and {} megapixels",
+			     size.width, size.height, kMaxSide, kMaxPixels >> 20);
+
+	return Image{ size, std::vector<uint8_t>(size.area() * 3) };
+}
+
+Result<Image> load(const std::string &path)
+{
+	/* A 16-bit PPM is the least compact. */
+	const Result<std::string> bytes = readFile(path, kMaxPixels * 6 + 4096);
+	PARCAM_TRY(bytes);
+
+	Result<Image> picture = decode(*bytes);
+	if (!picture)
+		return error(picture.error().code, "{}: {}", path, picture.error().message);
+	return picture;
+}
+
+Result<FileFormat> formatOf(const std::string &path)
+{
+	const std::string extension = lowercase(std::filesystem::path(path).extension().string());
+	if (extension == ".png")
+		return FileFormat::Png;
+	if (extension == ".jpg" || extension == ".jpeg")
+		return FileFormat::Jpeg;
+	if (extension == ".ppm")
+		return FileFormat::Ppm;
+	return error(EINVAL, "{}: unknown picture format; end the name with .png, .jpg or .ppm", path);
+}
+
+Result<std::string> encode(const Image &image, FileFormat format)
+{
+	if (format == FileFormat::Png)
+		return encodePng(image);
+	if (format == FileFormat::Jpeg)
+		return encodeJpeg(image);
+	return encodePpm(image);
+}
+
+Status save(const Image &image, const std::string &path)
+{
+	const Result<FileFormat> format = formatOf(path);
+	PARCAM_TRY(format);
+
+	const Result<std::string> bytes = encode(image, *format);
+	if (!bytes)
+		return error(bytes.error().code, "{}: {}", path, bytes.error().message);
+	return writeFile(path, *bytes);
+}
+
+double toLinear(double encoded)
+{
+	return encoded <= 0.04045 ? encoded / 12.92 : std::pow((encoded + 0.055) / 1.055, 2.4);
+}
+
+double toSrgb(double linear)
+{
+	return linear <= 0.0031308 ? linear * 12.92 : 1.055 * std::pow(linear, 1.0 / 2.4) - 0.055;
+}
+
+} /* namespace parcam::image */

@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: CC0-1.0
+
+# In the order in which they may use each other.
+subdir('base')
+subdir('image')
+subdir('bus')
+subdir('sensor')
+subdir('capture')
+subdir('isp')
+subdir('sim')
+subdir('board')

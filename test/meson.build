@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: CC0-1.0
+
+# What every test executable is built with. Tests gain little from the optimiser.
+test_dep = declare_dependency(include_directories : include_directories('.'),
+                              dependencies : [dependency('gtest_main'), dependency('gmock'), base_dep])
+test_options = ['optimization=1']
+
+# Each folder adds its GoogleTest executables.
+gtests = []
+
+subdir('base')
+subdir('image')
+subdir('capture')
+subdir('isp')
+subdir('sim')
+subdir('sensor')
+subdir('board')
+
+foreach gtest : gtests
+    test(gtest.name(), gtest, protocol : 'gtest', timeout : 600)
+endforeach
