@@ -79,12 +79,14 @@ struct Raster {
 	unsigned int bitDepth = 8;
 	/* The chip's data line that carries the least significant bit. */
 	unsigned int firstDataLine = 0;
+	/* Plain rasters: more than 1 where the chip holds each pixel for several clocks. */
+	unsigned int samplesPerPixel = 1;
 	Framing framing = Framing::Plain;
 	/* Streams: the bytes before the first line. */
 	unsigned int headerBytes = 0;
 	/*
 	 * The lines that framing leaves: those marked valid, from after SAV to
-	 * before EAV; a stream's lines; or, when plain, the whole raster.
+	 * before EAV; a stream's lines; or, when plain, the whole raster in pixels.
 	 */
 	Size payload;
 	/* Both within the payload. There may be no optical black. */
