@@ -4,6 +4,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -15,18 +16,51 @@
 
 namespace parcam::sim {
 
+struct Flicker {
+	/* The light's own: twice that of the mains. */
+	Frequency rate{ 100.0 };
+	/* The light swings between 1 - depth and 1 + depth times its mean. */
+	double depth = 0.0;
+};
+
+struct Light {
+	/* The illuminance of the scene. */
+	double lux = 400.0;
+	/* In kelvins. */
+	double temperature = 5000.0;
+	Flicker flicker{};
+};
+
+/* What really happened in a frame, whatever a driver believes. */
+struct FrameTruth {
+	/* The other figures mean little in an invalid frame. */
+	bool valid = false;
+	Duration exposure{};
+	/* As the datasheet counts it: 3 dB is 1.41, even where that is the least. */
+	double gain = 1.0;
+	/* The mean of an unlit pixel before clipping, in codes of the chip's bit depth. */
+	double blackLevel = 0.0;
+	Flips flips{};
+	Light light{};
+};
+
 /*
  * Simulated time moves only in the timebase's sleeps, in bus traffic and in the
  * receiver's wait(), on the caller's thread. At the realtime pace wait() also
- * holds it back to the system's time.
+ * holds it back to the system's time, and the receiver's start() catches up
+ * with that. All calls belong on one thread, except for the receiver's wake().
  */
 class Simulator
 {
 public:
+	/* How many frames back truth() reaches. */
+	static constexpr unsigned int kTruthFrames = 256;
+
 	/*
 	 * Reads a camera's simulate mapping. Errors, an unreadable scene among them,
-	 * go to the node's document, and the result is then null. Cheap: the work
-	 * of preparing a scene waits for the first frame.
+	 * go to the node's document, for its finish() to report; the result is null
+	 * if there is no such model or scene. Cheap: the work of preparing a scene
+	 * waits for the receiver's start.
 	 */
 	static std::unique_ptr<Simulator> create(std::string_view sensor, const yaml::Node &simulate);
 
@@ -36,8 +70,16 @@ public:
 	virtual const bus::Wiring &wiring() = 0;
 	virtual capture::Receiver &receiver() = 0;
 
-	/* The datasheet's rules that were broken so far. */
+	/* The datasheet's rules that were broken so far, up to the first thousand times. */
 	virtual std::span<const std::string> violations() const = 0;
+
+	/* "chart", "flat", "stripes" or a picture's file, from the next frame that starts. */
+	virtual Status setScene(const std::string &scene) = 0;
+	/* From the next frame that starts, in place of the board file's light and its steps. */
+	virtual void setLight(const Light &light) = 0;
+
+	/* Of a frame since the receiver's last start. Final once the frame has ended. */
+	virtual std::optional<FrameTruth> truth(uint32_t sequence) const = 0;
 };
 
 } /* namespace parcam::sim */
