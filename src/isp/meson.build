@@ -1,1 +1,29 @@
 # SPDX-License-Identifier: CC0-1.0
+
+isp_sources = files(
+    'colour.cpp',
+    'demosaic.cpp',
+    'isp.cpp',
+    'levels.cpp',
+    'meter.cpp',
+    'output.cpp',
+    'pack.cpp',
+    'scaler.cpp',
+    'thread_pool.cpp',
+    'tone_table.cpp',
+)
+
+# Only headers of base/ are used, so the ISP can be cross-compiled alone.
+# targets.h gives the reason for the aliasing flag.
+isp_lib = static_library('parcam-isp', isp_sources,
+                         cpp_args : ['-fno-strict-aliasing'],
+                         include_directories : parcam_includes,
+                         dependencies : [fmt_dep, hwy_dep, threads_dep])
+
+isp_dep = declare_dependency(link_with : isp_lib,
+                             include_directories : parcam_includes,
+                             dependencies : [fmt_dep, threads_dep])
+
+# For tests and benchmarks, which choose among the targets in targets.h.
+isp_targets_dep = declare_dependency(include_directories : include_directories('.'),
+                                     dependencies : [hwy_dep])

@@ -39,6 +39,8 @@ using OutputBuffer = std::array<Plane, 3>;
 
 struct Config {
 	static constexpr unsigned int kMaxOutputs = 2;
+	static constexpr unsigned int kMaxSide = 16384;
+	static constexpr unsigned int kMaxThreads = 64;
 
 	/* Even both ways, from 2x2. Samples above the bit depth are clamped. */
 	RawFormat input;

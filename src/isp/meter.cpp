@@ -1,0 +1,194 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Statistics, from an even spread of the raw frame's 2x2 cells */
+
+#include "meter.h"
+
+#include <cmath>
+#include <string.h>
+
+namespace parcam::isp {
+
+namespace {
+
+/* Wide pictures skip cells, but keep at least this many in a zone's width. */
+constexpr unsigned int kMinCellsPerZone = 10;
+constexpr int kBinFractionBits = 24;
+
+constexpr unsigned int divideUp(unsigned int value, unsigned int divisor)
+{
+	return (value + divisor - 1) / divisor;
+}
+
+template<typename Sample>
+uint32_t sampleAt(const uint8_t *row, size_t x, uint32_t maxValue)
+{
+	Sample sample;
+	memcpy(&sample, row + x * sizeof(Sample), sizeof(Sample));
+	return std::min<uint32_t>(sample, maxValue);
+}
+
+} /* namespace */
+
+Meter::Meter(const RawFormat &format, unsigned int threads)
+	: format_(format), greensPerCell_(format.cfa == Cfa::Mono ? 4 : 2), histograms_(threads)
+{
+	const unsigned int columns = format.size.width / 2;
+	const unsigned int rows = format.size.height / 2;
+
+	rowStep_ = divideUp(rows, Statistics::kMaxBands);
+	firstRow_ = (rows - 1) % rowStep_ / 2;
+	bands_.resize(divideUp(rows, rowStep_));
+
+	columnStep_ = std::max(columns / (Statistics::kZoneColumns * kMinCellsPerZone), 1U);
+	for (unsigned int zone = 0; zone < zoneStarts_.size(); zone++)
+		zoneStarts_[zone] = divideUp(zone * columns, Statistics::kZoneColumns * columnStep_);
+}
+
+void Meter::start(RawRows input, const RawRange &range)
+{
+	input_ = input;
+	range_ = range;
+	std::ranges::fill(histograms_, Histogram{});
+}
+
+template<typename Sample, bool Mono>
+void Meter::gatherBand(unsigned int y, Band &band, Histogram &histogram) const
+{
+	const unsigned int order = Mono ? 0 : static_cast<unsigned int>(format_.cfa);
+	const size_t redX = order & 1;
+	const uint8_t *redRow = input_[y + order / 2];
+	const uint8_t *blueRow = input_[y + 1 - order / 2];
+
+	const uint32_t top = format_.maxValue();
+	const double span = range_.white - range_.black;
+	const auto clip = static_cast<uint32_t>(range_.black + Statistics::kClipLevel * span);
+	const double binsPerStep = std::ldexp(Statistics::kBins / span, kBinFractionBits);
+	const auto binScale = static_cast<int64_t>(std::ceil(binsPerStep / greensPerCell_));
+	const auto binOffset = static_cast<int64_t>(binsPerStep * range_.black);
+	const size_t step = size_t{ 2 } * columnStep_;
+
+	for (size_t zone = 0; zone < band.size(); zone++) {
+		Sums sums{};
+		const size_t end = zoneStarts_[zone + 1] * step;
+		for (size_t x = zoneStarts_[zone] * step; x < end; x += step) {
+			const uint32_t red = sampleAt<Sample>(redRow, x + redX, top);
+			const uint32_t first = sampleAt<Sample>(redRow, x + 1 - redX, top);
+			const uint32_t second = sampleAt<Sample>(blueRow, x + redX, top);
+			const uint32_t blue = sampleAt<Sample>(blueRow, x + 1 - redX, top);
+			const uint32_t green = first + second + (Mono ? red + blue : 0);
+
+			sums.red += red;
+			sums.green += green;
+			sums.blue += blue;
+			sums.clipped += std::max({ red, first, second, blue }) > clip;
+
+			const int64_t bin = (green * binScale - binOffset) >> kBinFractionBits;
+			histogram[std::clamp<int64_t>(bin, 0, Statistics::kBins - 1)]++;
+		}
+		band[zone] = sums;
+	}
+}
+
+void Meter::gather(unsigned int y, unsigned int thread)
+{
+	if (y % (2 * rowStep_) != 2 * firstRow_)
+		return;
+
+	Band &band = bands_[y / (2 * rowStep_)];
+	Histogram &histogram = histograms_[thread];
+	const bool bytes = format_.bytesPerSample() == 1;
+
+	if (format_.cfa == Cfa::Mono && bytes)
+		gatherBand<uint8_t, true>(y, band, histogram);
+	else if (format_.cfa == Cfa::Mono)
+		gatherBand<uint16_t, true>(y, band, histogram);
+	else if (bytes)
+		gatherBand<uint8_t, false>(y, band, histogram);
+	else
+		gatherBand<uint16_t, false>(y, band, histogram);
+}
+
+unsigned int Meter::cellsIn(unsigned int fromZone, unsigned int toZone) const
+{
+	return zoneStarts_[toZone] - zoneStarts_[fromZone];
+}
+
+float Meter::level(uint64_t sum, uint64_t samples) const
+{
+	const double mean = static_cast<double>(sum) / static_cast<double>(samples);
+	return static_cast<float>((mean - range_.black) / (range_.white - range_.black));
+}
+
+void Meter::finishZones(Statistics &statistics) const
+{
+	const size_t rows = format_.size.height / 2;
+	size_t end = 0;
+
+	for (size_t row = 0; row < Statistics::kZoneRows; row++) {
+		const size_t begin = end;
+		while (end < bands_.size() &&
+		       (firstRow_ + end * rowStep_) * Statistics::kZoneRows / rows == row)
+			end++;
+
+		for (unsigned int column = 0; column < Statistics::kZoneColumns; column++) {
+			Sums total{};
+			for (size_t i = begin; i < end; i++) {
+				const Sums &sums = bands_[i][column];
+				total.red += sums.red;
+				total.green += sums.green;
+				total.blue += sums.blue;
+				total.clipped += sums.clipped;
+			}
+
+			Statistics::Zone &zone = statistics.zones[row * Statistics::kZoneColumns + column];
+			zone = {};
+			zone.cells = (end - begin) * cellsIn(column, column + 1);
+			if (!zone.cells)
+				continue;
+
+			const bool mono = format_.cfa == Cfa::Mono;
+			zone.green = level(total.green, uint64_t{ zone.cells } * greensPerCell_);
+			zone.red = mono ? zone.green : level(total.red, zone.cells);
+			zone.blue = mono ? zone.green : level(total.blue, zone.cells);
+			zone.clippedCells = total.clipped;
+		}
+	}
+}
+
+void Meter::finishBands(Statistics &statistics) const
+{
+	constexpr unsigned int kZones = Statistics::kZoneColumns / Statistics::kBandColumns;
+
+	statistics.bandCount = bands_.size();
+	statistics.firstBandRow = 2.0F * firstRow_ + 0.5F;
+	statistics.rowsPerBand = 2.0F * rowStep_;
+	statistics.bands = {};
+
+	for (size_t i = 0; i < bands_.size(); i++) {
+		/* A column too narrow for a cell repeats the one before. The first always has one. */
+		float mean = 0.0F;
+		for (unsigned int column = 0; column < Statistics::kBandColumns; column++) {
+			uint64_t green = 0;
+			for (unsigned int zone = 0; zone < kZones; zone++)
+				green += bands_[i][column * kZones + zone].green;
+
+			if (const uint64_t cells = cellsIn(column * kZones, (column + 1) * kZones))
+				mean = level(green, cells * greensPerCell_);
+			statistics.bands[i][column] = mean;
+		}
+	}
+}
+
+void Meter::finish(Statistics &statistics) const
+{
+	finishZones(statistics);
+	finishBands(statistics);
+
+	statistics.histogram = {};
+	for (const Histogram &histogram : histograms_) {
+		for (size_t bin = 0; bin < histogram.size(); bin++)
+			statistics.histogram[bin] += histogram[bin];
+	}
+}
+
+} /* namespace parcam::isp */

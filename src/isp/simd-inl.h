@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Vector types and small operations that the kernels share */
+
+/* Highway includes this file once for each target. */
+#if defined(PARCAM_ISP_SIMD_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef PARCAM_ISP_SIMD_INL_H
+#undef PARCAM_ISP_SIMD_INL_H
+#else
+#define PARCAM_ISP_SIMD_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include "lines.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace parcam::isp::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<int16_t> kI16;
+constexpr hn::ScalableTag<uint16_t> kU16;
+constexpr hn::ScalableTag<uint8_t> kU8;
+
+using Words = hn::Vec<hn::ScalableTag<int16_t>>;
+using Bytes = hn::Vec<hn::ScalableTag<uint8_t>>;
+
+constexpr size_t kWords = hn::MaxLanes(kI16);
+constexpr size_t kBytes = hn::MaxLanes(kU8);
+static_assert(kBytes >= 16 && kBytes <= kMaxVectorBytes);
+
+HWY_INLINE Words splat(int value)
+{
+	return hn::Set(kI16, static_cast<int16_t>(value));
+}
+
+HWY_INLINE Words load(const int16_t *from)
+{
+	return hn::LoadU(kI16, from);
+}
+
+HWY_INLINE void store(Words value, int16_t *to)
+{
+	hn::StoreU(value, kI16, to);
+}
+
+/* Each word holds two pixels: the even one in its low byte, the odd one in its high byte. */
+HWY_INLINE Words loadPairs(const uint8_t *from)
+{
+	return hn::BitCast(kI16, hn::LoadU(kU8, from));
+}
+
+HWY_INLINE void storePairs(Words pairs, uint8_t *to)
+{
+	hn::StoreU(hn::BitCast(kU8, pairs), kU8, to);
+}
+
+HWY_INLINE Words lowBytes(Words words)
+{
+	return hn::And(words, splat(UINT8_MAX));
+}
+
+HWY_INLINE Words highBytes(Words words)
+{
+	return hn::And(words, splat(UINT8_MAX << 8));
+}
+
+template<int Bits>
+HWY_INLINE Words shiftRightUnsigned(Words words)
+{
+	return hn::BitCast(kI16, hn::ShiftRight<Bits>(hn::BitCast(kU16, words)));
+}
+
+/* Makes pairs of the eight bits above each value's fraction. */
+template<int FractionBits>
+HWY_INLINE Words toPairs(Words even, Words odd)
+{
+	return hn::Or(shiftRightUnsigned<FractionBits>(even),
+		      highBytes(hn::ShiftLeft<8 - FractionBits>(odd)));
+}
+
+/* Of values that are not negative. Halves round up. */
+HWY_INLINE Words average(Words a, Words b)
+{
+	return hn::BitCast(kI16, hn::AverageRound(hn::BitCast(kU16, a), hn::BitCast(kU16, b)));
+}
+
+/* a * b / 32768, rounded. */
+HWY_INLINE Words mulQ15(Words a, Words b)
+{
+	return hn::MulFixedPoint15(a, b);
+}
+
+HWY_INLINE Words clamp(Words value, Words low, Words high)
+{
+	return hn::Min(hn::Max(value, low), high);
+}
+
+} /* namespace parcam::isp::HWY_NAMESPACE */
+HWY_AFTER_NAMESPACE();
+
+#endif

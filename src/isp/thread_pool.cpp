@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Threads that share out the jobs of one frame */
+
+#include "thread_pool.h"
+
+#include <pthread.h>
+
+namespace parcam::isp {
+
+ThreadPool::ThreadPool(unsigned int threads, Work work)
+	: work_(std::move(work))
+{
+	for (unsigned int thread = 1; thread < threads; thread++)
+		threads_.emplace_back(&ThreadPool::serve, this, thread);
+}
+
+ThreadPool::~ThreadPool()
+{
+	{
+		const std::scoped_lock lock(mutex_);
+		stopping_ = true;
+	}
+	posted_.notify_all();
+
+	for (std::thread &thread : threads_)
+		thread.join();
+}
+
+void ThreadPool::run(unsigned int jobs)
+{
+	std::unique_lock lock(mutex_);
+	jobs_ = jobs;
+	taken_ = 0;
+	done_ = 0;
+
+	lock.unlock();
+	posted_.notify_all();
+	lock.lock();
+
+	takeJobs(lock, 0);
+	finished_.wait(lock, [&] { return done_ == jobs_; });
+}
+
+void ThreadPool::serve(unsigned int thread)
+{
+	pthread_setname_np(pthread_self(), "parcam-isp");
+
+	std::unique_lock lock(mutex_);
+	while (!stopping_) {
+		takeJobs(lock, thread);
+		finished_.notify_one();
+		posted_.wait(lock, [&] { return stopping_ || taken_ < jobs_; });
+	}
+}
+
+void ThreadPool::takeJobs(std::unique_lock<std::mutex> &lock, unsigned int thread)
+{
+	while (taken_ < jobs_) {
+		const unsigned int job = taken_++;
+		lock.unlock();
+		work_(job, thread);
+		lock.lock();
+		done_++;
+	}
+}
+
+} /* namespace parcam::isp */
