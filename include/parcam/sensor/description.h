@@ -15,6 +15,7 @@
 #include "parcam/base/units.h"
 #include "parcam/base/yaml.h"
 #include "parcam/bus/bus.h"
+#include "parcam/sensor/registers.h"
 
 namespace parcam::sensor {
 
@@ -97,6 +98,8 @@ struct Mode {
 	/* The part of the pixel array that the picture shows, and its subsampling. */
 	Rect crop;
 	unsigned int skip = 1;
+	/* A further subsampling of the rows alone, which makes the pixels taller than wide. */
+	unsigned int rowSkip = 1;
 	/* The time between the readout of two rows of the picture. */
 	Duration lineDuration{};
 	/* From a frame's start to the readout of the picture's first row, and to the raster's end. */
@@ -142,6 +145,8 @@ struct Properties {
 	std::vector<PinInfo> pins;
 	/* Whether the driver needs a DAC, given its options. */
 	bool usesDac = false;
+	/* What to check when frames come at an unexpected rate, as a sentence. */
+	std::string_view rateHint;
 };
 
 /* A sensor as one board file sets it up. */
@@ -159,6 +164,14 @@ public:
 
 	/* The description and the wiring must outlive the driver. */
 	virtual std::unique_ptr<Driver> createDriver(const bus::Wiring &wiring) const = 0;
+
+	/* The registers, or the parts of the serial word, that this bus reaches. */
+	virtual std::span<const Field> fields() const { return {}; }
+	/* Null if the chip has no addressed registers or the wiring lacks their bus. */
+	virtual std::unique_ptr<RegisterPort> createPort([[maybe_unused]] const bus::Wiring &wiring) const
+	{
+		return nullptr;
+	}
 };
 
 std::span<const std::string_view> sensorNames();

@@ -5,6 +5,7 @@
 
 #include <optional>
 #include <span>
+#include <string>
 
 #include "parcam/base/timebase.h"
 #include "parcam/sensor/description.h"
@@ -48,6 +49,8 @@ public:
 	/* Powers, resets and probes the chip, from any state, and leaves it in standby. */
 	virtual Status powerUp() = 0;
 	virtual Status powerDown() = 0;
+	/* What powerUp() learnt about the chip that is worth a line in a log, if anything. */
+	virtual std::string identity() const { return {}; }
 
 	/* The first valid frame has the settings given. */
 	virtual Status start(const Mode &mode, const Settings &first) = 0;

@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What all descriptions hold, and the board file's keys that they share */
+
+#include "basic_description.h"
+
+#include <algorithm>
+#include <array>
+
+namespace parcam::sensor {
+
+Result<Mode> BasicDescription::mode(const ModeRequest &request) const
+{
+	if (request.index >= modes_.size())
+		return error(EINVAL, "{} has no mode {}; expected 0 to {}", properties_.name,
+			     request.index, modes_.size() - 1);
+	if (!request.window.empty())
+		PARCAM_TRY(checkWindow(request.window));
+
+	return adapt(modes_[request.index], request);
+}
+
+Status BasicDescription::checkWindow(const Rect &window) const
+{
+	const unsigned int step = properties_.windowStep;
+	if (!step)
+		return error(EINVAL, "{} has no free window; choose one of its modes", properties_.name);
+
+	const auto fits = [step](uint64_t first, uint64_t size, uint64_t areaFirst, uint64_t areaSize) {
+		return first % step == 0 && size % step == 0 && first >= areaFirst &&
+		       first + size <= areaFirst + areaSize;
+	};
+
+	const Rect &area = properties_.activeArea;
+	if (fits(window.x, window.width, area.x, area.width) &&
+	    fits(window.y, window.height, area.y, area.height))
+		return {};
+
+	return error(EINVAL, "{} cannot read {}x{} at ({}, {}); expected multiples of {} within {}x{} at ({}, {})",
+		     properties_.name, window.width, window.height, window.x, window.y, step,
+		     area.width, area.height, area.x, area.y);
+}
+
+void BasicDescription::readBus(const yaml::Node &camera, std::initializer_list<ControlBus> buses)
+{
+	constexpr std::array<std::string_view, 3> kNames{ "i2c", "spi", "gpio" };
+
+	std::vector<yaml::Node::Choice<ControlBus>> choices;
+	for (ControlBus choice : buses)
+		choices.emplace_back(kNames[static_cast<size_t>(choice)], choice);
+
+	bus_ = camera["control"]["bus"].choice<ControlBus>(choices, *buses.begin());
+}
+
+void BasicDescription::restrictModes(const yaml::Node &options)
+{
+	const yaml::Node list = options["modes"];
+	if (!list)
+		return;
+
+	std::vector<std::string_view> names;
+	for (const Mode &listed : modes_)
+		names.push_back(listed.name);
+
+	std::vector<size_t> chosen;
+	for (const yaml::Node &item : list.isList() ? list.items() : std::vector{ list })
+		chosen.push_back(item.required("a mode's name").index(names, 0));
+
+	if (chosen.empty()) {
+		list.fail("is empty; name at least one mode, or remove the key");
+		return;
+	}
+
+	std::vector<Mode> kept;
+	for (size_t i = 0; i < modes_.size(); i++) {
+		if (std::ranges::count(chosen, i))
+			kept.push_back(modes_[i]);
+	}
+	modes_ = std::move(kept);
+}
+
+Frequency readClock(const yaml::Node &options, double minMhz, double maxMhz, double fallbackMhz)
+{
+	return megahertz(options["clock_mhz"].number(minMhz, maxMhz, fallbackMhz));
+}
+
+bus::I2cAddress readI2cAddress(const yaml::Node &options, bus::I2cAddress fallback)
+{
+	/* The I2C specification reserves eight addresses at either end. */
+	constexpr uint8_t kFirst = 0x08;
+	constexpr uint8_t kLast = 0x77;
+
+	return { options["i2c_address"].integer<uint8_t>(kFirst, kLast, fallback.value) };
+}
+
+Duration readWriteTime(const yaml::Node &options, Duration fallback)
+{
+	return 1us * options["write_time_us"].number(1.0, 100'000.0, toMicroseconds(fallback));
+}
+
+Delays readDelays(const yaml::Node &options)
+{
+	Delays delays;
+	delays.gain = options["gain_delay"].integer<unsigned int>(0, 3, delays.gain);
+	delays.shutter = options["shutter_delay"].integer<unsigned int>(0, 3, delays.shutter);
+	return delays;
+}
+
+} /* namespace parcam::sensor */

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What all descriptions hold, and the board file's keys that they share */
+
+#pragma once
+
+#include <initializer_list>
+
+#include "parcam/sensor/description.h"
+
+#include "frame_log.h"
+
+namespace parcam::sensor {
+
+class BasicDescription : public Description
+{
+public:
+	const Properties &properties() const final { return properties_; }
+	ControlBus bus() const final { return bus_; }
+	std::span<const Mode> modes() const final { return modes_; }
+	std::span<const Field> fields() const final { return fields_; }
+	Result<Mode> mode(const ModeRequest &request) const final;
+
+protected:
+	/* Gives a listed mode the flips that the chip can make, or a window that is known to fit. */
+	virtual Mode adapt(const Mode &listed, const ModeRequest &request) const = 0;
+
+	/* The first is the default. */
+	void readBus(const yaml::Node &camera, std::initializer_list<ControlBus> buses);
+	/* Keeps the modes that options.modes names, for boards whose straps allow no others. */
+	void restrictModes(const yaml::Node &options);
+
+	Properties properties_;
+	ControlBus bus_ = ControlBus::I2c;
+	std::vector<Mode> modes_;
+	std::vector<Field> fields_;
+
+private:
+	Status checkWindow(const Rect &window) const;
+};
+
+Frequency readClock(const yaml::Node &options, double minMhz, double maxMhz, double fallbackMhz);
+bus::I2cAddress readI2cAddress(const yaml::Node &options, bus::I2cAddress fallback);
+/* The time to allow for one frame's bus traffic, with the scheduler's jitter. */
+Duration readWriteTime(const yaml::Node &options, Duration fallback);
+Delays readDelays(const yaml::Node &options);
+
+} /* namespace parcam::sensor */

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The list of sensors */
+
+#include <array>
+
+#include "parcam/base/text.h"
+#include "parcam/sensor/description.h"
+
+#include "imx322/imx322.h"
+
+namespace parcam::sensor {
+
+namespace {
+
+struct Sensor {
+	std::string_view name;
+	std::unique_ptr<Description> (*describe)(const yaml::Node &camera);
+};
+
+constexpr std::array kSensors{
+	Sensor{ "imx322", imx322::describe },
+};
+
+constexpr auto kNames = [] {
+	std::array<std::string_view, kSensors.size()> names{};
+	for (size_t i = 0; i < names.size(); i++)
+		names[i] = kSensors[i].name;
+	return names;
+}();
+
+} /* namespace */
+
+std::span<const std::string_view> sensorNames()
+{
+	return kNames;
+}
+
+std::unique_ptr<Description> describe(const yaml::Node &camera)
+{
+	const size_t index = camera["sensor"].required(alternatives(kNames)).index(kNames, kNames.size());
+	return index < kSensors.size() ? kSensors[index].describe(camera) : nullptr;
+}
+
+} /* namespace parcam::sensor */

@@ -1,0 +1,407 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The IMX322's protocol */
+
+#include <algorithm>
+
+#include "common/latched_driver.h"
+#include "common/register_cache.h"
+
+#include "imx322.h"
+
+namespace parcam::sensor::imx322 {
+
+namespace {
+
+/* For a regulator to ramp. All three supplies must be up, or down, within 200 ms. */
+constexpr Duration kSupplyTime = 2ms;
+/* INCK must be stable before XCLR rises. This covers XCLR's 500 ns too. */
+constexpr Duration kClockSettleTime = 1ms;
+/* The datasheet asks for 500 ns low, and 100 ns before the first message. */
+constexpr Duration kClearTime = 10us;
+/* Between the mode's registers and the end of standby, as other drivers of this chip wait. */
+constexpr Duration kModeSettleTime = 20ms;
+
+class Imx322Driver final : public LatchedDriver
+{
+public:
+	Imx322Driver(const Description &description, const Options &options, const bus::Wiring &wiring);
+
+	Status powerUp() override;
+	Status powerDown() override;
+	Status start(const Mode &mode, const Settings &first) override;
+	Status stop() override;
+	WriteWindow writeWindow() const override;
+	Result<bool> breakOff(const Settings &settings) override;
+
+private:
+	Status send(const Settings &codes) override;
+
+	Status systemClear();
+	Status probe();
+	Status initialise();
+	Status enterStandby();
+	void setMode(const Readout &readout);
+	void setCodes(const Settings &codes);
+	Status flushTogether();
+	Status retime(FrameCode frame);
+	bool awaitCommunicationPeriod();
+
+	const Imx322Laws &laws() const { return static_cast<const Imx322Laws &>(*mode_.laws); }
+	Duration communicationPeriod() const { return kCommunicationLines * mode_.lineDuration; }
+	TimePoint nextXvs(TimePoint time) const;
+
+	const Description &description_;
+	const Options &options_;
+	const bool i2c_;
+	const BusFields &own_;
+	std::unique_ptr<RegisterPort> port_;
+	RegisterCache registers_;
+
+	/* Of the sync generator. */
+	FrameCode frameLines_;
+	unsigned int missedWindows_ = 0;
+};
+
+Imx322Driver::Imx322Driver(const Description &description, const Options &options,
+			   const bus::Wiring &wiring)
+	: LatchedDriver(wiring, { .delays = { .gain = 0, .shutter = 1 },
+				  .lead = description.bus() == ControlBus::I2c ? 1U : 0U,
+				  .invalidFrames = options.invalidFrames,
+				  .writeTime = options.writeTime }),
+	  description_(description), options_(options), i2c_(description.bus() == ControlBus::I2c),
+	  own_(i2c_ ? kI2cFields : kFourWireFields), port_(description.createPort(wiring)),
+	  registers_(port_.get())
+{
+}
+
+Status Imx322Driver::powerUp()
+{
+	PARCAM_TRY(checkWiring(description_, wiring_));
+	if (options_.sync == Imx322Laws::Sync::ProgrammableSlave && !wiring_.sync)
+		return error(ENODEV, "imx322: options.sync is programmable_slave, but the board has no "
+				     "sync generator; set it to slave");
+
+	endStream();
+	PARCAM_TRY(wiring_.setPin("xclr", false));
+
+	for (std::string_view supply : { "dvdd", "ovdd", "avdd" }) {
+		PARCAM_TRY(wiring_.setPin(supply, true));
+		time_.sleepFor(kSupplyTime);
+	}
+
+	PARCAM_TRY(wiring_.setPin("xmaster", !options_.master()));
+	PARCAM_TRY(port_->open());
+	PARCAM_TRY(enableClock(wiring_, description_.properties().masterClock));
+	time_.sleepFor(kClockSettleTime);
+
+	PARCAM_TRY(systemClear());
+	if (options_.probe)
+		PARCAM_TRY(probe());
+	return initialise();
+}
+
+Status Imx322Driver::powerDown()
+{
+	/* Every input must be low before OVDD falls. */
+	endStream();
+	PARCAM_TRY(wiring_.setPin("xclr", false));
+	PARCAM_TRY(wiring_.setPin("xmaster", false));
+	if (!options_.master() && wiring_.sync)
+		PARCAM_TRY(wiring_.sync->stop());
+	PARCAM_TRY(disableClock(wiring_));
+
+	for (std::string_view supply : { "avdd", "ovdd", "dvdd" }) {
+		PARCAM_TRY(wiring_.setPin(supply, false));
+		time_.sleepFor(kSupplyTime);
+	}
+
+	return {};
+}
+
+Status Imx322Driver::systemClear()
+{
+	PARCAM_TRY(wiring_.setPin("xclr", false));
+	if (!options_.master() && wiring_.sync)
+		PARCAM_TRY(wiring_.sync->stop());
+	time_.sleepFor(kClearTime);
+
+	PARCAM_TRY(wiring_.setPin("xclr", true));
+	time_.sleepFor(kClearTime);
+
+	registers_.clear();
+	return {};
+}
+
+Status Imx322Driver::probe()
+{
+	for (const auto &[field, value] : kSignature) {
+		const Result<uint32_t> found = port_->readField(field);
+		if (!found)
+			return error(found.error().code, "imx322 does not answer: {}; check its supplies, INCK and XCLR",
+				     found.error().message);
+		if (*found != value)
+			return error(ENODEV, "imx322: register {:04X}h reads {:02X}h instead of {:02X}h; check the "
+					     "sensor and its wiring, or set options.probe to false if it cannot be read",
+				     field.address, *found, value);
+	}
+
+	return {};
+}
+
+Status Imx322Driver::initialise()
+{
+	/* STANDBY shares TESTEN's register, and keeps its default on I2C. */
+	registers_.set(kFourWireFields.standby, kFourWireFields.standbyValue);
+	PARCAM_TRY(registers_.write(kTestEn, kTestEnWritable));
+
+	/* A board without XCLR finds the chip as its last user left it. */
+	registers_.set(own_.standby, own_.standbyValue);
+	if (i2c_)
+		registers_.set(kRegHold, 0);
+
+	for (const auto &[field, value] : kFixed)
+		registers_.set(field, value);
+
+	registers_.set(kDckDly, options_.risingEdge);
+	registers_.set(kXhsLng, options_.xhsWidth);
+	registers_.set(kXvsLng, options_.xvsWidth);
+	return registers_.flush();
+}
+
+void Imx322Driver::setMode(const Readout &readout)
+{
+	if (i2c_) {
+		registers_.set(kAdRes1, readout.bits);
+		registers_.set(kAdRes2, readout.bits);
+	} else {
+		registers_.set(kAdRes, readout.bits == 12);
+	}
+
+	registers_.set(own_.lineLength, readout.hmax);
+	registers_.set(own_.verticalFlip, mode_.flips.vertical);
+	registers_.set(kMode, readout.window.mode);
+	registers_.set(kFrSel, readout.frSel);
+	registers_.set(kWinPv, readout.window.winPv);
+	registers_.set(k10BitA, readout.tenBitA);
+	registers_.set(k720pMode, readout.window.is720p);
+	registers_.set(k10BitB, readout.tenBitB);
+	registers_.set(k10BitC, readout.tenBitC);
+	registers_.set(k10B1080p, readout.tenBit1080p);
+	registers_.set(k12B1080p, readout.twelveBit1080p);
+	registers_.set(kPres, readout.pres);
+	registers_.set(kDres, readout.dres);
+	registers_.set(kBitSel, readout.bits == 10 && options_.rightJustified);
+}
+
+void Imx322Driver::setCodes(const Settings &codes)
+{
+	const Integration counts = laws().integration(codes);
+
+	/* A slave ignores VMAX, but takes no harm from it. */
+	registers_.set(own_.frameLength, counts.vmax);
+	registers_.set(own_.shutter, counts.shs1);
+	registers_.set(kSvs, counts.svs);
+	registers_.set(kSpl, counts.spl);
+	registers_.set(kSsBrk, 0);
+	registers_.set(kGain, codes.gain.value);
+	registers_.set(own_.blackLevel, codes.offset.value);
+}
+
+Status Imx322Driver::start(const Mode &mode, const Settings &first)
+{
+	const auto readout = std::ranges::find(kReadouts, mode.name, &Readout::name);
+	if (readout == kReadouts.end())
+		return error(EINVAL, "imx322 has no mode '{}'", mode.name);
+	PARCAM_TRY(stop());
+
+	/* A programmable sync generator takes its frame length at XVS, ahead of the chip's latch. */
+	const Duration latch = kCommunicationLines * mode.lineDuration;
+	const bool latchFromXvs = options_.sync == Imx322Laws::Sync::ProgrammableSlave;
+	const Settings codes = beginStream(mode, first, latchFromXvs ? Duration() : latch, latch);
+	missedWindows_ = 0;
+
+	const TimePoint begin = time_.now();
+	setMode(*readout);
+	setCodes(codes);
+	registers_.set(kXmsta, !options_.master());
+	PARCAM_TRY(logged(registers_.flush(), begin, { .settings = codes }));
+
+	time_.sleepFor(kModeSettleTime);
+	PARCAM_TRY(registers_.write(own_.standby, !own_.standbyValue));
+
+	/* A master's first XVS follows at once. */
+	TimePoint firstXvs = time_.now();
+	if (!options_.master()) {
+		/* An XVS that runs by itself counts only if it falls after standby has ended. */
+		time_.sleepFor(latch);
+		PARCAM_TRY(logged({}, begin, { .settings = codes }));
+		time_.sleepFor(mode.lineDuration);
+
+		frameLines_ = {};
+		PARCAM_TRY(retime(codes.frame));
+		firstXvs = time_.now() + (wiring_.sync ? Duration() : laws().frameDuration(codes.frame));
+	}
+
+	log_.interrupt({ begin, begin }, firstXvs);
+	return {};
+}
+
+Status Imx322Driver::stop()
+{
+	if (!endStream())
+		return {};
+	if (i2c_ && options_.master())
+		return enterStandby();
+
+	/* 4-wire would have to wait for a communication period, and a slave for a long frame's end. */
+	PARCAM_TRY(systemClear());
+	return initialise();
+}
+
+Status Imx322Driver::enterStandby()
+{
+	/* Standby begins when the frame ends. Without the break, that is after its last sub-frame. */
+	PARCAM_TRY(registers_.write(own_.standby, own_.standbyValue));
+	const TimePoint xvs = nextXvs(time_.now() + log_.margin());
+
+	if (const auto frame = log_.frameAt(xvs - log_.margin());
+	    frame && laws().integration(log_.frameFrom(frame->time)).svs) {
+		registers_.set(kSvs, 0);
+		registers_.set(kSpl, 0);
+		PARCAM_TRY(flushTogether());
+		PARCAM_TRY(registers_.write(kSsBrk, 1));
+	}
+
+	time_.sleepUntil(xvs + log_.margin());
+	return registers_.write(kXmsta, 1);
+}
+
+/* The first XVS after a time, be it of a frame that is read out or of a blank sub-frame. */
+TimePoint Imx322Driver::nextXvs(TimePoint time) const
+{
+	const std::optional<FrameStart> frame = log_.frameAt(time);
+	if (!frame)
+		return log_.nextStart();
+
+	const Duration subFrame = laws().integration(log_.frameFrom(frame->time)).vmax * mode_.lineDuration;
+	return frame->time + (std::floor((time - frame->time) / subFrame) + 1) * subFrame;
+}
+
+WriteWindow Imx322Driver::writeWindow() const
+{
+	const FrameStart *xvs = log_.lastStart();
+	if (i2c_ || !xvs)
+		return LatchedDriver::writeWindow();
+
+	const TimePoint opens = xvs->time + xvs->uncertainty;
+	const TimePoint closes = xvs->time - xvs->uncertainty + communicationPeriod() - options_.writeTime;
+	return { opens, std::max(opens, closes) };
+}
+
+/* Returns whether to write now. If not, the next frame's write makes up for this one. */
+bool Imx322Driver::awaitCommunicationPeriod()
+{
+	const WriteWindow window = writeWindow();
+	if (window.opens < window.closes && time_.now() <= window.closes) {
+		missedWindows_ = 0;
+		time_.sleepUntil(window.opens);
+		return true;
+	}
+
+	if (missedWindows_ < options_.missedWindows) {
+		missedWindows_++;
+		return false;
+	}
+
+	/* This board does not make the window. A write clear of the latch lands a frame later. */
+	awaitClearTime();
+	return true;
+}
+
+Status Imx322Driver::send(const Settings &codes)
+{
+	setCodes(codes);
+	if (!registers_.dirty())
+		return {};
+
+	if (i2c_)
+		awaitClearTime();
+	else if (!awaitCommunicationPeriod())
+		return {};
+
+	const TimePoint begin = time_.now();
+	Status status = flushTogether();
+	if (status && !options_.master())
+		status = retime(codes.frame);
+
+	return logged(std::move(status), begin, { .settings = codes });
+}
+
+/* REG_HOLD keeps the chip from latching half of a write that the scheduler interrupts. */
+Status Imx322Driver::flushTogether()
+{
+	if (!i2c_)
+		return registers_.flush();
+
+	PARCAM_TRY(registers_.write(kRegHold, 1));
+	PARCAM_TRY(registers_.flush());
+	return registers_.write(kRegHold, 0);
+}
+
+Status Imx322Driver::retime(FrameCode frame)
+{
+	if (!wiring_.sync || frame == frameLines_)
+		return {};
+
+	PARCAM_TRY(wiring_.sync->start({ mode_.externalSync->clocksPerLine, frame.value }));
+	frameLines_ = frame;
+	return {};
+}
+
+Result<bool> Imx322Driver::breakOff(const Settings &settings)
+{
+	if (!streaming() || !log_.lastStart())
+		return false;
+
+	/* The break reads a frame out at the next XVS. It gains nothing if that is due anyway. */
+	const FrameStart current = *log_.lastStart();
+	const TimePoint latched = current.time + communicationPeriod() + log_.margin();
+	const TimePoint earliest = std::max(time_.now(), latched) + (i2c_ ? options_.writeTime : Duration());
+	const TimePoint xvs = nextXvs(earliest);
+	if (xvs + log_.margin() >= log_.nextStart())
+		return false;
+
+	/* SVS and SPL must be 0 with the break, so another long exposure waits for one short frame. */
+	const Settings next = laws().constrain(settings);
+	Settings codes = next;
+	if (laws().integration(next).svs) {
+		codes.frame = laws().frameRange().min;
+		codes = laws().constrain(codes);
+	}
+
+	time_.sleepUntil(i2c_ ? latched : xvs + current.uncertainty + 1us);
+
+	const TimePoint begin = time_.now();
+	setCodes(codes);
+	Status status = flushTogether();
+	if (status)
+		status = registers_.write(kSsBrk, 1);
+
+	/* The next write after the break's own latch returns SSBRK to 0. */
+	log_.interrupt({ latched, latched }, nextXvs(time_.now() - communicationPeriod()));
+	reschedule(next, current.sequence + 2);
+
+	PARCAM_TRY(logged(std::move(status), begin,
+			  { .settings = codes, .spoilsGain = true, .spoilsShutter = codes != next }));
+	return true;
+}
+
+} /* namespace */
+
+std::unique_ptr<Driver> createDriver(const Description &description, const Options &options,
+				     const bus::Wiring &wiring)
+{
+	return std::make_unique<Imx322Driver>(description, options, wiring);
+}
+
+} /* namespace parcam::sensor::imx322 */

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Sony IMX322: what its description, bus ports and driver share */
+
+#pragma once
+
+#include "parcam/sensor/driver.h"
+
+#include "laws.h"
+#include "registers.h"
+
+namespace parcam::sensor::imx322 {
+
+struct Options {
+	Imx322Laws::Sync sync = Imx322Laws::Sync::Master;
+	bus::I2cAddress address{ 0x1a };
+	bool probe = true;
+	/* The values of DCKDLY, BITSEL, XHSLNG and XVSLNG. */
+	bool risingEdge = false;
+	bool rightJustified = false;
+	uint32_t xhsWidth = 0;
+	uint32_t xvsWidth = 0;
+
+	unsigned int invalidFrames = 1;
+	Duration writeTime{};
+	/* 4-wire: the windows missed in a row after which a write goes out of its window. */
+	unsigned int missedWindows = 8;
+
+	bool master() const { return sync == Imx322Laws::Sync::Master; }
+};
+
+std::unique_ptr<Description> describe(const yaml::Node &camera);
+
+std::unique_ptr<RegisterPort> createI2cPort(bus::I2c &i2c, bus::I2cAddress address);
+std::unique_ptr<RegisterPort> createFourWirePort(bus::Spi &spi);
+
+std::unique_ptr<Driver> createDriver(const Description &description, const Options &options,
+				     const bus::Wiring &wiring);
+
+} /* namespace parcam::sensor::imx322 */

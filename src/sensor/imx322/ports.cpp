@@ -1,0 +1,97 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The IMX322's two wire formats */
+
+#include <algorithm>
+
+#include "imx322.h"
+
+namespace parcam::sensor::imx322 {
+
+namespace {
+
+std::vector<uint8_t> message(unsigned int first, unsigned int second, std::span<const uint8_t> data)
+{
+	std::vector<uint8_t> bytes(2 + data.size());
+	bytes[0] = first;
+	bytes[1] = second;
+	std::ranges::copy(data, bytes.begin() + 2);
+	return bytes;
+}
+
+/* A 16-bit address, high byte first, then data at rising addresses. */
+class I2cPort final : public RegisterPort
+{
+public:
+	I2cPort(bus::I2c &i2c, bus::I2cAddress chip)
+		: i2c_(i2c), chip_(chip)
+	{
+	}
+
+	Status write(uint16_t address, std::span<const uint8_t> values) override
+	{
+		return i2c_.write(chip_, message(address >> 8, address, values));
+	}
+
+	Status read(uint16_t address, std::span<uint8_t> values) override
+	{
+		return i2c_.read(chip_, message(address >> 8, address, {}), values);
+	}
+
+private:
+	bus::I2c &i2c_;
+	bus::I2cAddress chip_;
+};
+
+/* A chip ID, an 8-bit address, then data at rising addresses. */
+class FourWirePort final : public RegisterPort
+{
+public:
+	explicit FourWirePort(bus::Spi &spi)
+		: spi_(spi)
+	{
+	}
+
+	/* SCK rests high, and the chip takes SDI on its rise. */
+	Status open() override
+	{
+		return spi_.configure({ .mode = 3, .lsbFirst = true, .maxRate = megahertz(13.5) });
+	}
+
+	Status write(uint16_t address, std::span<const uint8_t> values) override
+	{
+		return spi_.transfer(message(chipId(address), address, values), {});
+	}
+
+	Status read(uint16_t address, std::span<uint8_t> values) override
+	{
+		std::ranges::fill(values, 0);
+		std::vector<uint8_t> reply(2 + values.size());
+		PARCAM_TRY(spi_.transfer(message(chipId(address) | kRead, address, values), reply));
+
+		std::copy(reply.begin() + 2, reply.end(), values.begin());
+		return {};
+	}
+
+private:
+	static constexpr uint16_t kFirstAddress = 0x3000;
+	static constexpr unsigned int kFirstChipId = 0x02;
+	static constexpr unsigned int kRead = 0x80;
+
+	static unsigned int chipId(uint16_t address) { return kFirstChipId + ((address - kFirstAddress) >> 8); }
+
+	bus::Spi &spi_;
+};
+
+} /* namespace */
+
+std::unique_ptr<RegisterPort> createI2cPort(bus::I2c &i2c, bus::I2cAddress address)
+{
+	return std::make_unique<I2cPort>(i2c, address);
+}
+
+std::unique_ptr<RegisterPort> createFourWirePort(bus::Spi &spi)
+{
+	return std::make_unique<FourWirePort>(spi);
+}
+
+} /* namespace parcam::sensor::imx322 */
