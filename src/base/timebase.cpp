@@ -16,7 +16,12 @@ public:
 
 	void sleepUntil(TimePoint time) override
 	{
-		std::this_thread::sleep_until(std::chrono::ceil<std::chrono::nanoseconds>(time));
+		/* A sleep overshoots by 50 us or so, which is too much between a pin's edges. */
+		if (time - now() > 10us)
+			std::this_thread::sleep_until(std::chrono::ceil<std::chrono::nanoseconds>(time));
+
+		while (now() < time) {
+		}
 	}
 };
 
