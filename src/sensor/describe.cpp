@@ -6,7 +6,10 @@
 #include "parcam/base/text.h"
 #include "parcam/sensor/description.h"
 
+#include "adcs/adcs.h"
 #include "imx322/imx322.h"
+#include "lz0p/lz0p.h"
+#include "vvl1070/vvl1070.h"
 
 namespace parcam::sensor {
 
@@ -19,6 +22,11 @@ struct Sensor {
 
 constexpr std::array kSensors{
 	Sensor{ "imx322", imx322::describe },
+	Sensor{ "adcs1121", adcs::describe1121 },
+	Sensor{ "adcs2121", adcs::describe2121 },
+	Sensor{ "lz0p3816", lz0p::describe3816 },
+	Sensor{ "lz0p3821", lz0p::describe3821 },
+	Sensor{ "vvl1070", vvl1070::describe },
 };
 
 constexpr auto kNames = [] {

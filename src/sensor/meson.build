@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: CC0-1.0
 
 sensor_sources = files(
+    'adcs/description.cpp',
+    'adcs/driver.cpp',
+    'adcs/laws.cpp',
     'common/basic_description.cpp',
     'common/frame_log.cpp',
     'common/latched_driver.cpp',
@@ -11,7 +14,16 @@ sensor_sources = files(
     'imx322/driver.cpp',
     'imx322/laws.cpp',
     'imx322/ports.cpp',
+    'lz0p/description.cpp',
+    'lz0p/driver.cpp',
+    'lz0p/laws.cpp',
     'registers.cpp',
+    'vvl1070/counter.cpp',
+    'vvl1070/description.cpp',
+    'vvl1070/driver.cpp',
+    'vvl1070/header.cpp',
+    'vvl1070/laws.cpp',
+    'vvl1070/servo.cpp',
 )
 
 sensor_lib = static_library('parcam-sensor', sensor_sources, dependencies : base_dep)

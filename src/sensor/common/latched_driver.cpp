@@ -65,7 +65,10 @@ WriteWindow LatchedDriver::writeWindow() const
 		return {};
 
 	const TimePoint opens = start->time + log_.latch().end + log_.margin();
-	const TimePoint closes = log_.nextStart() + log_.latch().begin - log_.margin() - protocol_.writeTime;
+
+	/* A write may run into the next frame, but must begin in the one that it is made for. */
+	const Duration spare = std::min(log_.latch().begin - protocol_.writeTime, Duration());
+	const TimePoint closes = log_.nextStart() + spare - log_.margin();
 	return { opens, std::max(opens, closes) };
 }
 

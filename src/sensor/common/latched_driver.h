@@ -52,6 +52,8 @@ protected:
 
 	/* Drops all earlier wishes. No write() will reach a latch before the one given. */
 	void reschedule(const Settings &settings, uint32_t firstOpenLatch);
+	/* The first latch that a write() yet to come can reach. */
+	uint32_t firstOpenLatch() const { return firstOpenLatch_; }
 	/* The settings that were asked of a frame. */
 	const Settings &wanted(uint32_t sequence) const;
 	uint32_t lastFrame() const { return log_.lastStart() ? log_.lastStart()->sequence : 0; }

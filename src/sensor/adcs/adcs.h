@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Agilent ADCS-1121 and ADCS-2121: what their description and driver share */
+
+#pragma once
+
+#include "parcam/sensor/driver.h"
+
+#include "common/frame_log.h"
+#include "laws.h"
+#include "registers.h"
+
+namespace parcam::sensor::adcs {
+
+enum class Capture : uint8_t {
+	/* Frames follow each other, and a change stops and restarts the chip. */
+	Restart,
+	/* Changes are written while it runs. */
+	Live,
+	/* RUN makes one frame. */
+	Single,
+};
+
+struct Options {
+	bus::I2cAddress address{ 0x55 };
+	bool readIdent = true;
+	Capture capture = Capture::Restart;
+	/* A restart has none. */
+	Delays delays{ 0, 0 };
+	Duration writeTime{};
+	Timing timing;
+	std::array<Preset, kPresets.size()> presets = kPresets;
+};
+
+std::unique_ptr<Description> describe1121(const yaml::Node &camera);
+std::unique_ptr<Description> describe2121(const yaml::Node &camera);
+
+std::unique_ptr<Driver> createDriver(const Description &description, const Options &options,
+				     const bus::Wiring &wiring);
+
+} /* namespace parcam::sensor::adcs */

@@ -1,0 +1,256 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The Agilent parts' protocol */
+
+#include <algorithm>
+
+#include "common/latched_driver.h"
+#include "common/register_cache.h"
+
+#include "adcs.h"
+
+namespace parcam::sensor::adcs {
+
+namespace {
+
+/* "Once the master clock is running, assert nRST_nSTBY for 40 clock cycles." */
+constexpr unsigned int kResetClocks = 40;
+constexpr Duration kClockSettleTime = 1ms;
+
+/* A restart takes about a frame, so breaking off less than this many gains nothing. */
+constexpr unsigned int kFramesWorthBreaking = 2;
+
+class AdcsDriver final : public LatchedDriver
+{
+public:
+	AdcsDriver(const Description &description, const Options &options, const bus::Wiring &wiring)
+		: LatchedDriver(wiring, { .delays = options.delays, .writeTime = options.writeTime }),
+		  description_(description), options_(options), port_(description.createPort(wiring)),
+		  registers_(port_.get())
+	{
+	}
+
+	Status powerUp() override;
+	Status powerDown() override;
+	std::string identity() const override { return identity_; }
+	Status start(const Mode &mode, const Settings &first) override;
+	Status stop() override;
+	WriteWindow writeWindow() const override;
+	Result<std::optional<FrameState>> frameEnded(uint32_t sequence, std::span<const uint8_t> header) override;
+	Result<bool> breakOff(const Settings &settings) override;
+
+private:
+	Status send(const Settings &codes) override;
+
+	Status control(Control state) { return registers_.write(kControl, static_cast<uint32_t>(state)); }
+	void setWindow();
+	void setCodes(const Settings &codes);
+	Status restartAfterFrame(const Settings &codes, uint32_t frame);
+	Status restart(const Settings &codes, uint32_t frame, TimePoint stopping, TimePoint due);
+
+	const AdcsLaws &laws() const { return static_cast<const AdcsLaws &>(*mode_.laws); }
+	bool single() const { return options_.capture == Capture::Single; }
+
+	const Description &description_;
+	const Options &options_;
+	std::unique_ptr<RegisterPort> port_;
+	RegisterCache registers_;
+	std::string identity_;
+
+	/* What the chip runs with; none if a write failed. */
+	std::optional<Settings> running_;
+	/* The frame that the last RUN was for. */
+	uint32_t runFrame_ = 0;
+};
+
+Status AdcsDriver::powerUp()
+{
+	PARCAM_TRY(checkWiring(description_, wiring_));
+	endStream();
+
+	const Frequency clock = options_.timing.clock;
+	PARCAM_TRY(wiring_.setPin("nrst", false));
+	PARCAM_TRY(wiring_.setPin("imode1", false));
+	PARCAM_TRY(wiring_.setPin("ntristate", true));
+	PARCAM_TRY(enableClock(wiring_, clock));
+	time_.sleepFor(kClockSettleTime + kResetClocks * clock.period());
+	PARCAM_TRY(wiring_.setPin("nrst", true));
+	time_.sleepFor(kResetClocks * clock.period());
+
+	/* Neither IDENT's value nor the read sequence is published, so nothing depends on them. */
+	if (options_.readIdent) {
+		const Result<uint32_t> ident = port_->readField(kIdent);
+		identity_ = ident ? fmt::format("IDENT is {:02X}h", *ident) : "IDENT cannot be read";
+	}
+
+	/* For boards that strap nRST_nSTBY. */
+	registers_.clear();
+	if (const Status answer = control(Control::Idle); !answer)
+		return error(answer.error().code, "{} does not answer: {}; check CLK, nRST_nSTBY and IMODE1",
+			     description_.properties().name, answer.error().message);
+	PARCAM_TRY(control(Control::Reset));
+	PARCAM_TRY(control(Control::Idle));
+
+	for (const auto &[field, value] : options_.presets)
+		registers_.set(field, value);
+	PARCAM_TRY(registers_.flush());
+
+	return control(Control::Sleep);
+}
+
+Status AdcsDriver::powerDown()
+{
+	const Status stopped = stop();
+	PARCAM_TRY(wiring_.setPin("nrst", false));
+	PARCAM_TRY(disableClock(wiring_));
+	return stopped;
+}
+
+void AdcsDriver::setWindow()
+{
+	const Rect &window = mode_.crop;
+	registers_.set(kFwRow, window.y / kWindowStep);
+	registers_.set(kFwCol, window.x / kWindowStep);
+	registers_.set(kLwRow, (window.y + window.height) / kWindowStep - 1);
+	registers_.set(kLwCol, (window.x + window.width) / kWindowStep - 1);
+	registers_.set(kSkipColumns, mode_.skip > 1);
+	registers_.set(kSkipRows, mode_.skip > 1);
+
+	registers_.set(kAdcCtrl, mode_.format.bitDepth);
+	registers_.set(kPsmp, options_.timing.psmp);
+	registers_.set(kAstrt, options_.timing.astrt);
+	registers_.set(kHBlank, options_.timing.hblank);
+}
+
+void AdcsDriver::setCodes(const Settings &codes)
+{
+	for (const Field &field : kGains)
+		registers_.set(field, AdcsLaws::amplifier(codes.gain));
+	registers_.set(kRowExp, laws().rowExposure(codes.shutter));
+	registers_.set(kSRowExp, laws().subRowExposure(codes.shutter));
+	registers_.set(kVBlank, laws().verticalBlank(codes.frame));
+}
+
+Status AdcsDriver::start(const Mode &mode, const Settings &first)
+{
+	PARCAM_TRY(stop());
+
+	const Settings codes = beginStream(mode, first, {}, {});
+	setWindow();
+	return restart(codes, 0, time_.now(), time_.now());
+}
+
+Status AdcsDriver::stop()
+{
+	if (!endStream())
+		return {};
+
+	PARCAM_TRY(control(Control::Idle));
+	return control(Control::Sleep);
+}
+
+WriteWindow AdcsDriver::writeWindow() const
+{
+	const FrameStart *start = log_.lastStart();
+	if (options_.capture == Capture::Live || !start)
+		return LatchedDriver::writeWindow();
+
+	/* The stop must be asked for before the next frame begins. */
+	const TimePoint closes = log_.nextStart() - log_.margin() - options_.writeTime;
+	return { start->time, std::max(start->time, closes) };
+}
+
+Status AdcsDriver::send(const Settings &codes)
+{
+	if (running_ == codes && !(single() && runFrame_ <= lastFrame()))
+		return {};
+	if (options_.capture != Capture::Live || !running_)
+		return restartAfterFrame(codes, lastFrame() + 1);
+
+	awaitClearTime();
+	const TimePoint begin = time_.now();
+
+	running_.reset();
+	setCodes(codes);
+	PARCAM_TRY(logged(registers_.flush(), begin, { .settings = codes }));
+	running_ = codes;
+	return {};
+}
+
+/* Restarts the chip as soon as the frame that is being read out, if any, is complete. */
+Status AdcsDriver::restartAfterFrame(const Settings &codes, uint32_t frame)
+{
+	running_.reset();
+	if (!single())
+		PARCAM_TRY(registers_.write(kContinuous, 0));
+
+	const TimePoint stopping = time_.now();
+	const std::optional<FrameStart> last = log_.frameAt(stopping);
+	if (!last)
+		return restart(codes, frame, stopping, stopping);
+
+	time_.sleepUntil(last->time + mode_.readoutDuration + log_.margin());
+
+	/* Left to itself, a short exposure would cut the blanking short. */
+	return restart(codes, frame, stopping, last->time + laws().frameDuration(codes.frame));
+}
+
+Status AdcsDriver::restart(const Settings &codes, uint32_t frame, TimePoint stopping, TimePoint due)
+{
+	/* Idle drops any exposure under way. From then to RUN, no frame can start. */
+	const TimePoint begin = time_.now();
+	PARCAM_TRY(logged(control(Control::Idle), begin, { .settings = codes, .restart = true }));
+	const Interval halt{ stopping, time_.now() };
+
+	setCodes(codes);
+	registers_.set(kStopAtFrameEnd, 1);
+	registers_.set(kContinuous, !single());
+	PARCAM_TRY(registers_.flush());
+
+	/* The first row is read one exposure after RUN. */
+	const Duration exposure = laws().exposure(codes.shutter);
+	time_.sleepUntil(due - exposure);
+	PARCAM_TRY(control(Control::Run));
+
+	log_.interrupt(halt, time_.now() + exposure);
+	running_ = codes;
+	runFrame_ = frame;
+	return {};
+}
+
+Result<std::optional<FrameState>> AdcsDriver::frameEnded(uint32_t sequence, std::span<const uint8_t> header)
+{
+	Result<std::optional<FrameState>> state = LatchedDriver::frameEnded(sequence, header);
+
+	/* Without a write in this frame, there would never be another. */
+	if (streaming() && single() && runFrame_ <= sequence)
+		PARCAM_TRY(restartAfterFrame(wanted(sequence + 1), sequence + 1));
+
+	return state;
+}
+
+Result<bool> AdcsDriver::breakOff(const Settings &settings)
+{
+	if (!streaming())
+		return false;
+
+	const Duration worthwhile = kFramesWorthBreaking * laws().frameDuration(laws().frameRange().min);
+	if (log_.nextStart() - time_.now() < worthwhile + options_.writeTime)
+		return false;
+
+	const Settings codes = laws().constrain(settings);
+	const uint32_t next = log_.lastStart() ? lastFrame() + 1 : 0;
+
+	reschedule(codes, next + 1);
+	PARCAM_TRY(restartAfterFrame(codes, next));
+	return true;
+}
+
+} /* namespace */
+
+std::unique_ptr<Driver> createDriver(const Description &description, const Options &options,
+				     const bus::Wiring &wiring)
+{
+	return std::make_unique<AdcsDriver>(description, options, wiring);
+}
+
+} /* namespace parcam::sensor::adcs */

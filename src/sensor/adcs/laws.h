@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The Agilent parts' row time, exposure and gain laws */
+
+#pragma once
+
+#include "parcam/base/geometry.h"
+
+#include "common/monotonic_laws.h"
+
+namespace parcam::sensor::adcs {
+
+/* What sets the pace, besides the window. Times are in periods of the clock. */
+struct Timing {
+	Frequency clock;
+	/* The registers of these names. */
+	unsigned int psmp = 4;
+	unsigned int astrt = 0;
+	unsigned int hblank = 0;
+	unsigned int vblank = 0;
+
+	unsigned int rowOverhead = 158;
+	bool subRowExposure = false;
+	unsigned int subRowOverhead = 109;
+
+	/* Two columns are converted at once. */
+	unsigned int columnTime() const { return psmp + astrt + 5; }
+	unsigned int rowTime(unsigned int columns) const { return rowOverhead + columns / 2 * columnTime() + hblank; }
+};
+
+/* The frame code counts rows, and so does the shutter code unless each is split in sub-row steps. */
+class AdcsLaws final : public MonotonicLaws
+{
+public:
+	/* The size is that of the rows and columns read. */
+	AdcsLaws(const Timing &timing, Size size);
+
+	Duration exposure(ShutterCode code) const override;
+	double gain(GainCode code) const override;
+	Duration frameDuration(FrameCode code) const override;
+	ShutterCode longestShutter(FrameCode code) const override;
+	Settings constrain(Settings wanted) const override;
+
+	/* The values of ROWEXP, SROWEXP, VBLANK and the gain registers. */
+	uint32_t rowExposure(ShutterCode code) const { return code.value / stepsPerRow_; }
+	uint32_t subRowExposure(ShutterCode code) const;
+	uint32_t verticalBlank(FrameCode code) const;
+	static uint32_t amplifier(GainCode code);
+
+private:
+	int subRowTime(unsigned int value) const;
+
+	Timing timing_;
+	Size size_;
+	/* The SROWEXP that adds the least time. */
+	uint32_t firstSubRow_ = 0;
+	uint32_t stepsPerRow_ = 1;
+};
+
+} /* namespace parcam::sensor::adcs */

@@ -1,0 +1,195 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The Sharp parts' options and modes */
+
+#include "common/basic_description.h"
+
+#include "lz0p.h"
+
+namespace parcam::sensor::lz0p {
+
+namespace {
+
+/* Light leaks into the optical black next to the image. */
+constexpr unsigned int kBlackMargin = 2;
+
+constexpr unsigned int kMaxCount = 8191;
+
+class Lz0p final : public BasicDescription
+{
+public:
+	Lz0p(const Part &part, const yaml::Node &camera);
+
+	std::unique_ptr<Driver> createDriver(const bus::Wiring &wiring) const override
+	{
+		return lz0p::createDriver(*this, part_, options_, wiring);
+	}
+
+private:
+	Mode adapt(const Mode &listed, const ModeRequest &request) const override;
+
+	void readOptions(const yaml::Node &options);
+	Raster readRaster(const Drive &drive, const yaml::Node &timing) const;
+	Mode readMode(const Drive &drive, const yaml::Node &timing) const;
+
+	/* Monitoring reads rows 0, 1, 4, 5 and so on. */
+	unsigned int imageRows(unsigned int rowSkip) const
+	{
+		return rowSkip == 1 ? part_.image.height : (part_.image.height + 2) / 2;
+	}
+
+	const Part &part_;
+	Options options_;
+	Levels levels_;
+	Cfa order_ = Cfa::GRBG;
+	bool mirrorKeepsOrder_ = false;
+	unsigned int clocksPerPixel_ = 1;
+};
+
+Lz0p::Lz0p(const Part &part, const yaml::Node &camera)
+	: part_(part)
+{
+	const yaml::Node options = camera["options"];
+	readBus(camera, { ControlBus::Spi, ControlBus::Gpio });
+	readOptions(options);
+
+	/* Each of several modes has its timing in a mapping of its own. */
+	for (const Drive &drive : part.drives)
+		modes_.push_back(readMode(drive, part.drives.size() > 1 ? options[drive.name] : options));
+	restrictModes(options);
+
+	properties_.name = part.name;
+	properties_.title = part.title;
+	properties_.pixelArray = { part.frontBlack.width + part.image.width + part.rearBlack.width,
+				   part.frontBlack.height + part.image.height + part.rearBlack.height };
+	properties_.activeArea = { part.frontBlack.width, part.frontBlack.height, part.image.width,
+				   part.image.height };
+	properties_.pixelNanometres = { 5600, 5600 };
+	properties_.masterClock = { modes_[0].pixelRate.hertz * part.clockDivisor };
+	properties_.rateHint = "Check the options clock_mhz, line_clocks and frame_lines against CKI, HD and VD.";
+
+	if (bus_ == ControlBus::Gpio)
+		properties_.pins = { { "sdi", true }, { "sclk", true } };
+	properties_.pins.push_back(part.hasLoad ? PinInfo{ "load", true } : PinInfo{ "stby", false, true });
+
+	const WordLayout &word = part.word;
+	for (const Field &field : { word.agc, word.fixedGain, word.offset, word.shutter, word.mirrorH,
+				    word.mirrorV, word.monitoring, word.adPhase, word.powerSave, word.usb }) {
+		if (field.width)
+			fields_.push_back(field);
+	}
+}
+
+void Lz0p::readOptions(const yaml::Node &options)
+{
+	using enum PowerSave;
+	Options &o = options_;
+
+	if (part_.hasLoad) {
+		o.adPhase = options["ad_phase"].choice<uint32_t>({ { "-30", 0 }, { "-15", 1 }, { "0", 2 }, { "15", 3 } }, 2);
+		o.powerSave = options["power_save"].choice<PowerSave>(
+			{ { "ad_agc", AdAndAgcOff }, { "ad", AdOff }, { "none", None } }, o.powerSave);
+	} else {
+		o.powerSave = options["power_save"].choice<PowerSave>({ { "ad_agc", AdAndAgcOff }, { "none", None } },
+								      o.powerSave);
+		clocksPerPixel_ = options["clocks_per_pixel"].integer<unsigned int>(1, 2, clocksPerPixel_);
+	}
+
+	o.delays = readDelays(options);
+	o.writeTime = readWriteTime(options, 2ms);
+
+	if (const yaml::Node fixed = options["fixed_gain_db"])
+		levels_.fixedGain = fixed.integer<uint32_t>(kLeastFixedGainDb, kMostFixedGainDb, kLeastFixedGainDb) -
+				    kLeastFixedGainDb;
+	levels_.zero.volts = options["zero_offset_volts"].number(0.5, 1.5, levels_.zero.volts);
+	levels_.defaultOffset.value =
+		options["offset"].integer<uint32_t>(0, part_.word.offset.maxValue(), levels_.defaultOffset.value);
+
+	order_ = options["bayer_order"].choice<Cfa>(kBayerOrders, order_);
+	mirrorKeepsOrder_ = options["mirror_keeps_bayer_order"].boolean(mirrorKeepsOrder_);
+}
+
+Raster Lz0p::readRaster(const Drive &drive, const yaml::Node &timing) const
+{
+	const unsigned int rowSkip = drive.monitoring ? 2 : 1;
+	const unsigned int columns = part_.frontBlack.width + part_.image.width + part_.rearBlack.width;
+	const unsigned int rows = part_.frontBlack.height + imageRows(rowSkip) + part_.rearBlack.height;
+
+	const unsigned int clocks = timing["line_clocks"].integer<unsigned int>(1, kMaxCount, drive.lineClocks);
+	const unsigned int lines = timing["frame_lines"].integer<unsigned int>(1, kMaxCount, drive.frameLines);
+	const unsigned int firstClock = timing["first_clock"].integer<unsigned int>(0, kMaxCount, part_.firstClock);
+	const unsigned int firstLine = timing["first_line"].integer<unsigned int>(0, kMaxCount, drive.firstLine);
+
+	if (const unsigned int needed = firstClock + columns * clocksPerPixel_; clocks < needed)
+		timing["line_clocks"].fail(fmt::format("{} is too few for the pixels from first_clock on; "
+						       "expected {} or more", clocks, needed));
+	if (const unsigned int needed = firstLine + rows; lines < needed)
+		timing["frame_lines"].fail(fmt::format("{} is too few for the rows from first_line on; "
+						       "expected {} or more", lines, needed));
+
+	const unsigned int imageX = firstClock / clocksPerPixel_ + part_.frontBlack.width;
+	const unsigned int imageY = firstLine + part_.frontBlack.height;
+
+	Raster raster;
+	raster.size = { clocks, lines };
+	raster.samplesPerPixel = clocksPerPixel_;
+	raster.payload = { clocks / clocksPerPixel_, lines };
+	raster.picture = { imageX + part_.picture.x, imageY + part_.picture.y / rowSkip,
+			   part_.picture.width, part_.picture.height / rowSkip };
+	raster.opticalBlack = { imageX + part_.image.width + kBlackMargin, raster.picture.y,
+				(part_.rearBlack.width - 2 * kBlackMargin) / 2 * 2, raster.picture.height };
+	return raster;
+}
+
+Mode Lz0p::readMode(const Drive &drive, const yaml::Node &timing) const
+{
+	Mode mode;
+	mode.name = drive.name;
+	mode.raster = readRaster(drive, timing);
+	mode.format = { mode.raster.picture.size(), 8, order_ };
+	mode.crop = part_.picture;
+	mode.crop.x += part_.frontBlack.width;
+	mode.crop.y += part_.frontBlack.height;
+	mode.rowSkip = drive.monitoring ? 2 : 1;
+
+	const auto [clocks, lines] = mode.raster.size;
+	mode.pixelRate = { readClock(timing, 1.0, 50.0, drive.ckiMhz).hertz / part_.clockDivisor };
+	mode.lineDuration = clocks * mode.pixelRate.period();
+	mode.firstRowDelay = mode.raster.picture.y * mode.lineDuration;
+	mode.readoutDuration = lines * mode.lineDuration;
+	mode.externalSync = { clocks * part_.clockDivisor, lines };
+	mode.laws = std::make_shared<Lz0pLaws>(mode.lineDuration, lines, drive.frameLines, levels_);
+
+	return mode;
+}
+
+Mode Lz0p::adapt(const Mode &listed, const ModeRequest &request) const
+{
+	Mode mode = listed;
+	mode.flips = request.flips;
+	if (!mirrorKeepsOrder_)
+		mode.format.cfa = flipped(order_, request.flips);
+
+	/* A mirror reverses the image pixels, so the margins of the same picture change places. */
+	Rect &picture = mode.raster.picture;
+	if (request.flips.horizontal)
+		picture.x = picture.x + part_.image.width - picture.width - 2 * part_.picture.x;
+	if (request.flips.vertical)
+		picture.y = picture.y + imageRows(mode.rowSkip) - picture.height - 2 * part_.picture.y / mode.rowSkip;
+	mode.firstRowDelay = picture.y * mode.lineDuration;
+
+	return mode;
+}
+
+} /* namespace */
+
+std::unique_ptr<Description> describe3816(const yaml::Node &camera)
+{
+	return std::make_unique<Lz0p>(k3816, camera);
+}
+
+std::unique_ptr<Description> describe3821(const yaml::Node &camera)
+{
+	return std::make_unique<Lz0p>(k3821, camera);
+}
+
+} /* namespace parcam::sensor::lz0p */

@@ -1,0 +1,233 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The Sharp parts' protocol */
+
+#include <algorithm>
+
+#include "common/latched_driver.h"
+
+#include "lz0p.h"
+
+namespace parcam::sensor::lz0p {
+
+namespace {
+
+/* SCLK must be slower than half of CLK. */
+constexpr unsigned int kClocksPerBit = 8;
+
+/* For the oscillator, and for the bias pins' capacitors after STBY. */
+constexpr Duration kWakeTime = 10ms;
+
+/* Bit n is Dn. */
+class Word
+{
+public:
+	void set(const Field &field, uint32_t value)
+	{
+		for (unsigned int i = 0; i < field.width; i++)
+			bits_ |= uint64_t{ (value >> (field.width - 1 - i)) & 1 } << (field.address + i);
+	}
+
+	uint64_t bits() const { return bits_; }
+
+private:
+	uint64_t bits_ = 0;
+};
+
+class Lz0pDriver final : public LatchedDriver
+{
+public:
+	Lz0pDriver(const Description &description, const Part &part, const Options &options,
+		   const bus::Wiring &wiring)
+		: LatchedDriver(wiring, { .delays = options.delays, .invalidFrames = 1, .writeTime = options.writeTime }),
+		  description_(description), part_(part), options_(options)
+	{
+	}
+
+	Status powerUp() override;
+	Status powerDown() override;
+	Status start(const Mode &mode, const Settings &first) override;
+	Status stop() override;
+	WriteWindow writeWindow() const override;
+
+private:
+	Status send(const Settings &codes) override;
+
+	Status halt();
+	Word compose(const Settings &codes, PowerSave powerSave) const;
+	Status shift(const Word &word);
+	Status pulse(std::string_view pin);
+	Status load(const Settings &codes);
+
+	Duration bitTime() const { return kClocksPerBit * mode_.pixelRate.period(); }
+
+	const Description &description_;
+	const Part &part_;
+	const Options &options_;
+
+	const Drive *drive_ = nullptr;
+	/* The first settings, while they wait for a frame start. */
+	std::optional<Settings> first_;
+	/* What the chip holds; none if that is unknown. */
+	std::optional<Settings> loaded_;
+};
+
+/* There is nothing to probe, and no word is safe until the phase of VD is known. */
+Status Lz0pDriver::powerUp()
+{
+	PARCAM_TRY(checkWiring(description_, wiring_));
+	endStream();
+
+	if (description_.bus() == ControlBus::Gpio) {
+		PARCAM_TRY(wiring_.setPin("sclk", false));
+		PARCAM_TRY(wiring_.setPin("sdi", false));
+	}
+	PARCAM_TRY(wiring_.setPin("load", false));
+
+	return halt();
+}
+
+Status Lz0pDriver::powerDown()
+{
+	PARCAM_TRY(stop());
+	return halt();
+}
+
+Status Lz0pDriver::halt()
+{
+	if (wiring_.sync)
+		PARCAM_TRY(wiring_.sync->stop());
+	PARCAM_TRY(wiring_.setPin("stby", true));
+	return disableClock(wiring_);
+}
+
+Status Lz0pDriver::start(const Mode &mode, const Settings &first)
+{
+	const auto drive = std::ranges::find(part_.drives, mode.name, &Drive::name);
+	if (drive == part_.drives.end())
+		return error(EINVAL, "{} has no mode '{}'", part_.name, mode.name);
+	PARCAM_TRY(stop());
+
+	drive_ = &*drive;
+	const Duration barred = drive->barredLine * mode.lineDuration;
+	first_ = beginStream(mode, first, barred, barred + mode.lineDuration);
+	loaded_.reset();
+
+	PARCAM_TRY(enableClock(wiring_, { mode.pixelRate.hertz * part_.clockDivisor }));
+	PARCAM_TRY(wiring_.setPin("stby", false));
+	if (description_.bus() == ControlBus::Spi)
+		PARCAM_TRY(wiring_.spi->configure({ .mode = 0, .maxRate = { 1.0 / toSeconds(bitTime()) } }));
+	time_.sleepFor(kWakeTime);
+
+	/* Where HD and VD run by themselves, any moment may be in the barred line. */
+	const TimePoint awake = time_.now();
+	if (!wiring_.sync) {
+		log_.interrupt({ awake, awake }, awake + mode.readoutDuration);
+		return {};
+	}
+
+	PARCAM_TRY(load(*std::exchange(first_, std::nullopt)));
+	PARCAM_TRY(wiring_.sync->start(*mode.externalSync));
+	log_.interrupt({ awake, awake }, time_.now());
+	return {};
+}
+
+Status Lz0pDriver::stop()
+{
+	if (!endStream())
+		return {};
+
+	/* STBY turns off more than any word can. */
+	Status status;
+	if (loaded_ && options_.powerSave != PowerSave::None && !wiring_.pins.contains("stby")) {
+		awaitClearTime();
+		status = shift(compose(*loaded_, options_.powerSave));
+		time_.sleepUntil(log_.nextLatch(time_.now()).end);
+	}
+
+	PARCAM_TRY(halt());
+	return status;
+}
+
+WriteWindow Lz0pDriver::writeWindow() const
+{
+	const FrameStart *start = log_.lastStart();
+	if (!start)
+		return {};
+
+	/* Until its first word has latched, the chip may be in the mode with the latest barred line. */
+	const unsigned int line = std::ranges::max(part_.drives, {}, &Drive::barredLine).barredLine;
+	const TimePoint opens = start->time + (line + 1) * mode_.lineDuration + log_.margin();
+	return { opens, std::max(opens, LatchedDriver::writeWindow().closes) };
+}
+
+Status Lz0pDriver::send(const Settings &codes)
+{
+	if (loaded_ == codes)
+		return {};
+
+	awaitClearTime();
+	return load(std::exchange(first_, std::nullopt).value_or(codes));
+}
+
+Status Lz0pDriver::load(const Settings &codes)
+{
+	const TimePoint begin = time_.now();
+
+	loaded_.reset();
+	PARCAM_TRY(logged(shift(compose(codes, PowerSave::None)), begin, { .settings = codes }));
+	loaded_ = codes;
+	return {};
+}
+
+Word Lz0pDriver::compose(const Settings &codes, PowerSave powerSave) const
+{
+	const WordLayout &layout = part_.word;
+	const auto &laws = static_cast<const Lz0pLaws &>(*mode_.laws);
+	const Lz0pLaws::Stages stages = laws.stages(codes.gain);
+
+	Word word;
+	word.set(layout.agc, stages.agc);
+	word.set(layout.fixedGain, stages.fixed);
+	word.set(layout.offset, codes.offset.value);
+	word.set(layout.shutter, laws.shutterValue(codes.shutter));
+	word.set(layout.mirrorH, mode_.flips.horizontal);
+	word.set(layout.mirrorV, mode_.flips.vertical);
+	word.set(layout.adPhase, options_.adPhase);
+	word.set(layout.powerSave, static_cast<uint32_t>(powerSave));
+	word.set(layout.monitoring, drive_->monitoring);
+	word.set(layout.usb, drive_->usb);
+	return word;
+}
+
+/* D0 goes first, and SDI is taken as SCLK rises. */
+Status Lz0pDriver::shift(const Word &word)
+{
+	if (description_.bus() == ControlBus::Spi) {
+		PARCAM_TRY(wiring_.spi->shift(word.bits(), part_.word.length));
+	} else {
+		for (unsigned int i = 0; i < part_.word.length; i++) {
+			PARCAM_TRY(wiring_.setPin("sdi", (word.bits() >> i) & 1));
+			PARCAM_TRY(pulse("sclk"));
+		}
+	}
+
+	return part_.hasLoad ? pulse("load") : Status();
+}
+
+Status Lz0pDriver::pulse(std::string_view pin)
+{
+	time_.sleepFor(bitTime() / 2);
+	PARCAM_TRY(wiring_.setPin(pin, true));
+	time_.sleepFor(bitTime() / 2);
+	return wiring_.setPin(pin, false);
+}
+
+} /* namespace */
+
+std::unique_ptr<Driver> createDriver(const Description &description, const Part &part,
+				     const Options &options, const bus::Wiring &wiring)
+{
+	return std::make_unique<Lz0pDriver>(description, part, options, wiring);
+}
+
+} /* namespace parcam::sensor::lz0p */

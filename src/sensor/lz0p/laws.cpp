@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The Sharp parts' shutter, gain and offset laws */
+
+#include "laws.h"
+
+#include <algorithm>
+
+namespace parcam::sensor::lz0p {
+
+namespace {
+
+/* AGC is 0 to 20 dB. */
+constexpr uint32_t kMaxAgc = 127;
+constexpr double kAgcStepDb = 20.0 / kMaxAgc;
+
+/*
+ * Gain ahead of a noisy stage is worth more than gain after it, so the fixed
+ * stage fills first. AGC codes 0 to 6 bridge each of its 1 dB steps.
+ */
+constexpr uint32_t kMaxFixed = kMostFixedGainDb - kLeastFixedGainDb;
+constexpr uint32_t kAgcCodesPerDb = 7;
+
+/* OFS is 0.9 to 1.5 V, and the converter has 255 steps in 1 V. */
+constexpr uint32_t kMaxOffset = 255;
+constexpr double kLeastOffsetVolts = 0.9;
+constexpr double kOffsetStepVolts = 0.6 / kMaxOffset;
+constexpr double kStepsPerVolt = 255.0;
+
+} /* namespace */
+
+Lz0pLaws::Lz0pLaws(Duration line, uint32_t frameLines, uint32_t nominalLines, const Levels &levels)
+	: line_(line), levels_(levels)
+{
+	/* An SHT past the nominal frame's last line means a whole frame. */
+	const uint32_t maxShutterValue = std::min(frameLines, nominalLines) - 1;
+
+	frames_ = { { frameLines }, { frameLines } };
+	shutters_ = { { frameLines - maxShutterValue }, { frameLines } };
+	gains_ = { { 0 }, { levels.fixedGain ? kMaxAgc : kMaxFixed * kAgcCodesPerDb + kMaxAgc } };
+	offsets_ = { { 0 }, { kMaxOffset } };
+}
+
+Lz0pLaws::Stages Lz0pLaws::stages(GainCode code) const
+{
+	if (levels_.fixedGain)
+		return { *levels_.fixedGain, code.value };
+
+	const uint32_t fixed = std::min(code.value / kAgcCodesPerDb, kMaxFixed);
+	return { fixed, code.value - fixed * kAgcCodesPerDb };
+}
+
+double Lz0pLaws::gain(GainCode code) const
+{
+	const auto [fixed, agc] = stages(code);
+	return decibelsToGain(kLeastFixedGainDb + fixed + agc * kAgcStepDb);
+}
+
+double Lz0pLaws::blackLevel(OffsetCode code) const
+{
+	return (kLeastOffsetVolts + code.value * kOffsetStepVolts - levels_.zero.volts) * kStepsPerVolt;
+}
+
+} /* namespace parcam::sensor::lz0p */

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Sharp LZ0P3816 and LZ0P3821: what their description and driver share */
+
+#pragma once
+
+#include "parcam/sensor/driver.h"
+
+#include "common/frame_log.h"
+#include "laws.h"
+#include "parts.h"
+
+namespace parcam::sensor::lz0p {
+
+struct Options {
+	/* The value of SAD. */
+	uint32_t adPhase = 0;
+	/* While stopped. */
+	PowerSave powerSave = PowerSave::AdAndAgcOff;
+	Delays delays;
+	Duration writeTime{};
+};
+
+std::unique_ptr<Description> describe3816(const yaml::Node &camera);
+std::unique_ptr<Description> describe3821(const yaml::Node &camera);
+
+std::unique_ptr<Driver> createDriver(const Description &description, const Part &part,
+				     const Options &options, const bus::Wiring &wiring);
+
+} /* namespace parcam::sensor::lz0p */

@@ -1,0 +1,98 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The VVL1070's exposure counter, and the pulses that take it to a value */
+
+#include "counter.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace parcam::sensor::vvl1070 {
+
+namespace {
+
+/*
+ * A step down does not undo a step up: the pair loses 0.4%. Without a threshold
+ * above that, a target between two steps would have the count hop across it.
+ */
+constexpr double kWorthwhileImprovement = 0.01;
+
+double distance(const Reading &a, const Reading &b)
+{
+	return std::abs(std::log(a.pixelPeriods() * a.gain() / (b.pixelPeriods() * b.gain())));
+}
+
+} /* namespace */
+
+bool Reading::legal() const
+{
+	return fi <= kMaxFi && rst >= kMinRst && rst <= kMaxRst && gainCount <= kMaxGainCount;
+}
+
+bool Counter::step(bool up)
+{
+	const auto before = std::pair(word_, gainCount_);
+
+	/* "Each ECLK pulse changes the exposure value by 6.25%", and the gain value by one. */
+	if (up && word_ < kMaxWord)
+		word_ = std::min(word_ + (word_ >> 4), kMaxWord);
+	else if (up)
+		gainCount_ += countsGain_ && gainCount_ < kMaxGainCount;
+	else if (gainCount_)
+		gainCount_--;
+	else
+		word_ = std::max(word_ - (word_ >> 4), kMinWord);
+
+	return before != std::pair(word_, gainCount_);
+}
+
+void Counter::pulse(int count)
+{
+	for (int i = 0; i < std::abs(count); i++)
+		step(count > 0);
+}
+
+void Counter::correct(const Reading &reading)
+{
+	if (reading == this->reading())
+		return;
+
+	word_ = std::clamp(reading.fi << 8 | reading.rst, kMinWord, kMaxWord);
+	gainCount_ = std::min(reading.gainCount, kMaxGainCount);
+}
+
+Reading Counter::reading() const
+{
+	const unsigned int fi = word_ >> 8;
+	return { fi, fi > kLastFineFi ? kMaxRst : word_ % 256, gainCount_ };
+}
+
+bool Counter::restful() const
+{
+	return reading().legal();
+}
+
+int Counter::pulsesTo(const Reading &target) const
+{
+	/* Gain counts, and the end of the range, can be hit exactly. */
+	const double threshold = target.fi == kMaxFi ? 0.0 : kWorthwhileImprovement;
+
+	int best = 0;
+	double least = restful() ? distance(reading(), target) - threshold : std::numeric_limits<double>::max();
+
+	for (const int direction : { 1, -1 }) {
+		Counter trial = *this;
+		for (int count = direction; trial.step(direction > 0); count += direction) {
+			if (!trial.restful() || distance(trial.reading(), target) >= least)
+				continue;
+
+			best = count;
+			least = distance(trial.reading(), target);
+		}
+	}
+
+	return best;
+}
+
+} /* namespace parcam::sensor::vvl1070 */

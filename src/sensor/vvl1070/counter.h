@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The VVL1070's exposure counter, and the pulses that take it to a value */
+
+#pragma once
+
+#include <stdint.h>
+
+namespace parcam::sensor::vvl1070 {
+
+/* Table 5. FI counts lines and RST pixel periods. */
+inline constexpr unsigned int kMaxFi = 162;
+inline constexpr unsigned int kMinRst = 16;
+inline constexpr unsigned int kMaxRst = 167;
+/* "If FI > 8 then RST is clamped to its maximum value." */
+inline constexpr unsigned int kLastFineFi = 8;
+inline constexpr unsigned int kMaxGainCount = 247;
+
+inline constexpr unsigned int kLinePixels = 178;
+
+/* The three bytes of a frame's header. The defaults are those after reset. */
+struct Reading {
+	unsigned int fi = kMaxFi;
+	unsigned int rst = kMaxRst;
+	unsigned int gainCount = 0;
+
+	/* Other values "may give spurious exposure effects". */
+	bool legal() const;
+	unsigned int pixelPeriods() const { return fi * kLinePixels + rst; }
+	double gain() const { return 255.0 / (255 - gainCount); }
+
+	bool operator==(const Reading &) const = default;
+};
+
+/* An estimate of the chip's count: the header hides the low byte where it clamps RST. */
+class Counter
+{
+public:
+	/* In analogue mode, pulses past the longest exposure count the gain up. */
+	explicit Counter(bool countsGain)
+		: countsGain_(countsGain)
+	{
+	}
+
+	/* Positive counts have EUP high. */
+	void pulse(int count);
+	/* Adopts what a header says, unless that agrees with the estimate. */
+	void correct(const Reading &reading);
+
+	Reading reading() const;
+	/* Whether the chip may be left at this value. */
+	bool restful() const;
+
+	/* The pulses that come to rest nearest to the target. None means that the count is there. */
+	int pulsesTo(const Reading &target) const;
+
+private:
+	static constexpr unsigned int kMinWord = kMinRst;
+	static constexpr unsigned int kMaxWord = kMaxFi << 8 | kMaxRst;
+
+	/* Returns whether anything changed. */
+	bool step(bool up);
+
+	bool countsGain_;
+	/* FI:RST */
+	unsigned int word_ = kMaxWord;
+	unsigned int gainCount_ = 0;
+};
+
+} /* namespace parcam::sensor::vvl1070 */

@@ -1,0 +1,306 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The VVL1070's protocol */
+
+#include <algorithm>
+
+#include "common/latched_driver.h"
+
+#include "servo.h"
+#include "vvl1070.h"
+
+namespace parcam::sensor::vvl1070 {
+
+namespace {
+
+/* For the oscillator. It covers RST's two CLKI periods too. */
+constexpr Duration kResetTime = 5ms;
+
+/* A change of USR waits for the picture's end. The window keeps that wait this short. */
+constexpr Duration kLongestUsrWait = 40ms;
+
+constexpr unsigned int kMaxStrangeHeaders = 4;
+
+/*
+ * The header is the truth about exposure. The base class's log tells the gain
+ * that USR gave a frame, with the picture's lines as its latch.
+ */
+class Vvl1070Driver final : public LatchedDriver
+{
+public:
+	Vvl1070Driver(const Description &description, const Options &options, const bus::Wiring &wiring)
+		: LatchedDriver(wiring, { .delays = { .gain = 0, .shutter = options.headerDelay },
+					  .invalidFrames = 1,
+					  .writeTime = options.writeTime }),
+		  description_(description), options_(options), order_(options.headerOrder), servo_(analogue())
+	{
+	}
+
+	Status powerUp() override;
+	Status powerDown() override { return halt(); }
+	Status start(const Mode &mode, const Settings &first) override;
+	Status stop() override { return streaming() ? halt() : Status(); }
+	WriteWindow writeWindow() const override;
+	std::optional<Settings> expected(uint32_t sequence) const override;
+	Result<std::optional<FrameState>> frameEnded(uint32_t sequence, std::span<const uint8_t> header) override;
+
+private:
+	struct Labelled {
+		uint32_t sequence;
+		FrameState state;
+	};
+
+	Status send(const Settings &codes) override;
+
+	Status halt();
+	Status strap(const Mode &mode);
+	Status steer(const Reading &target);
+	Status setUsr(const Settings &codes);
+	Status learnOrder(std::span<const uint8_t, kHeaderBytes> header);
+	std::optional<FrameState> takeHeader(uint32_t sequence, std::span<const uint8_t, kHeaderBytes> header);
+
+	const Vvl1070Laws &laws() const { return static_cast<const Vvl1070Laws &>(*mode_.laws); }
+	bool analogue() const { return options_.output == Output::Analogue; }
+	bool usesUsr() const { return options_.control.gain == GainMethod::Usr; }
+
+	const Description &description_;
+	const Options &options_;
+
+	std::optional<HeaderOrder> order_;
+	unsigned int strangeHeaders_ = 0;
+	Servo servo_;
+	/* What the last header said, for the frame that it describes. */
+	std::optional<Labelled> labelled_;
+	std::optional<GainCode> usr_;
+};
+
+Status Vvl1070Driver::powerUp()
+{
+	PARCAM_TRY(checkWiring(description_, wiring_));
+	PARCAM_TRY(halt());
+
+	PARCAM_TRY(wiring_.setPin("synci", true));
+	return wiring_.setPin("eclk", false);
+}
+
+/* The chip has no standby. Held in reset with its outputs off is the nearest to it. */
+Status Vvl1070Driver::halt()
+{
+	endStream();
+	PARCAM_TRY(wiring_.setPin("rst", false));
+	PARCAM_TRY(wiring_.setPin("oe", true));
+	time_.sleepFor(2 * description_.properties().masterClock.period());
+	return disableClock(wiring_);
+}
+
+Status Vvl1070Driver::strap(const Mode &mode)
+{
+	/* Table 2. */
+	PARCAM_TRY(wiring_.setPin("mode1", options_.control.automatic));
+	PARCAM_TRY(wiring_.setPin("mode2", options_.output == Output::Serial));
+	PARCAM_TRY(wiring_.setPin("mode3", analogue()));
+
+	for (const Format &format : kFormats) {
+		for (const Divisor &divisor : kDivisors) {
+			if (modeName(format, divisor) != mode.name)
+				continue;
+
+			PARCAM_TRY(wiring_.setPin("fmt1", format.fmt1));
+			PARCAM_TRY(wiring_.setPin("fmt2", format.fmt2));
+			PARCAM_TRY(wiring_.setPin(options_.selFromTable ? "sel2" : "sel1", divisor.sel1));
+			return wiring_.setPin(options_.selFromTable ? "sel1" : "sel2", divisor.sel2);
+		}
+	}
+
+	return error(EINVAL, "vvl1070 has no mode '{}'", mode.name);
+}
+
+Status Vvl1070Driver::start(const Mode &mode, const Settings &first)
+{
+	PARCAM_TRY(stop());
+	PARCAM_TRY(strap(mode));
+
+	const Duration pictureEnd = mode.firstRowDelay + mode.format.size.height * mode.lineDuration;
+	const Settings codes = beginStream(mode, first, {}, pictureEnd);
+	servo_ = Servo(analogue());
+	strangeHeaders_ = 0;
+	labelled_.reset();
+	usr_.reset();
+
+	const TimePoint begin = time_.now();
+	if (usesUsr())
+		PARCAM_TRY(setUsr(codes));
+
+	PARCAM_TRY(enableClock(wiring_, description_.properties().masterClock));
+	PARCAM_TRY(wiring_.setPin("oe", false));
+	time_.sleepFor(kResetTime);
+	PARCAM_TRY(wiring_.setPin("rst", true));
+
+	/* The exposure is now the longest. The first write() takes it from there. */
+	log_.interrupt({ begin, begin }, time_.now());
+	return {};
+}
+
+WriteWindow Vvl1070Driver::writeWindow() const
+{
+	const FrameStart *start = log_.lastStart();
+	if (!start)
+		return {};
+
+	/* ECLK must rest during SYNC0. */
+	const TimePoint opens = start->time + log_.margin();
+	const TimePoint end = usesUsr() ? start->time + log_.latch().end : log_.nextStart() - log_.margin();
+	const TimePoint closes = std::max(opens, end - options_.writeTime);
+
+	return { usesUsr() ? std::clamp(end - kLongestUsrWait, opens, closes) : opens, closes };
+}
+
+Status Vvl1070Driver::send(const Settings &codes)
+{
+	/* No pulse may change the header before it has given its order away. */
+	if (order_ && !options_.control.automatic)
+		PARCAM_TRY(steer(laws().reading(codes)));
+
+	if (!usesUsr() || usr_ == codes.gain)
+		return {};
+
+	/* USR acts at once, so it changes between pictures. A late write leaves it to the next. */
+	const FrameStart &start = *log_.lastStart();
+	if (time_.now() > log_.nextStart() - log_.margin())
+		return {};
+
+	time_.sleepUntil(start.time + start.uncertainty + log_.latch().end + 1us);
+	return setUsr(codes);
+}
+
+Status Vvl1070Driver::setUsr(const Settings &codes)
+{
+	const TimePoint begin = time_.now();
+
+	usr_.reset();
+	PARCAM_TRY(logged(wiring_.dac->set(laws().usr(codes.gain)), begin, { .settings = codes }));
+	usr_ = codes.gain;
+	return {};
+}
+
+Status Vvl1070Driver::steer(const Reading &target)
+{
+	const std::optional<int> pulses = servo_.plan(target);
+	if (!pulses)
+		return {};
+
+	/* The whole burst goes between two SYNC0 pulses, so that no frame has a value on the way. */
+	const Duration needed = *pulses ? options_.writeTime - 1us : Duration();
+	const FrameStart frame = *log_.frameAt(time_.now() + needed + log_.margin());
+	time_.sleepUntil(frame.time + log_.margin());
+
+	servo_.sent(target, *pulses, time_.now(), frame.sequence + 1);
+	if (*pulses)
+		PARCAM_TRY(wiring_.setPin("eup", *pulses > 0));
+
+	/* ECLK must be slower than CLKI. */
+	const Duration level = description_.properties().masterClock.period();
+	for (int i = 0; i < std::abs(*pulses); i++) {
+		time_.sleepFor(level);
+		PARCAM_TRY(wiring_.setPin("eclk", true));
+		time_.sleepFor(level);
+		PARCAM_TRY(wiring_.setPin("eclk", false));
+	}
+
+	return {};
+}
+
+std::optional<Settings> Vvl1070Driver::expected(uint32_t sequence) const
+{
+	if (!streaming() || sequence < 1 + options_.headerDelay)
+		return std::nullopt;
+
+	const uint32_t header = sequence - options_.headerDelay;
+	std::optional<Settings> settings;
+
+	if (options_.control.automatic || (header >= firstOpenLatch() && (order_ || header > lastFrame() + 1)))
+		settings = wanted(sequence);
+	else if (labelled_ && labelled_->sequence == sequence)
+		settings = labelled_->state.nominal;
+	else if (const std::optional<Reading> reading = servo_.foresee(header); reading && reading->legal())
+		settings = laws().settings(*reading);
+
+	if (!settings || !usesUsr())
+		return settings;
+
+	if (sequence >= firstOpenLatch()) {
+		settings->gain = wanted(sequence).gain;
+		return settings;
+	}
+
+	const FrameLog::Write *usr = log_.gainSource(sequence, FrameLog::Basis::Forecast);
+	if (!usr)
+		return std::nullopt;
+
+	settings->gain = usr->settings.gain;
+	return settings;
+}
+
+Status Vvl1070Driver::learnOrder(std::span<const uint8_t, kHeaderBytes> header)
+{
+	order_ = findHeaderOrder(header);
+	if (order_ || ++strangeHeaders_ < kMaxStrangeHeaders)
+		return {};
+
+	return error(EPROTO, "vvl1070: after reset the header begins {:02X}h {:02X}h instead of A2h A7h; "
+			     "check RST and the data lines, and options.output against the MODE pins",
+		     header[0], header[1]);
+}
+
+std::optional<FrameState> Vvl1070Driver::takeHeader(uint32_t sequence, std::span<const uint8_t, kHeaderBytes> header)
+{
+	const Reading reading = readHeader(header, *order_, analogue());
+	servo_.observe(reading, log_.startOf(sequence, FrameLog::Basis::Facts).end);
+
+	/* Frames are invalid until the first burst has shown. */
+	const bool automatic = options_.control.automatic;
+	if (!reading.legal() || sequence == 0 || !(automatic || servo_.engaged()))
+		return std::nullopt;
+
+	const Settings actual = laws().settings(reading);
+	return FrameState{ actual, automatic ? laws().constrain(actual)
+					     : laws().settings(servo_.reached().value_or(reading)) };
+}
+
+Result<std::optional<FrameState>> Vvl1070Driver::frameEnded(uint32_t sequence, std::span<const uint8_t> header)
+{
+	if (!streaming())
+		return std::nullopt;
+
+	std::optional<Labelled> described;
+	if (header.size() >= kHeaderBytes) {
+		if (!order_)
+			PARCAM_TRY(learnOrder(header.first<kHeaderBytes>()));
+		if (const auto state = order_ ? takeHeader(sequence, header.first<kHeaderBytes>()) : std::nullopt)
+			described = { sequence + options_.headerDelay, *state };
+	}
+
+	if (options_.headerDelay)
+		std::swap(described, labelled_);
+	if (!described || described->sequence != sequence)
+		return std::nullopt;
+
+	FrameState state = described->state;
+	if (usesUsr()) {
+		const FrameLog::Write *usr = log_.gainSource(sequence, FrameLog::Basis::Facts);
+		if (!usr)
+			return std::nullopt;
+		state.actual.gain = state.nominal.gain = usr->settings.gain;
+	}
+
+	return state;
+}
+
+} /* namespace */
+
+std::unique_ptr<Driver> createDriver(const Description &description, const Options &options,
+				     const bus::Wiring &wiring)
+{
+	return std::make_unique<Vvl1070Driver>(description, options, wiring);
+}
+
+} /* namespace parcam::sensor::vvl1070 */

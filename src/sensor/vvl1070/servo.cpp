@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The loop from the VVL1070's header back to its ECLK pulses */
+
+#include "servo.h"
+
+namespace parcam::sensor::vvl1070 {
+
+namespace {
+
+/* A chip that steps otherwise than foreseen could be chased for ever. */
+constexpr unsigned int kMaxCorrections = 3;
+
+/* If no header comes for this many bursts, the oldest is taken on trust. */
+constexpr size_t kMaxUnderWay = 32;
+
+} /* namespace */
+
+Counter Servo::estimate() const
+{
+	Counter counter = confirmed_;
+	for (const Burst &burst : underWay_)
+		counter.pulse(burst.pulses);
+	return counter;
+}
+
+std::optional<int> Servo::plan(const Reading &target) const
+{
+	const Counter counter = estimate();
+
+	const bool satisfied = underWay_.empty() ? settled_ && shown_->target == target
+						 : underWay_.back().target == target;
+	if (satisfied && counter.restful())
+		return std::nullopt;
+
+	return counter.pulsesTo(target);
+}
+
+void Servo::sent(const Reading &target, int pulses, TimePoint begin, uint32_t frame)
+{
+	const std::optional<Burst> previous = underWay_.empty() ? shown_ : underWay_.back();
+	const unsigned int attempt = previous && previous->target == target ? previous->attempt + 1 : 0;
+
+	Counter counter = estimate();
+	counter.pulse(pulses);
+	underWay_.push_back({ target, pulses, begin, frame, counter.reading(), attempt });
+
+	if (underWay_.size() > kMaxUnderWay) {
+		confirmed_.pulse(underWay_.front().pulses);
+		underWay_.pop_front();
+	}
+}
+
+void Servo::observe(const Reading &reading, TimePoint started)
+{
+	/* A value that moves with no pulse sent is a new fault, with corrections of its own. */
+	if (settled_ && reading != confirmed_.reading())
+		shown_->attempt = 0;
+
+	for (; !underWay_.empty() && underWay_.front().begin < started; underWay_.pop_front()) {
+		shown_ = underWay_.front();
+		confirmed_.pulse(shown_->pulses);
+	}
+
+	confirmed_.correct(reading);
+	if (!shown_)
+		return;
+
+	settled_ = reading.legal() && (reading == shown_->landing || shown_->attempt >= kMaxCorrections ||
+				       !confirmed_.pulsesTo(shown_->target));
+}
+
+std::optional<Reading> Servo::reached() const
+{
+	return settled_ ? std::optional(shown_->target) : std::nullopt;
+}
+
+std::optional<Reading> Servo::foresee(uint32_t frame) const
+{
+	for (auto burst = underWay_.rbegin(); burst != underWay_.rend(); ++burst) {
+		if (burst->frame <= frame)
+			return burst->target;
+	}
+
+	if (!shown_)
+		return std::nullopt;
+	return settled_ ? shown_->target : confirmed_.reading();
+}
+
+} /* namespace parcam::sensor::vvl1070 */
