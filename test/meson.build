@@ -15,6 +15,7 @@ subdir('isp')
 subdir('sim')
 subdir('sensor')
 subdir('board')
+subdir('bench')
 
 foreach gtest : gtests
     test(gtest.name(), gtest, protocol : 'gtest', timeout : 600)

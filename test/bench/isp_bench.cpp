@@ -1,0 +1,262 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The ISP's speed and quality beside libcamera's DebayerCpu */
+
+#include <string.h>
+
+#include "targets.h"
+
+#include <hwy/targets.h>
+
+#include "colour.h"
+#include "demosaic.h"
+#include "isp_frames.h"
+#include "isp_peer.h"
+#include "isp_quality.h"
+#include "levels.h"
+#include "stopwatch.h"
+
+namespace parcam::bench {
+namespace {
+
+using isp::Layout;
+
+constexpr Size kFullHd{ 1920, 1080 };
+constexpr unsigned int kRounds = 15;
+/* As many as a camera has, so that they do not all stay cached. */
+constexpr unsigned int kBuffers = 4;
+constexpr unsigned int kFramesPerRound = 2 * Peer::kStatisticsPeriod;
+
+/* The best that is built and supported; or the best with 128-bit vectors. */
+int64_t bestTarget(bool narrow)
+{
+	int64_t targets = (hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGETS;
+	if (narrow)
+		targets &= ~(HWY_AVX2 | HWY_AVX3);
+	return targets & -targets;
+}
+
+/* Cases that take turns on the same buffers. */
+class Rig
+{
+public:
+	Rig(std::span<const image::Image> scenes, Size size)
+		: format_{ size, 12, Cfa::RGGB }
+	{
+		for (unsigned int i = 0; i < kBuffers; i++) {
+			Buffer &raw = raws_.emplace_back(format_.bytesPerRow() * size.height);
+			expose(scenes[i % scenes.size()], size, raw);
+			rows_.push_back(rowsOf(raw.data(), format_));
+			pictures_.emplace_back(4 * size.area());
+		}
+	}
+
+	isp::Config config(std::vector<isp::OutputFormat> outputs, unsigned int threads = 1) const
+	{
+		return { format_, {}, std::move(outputs), threads };
+	}
+
+	/* The outputs are XRGB8888 or have a plane of luma, and together fit a picture buffer. */
+	const Timing &addIsp(const isp::Config &config, int64_t target = 0)
+	{
+		const std::shared_ptr<isp::Isp> isp = *isp::Isp::create(config);
+		const auto work = [=, this](unsigned int frame) {
+			std::array<isp::OutputBuffer, isp::Config::kMaxOutputs> buffers;
+			uint8_t *next = pictures_[frame % kBuffers].data();
+			for (size_t i = 0; i < config.outputs.size(); i++) {
+				const Size size = config.outputs[i].size;
+				const size_t stride = size_t{ size.width } * (config.outputs[i].layout == Layout::Bgrx ? 4 : 1);
+				buffers[i] = { { { next, stride }, { next + size.area(), stride } } };
+				next += 2 * size.area();
+			}
+			isp->process(rows_[frame % kBuffers], params_, { buffers.data(), config.outputs.size() },
+				     statistics_);
+		};
+		return add(work, target);
+	}
+
+	const Timing &addPeer(Peer &peer)
+	{
+		return add([&](unsigned int frame) {
+			peer.process(raws_[frame % kBuffers], pictures_[frame % kBuffers]);
+		});
+	}
+
+	/* Reads a raw frame and writes as much as XRGB8888 takes. */
+	const Timing &addCopy()
+	{
+		return add([this](unsigned int frame) {
+			const size_t bytes = format_.bytesPerRow();
+			uint8_t *out = pictures_[frame % kBuffers].data();
+			for (const uint8_t *row : rows_[frame % kBuffers]) {
+				memcpy(out, row, bytes);
+				memcpy(out + bytes, row, bytes);
+				out += 2 * bytes;
+			}
+		});
+	}
+
+	/* The first one, two or three stages alone. */
+	const Timing &addStages(unsigned int count, int64_t target)
+	{
+		const auto work = [=, this](unsigned int frame) {
+			isp::LevelsSetup setup;
+			setup.update(format_, rows_[frame % kBuffers], params_);
+			colourSetup_.update(params_);
+
+			isp::Levels levels(format_, setup, isp::Demosaic::kMosaicDepth);
+			isp::Demosaic demosaic(levels, format_.cfa);
+			isp::Colour colour(demosaic, colourSetup_, 2);
+			for (int y = 0; y < static_cast<int>(format_.size.height); y++) {
+				if (count == 1)
+					levels.row(y);
+				else if (count == 2)
+					demosaic.row(y);
+				else
+					colour.row(y);
+			}
+		};
+		return add(work, target);
+	}
+
+	void run(unsigned int rounds)
+	{
+		stopwatch_.run(rounds, kFramesPerRound);
+		hwy::SetSupportedTargetsForTest(0);
+	}
+
+private:
+	const Timing &add(Stopwatch::Work work, int64_t target = 0)
+	{
+		return stopwatch_.add(std::move(work), [=] { hwy::SetSupportedTargetsForTest(target); });
+	}
+
+	RawFormat format_;
+	isp::Params params_ = cameraParams();
+	isp::ColourSetup colourSetup_;
+	isp::Statistics statistics_;
+	std::deque<Buffer> raws_;
+	std::deque<Buffer> pictures_;
+	std::vector<std::vector<const uint8_t *>> rows_;
+	Stopwatch stopwatch_;
+};
+
+/* Returns how many times faster than the peer the ISP does the peer's work. */
+Result<double> compareSpeed(std::span<const image::Image> scenes)
+{
+	const auto peer = Peer::create(kFullHd, cameraParams(), 1);
+	PARCAM_TRY(peer);
+	const auto pairedPeer = Peer::create(kFullHd, cameraParams(), 2);
+	PARCAM_TRY(pairedPeer);
+
+	Rig rig(scenes, kFullHd);
+	const isp::OutputFormat xrgb{ Layout::Bgrx, kFullHd };
+	const isp::OutputFormat nv12{ Layout::Nv12, kFullHd };
+	isp::Config mono = rig.config({ { Layout::Grey, kFullHd } });
+	mono.input.cfa = Cfa::Mono;
+
+	const Timing &theirs = rig.addPeer(**peer);
+	const Timing &ours = rig.addIsp(rig.config({ xrgb }));
+	const Timing &theirsPaired = rig.addPeer(**pairedPeer);
+	const Timing &oursPaired = rig.addIsp(rig.config({ xrgb }, 2));
+	const Timing &copy = rig.addCopy();
+
+	struct Row {
+		std::string_view name;
+		const Timing &timing;
+		const Timing &peer;
+	};
+	const std::vector<Row> rows{
+		{ "DebayerCpu, XRGB8888", theirs, theirs },
+		{ "parcam, XRGB8888", ours, theirs },
+		{ "  held to 128-bit vectors", rig.addIsp(rig.config({ xrgb }), bestTarget(true)), theirs },
+		{ "parcam, NV12", rig.addIsp(rig.config({ nv12 })), theirs },
+		{ "  scaled to 1280x720", rig.addIsp(rig.config({ { Layout::Nv12, { 1280, 720 } } })), theirs },
+		{ "  with a second at 640x360", rig.addIsp(rig.config({ nv12, { Layout::Nv12, { 640, 360 } } })), theirs },
+		{ "parcam, mono to R8", rig.addIsp(mono), theirs },
+		{ "A copy of the same bytes", copy, theirs },
+		{ "DebayerCpu, two threads", theirsPaired, theirsPaired },
+		{ "parcam, two threads", oursPaired, theirsPaired },
+	};
+	rig.run(kRounds);
+
+	fmt::print("\n{:<30}{:>9}{:>9}{:>12}\n", "12-bit 1080p", "wall ms", "user ms", "times peer");
+	for (const Row &row : rows)
+		fmt::print("{:<30}{:>9.2f}{:>9.2f}{:>12.1f}\n", row.name, row.timing.wall, row.timing.user,
+			   row.peer.wall / row.timing.wall);
+	fmt::print("Two threads over one: {:.2f}. Time over a copy's: {:.2f}.\n",
+		   ours.wall / oursPaired.wall, ours.wall / copy.wall);
+	return theirs.wall / ours.wall;
+}
+
+void printStages(std::span<const image::Image> scenes)
+{
+	Rig rig(scenes, kFullHd);
+	const Timing &statistics = rig.addIsp(rig.config({}));
+
+	/* Each is the running total, with the widest vectors and with 128 bits. */
+	std::array<std::vector<const Timing *>, 2> totals;
+	for (bool narrow : { false, true }) {
+		for (unsigned int count = 1; count <= 3; count++)
+			totals[narrow].push_back(&rig.addStages(count, bestTarget(narrow)));
+		totals[narrow].push_back(&rig.addIsp(rig.config({ { Layout::Bgrx, kFullHd } }), bestTarget(narrow)));
+	}
+	rig.run(kRounds);
+
+	const std::array names{ "Levels", "Demosaic", "Matrix and tone", "Statistics and XRGB8888" };
+	fmt::print("\n{:<30}{:>9}{:>9}\n", "Stage, ms", hwy::TargetName(bestTarget(false)),
+		   hwy::TargetName(bestTarget(true)));
+	for (size_t i = 0; i < names.size(); i++) {
+		const auto cost = [&](bool narrow) { return totals[narrow][i]->wall - (i ? totals[narrow][i - 1]->wall : 0); };
+		fmt::print("{:<30}{:>9.2f}{:>9.2f}\n", names[i], cost(false), cost(true));
+	}
+	fmt::print("{:<30}{:>9.2f}\n", "Statistics alone", statistics.wall);
+}
+
+void printSizes(std::span<const image::Image> scenes)
+{
+	fmt::print("\n{:<30}{:>9}\n", "Size, to XRGB8888", "ns/pixel");
+	for (Size size : { Size{ 160, 160 }, { 640, 480 }, kFullHd, { 3840, 2160 }, { 6072, 3416 } }) {
+		Rig rig(scenes, size);
+		const Timing &timing = rig.addIsp(rig.config({ { Layout::Bgrx, size } }));
+		rig.run(kRounds / 3);
+		fmt::print("{:<30}{:>9.2f}\n", fmt::format("{}x{}", size.width, size.height),
+			   timing.wall * 1e6 / static_cast<double>(size.area()));
+	}
+}
+
+Status run(const std::string &folder)
+{
+	const auto scenes = loadScenes(folder);
+	PARCAM_TRY(scenes);
+
+	const Result<Quality> quality = demosaicQuality(*scenes);
+	PARCAM_TRY(quality);
+	fmt::print("Demosaic of {}: {:.2f} dB, {:.2f} dB above bilinear\n",
+		   folder.empty() ? "the built-in scene" : fmt::format("{} pictures", scenes->size()),
+		   quality->isp, quality->isp - quality->bilinear);
+
+	const Result<double> ratio = compareSpeed(*scenes);
+	PARCAM_TRY(ratio);
+	printStages(*scenes);
+	printSizes(*scenes);
+
+	fmt::print("\nratio {:.2f}\n", *ratio);
+	return {};
+}
+
+} /* namespace */
+} /* namespace parcam::bench */
+
+int main(int argc, char **argv)
+{
+	if (argc > 2 || (argc == 2 && argv[1][0] == '-')) {
+		fmt::print(stderr, "Usage: bench-isp [SCENES]\n"
+				   "SCENES is a folder of pictures. The default is a built-in scene.\n");
+		return EXIT_FAILURE;
+	}
+
+	const parcam::Status status = parcam::bench::run(argc == 2 ? argv[1] : "");
+	if (!status)
+		fmt::print(stderr, "{}\n", status.error().message);
+	return status ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Scenes and frame buffers for the ISP benchmark */
+
+#include "isp_frames.h"
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <random>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+namespace parcam::bench {
+
+namespace {
+
+constexpr double kBlack = 240;
+constexpr double kWhite = 4095;
+constexpr std::array<float, 3> kGains{ 1.8F, 1.0F, 1.6F };
+
+/* Rings that grow finer outwards, and tiles with hard edges, under slow changes of colour. */
+image::Image builtInScene()
+{
+	image::Image scene{ { 768, 512 }, {} };
+	for (int y = -256; y < 256; y++) {
+		for (int x = -384; x < 384; x++) {
+			const bool tile = ((x + y / 5 + 1000) / 48 + (y + 256) / 40) % 2;
+			const double rings = 0.55 + 0.35 * std::cos((x * x + y * y) / 500.0);
+			const double light = x < 0 ? rings : (tile ? 0.9 : 0.25);
+			for (int colour = 0; colour < 3; colour++) {
+				const double tint = 0.75 + 0.25 * std::sin(x / 90.0 + y / 70.0 + 2 * colour);
+				scene.rgb.push_back(static_cast<uint8_t>(255 * light * tint));
+			}
+		}
+	}
+	return scene;
+}
+
+} /* namespace */
+
+Result<std::vector<image::Image>> loadScenes(const std::string &folder)
+{
+	if (folder.empty())
+		return std::vector{ builtInScene() };
+
+	std::error_code failure;
+	std::vector<std::string> paths;
+	for (const auto &entry : std::filesystem::directory_iterator(folder, failure)) {
+		if (image::formatOf(entry.path()))
+			paths.push_back(entry.path());
+	}
+	if (paths.empty())
+		return error(ENOENT, "{}: {}; name a folder of PNG, JPEG or PPM pictures", folder,
+			     failure ? failure.message() : "no pictures");
+	std::ranges::sort(paths);
+
+	std::vector<image::Image> scenes;
+	for (const std::string &path : paths) {
+		Result<image::Image> scene = image::load(path);
+		PARCAM_TRY(scene);
+		if (std::min(scene->size.width, scene->size.height) < 32)
+			return error(EINVAL, "{}: too small; scenes must be at least 32x32", path);
+		scenes.push_back(std::move(*scene));
+	}
+	return scenes;
+}
+
+Buffer::Buffer(size_t size)
+	: fd_(memfd_create("bench-isp", MFD_CLOEXEC)), size_(size)
+{
+	void *memory = MAP_FAILED;
+	if (ftruncate(fd_, static_cast<off_t>(size)) == 0)
+		memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd_, 0);
+	if (memory == MAP_FAILED) {
+		fmt::print(stderr, "No memory for a frame of {} bytes: {}\n", size, strerror(errno));
+		exit(EXIT_FAILURE);
+	}
+
+	data_ = static_cast<uint8_t *>(memory);
+	memset(data_, 0, size);
+}
+
+Buffer::~Buffer()
+{
+	munmap(data_, size_);
+	close(fd_);
+}
+
+void expose(const image::Image &scene, Size size, Buffer &raw)
+{
+	std::array<double, 256> linear;
+	for (size_t i = 0; i < linear.size(); i++)
+		linear[i] = image::toLinear(static_cast<double>(i) / 255) * (kWhite - kBlack);
+
+	std::minstd_rand random;
+	auto *sample = reinterpret_cast<uint16_t *>(raw.data());
+	for (unsigned int y = 0; y < size.height; y++) {
+		for (unsigned int x = 0; x < size.width; x++) {
+			const size_t pixel = size_t{ y % scene.size.height } * scene.size.width + x % scene.size.width;
+			const unsigned int colour = rggbColour(x, y);
+			const double noise = static_cast<double>(random() % 9) - 4;
+			const double level = linear[scene.rgb[3 * pixel + colour]] / kGains[colour];
+			*sample++ = static_cast<uint16_t>(std::min(kBlack + level + noise, kWhite));
+		}
+	}
+}
+
+isp::Params cameraParams()
+{
+	isp::Params params;
+	params.blackLevel = kBlack / kWhite;
+	params.gains = kGains;
+	params.colourMatrix = { 1.6F, -0.4F, -0.2F, -0.3F, 1.5F, -0.2F, 0.0F, -0.6F, 1.6F };
+	for (unsigned int i = 0; i < params.tone.size(); i++)
+		params.tone[i] = static_cast<float>(image::toSrgb(isp::Params::toneInput(i)));
+	return params;
+}
+
+std::vector<const uint8_t *> rowsOf(const uint8_t *data, const RawFormat &format)
+{
+	std::vector<const uint8_t *> rows;
+	for (size_t y = 0; y < format.size.height; y++)
+		rows.push_back(data + y * format.bytesPerRow());
+	return rows;
+}
+
+} /* namespace parcam::bench */
