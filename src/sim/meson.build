@@ -1,1 +1,34 @@
 # SPDX-License-Identifier: CC0-1.0
+
+sim_sources = files(
+    'chart.cpp',
+    'chip.cpp',
+    'colour.cpp',
+    'kernels.cpp',
+    'light.cpp',
+    'models/adcs.cpp',
+    'models/imx322.cpp',
+    'models/imx322_frame.cpp',
+    'models/imx322_power.cpp',
+    'models/imx322_registers.cpp',
+    'models/lz0p.cpp',
+    'models/lz0p_parts.cpp',
+    'models/vvl1070.cpp',
+    'options.cpp',
+    'pixel_array.cpp',
+    'receiver.cpp',
+    'scene.cpp',
+    'simulator.cpp',
+    'timeline.cpp',
+    'trace.cpp',
+    'wires.cpp',
+)
+
+# For tests that drive a model with no board around it.
+sim_private_includes = include_directories('.')
+
+sim_lib = static_library('parcam-sim', sim_sources,
+                         dependencies : [base_dep, image_dep, hwy_dep])
+
+sim_dep = declare_dependency(link_with : sim_lib,
+                             dependencies : [base_dep, image_dep])

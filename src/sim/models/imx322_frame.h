@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The IMX322's pixels, and its output: sync codes, optical black and picture */
+
+#pragma once
+
+#include "imx322_registers.h"
+
+namespace parcam::sim::imx322 {
+
+ArraySpec arraySpec();
+
+class OutputFrame final : public Frame
+{
+public:
+	/* Sets all but the start, the exposure and whether it is valid. */
+	void configure(const Settings &settings, Duration inckPeriod);
+	/* The black level does not wait for a frame: it changes from the next line on. */
+	void setBlackLevel(unsigned int level, TimePoint time);
+
+	void draw(unsigned int line, PixelArray &array, std::vector<uint16_t> &samples) const override;
+
+private:
+	unsigned int blankLines() const { return settings_.hd720 ? 5 : 7; }
+	unsigned int arrayRow(unsigned int row) const;
+	void drawPixels(unsigned int line, PixelArray &array, std::span<uint16_t> payload) const;
+
+	Settings settings_;
+	/* By the first line that has it. */
+	std::map<unsigned int, unsigned int> blackLevels_;
+};
+
+} /* namespace parcam::sim::imx322 */

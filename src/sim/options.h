@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The simulate mapping of a board file */
+
+#pragma once
+
+#include "light.h"
+#include "pixel_array.h"
+
+namespace parcam::sim {
+
+enum class Pace : uint8_t { Realtime,
+			    Free };
+
+struct Options {
+	/* Null if it cannot be read. */
+	std::shared_ptr<Scene> scene;
+	std::vector<LightStep> light;
+	/* Pixels a frame, to the right. */
+	double motion = 0.0;
+	Pace pace = Pace::Realtime;
+	/* The real clock is 1 + this times the rate that was asked for. */
+	double clockError = 0.0;
+	std::string trace;
+	Flaws flaws;
+};
+
+Options readOptions(const yaml::Node &simulate);
+
+/* The chip's own figures, but for those that the mapping overrides. */
+ArraySpec readOptics(const yaml::Node &simulate, ArraySpec spec);
+
+} /* namespace parcam::sim */

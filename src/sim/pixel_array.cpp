@@ -1,0 +1,219 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* From light to codes: the lens, the pixels and the converter */
+
+#include "pixel_array.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "kernels.h"
+#include "light.h"
+
+namespace parcam::sim {
+
+namespace {
+
+/*
+ * A row takes its magnitudes from one random place in a table and its signs from
+ * another, so no two rows are correlated even where they share magnitudes.
+ */
+struct NoiseTables {
+	static constexpr unsigned int kLength = 1 << 15;
+
+	NoiseTables()
+	{
+		Random random(0);
+		double power = 0.0;
+
+		for (unsigned int i = 0; i < kLength; i++) {
+			magnitudes[i] = random.gaussian();
+			signs[i] = random.uniform() - 0.5;
+			power += magnitudes[i] * magnitudes[i] / kLength;
+		}
+
+		for (float &magnitude : magnitudes)
+			magnitude /= std::sqrt(power);
+	}
+
+	std::array<float, kLength> magnitudes;
+	std::array<float, kLength> signs;
+};
+
+/* Of a pixel's distance from the picture's middle along one axis. The corners add up to 1. */
+double squaredDistance(unsigned int place, unsigned int origin, unsigned int length, Size picture)
+{
+	const double distance = 2.0 * (place + 0.5 - origin) - length;
+	return std::pow(distance / std::hypot(picture.width, picture.height), 2.0);
+}
+
+/* 0 for red, 1 for green or no filter, 2 for blue. */
+size_t filterAt(const ArraySpec &spec, unsigned int x, unsigned int y)
+{
+	const Cfa here = shifted(spec.cfa, x - spec.picture.x, y - spec.picture.y);
+	return here == Cfa::RGGB ? 0 : (here == Cfa::BGGR ? 2 : 1);
+}
+
+} /* namespace */
+
+PixelArray::PixelArray(const ArraySpec &spec, const Flaws &flaws)
+	: spec_(spec), flaws_(flaws), charge_(spec.size.width + kRowPadding), codes_(charge_.size())
+{
+	/* An infrared filter cuts more red from oblique rays. */
+	const double falloff = flaws.shading * (1.0 / std::sqrt(spec.cornerLight) - 1.0);
+	falloff_ = { 1.1 * falloff, falloff, 0.95 * falloff };
+
+	Random random = Random(flaws.seed).fork(Draw::Columns);
+	for (unsigned int x = 0; x < charge_.size(); x++) {
+		xSquared_.push_back(squaredDistance(x, spec.picture.x, spec.picture.width, spec.picture.size()));
+		columnOffsets_.push_back(flaws.noise * spec.columnNoise * random.gaussian());
+	}
+
+	for (std::vector<uint16_t> &row : sceneRow_)
+		row.resize(charge_.size());
+
+	placeDefects();
+}
+
+void PixelArray::placeDefects()
+{
+	Random random = Random(flaws_.seed).fork(Draw::Defects);
+	const auto place = [&](double response, double leak) {
+		const unsigned int row = spec_.lit.y + random.below(spec_.lit.height);
+		defects_.emplace(row, Defect{ spec_.lit.x + random.below(spec_.lit.width), response, leak });
+	};
+
+	/* Faint leaks are the most common. */
+	for (long i = std::lround(flaws_.defects * spec_.hotPixels); i > 0; i--)
+		place(1.0, 1.0 / std::lerp(1.0 / spec_.leastLeak, 1.0 / spec_.mostLeak, random.uniform()));
+
+	/* Sony counts a pixel as black when it is 30% down. */
+	for (long i = std::lround(flaws_.defects * spec_.weakPixels); i > 0; i--)
+		place(0.7 * random.uniform(), 0.0);
+}
+
+const Planes &PixelArray::prepare(Scene &scene) const
+{
+	return scene.planes(spec_.size, spec_.picture);
+}
+
+double PixelArray::whiteCurrent(const Light &light) const
+{
+	/* A matt white surface under E lux gives E / (4 N^2) behind a lens of f-number N. */
+	return spec_.sensitivity * light.lux / (4.0 * spec_.aperture * spec_.aperture);
+}
+
+double PixelArray::meanCurrent(const Shot &shot) const
+{
+	const Weights weights = monoResponse(shot.light.temperature);
+	const Weights &mean = prepare(*shot.scene).mean;
+	return whiteCurrent(shot.light) * std::inner_product(mean.begin(), mean.end(), weights.begin(), 0.0);
+}
+
+double PixelArray::darkCharge(const Readout &readout) const
+{
+	return flaws_.darkCurrent * spec_.darkCurrent * toSeconds(readout.exposure);
+}
+
+double PixelArray::offset(const Readout &readout) const
+{
+	const double removed = spec_.darkCompensated ? darkCharge(readout) : 0.0;
+	return readout.black - removed * readout.gain * readout.codesPerElectron;
+}
+
+double PixelArray::blackLevel(const Readout &readout) const
+{
+	const double kept = spec_.darkCompensated ? 0.0 : darkCharge(readout);
+	return readout.black + kept * readout.gain * readout.codesPerElectron;
+}
+
+void PixelArray::expose(const Shot &shot)
+{
+	shot_ = &shot;
+
+	if (spec_.cfa == Cfa::Mono)
+		response_.fill(monoResponse(shot.light.temperature));
+	else
+		response_ = colourResponse(spec_.filters, shot.light.temperature);
+}
+
+Random PixelArray::random(unsigned int line) const
+{
+	return Random(flaws_.seed).fork(Draw::Stream).fork(shot_->sequence).fork(line);
+}
+
+void PixelArray::collectLight(unsigned int row, double seconds)
+{
+	const Planes &planes = prepare(*shot_->scene);
+	const long width = spec_.size.width;
+	const long first = ((spec_.lit.x - shot_->pan) % width + width) % width;
+	const double scale = whiteCurrent(shot_->light) * seconds / Planes::kWhite;
+
+	Collection light{};
+	light.xSquared = &xSquared_[spec_.lit.x];
+	light.ySquared = squaredDistance(row, spec_.picture.y, spec_.picture.height, spec_.picture.size());
+
+	for (size_t colour = 0; colour < 3; colour++) {
+		const uint16_t *values = &planes.values[colour][row * width];
+		std::rotate_copy(values, values + first, values + width, sceneRow_[colour].begin());
+		light.scene[colour] = sceneRow_[colour].data();
+	}
+
+	for (unsigned int parity = 0; parity < 2; parity++) {
+		const size_t filter = filterAt(spec_, spec_.lit.x + parity, row);
+		light.falloff[parity] = falloff_[filter];
+		for (size_t colour = 0; colour < 3; colour++)
+			light.weights[colour][parity] = scale * response_[filter][colour];
+	}
+
+	collect(light, &charge_[spec_.lit.x], spec_.lit.width);
+}
+
+std::span<const uint16_t> PixelArray::read(unsigned int row, Duration time, const Readout &readout)
+{
+	static const NoiseTables tables;
+	const float dark = darkCharge(readout);
+	const double seconds = toSeconds(readout.exposure);
+	const Rect &lit = spec_.lit;
+
+	std::ranges::fill(charge_, dark);
+
+	if (row >= lit.y && row < lit.y + lit.height) {
+		collectLight(row, seconds * meanFlicker(shot_->light.flicker, shot_->time + time, readout.exposure));
+
+		const auto [begin, end] = defects_.equal_range(row);
+		for (auto entry = begin; entry != end; ++entry) {
+			const Defect &defect = entry->second;
+			charge_[defect.column] = charge_[defect.column] * defect.response + defect.leak * seconds;
+		}
+
+		/* In an invalid frame, bands of rows have missed their reset. */
+		constexpr unsigned int kBandRows = 8;
+		if (!readout.valid && row / kBandRows % 2 == 0)
+			std::fill_n(&charge_[lit.x], lit.width, 2.0 * spec_.fullWell);
+
+		/* The kernel may have run on into the masked columns. */
+		std::fill(charge_.begin() + lit.x + lit.width, charge_.end(), dark);
+	}
+
+	Random random = Random(flaws_.seed).fork(Draw::Noise).fork(shot_->sequence).fork(row);
+	const unsigned int places = NoiseTables::kLength - charge_.size();
+	const double variance = flaws_.noise * flaws_.noise;
+	const double scale = readout.gain * readout.codesPerElectron;
+	const double *trim = &readout.trim[row % 2 * size_t{ 2 }];
+
+	Conversion adc{};
+	adc.shot = variance;
+	adc.floor = variance * (std::pow(spec_.readNoise, 2.0) + std::pow(spec_.converterNoise / readout.gain, 2.0));
+	adc.fullWell = spec_.fullWell;
+	adc.columnOffsets = columnOffsets_.data();
+	adc.magnitudes = &tables.magnitudes[random.below(places)];
+	adc.signs = &tables.signs[random.below(places)];
+	adc.codesPerElectron = { static_cast<float>(scale * trim[0]), static_cast<float>(scale * trim[1]) };
+	adc.black = offset(readout);
+	adc.maxCode = readout.maxCode;
+
+	convert(adc, charge_.data(), codes_.data(), spec_.size.width);
+	return { codes_.data(), spec_.size.width };
+}
+
+} /* namespace parcam::sim */

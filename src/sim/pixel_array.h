@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* From light to codes: the lens, the pixels and the converter */
+
+#pragma once
+
+#include <map>
+
+#include "parcam/sim/simulator.h"
+
+#include "colour.h"
+#include "random.h"
+#include "scene.h"
+
+namespace parcam::sim {
+
+/* A chip's analogue figures. Charge is in electrons. */
+struct ArraySpec {
+	/* All that can be read, the part that is not masked, and the part that a scene fills. */
+	Size size;
+	Rect lit;
+	Rect picture;
+	/* At the picture's origin. */
+	Cfa cfa = Cfa::Mono;
+	Filters filters{};
+
+	/* The lens: its f-number, and the share of the light that reaches the picture's corners. */
+	double aperture = 1.0;
+	double cornerLight = 1.0;
+
+	/* For each lux-second on a green or unfiltered pixel, at 3200 K. */
+	double sensitivity = 0.0;
+	double fullWell = 0.0;
+	/* Standard deviations. The converter's noise is that at unity gain, and gain hides it. */
+	double readNoise = 0.0;
+	double converterNoise = 0.0;
+	double columnNoise = 0.0;
+	/* For each second. */
+	double darkCurrent = 0.0;
+	bool darkCompensated = false;
+
+	/* Hot pixels leak between these two currents. Weak ones see too little light. */
+	unsigned int hotPixels = 0;
+	double leastLeak = 0.0;
+	double mostLeak = 0.0;
+	unsigned int weakPixels = 0;
+};
+
+/* One chip's faults, as multiples of those of a typical chip. */
+struct Flaws {
+	uint64_t seed = 1;
+	double noise = 1.0;
+	double shading = 1.0;
+	double defects = 1.0;
+	double darkCurrent = 1.0;
+	double blackError = 1.0;
+};
+
+/* What is in front of the lens in one frame. */
+struct Shot {
+	uint32_t sequence = 0;
+	/* From the start of frame 0 to the start of this one. */
+	Duration time{};
+	Light light;
+	std::shared_ptr<Scene> scene;
+	/* How many pixels the scene has moved to the right. */
+	long pan = 0;
+};
+
+/* How a chip exposes and converts one frame. */
+struct Readout {
+	bool valid = false;
+	Duration exposure{};
+	double gain = 1.0;
+	/* Further factors for the four pixels of a 2x2 block, row by row. */
+	std::array<double, 4> trim{ 1.0, 1.0, 1.0, 1.0 };
+	/* At unity gain. */
+	double codesPerElectron = 0.0;
+	double black = 0.0;
+	unsigned int maxCode = 0;
+	Flips flips{};
+};
+
+class PixelArray
+{
+public:
+	PixelArray(const ArraySpec &spec, const Flaws &flaws);
+
+	/* Does the slow part of a scene's first frame. */
+	const Planes &prepare(Scene &scene) const;
+
+	/* The rows that follow belong to this shot, which must outlive them. */
+	void expose(const Shot &shot);
+	/* A whole row's codes, good until the next call. The time is from the frame's start. */
+	std::span<const uint16_t> read(unsigned int row, Duration time, const Readout &readout);
+	/* For whatever else varies from frame to frame and from line to line. */
+	Random random(unsigned int line) const;
+
+	double blackLevel(const Readout &readout) const;
+	/* Electrons a second in the average pixel of a monochrome chip. */
+	double meanCurrent(const Shot &shot) const;
+
+private:
+	struct Defect {
+		unsigned int column;
+		double response;
+		double leak;
+	};
+
+	double whiteCurrent(const Light &light) const;
+	double darkCharge(const Readout &readout) const;
+	double offset(const Readout &readout) const;
+	void collectLight(unsigned int row, double seconds);
+	void placeDefects();
+
+	ArraySpec spec_;
+	Flaws flaws_;
+	std::array<double, 3> falloff_;
+	std::vector<float> xSquared_;
+	std::vector<float> columnOffsets_;
+	std::multimap<unsigned int, Defect> defects_;
+
+	const Shot *shot_ = nullptr;
+	std::array<Weights, 3> response_{};
+
+	std::array<std::vector<uint16_t>, 3> sceneRow_;
+	std::vector<float> charge_;
+	std::vector<uint16_t> codes_;
+};
+
+} /* namespace parcam::sim */

@@ -1,0 +1,246 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The simulated receiver: captures a chip's frames, and sets the pace */
+
+#include "receiver.h"
+
+#include <algorithm>
+
+namespace parcam::sim {
+
+namespace {
+
+/* A deadline from here on means none. The system's clock cannot count much further. */
+constexpr TimePoint kDistantFuture{ Duration(4e18) };
+
+/* No chip takes as long over a frame. */
+constexpr Duration kLongestSilence = 2h;
+
+/* How late a frame may be drawn. Short frames get the time that a busy scheduler needs. */
+constexpr double kMaxFramesBehind = 2.0;
+constexpr Duration kMinLateness = 40ms;
+
+constexpr size_t kMaxSamples = size_t{ 64 } << 20;
+
+} /* namespace */
+
+Receiver::Receiver(Timeline &timeline, PixelArray &array, Trace &trace, const Options &options)
+	: timeline_(timeline), array_(array), trace_(trace), options_(options)
+{
+}
+
+Status Receiver::start(const capture::ReceiverFormat &format)
+{
+	const Raster &raster = format.raster;
+
+	if (running_)
+		return error(EBUSY, "simulated receiver: already started");
+	if (raster.size.empty() || raster.size.area() > kMaxSamples || raster.bitDepth < 8 ||
+	    raster.bitDepth > 16 || raster.firstDataLine > 16 - raster.bitDepth)
+		return error(EINVAL, "simulated receiver: cannot capture {}x{} samples of {} bits from data line {}",
+			     raster.size.width, raster.size.height, raster.bitDepth, raster.firstDataLine);
+
+	raster_ = raster;
+	array_.prepare(*options_.scene);
+	if (!onDemand())
+		timeline_.sleepUntil(systemTimebase().now());
+
+	history_.clear();
+	running_ = true;
+	trace_.setFrame(0);
+	trace_.setStreaming(true);
+	return {};
+}
+
+void Receiver::stop()
+{
+	running_ = false;
+	capturing_ = false;
+	notices_.clear();
+	for (Buffer &buffer : buffers_)
+		buffer.held = false;
+
+	trace_.setStreaming(false);
+}
+
+void Receiver::release(unsigned int index)
+{
+	if (index < buffers_.size())
+		buffers_[index].held = false;
+}
+
+Shot Receiver::shotAt(uint32_t sequence, Duration time) const
+{
+	return { sequence, time, lightAt(options_.light, sequence), options_.scene,
+		 std::lround(options_.motion * sequence) };
+}
+
+Shot Receiver::currentShot() const
+{
+	return running_ && !history_.empty() ? history_.back().shot : shotAt(0, {});
+}
+
+void Receiver::startFrame(std::shared_ptr<const Frame> frame)
+{
+	if (!running_)
+		return;
+	if (capturing_)
+		run();
+
+	if (history_.empty())
+		firstStart_ = frame->start;
+
+	const uint32_t sequence = history_.empty() ? 0 : history_.back().shot.sequence + 1;
+	Shot shot = shotAt(sequence, frame->start - firstStart_);
+	history_.push_back({ std::move(frame), std::move(shot) });
+	if (history_.size() > Simulator::kTruthFrames)
+		history_.pop_front();
+
+	capturing_ = true;
+	notices_.push_back({ timeline_.now(), false, history_.back() });
+	trace_.setFrame(sequence);
+}
+
+bool Receiver::wraps() const
+{
+	return raster_.framing == Framing::Stream || raster_.framing == Framing::SerialStream;
+}
+
+unsigned int Receiver::linesOf(const Frame &frame) const
+{
+	return wraps() ? frame.lines : std::min(frame.lines, raster_.size.height);
+}
+
+TimePoint Receiver::due() const
+{
+	if (!capturing_)
+		return kNever;
+
+	const Frame &frame = *history_.back().frame;
+	return after(frame.start, frame.linePeriod * linesOf(frame));
+}
+
+void Receiver::run()
+{
+	capturing_ = false;
+	notices_.push_back({ timeline_.now(), true, history_.back() });
+}
+
+std::optional<FrameTruth> Receiver::truth(uint32_t sequence) const
+{
+	const auto found = std::ranges::find(history_, sequence, [](const Capture &c) { return c.shot.sequence; });
+	if (found == history_.end())
+		return std::nullopt;
+
+	const Readout &readout = found->frame->readout;
+	return FrameTruth{ readout.valid, readout.exposure, readout.gain, array_.blackLevel(readout),
+			   readout.flips, found->shot.light };
+}
+
+void Receiver::wake()
+{
+	const std::lock_guard lock(mutex_);
+	woken_ = true;
+	wakeUp_.notify_one();
+}
+
+/* Until that time on the system's clock. False if woken. */
+bool Receiver::sleep(TimePoint until)
+{
+	std::unique_lock lock(mutex_);
+	const auto woken = [this] { return woken_; };
+
+	if (until >= kDistantFuture)
+		wakeUp_.wait(lock, woken);
+	else if (until > systemTimebase().now())
+		wakeUp_.wait_until(lock, std::chrono::ceil<std::chrono::nanoseconds>(until), woken);
+
+	return !std::exchange(woken_, false);
+}
+
+Result<capture::Event> Receiver::wait(TimePoint deadline)
+{
+	const TimePoint began = timeline_.now();
+
+	for (;;) {
+		const bool pending = !notices_.empty();
+		TimePoint next = pending ? notices_.front().time : std::min(deadline, timeline_.nextDue());
+
+		/* At the free pace, a wait that no frame can end would race on for ever. */
+		if (onDemand() && !pending && deadline >= kDistantFuture &&
+		    (!running_ || next > began + kLongestSilence))
+			next = kNever;
+
+		if (!sleep(onDemand() && next < kDistantFuture ? TimePoint() : next)) {
+			if (!onDemand())
+				timeline_.sleepUntil(std::min(running_ ? next : deadline, systemTimebase().now()));
+			return capture::NoEvent();
+		}
+
+		if (pending)
+			return deliver();
+
+		timeline_.sleepUntil(next);
+		if (notices_.empty() && timeline_.now() >= deadline)
+			return capture::NoEvent();
+	}
+}
+
+capture::Event Receiver::deliver()
+{
+	const Notice notice = std::move(notices_.front());
+	notices_.pop_front();
+
+	const Frame &frame = *notice.capture.frame;
+	const uint32_t sequence = notice.capture.shot.sequence;
+	if (!notice.end)
+		return FrameStart{ sequence, frame.start, {} };
+
+	const Duration allowed = std::max(kMinLateness, kMaxFramesBehind * frame.lines * frame.linePeriod);
+	if (!onDemand() && systemTimebase().now() - notice.time > allowed)
+		return capture::FrameEnd{ sequence, std::nullopt };
+
+	return capture::FrameEnd{ sequence, fillBuffer(notice.capture) };
+}
+
+std::optional<capture::RasterBuffer> Receiver::fillBuffer(const Capture &capture)
+{
+	const auto buffer = std::ranges::find(buffers_, false, &Buffer::held);
+	if (buffer == buffers_.end())
+		return std::nullopt;
+
+	const size_t sampleBytes = raster_.bitDepth > 8 ? 2 : 1;
+	buffer->held = true;
+	buffer->memory.resize((raster_.size.area() * sampleBytes + 1) / 2);
+
+	auto *bytes = reinterpret_cast<uint8_t *>(buffer->memory.data());
+	const size_t count = sampleBytes == 2 ? draw(capture, buffer->memory.data()) : draw(capture, bytes);
+
+	return capture::RasterBuffer{ static_cast<unsigned int>(buffer - buffers_.begin()),
+				      { bytes, count * sampleBytes },
+				      raster_.size.width * sampleBytes };
+}
+
+/* Returns the number of samples that arrived. */
+template<typename Sample>
+size_t Receiver::draw(const Capture &capture, Sample *raster)
+{
+	const unsigned int shift = raster_.firstDataLine;
+	const uint16_t mask = (1U << raster_.bitDepth) - 1;
+	size_t count = 0;
+
+	array_.expose(capture.shot);
+
+	for (unsigned int line = 0; line < linesOf(*capture.frame); line++) {
+		capture.frame->draw(line, array_, samples_);
+		samples_.resize(wraps() ? std::min(samples_.size(), raster_.size.area() - count) : raster_.size.width);
+
+		std::ranges::transform(samples_, raster + count, [shift, mask](uint16_t sample) {
+			return static_cast<Sample>((sample >> (shift & 15)) & mask);
+		});
+		count += samples_.size();
+	}
+
+	return count;
+}
+
+} /* namespace parcam::sim */

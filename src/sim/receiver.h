@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The simulated receiver: captures a chip's frames, and sets the pace */
+
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+
+#include "chip.h"
+#include "options.h"
+#include "trace.h"
+
+namespace parcam::sim {
+
+class Receiver final : public capture::Receiver, public Process
+{
+public:
+	/* The options' scene and light may change between frames. */
+	Receiver(Timeline &timeline, PixelArray &array, Trace &trace, const Options &options);
+
+	Status start(const capture::ReceiverFormat &format) override;
+	void stop() override;
+	Result<capture::Event> wait(TimePoint deadline) override;
+	void wake() override;
+	void release(unsigned int index) override;
+	bool onDemand() const override { return options_.pace == Pace::Free; }
+
+	TimePoint due() const override;
+	void run() override;
+
+	void startFrame(std::shared_ptr<const Frame> frame);
+	/* Of the frame under way. While the receiver is stopped, that of a frame 0. */
+	Shot currentShot() const;
+	std::optional<FrameTruth> truth(uint32_t sequence) const;
+
+private:
+	struct Capture {
+		std::shared_ptr<const Frame> frame;
+		Shot shot;
+	};
+
+	struct Notice {
+		TimePoint time;
+		bool end;
+		Capture capture;
+	};
+
+	struct Buffer {
+		/* Samples of either width. */
+		std::vector<uint16_t> memory;
+		bool held = false;
+	};
+
+	Shot shotAt(uint32_t sequence, Duration time) const;
+	bool wraps() const;
+	unsigned int linesOf(const Frame &frame) const;
+
+	bool sleep(TimePoint until);
+	capture::Event deliver();
+	std::optional<capture::RasterBuffer> fillBuffer(const Capture &capture);
+	template<typename Sample>
+	size_t draw(const Capture &capture, Sample *raster);
+
+	Timeline &timeline_;
+	PixelArray &array_;
+	Trace &trace_;
+	const Options &options_;
+
+	bool running_ = false;
+	Raster raster_;
+	std::array<Buffer, kBufferCount> buffers_;
+	std::vector<uint16_t> samples_;
+
+	/* The latest frames. The last is under way if capturing_ is set. */
+	std::deque<Capture> history_;
+	bool capturing_ = false;
+	TimePoint firstStart_{};
+	std::deque<Notice> notices_;
+
+	std::mutex mutex_;
+	std::condition_variable wakeUp_;
+	bool woken_ = false;
+};
+
+} /* namespace parcam::sim */

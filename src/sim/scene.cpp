@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What is in front of the lens */
+
+#include "scene.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "parcam/base/text.h"
+
+#include "chart.h"
+
+namespace parcam::sim {
+
+namespace {
+
+struct Tap {
+	unsigned int index;
+	float weight;
+};
+
+double catmullRom(double distance)
+{
+	if (distance < 1.0)
+		return (1.5 * distance - 2.5) * distance * distance + 1.0;
+	return distance < 2.0 ? ((2.5 - 0.5 * distance) * distance - 4.0) * distance + 2.0 : 0.0;
+}
+
+/* Beyond its edges, a picture continues as its mirror image. */
+unsigned int reflect(long index, long length)
+{
+	const long place = (index % (2 * length) + 2 * length) % (2 * length);
+	return place < length ? place : 2 * length - 1 - place;
+}
+
+/* For each of count pixels, those of a source that has its middle at centre and step to a pixel. */
+std::vector<std::vector<Tap>> makeTaps(unsigned int count, double centre, unsigned int length, double step)
+{
+	const double width = std::max(step, 1.0);
+	std::vector<std::vector<Tap>> all(count);
+
+	for (unsigned int i = 0; i < count; i++) {
+		const double place = (i + 0.5 - centre) * step + length / 2.0 - 0.5;
+		float sum = 0.0F;
+
+		for (long j = std::lround(place - 2.0 * width); j < place + 2.0 * width; j++) {
+			const float weight = catmullRom(std::abs(j - place) / width);
+			if (weight != 0.0F)
+				all[i].push_back({ reflect(j, length), weight });
+			sum += weight;
+		}
+
+		for (Tap &tap : all[i])
+			tap.weight /= sum;
+	}
+
+	return all;
+}
+
+Planes project(const image::Image &source, Size array, const Rect &picture)
+{
+	const double step = std::min(static_cast<double>(source.size.width) / picture.width,
+				     static_cast<double>(source.size.height) / picture.height);
+	const auto columns = makeTaps(array.width, picture.x + picture.width / 2.0, source.size.width, step);
+	const auto rows = makeTaps(array.height, picture.y + picture.height / 2.0, source.size.height, step);
+
+	std::array<float, 256> linear;
+	for (size_t i = 0; i < linear.size(); i++)
+		linear[i] = Planes::kWhite * image::toLinear(i / 255.0);
+
+	Planes planes{ array, {}, {} };
+	std::vector<float> blend(source.size.width);
+
+	for (size_t colour = 0; colour < 3; colour++) {
+		std::vector<uint16_t> &plane = planes.values[colour];
+		plane.resize(array.area());
+		uint16_t *out = plane.data();
+
+		for (const std::vector<Tap> &row : rows) {
+			std::ranges::fill(blend, 0.0F);
+			for (const Tap &tap : row) {
+				const uint8_t *in = &source.rgb[tap.index * blend.size() * 3 + colour];
+				for (size_t x = 0; x < blend.size(); x++)
+					blend[x] += tap.weight * linear[in[x * 3]];
+			}
+
+			for (const std::vector<Tap> &column : columns) {
+				float sum = 0.5F;
+				for (const Tap &tap : column)
+					sum += tap.weight * blend[tap.index];
+				*out++ = static_cast<uint16_t>(std::clamp<float>(sum, 0.0F, Planes::kWhite));
+			}
+		}
+
+		planes.mean[colour] = std::accumulate(plane.begin(), plane.end(), uint64_t{ 0 }) /
+				      (Planes::kWhite * plane.size());
+	}
+
+	return planes;
+}
+
+} /* namespace */
+
+Result<std::shared_ptr<Scene>> Scene::open(std::string_view name, const std::string &path)
+{
+	const std::string word = lowercase(name);
+	if (word == "chart")
+		return std::make_shared<Scene>(drawChart);
+	if (word == "flat")
+		return std::make_shared<Scene>(drawFlat);
+	if (word == "stripes")
+		return std::make_shared<Scene>(drawStripes);
+
+	Result<image::Image> photo = image::load(path);
+	if (!photo)
+		return error(photo.error().code, "{}; expected chart, flat, stripes or a PNG, JPEG or PPM file",
+			     photo.error().message);
+
+	return std::make_shared<Scene>([kept = *std::move(photo)](Size) { return kept; });
+}
+
+Scene::Scene(std::function<image::Image(Size)> source)
+	: source_(std::move(source))
+{
+}
+
+const Planes &Scene::planes(Size array, const Rect &picture)
+{
+	if (source_) {
+		planes_ = project(source_(picture.size()), array, picture);
+		source_ = nullptr;
+	}
+
+	return planes_;
+}
+
+} /* namespace parcam::sim */

@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A simulated board: one chip model, its optics, buses and receiver */
+
+#include "parcam/sim/simulator.h"
+
+#include <algorithm>
+
+#include "parcam/base/text.h"
+
+#include "receiver.h"
+#include "wires.h"
+
+namespace parcam::sim {
+
+namespace {
+
+constexpr std::pair<std::string_view, ChipFactory *> kModels[] = {
+	{ "imx322", makeImx322 },
+	{ "adcs1121", makeAdcs1121 },
+	{ "adcs2121", makeAdcs2121 },
+	{ "lz0p3816", makeLz0p3816 },
+	{ "lz0p3821", makeLz0p3821 },
+	{ "vvl1070", makeVvl1070 },
+};
+
+class Bench final : public Simulator, private Host
+{
+public:
+	Bench(std::string_view sensor, ChipFactory *factory, const yaml::Node &simulate)
+		: options_(readOptions(simulate)), trace_(sensor, options_.trace),
+		  chip_(factory(*this, options_.flaws, simulate)),
+		  array_(readOptics(simulate, chip_->array()), options_.flaws),
+		  receiver_(timeline_, array_, trace_, options_),
+		  wires_(timeline_, *chip_, trace_, options_.clockError)
+	{
+		timeline_.add(receiver_);
+		timeline_.add(*chip_);
+	}
+
+	bool hasScene() const { return options_.scene != nullptr; }
+
+	const bus::Wiring &wiring() override { return wires_.wiring(); }
+	capture::Receiver &receiver() override { return receiver_; }
+	std::span<const std::string> violations() const override { return trace_.violations(); }
+
+	Status setScene(const std::string &scene) override
+	{
+		const Result<std::shared_ptr<Scene>> opened = Scene::open(scene, scene);
+		PARCAM_TRY(opened);
+		options_.scene = *opened;
+		return {};
+	}
+
+	void setLight(const Light &light) override { options_.light = { { 0, light, false } }; }
+	std::optional<FrameTruth> truth(uint32_t sequence) const override { return receiver_.truth(sequence); }
+
+private:
+	TimePoint now() const override { return timeline_.now(); }
+	void violation(const std::string &text) override { trace_.violation(text); }
+	void startFrame(std::shared_ptr<const Frame> frame) override { receiver_.startFrame(std::move(frame)); }
+	double meanCurrent() override { return array_.meanCurrent(receiver_.currentShot()); }
+
+	Options options_;
+	Timeline timeline_;
+	Trace trace_;
+	std::unique_ptr<Chip> chip_;
+	PixelArray array_;
+	Receiver receiver_;
+	Wires wires_;
+};
+
+} /* namespace */
+
+std::unique_ptr<Simulator> Simulator::create(std::string_view sensor, const yaml::Node &simulate)
+{
+	std::vector<std::string_view> names;
+
+	for (const auto &[name, factory] : kModels) {
+		if (name == sensor) {
+			auto bench = std::make_unique<Bench>(name, factory, simulate);
+			return bench->hasScene() ? std::move(bench) : nullptr;
+		}
+		names.push_back(name);
+	}
+
+	simulate.fail(fmt::format("there is no model of '{}'; expected {}", sensor, alternatives(names)));
+	return nullptr;
+}
+
+} /* namespace parcam::sim */

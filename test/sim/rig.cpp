@@ -1,0 +1,147 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A simulated board, driven by wire traffic that the tests spell out */
+
+#include "rig.h"
+
+namespace parcam::sim::test {
+
+namespace {
+
+double moment(const Picture &picture, const Rect &area, unsigned int step, double centre, bool squared)
+{
+	double sum = 0.0;
+	double count = 0.0;
+
+	for (unsigned int y = 0; y < area.height; y += step) {
+		for (unsigned int x = 0; x < area.width; x += step) {
+			const double value = picture.at(area.x + x, area.y + y) - centre;
+			sum += squared ? value * value : value;
+			count++;
+		}
+	}
+
+	return sum / count;
+}
+
+} /* namespace */
+
+double Picture::mean(const Rect &area, unsigned int step) const
+{
+	return moment(*this, area, step, 0.0, false);
+}
+
+double Picture::variance(const Rect &area, unsigned int step) const
+{
+	return moment(*this, area, step, mean(area, step), true);
+}
+
+Picture Picture::crop(const Rect &area) const
+{
+	Picture part{ start, end, truth, area.width, {} };
+	for (unsigned int y = 0; y < area.height; y++) {
+		for (unsigned int x = 0; x < area.width; x++)
+			part.samples.push_back(at(area.x + x, area.y + y));
+	}
+	return part;
+}
+
+Rig::Rig(std::string_view sensor, const std::string &keys)
+{
+	const bool paced = keys.find("pace:") != std::string::npos;
+	const Result<yaml::Document> document =
+		yaml::Document::parse(fmt::format("{{ {}{} }}", paced ? "" : "pace: free, ", keys), "board.yaml");
+
+	simulator = Simulator::create(sensor, document->root());
+	EXPECT_OK(document->finish());
+}
+
+void Rig::pin(std::string_view name, bool level)
+{
+	EXPECT_OK(wiring().pins.at(std::string(name))->set(level));
+}
+
+void Rig::pulse(std::string_view name, bool level)
+{
+	pin(name, level);
+	pin(name, !level);
+}
+
+void Rig::clock(double mhz)
+{
+	EXPECT_OK(mhz > 0.0 ? wiring().clock->enable(megahertz(mhz)) : wiring().clock->disable());
+}
+
+void Rig::sync(unsigned int clocksPerLine, unsigned int lines)
+{
+	EXPECT_OK(wiring().sync->start({ clocksPerLine, lines }));
+}
+
+void Rig::capture(Size size, unsigned int bits, unsigned int firstDataLine, Framing framing)
+{
+	raster_.size = size;
+	raster_.bitDepth = bits;
+	raster_.firstDataLine = firstDataLine;
+	raster_.framing = framing;
+
+	capture::ReceiverFormat format;
+	format.raster = raster_;
+	receiver().stop();
+	EXPECT_OK(receiver().start(format));
+}
+
+capture::Event Rig::wait()
+{
+	const capture::Event event = *receiver().wait(now() + 20s);
+	if (const auto *start = std::get_if<FrameStart>(&event))
+		start_ = *start;
+	return event;
+}
+
+FrameStart Rig::nextStart()
+{
+	for (capture::Event event = wait(); auto *end = std::get_if<capture::FrameEnd>(&event); event = wait())
+		receiver().release(end->buffer.value().index);
+
+	return start_;
+}
+
+Picture Rig::next()
+{
+	capture::Event event = wait();
+	while (std::holds_alternative<FrameStart>(event))
+		event = wait();
+
+	const auto *end = std::get_if<capture::FrameEnd>(&event);
+	if (!end || !end->buffer)
+		return {};
+
+	const std::span<const uint8_t> data = end->buffer->data;
+	Picture picture{ start_, now(), simulator->truth(end->sequence).value(), raster_.size.width, {} };
+
+	if (raster_.bitDepth > 8) {
+		const auto *words = reinterpret_cast<const uint16_t *>(data.data());
+		picture.samples.assign(words, words + data.size() / 2);
+	} else {
+		picture.samples.assign(data.begin(), data.end());
+	}
+
+	receiver().release(end->buffer->index);
+	return picture;
+}
+
+Picture Rig::skip(unsigned int frames)
+{
+	while (frames--)
+		next();
+	return next();
+}
+
+std::string Rig::violations() const
+{
+	std::string all;
+	for (const std::string &violation : simulator->violations())
+		all += violation + "\n";
+	return all;
+}
+
+} /* namespace parcam::sim::test */
