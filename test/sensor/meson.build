@@ -1,1 +1,12 @@
 # SPDX-License-Identifier: CC0-1.0
+
+gtests += executable('sensor-test',
+                     'adcs_test.cpp',
+                     'bench.cpp',
+                     'description_test.cpp',
+                     'frame_log_test.cpp',
+                     'imx322_test.cpp',
+                     'lz0p_test.cpp',
+                     'vvl1070_test.cpp',
+                     dependencies : [test_dep, sensor_dep],
+                     override_options : test_options)

@@ -1,0 +1,225 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The VVL1070's driver against the datasheet's tables, and against chips that step otherwise */
+
+#include "bench.h"
+
+namespace parcam::test {
+
+using namespace sensor;
+using testing::Contains;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+namespace {
+
+std::string levels(Bench &bench, std::initializer_list<const char *> pins)
+{
+	std::string text;
+	for (const char *pin : pins)
+		text += bench.levels.at(pin) ? '1' : '0';
+	return text;
+}
+
+/* Signed by EUP. */
+int pulses(Bench &bench)
+{
+	return std::ranges::count(bench.take(), "pin eclk 1") * (bench.levels.at("eup") ? 1 : -1);
+}
+
+TEST(Vvl1070, StrapsTheFormatsAndDivisors)
+{
+	const std::pair<const char *, const char *> formats[] = {
+		{ "160x120", "00" }, { "120x160", "01" }, { "120x120", "10" }, { "160x160", "11" }
+	};
+	const std::tuple<int, const char *, const char *, double> divisors[] = {
+		{ 2, "00", "00", 22.7 }, { 4, "10", "01", 11.35 }, { 8, "01", "10", 5.7 }, { 16, "11", "11", 2.8 }
+	};
+
+	Bench text("sensor: vvl1070");
+	Bench table("sensor: vvl1070, options: { sel_pins: table }");
+	EXPECT_EQ(text.mode.name, "160x160-div2");
+	EXPECT_EQ(text.description->modes().size(), 16U);
+
+	for (const auto &[size, fmtLevels] : formats) {
+		for (const auto &[divisor, inText, inTable, rate] : divisors) {
+			text.start(fmt::format("{}-div{}", size, divisor), 0);
+			table.start(text.mode.name, 0);
+
+			EXPECT_EQ(levels(text, { "fmt1", "fmt2" }), fmtLevels);
+			EXPECT_EQ(levels(text, { "sel1", "sel2" }), inText);
+			EXPECT_EQ(levels(table, { "sel1", "sel2" }), inTable);
+			EXPECT_NEAR(1s / text.laws().frameDuration(text.laws().frameRange().min), rate, 0.05);
+			EXPECT_NEAR(toMicroseconds(text.mode.lineDuration), 534.0 * divisor / 4, 1e-6);
+		}
+	}
+}
+
+TEST(Vvl1070, StrapsTheOperatingModes)
+{
+	for (const auto &[output, bits] : { std::pair{ "parallel", "00" }, { "serial", "01" }, { "analogue", "10" } }) {
+		for (const int automatic : { 0, 1 }) {
+			Bench bench(fmt::format("sensor: vvl1070, options: {{ output: {}, auto_exposure: {} }}", output, automatic));
+			bench.start("", 0);
+			EXPECT_EQ(levels(bench, { "mode3", "mode2", "mode1" }), bits + std::to_string(automatic));
+			EXPECT_EQ(levels(bench, { "rst", "oe", "synci" }), "101");
+		}
+	}
+}
+
+TEST(Vvl1070, OffersNoDivisorThatOverclocksTheChip)
+{
+	const auto description = describeCamera("sensor: vvl1070, options: { clock_mhz: 48 }");
+	EXPECT_EQ(description->modes().size(), 8U);
+	EXPECT_EQ(description->modes()[0].name, "160x160-div8");
+}
+
+TEST(Vvl1070, SpansTheExposureAndGainRanges)
+{
+	const Mode mode = findMode(*describeCamera("sensor: vvl1070, options: { output: analogue }"), "160x160-div4");
+	const Laws &laws = *mode.laws;
+
+	EXPECT_NEAR(laws.exposure(laws.shutterRange().min) / 3us, 16, 1e-6);
+	EXPECT_NEAR(laws.exposure(laws.shutterRange().max) / 3us, 162 * 178 + 167, 1e-6);
+	EXPECT_EQ(laws.gainRange().max.value, 247U);
+	EXPECT_NEAR(laws.gain(laws.gainRange().max), 32, 0.2);
+
+	EXPECT_EQ(laws.constrain(makeSettings(mode, 100, 50)).gain.value, 0U);
+	EXPECT_EQ(laws.constrain(makeSettings(mode, ~0U, 50)).gain.value, 50U);
+}
+
+TEST(Vvl1070, FollowsTheUsrTableBetweenPictures)
+{
+	Bench bench("sensor: vvl1070, options: { gain: usr, usr_min_volts: 0.25, usr_max_volts: 3 }");
+	bench.start("", 0, 7);
+
+	uint32_t frame = 0;
+	for (const auto &[gain, line] : { std::pair{ 0.667, "dac 3.00" }, { 1.0, "dac 2.00" }, { 2.0, "dac 1.00" },
+					  { 4.0, "dac 0.50" }, { 8.0, "dac 0.25" } }) {
+		bench.frameWith(frame, makeSettings(bench.mode, 0, bench.laws().gainCode(gain, Rounding::Nearest).value));
+		EXPECT_THAT(bench.take(), Contains(line));
+		EXPECT_GT(bench.when(line), bench.frameTime(frame) + 162 * bench.mode.lineDuration);
+		EXPECT_LT(bench.when(line), bench.frameTime(++frame));
+	}
+}
+
+TEST(Vvl1070, FindsTheHeadersOrderBeforeItPulses)
+{
+	/* After reset, and then FI = 2, RST = 21h. */
+	const std::vector<uint8_t> orders[][2] = { { { 0xa2, 0xa7, 0 }, { 0x02, 0x21, 0 } },
+						   { { 0xa7, 0xa2, 0 }, { 0x21, 0x02, 0 } },
+						   { { 0x45, 0xe5, 0 }, { 0x40, 0x84, 0 } },
+						   { { 0xe5, 0x45, 0 }, { 0x84, 0x40, 0 } } };
+
+	for (const auto &[afterReset, later] : orders) {
+		Bench bench("sensor: vvl1070");
+		const Settings settings = makeSettings(bench.mode, 0);
+		bench.start(settings);
+
+		bench.frameWith(0, settings);
+		EXPECT_THAT(bench.take(), IsEmpty());
+		EXPECT_FALSE(bench.end(0, afterReset));
+
+		/* "131 ECLK pulses are required to change exposure from maximum to minimum." */
+		bench.frameWith(1, settings);
+		EXPECT_NEAR(pulses(bench), -131, 3);
+		EXPECT_FALSE(bench.end(1, afterReset));
+
+		bench.frame(2);
+		EXPECT_NEAR(bench.laws().exposure(bench.end(2, later).value().actual.shutter) / 1.5us, 2 * 178 + 0x21, 1e-6);
+	}
+}
+
+TEST(Vvl1070, ReportsAHeaderThatFitsNoOrder)
+{
+	Bench bench("sensor: vvl1070");
+	bench.start("", 0);
+
+	const std::vector<uint8_t> stuck{ 0xff, 0xff, 0xff };
+	for (uint32_t frame = 0; frame < 3; frame++)
+		EXPECT_FALSE(bench.end(frame, stuck));
+	EXPECT_THAT(messageOf(bench.driver().frameEnded(3, stuck)), HasSubstr("FFh FFh instead of A2h A7h"));
+}
+
+TEST(Vvl1070, LeavesAForbiddenValueAndGivesItsFrameNoState)
+{
+	Bench bench("sensor: vvl1070, options: { header_order: fi_rst }");
+	const Settings settings = makeSettings(bench.mode, bench.laws().shutterCode(194 * 1.5us, Rounding::Nearest).value);
+	bench.start(settings);
+	bench.frameWith(0, settings);
+
+	bench.frameWith(1, settings);
+	EXPECT_FALSE(bench.end(1, { 0x01, 0x04, 0 }));
+	bench.frameWith(2, settings);
+	EXPECT_EQ(pulses(bench), 1);
+}
+
+TEST(Vvl1070, DescribesTheNextFrameIfTheBoardFileSaysSo)
+{
+	Bench bench("sensor: vvl1070, options: { header_delay: 1, auto_exposure: true }");
+	bench.start("", 0);
+	EXPECT_EQ(bench.driver().latency(), 2U);
+
+	EXPECT_FALSE(bench.end(0, { 162, 167, 0 }));
+	EXPECT_FALSE(bench.end(1, { 152, 167, 0 }));
+	EXPECT_NEAR(bench.laws().exposure(bench.end(2, { 143, 167, 0 }).value().actual.shutter) / 1.5us,
+		    152 * 178 + 167, 1e-6);
+}
+
+/* The clamp above FI = 8 can be read in several ways, and the driver must suit them all. */
+enum class Clamp { OnOutput, AfterStepsUp, Truncating };
+
+class AnyCounter : public testing::TestWithParam<Clamp>
+{
+protected:
+	void step(bool up)
+	{
+		word_ = std::clamp(up ? word_ + (word_ >> 4) : word_ - (word_ >> 4), 0x10U, 0xa2a7U);
+		if (word_ >> 8 > 8 && GetParam() == Clamp::AfterStepsUp && up)
+			word_ = (word_ & 0xff00) | 167;
+		if (word_ >> 8 > 8 && GetParam() == Clamp::Truncating && !up)
+			word_ &= 0xff00;
+	}
+
+	std::vector<uint8_t> header() const
+	{
+		return { static_cast<uint8_t>(word_ >> 8), static_cast<uint8_t>(word_ >> 8 > 8 ? 167 : word_), 0 };
+	}
+
+	unsigned int word_ = 0xa2a7;
+};
+
+INSTANTIATE_TEST_SUITE_P(Vvl1070, AnyCounter, testing::Values(Clamp::OnOutput, Clamp::AfterStepsUp, Clamp::Truncating));
+
+TEST_P(AnyCounter, SettlesNearEveryTargetAndStaysThere)
+{
+	Bench bench("sensor: vvl1070");
+	const Laws &laws = bench.laws();
+	bench.start("", 0);
+
+	uint32_t frame = 0;
+	for (uint32_t i = 0; i < 200; i++) {
+		const Duration wanted = 24us * std::pow(1800.0, i * 73 % 200 / 199.0);
+		const Settings settings = makeSettings(bench.mode, laws.shutterCode(wanted, Rounding::Nearest).value);
+
+		std::optional<FrameState> state;
+		for (int n = 0; n < 10; n++, frame++) {
+			const std::vector<uint8_t> latched = header();
+			bench.frameWith(frame, settings);
+			const int count = pulses(bench);
+			for (int pulse = 0; pulse < std::abs(count); pulse++)
+				step(count > 0);
+
+			state = bench.end(frame, latched);
+			ASSERT_TRUE(n < 9 || !count);
+		}
+
+		ASSERT_TRUE(state);
+		EXPECT_EQ(state->nominal, settings);
+		EXPECT_NEAR(laws.exposure(state->actual.shutter) / laws.exposure(settings.shutter), 1.0, 0.12);
+		EXPECT_THAT(header()[1], testing::AllOf(testing::Ge(16), testing::Le(167)));
+	}
+}
+
+} /* namespace */
+
+} /* namespace parcam::test */
