@@ -1,7 +1,16 @@
 # SPDX-License-Identifier: CC0-1.0
 
+configure_file(output : 'install_folders.h', configuration : {
+    'PARCAM_CONFIG_FOLDER' : '"@0@"'.format(get_option('prefix') / config_folder),
+    'PARCAM_IPA_FOLDER' : '"@0@"'.format(get_option('prefix') / ipa_folder),
+    'PARCAM_LIBRARY_FOLDER' : '"@0@"'.format(get_option('prefix') / get_option('libdir')),
+    'PARCAM_TUNING_FOLDER' : '"@0@"'.format(get_option('prefix') / tuning_folder),
+    'PARCAM_WORKER_FOLDER' : '"@0@"'.format(get_option('prefix') / worker_folder),
+})
+
 base_sources = files(
     'file.cpp',
+    'paths.cpp',
     'text.cpp',
     'timebase.cpp',
     'yaml.cpp',

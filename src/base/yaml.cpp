@@ -254,6 +254,17 @@ size_t Node::index(std::span<const std::string_view> names, size_t fallback) con
 	return fallback;
 }
 
+void Node::ignore() const
+{
+	if (isList())
+		std::ranges::for_each(items(), &Node::ignore);
+
+	if (isMapping()) {
+		for (const auto &[key, child] : entries())
+			child.ignore();
+	}
+}
+
 void Node::reject(std::string_view expected) const
 {
 	constexpr size_t kMaxQuoted = 60;

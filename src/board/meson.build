@@ -1,1 +1,9 @@
 # SPDX-License-Identifier: CC0-1.0
+
+board_sources = files(
+    'board.cpp',
+)
+
+board_deps = [capture_dep, sensor_dep, sim_dep]
+board_lib = static_library('parcam-board', board_sources, dependencies : board_deps)
+board_dep = declare_dependency(link_with : board_lib, dependencies : board_deps)

@@ -18,6 +18,7 @@ Result<std::string> encodePng(const Image &image);
 Result<std::string> encodeJpeg(const Image &image);
 std::string encodePpm(const Image &image);
 
+Status checkSize(Size size);
 /* A black picture, if the size is within the limits. */
 Result<Image> allocate(Size size);
 

@@ -28,12 +28,17 @@ Result<Image> decode(std::string_view bytes)
 
 } /* namespace */
 
-Result<Image> allocate(Size size)
+Status checkSize(Size size)
 {
 	if (size.empty() || size.width > kMaxSide || size.height > kMaxSide || size.area() > kMaxPixels)
 		return error(EINVAL, "the size {}x{} is outside the limits of 1 to {} a side and {} megapixels",
 			     size.width, size.height, kMaxSide, kMaxPixels >> 20);
+	return {};
+}
 
+Result<Image> allocate(Size size)
+{
+	PARCAM_TRY(checkSize(size));
 	return Image{ size, std::vector<uint8_t>(size.area() * 3) };
 }
 

@@ -42,6 +42,8 @@ public:
 	std::vector<std::pair<std::string, Node>> entries() const;
 
 	explicit operator bool() const;
+	/* Whether the key is there at all, even with nothing after it. */
+	bool given() const { return value_ != nullptr; }
 	bool isList() const;
 	bool isMapping() const;
 
@@ -86,6 +88,9 @@ public:
 	{
 		return choice<T>(std::span(choices.begin(), choices.size()), fallback);
 	}
+
+	/* Accepts whatever is here, unread. */
+	void ignore() const;
 
 	/* Records an error at this place. The message says what is allowed. */
 	void fail(std::string_view message) const;

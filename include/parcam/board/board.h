@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The board file, and the cameras that it assembles */
+
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "parcam/base/yaml.h"
+#include "parcam/board/hardware.h"
+#include "parcam/sensor/description.h"
+
+namespace parcam::board {
+
+inline constexpr size_t kMaxCameras = 32;
+
+/* What parcam run tells the pipeline handler through the environment. */
+inline constexpr const char *kBoardVariable = "PARCAM_BOARD";
+inline constexpr const char *kSimVariable = "PARCAM_SIM";
+
+enum class Location : uint8_t { Front, Back, External };
+
+struct Camera {
+	std::string id;
+	std::unique_ptr<sensor::Description> sensor;
+	/* YAML from which sensor::describe() makes the same description again. */
+	std::string sensorEntry;
+	/* Indices of the modes that the board allows, the default first. */
+	std::vector<size_t> modes;
+	std::string tuningFile;
+	Location location = Location::External;
+	/* In degrees, as libcamera's Rotation property. */
+	int rotation = 0;
+	/* For the ISP. Zero leaves the choice to the pipeline. */
+	unsigned int threads = 0;
+	std::unique_ptr<Hardware> hardware;
+};
+
+using Board = std::vector<Camera>;
+
+/* These check the whole file, and open no device. */
+Result<Board> load(const std::string &path);
+Result<Board> assemble(const yaml::Document &document);
+
+/* One simulated camera for each sensor, named sim/SENSOR. */
+Result<Board> simulated();
+
+/* The board that the environment names, or else the system's. It may have no cameras. */
+Result<Board> fromEnvironment();
+
+} /* namespace parcam::board */

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Finds the picture, the header and the optical black in a captured raster */
+
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "parcam/base/raw.h"
+#include "parcam/base/result.h"
+#include "parcam/capture/receiver.h"
+
+namespace parcam::capture {
+
+/* Valid while the buffer is held, and until the deframer's next frame. */
+struct Frame {
+	RawRows rows;
+	std::span<const uint8_t> header;
+	/* The mean black sample, if the chip sends any. */
+	std::optional<double> opticalBlack;
+	/* Rows of the picture that were lost. Each repeats another row of its colours. */
+	unsigned int damagedRows = 0;
+};
+
+/* Copies nothing, unless the samples are spread over several clocks. */
+class Deframer
+{
+public:
+	explicit Deframer(const Raster &raster);
+
+	Result<Frame> deframe(const RasterBuffer &buffer);
+
+private:
+	void findPlainLines(const RasterBuffer &buffer);
+	void findStreamLines(const RasterBuffer &buffer);
+
+	unsigned int concealLostRows();
+	std::optional<double> measureBlack() const;
+
+	Raster raster_;
+	size_t sampleBytes_;
+	/* The start of each line of the payload, or null. */
+	std::vector<const uint8_t *> lines_;
+	std::vector<const uint8_t *> rows_;
+	std::vector<uint8_t> gathered_;
+};
+
+} /* namespace parcam::capture */

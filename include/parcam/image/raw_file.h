@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Raw pictures in files: DNG, and samples with no header */
+
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "parcam/base/raw.h"
+#include "parcam/base/result.h"
+#include "parcam/base/units.h"
+
+namespace parcam::image {
+
+struct RawImage {
+	/* Even both ways. */
+	RawFormat format;
+	/* With no padding. */
+	std::vector<uint8_t> samples;
+
+	/* What a DNG says about itself. The levels are raw values. */
+	std::string model;
+	std::optional<double> blackLevel;
+	std::optional<double> whiteLevel;
+	std::optional<Duration> exposure;
+	std::optional<double> gain;
+
+	unsigned int at(unsigned int x, unsigned int y) const
+	{
+		const size_t i = size_t{ y } * format.size.width + x;
+		return format.bitDepth > 8 ? samples[2 * i] | samples[2 * i + 1] << 8 : samples[i];
+	}
+
+	std::vector<const uint8_t *> rows() const;
+};
+
+/* For a file with no header. What is empty comes from a name such as wall_640x480_8bit_GRBG.raw. */
+struct RawHints {
+	/* As libcamera names them: SGRBG8, SRGGB12, R10 and so on. */
+	std::string format;
+	/* WIDTHxHEIGHT */
+	std::string size;
+};
+
+Result<RawImage> loadRaw(const std::string &path, const RawHints &hints = {});
+/* The path stands in messages, and may hold the hints. */
+Result<RawImage> decodeRaw(std::string_view bytes, const std::string &path, const RawHints &hints = {});
+
+} /* namespace parcam::image */
