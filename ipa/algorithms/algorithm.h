@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The hooks behind which every algorithm works */
+
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include <libcamera/control_ids.h>
+
+#include <libipa/algorithm.h>
+
+#include "parcam/base/yaml.h"
+#include "parcam/isp/params.h"
+#include "parcam/isp/statistics.h"
+
+#include "ipa/context.h"
+
+namespace parcam::ipa {
+
+namespace controls = libcamera::controls;
+using libcamera::ControlInfo;
+using libcamera::ControlList;
+
+struct Module {
+	using Context = ipa::Context;
+	using FrameContext = ipa::FrameContext;
+	using Config = Configuration;
+	using Params = isp::Params;
+	using Stats = isp::Statistics;
+};
+
+/*
+ * libipa's hooks, in this order for each request:
+ *
+ *   queueRequest  folds the request's controls into context.active.controls,
+ *                 of which the frame context then gets a copy
+ *   prepare       fills in the ISP's parameters, once the frame is captured
+ *   process       learns from the frame's statistics, and reports its metadata
+ *
+ * libipa's init() is not used: its YAML nodes cannot name the line of a wrong
+ * value, or find a misspelt key.
+ */
+class Algorithm : public libcamera::ipa::Algorithm<Module>
+{
+public:
+	/* Reads the algorithm's own section of the tuning file. */
+	virtual void readTuning([[maybe_unused]] const yaml::Node &tuning) {}
+};
+
+/* The share of the way that a first-order filter covers in the time elapsed. */
+inline double glide(Duration elapsed, Duration timeConstant)
+{
+	return timeConstant > 0s ? 1.0 - std::exp(-elapsed / timeConstant) : 1.0;
+}
+
+/* Takes a control's value if the request has one, held to the advertised range. */
+inline void takeControl(const Context &context, const ControlList &list,
+			const libcamera::Control<float> &control, float &value)
+{
+	const std::optional<float> wanted = list.get(control);
+	const auto info = context.controls.find(&control);
+	if (wanted && info != context.controls.end() && !std::isnan(*wanted))
+		value = std::clamp(*wanted, info->second.min().get<float>(), info->second.max().get<float>());
+}
+
+/* The same for a mode. One that is not on offer is ignored. */
+inline void takeControl(const Context &context, const ControlList &list,
+			const libcamera::Control<int32_t> &control, int32_t &value)
+{
+	const std::optional<int32_t> wanted = list.get(control);
+	const auto info = context.controls.find(&control);
+	if (wanted && info != context.controls.end() &&
+	    std::ranges::count(info->second.values(), libcamera::ControlValue(*wanted)))
+		value = *wanted;
+}
+
+/* Offers the keys of a map from mode to its tuning. Mode 0 is the default. */
+template<typename Modes>
+ControlInfo offerModes(const Modes &modes)
+{
+	std::vector<libcamera::ControlValue> values;
+	for (const auto &[mode, tuning] : modes)
+		values.emplace_back(mode);
+	return ControlInfo(values, values.front());
+}
+
+} /* namespace parcam::ipa */

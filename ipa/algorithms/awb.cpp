@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Automatic and manual white balance */
+
+#include "ipa/algorithms/awb.h"
+
+namespace parcam::ipa {
+
+namespace {
+
+constexpr sensor::Range<float> kGainRange{ 0.125F, 8.0F };
+constexpr double kMaxIspGain = 32.0;
+/* The first frames are often badly exposed, so their estimates are not kept for long. */
+constexpr unsigned int kStartupEstimates = 8;
+constexpr double kSettled = 0.02;
+
+struct ModeDefault {
+	int32_t mode;
+	std::string_view key;
+	sensor::Range<double> kelvin;
+};
+
+constexpr std::array<ModeDefault, 7> kModes{ {
+	{ controls::AwbAuto, "auto", { 2500, 8000 } },
+	{ controls::AwbIncandescent, "incandescent", { 2500, 3000 } },
+	{ controls::AwbTungsten, "tungsten", { 3000, 3500 } },
+	{ controls::AwbFluorescent, "fluorescent", { 4000, 4700 } },
+	{ controls::AwbIndoor, "indoor", { 3000, 5000 } },
+	{ controls::AwbDaylight, "daylight", { 5500, 6500 } },
+	{ controls::AwbCloudy, "cloudy", { 7000, 8000 } },
+} };
+
+double boundedGain(double gain)
+{
+	return std::isnan(gain) ? 1.0 : std::clamp<double>(gain, kGainRange.min, kGainRange.max);
+}
+
+} /* namespace */
+
+void Awb::readTuning(const yaml::Node &tuning)
+{
+	const yaml::Node node = tuning["awb"];
+	enabled_ = node["enabled"].boolean(enabled_);
+	timeConstant_ = node["time_constant"].number(0.0, 60.0, toSeconds(timeConstant_)) * 1s;
+	finder_.readTuning(node);
+
+	for (const ModeDefault &entry : kModes) {
+		const yaml::Node range = node["modes"][entry.key];
+		const std::vector<double> kelvin = range.numbers(1000, 20000, 2);
+		modes_[entry.mode] = kelvin.empty() ? entry.kelvin : sensor::Range<double>{ kelvin[0], kelvin[1] };
+		if (!kelvin.empty() && kelvin[0] > kelvin[1])
+			range.fail("is the wrong way round; expected [lowest, highest]");
+	}
+}
+
+int Awb::configure(Context &context, const Configuration &configuration)
+{
+	balance_ = {};
+	estimates_ = 0;
+	settled_ = false;
+	context.active.controls.colour.automatic = enabled_;
+	if (configuration.mono())
+		return 0;
+
+	if (enabled_)
+		balance_ = finder_.atTemperature(balance_.kelvin);
+
+	const std::array gains{ static_cast<float>(balance_.redGain), static_cast<float>(balance_.blueGain) };
+	const auto [minKelvin, maxKelvin] = finder_.kelvinRange();
+	const auto whole = [](double kelvin) { return static_cast<int32_t>(std::lround(kelvin)); };
+
+	context.controls[&controls::AwbEnable] = ControlInfo(false, true, enabled_);
+	context.controls[&controls::AwbMode] = offerModes(modes_);
+	context.controls[&controls::ColourGains] =
+		ControlInfo(kGainRange.min, kGainRange.max, libcamera::Span<const float, 2>(gains));
+	context.controls[&controls::ColourTemperature] =
+		ControlInfo(whole(minKelvin), whole(maxKelvin), whole(std::clamp(balance_.kelvin, minKelvin, maxKelvin)));
+	return 0;
+}
+
+void Awb::queueRequest(Context &context, [[maybe_unused]] uint32_t request,
+		       [[maybe_unused]] FrameContext &frame, const ControlList &list)
+{
+	if (context.configuration.mono())
+		return;
+
+	ColourControls &colour = context.active.controls.colour;
+	takeControl(context, list, controls::AwbMode, colour.mode);
+	colour.automatic = list.get(controls::AwbEnable).value_or(colour.automatic);
+	if (colour.automatic) {
+		colour.balance.reset();
+		return;
+	}
+
+	if (const auto gains = list.get(controls::ColourGains))
+		colour.balance = finder_.withGains(boundedGain((*gains)[0]), boundedGain((*gains)[1]));
+
+	if (const std::optional<int32_t> wanted = list.get(controls::ColourTemperature)) {
+		const auto [min, max] = finder_.kelvinRange();
+		const double kelvin = std::clamp<double>(*wanted, min, max);
+		if (list.get(controls::ColourGains))
+			colour.balance->kelvin = kelvin;
+		else
+			colour.balance = finder_.atTemperature(kelvin);
+	}
+}
+
+void Awb::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t request,
+		  FrameContext &frame, isp::Params *params)
+{
+	frame.balance = frame.controls.colour.balance.value_or(balance_);
+
+	const auto total = [&](double gain) {
+		return static_cast<float>(std::min(gain * frame.digitalGain, kMaxIspGain));
+	};
+	params->gains = { total(frame.balance.redGain), total(1.0), total(frame.balance.blueGain) };
+}
+
+void Awb::follow(const WhiteBalance &found, Duration elapsed)
+{
+	const double share = estimates_ < kStartupEstimates ? 1.0 : glide(elapsed, timeConstant_);
+	const double redStep = boundedGain(found.redGain) / balance_.redGain;
+	const double blueStep = boundedGain(found.blueGain) / balance_.blueGain;
+
+	balance_.redGain *= std::pow(redStep, share);
+	balance_.blueGain *= std::pow(blueStep, share);
+	balance_.kelvin *= std::pow(found.kelvin / balance_.kelvin, share);
+
+	settled_ = std::abs(redStep - 1.0) < kSettled && std::abs(blueStep - 1.0) < kSettled;
+	estimates_ = std::min(estimates_ + 1, kStartupEstimates);
+}
+
+void Awb::process(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
+		  const isp::Statistics *statistics, ControlList &metadata)
+{
+	if (context.configuration.mono())
+		return;
+
+	const ColourControls &colour = frame.controls.colour;
+	if (colour.automatic) {
+		if (const std::optional<WhiteBalance> found = finder_.find(*statistics, modes_[colour.mode]))
+			follow(*found, frame.elapsed);
+		metadata.set(controls::AwbLocked, settled_);
+	}
+
+	metadata.set(controls::AwbEnable, colour.automatic);
+	metadata.set(controls::AwbMode, colour.mode);
+	metadata.set(controls::ColourGains, { static_cast<float>(frame.balance.redGain),
+					      static_cast<float>(frame.balance.blueGain) });
+	metadata.set(controls::ColourTemperature, static_cast<int32_t>(std::lround(frame.balance.kelvin)));
+}
+
+} /* namespace parcam::ipa */

@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The black level, measured on the optical black and held by the chip's offset */
+
+#include "ipa/algorithms/black_level.h"
+
+namespace parcam::ipa {
+
+namespace {
+
+/* The offset stays put while black is within this share of its target. */
+constexpr double kOffsetTolerance = 0.15;
+
+} /* namespace */
+
+void BlackLevel::readTuning(const yaml::Node &tuning)
+{
+	const yaml::Node node = tuning["black_level"];
+
+	if (const yaml::Node level = node["level"])
+		tunedLevel_ = level.number(-0.1, 0.5, 0.0);
+	useOpticalBlack_ = node["optical_black"].boolean(useOpticalBlack_);
+	target_ = node["target"].number(0.01, 0.25, target_);
+	whiteLevel_ = node["white_level"].number(0.55, 1.0, whiteLevel_);
+	timeConstant_ = node["time_constant"].number(0.0, 60.0, toSeconds(timeConstant_)) * 1s;
+}
+
+int BlackLevel::configure(Context &context, const Configuration &configuration)
+{
+	context.active.offset = configuration.laws().defaultOffset();
+	measured_.reset();
+	return 0;
+}
+
+void BlackLevel::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
+			 isp::Params *params)
+{
+	const Configuration &configuration = context.configuration;
+	const double maxValue = configuration.mode.format.maxValue();
+
+	if (useOpticalBlack_ && frame.info.opticalBlack) {
+		frame.blackLevel = measure(frame, *frame.info.opticalBlack, maxValue);
+		steerOffset(context, frame);
+	} else {
+		const double nominal = configuration.laws().blackLevel(frame.info.settings.offset);
+		frame.blackLevel = tunedLevel_.value_or(nominal / maxValue);
+	}
+
+	/* Light that leaks under the shield must not leave the picture without range. */
+	frame.blackLevel = std::min(frame.blackLevel, 0.5);
+
+	params->blackLevel = static_cast<float>(frame.blackLevel);
+	params->whiteLevel = static_cast<float>(whiteLevel_);
+}
+
+/* Averages over frames, but only those with the same gain and offset: both move black at once. */
+double BlackLevel::measure(const FrameContext &frame, double opticalBlack, double maxValue)
+{
+	const sensor::Settings &settings = frame.info.settings;
+	const double level = opticalBlack / maxValue;
+	const bool comparable = measured_ && settings.gain == measuredWith_.gain &&
+				settings.offset == measuredWith_.offset;
+
+	measured_ = comparable ? std::lerp(*measured_, level, glide(frame.elapsed, timeConstant_)) : level;
+	measuredWith_ = settings;
+	return *measured_;
+}
+
+/* Reckons from the offset that this frame had, so the writes in flight cause no overshoot. */
+void BlackLevel::steerOffset(Context &context, const FrameContext &frame) const
+{
+	const sensor::Laws &laws = context.configuration.laws();
+	const auto [min, max] = laws.offsetRange();
+	const double miss = target_ - frame.blackLevel;
+	if (min == max || std::abs(miss) < kOffsetTolerance * target_)
+		return;
+
+	const sensor::OffsetCode from = std::min(laws.defaultOffset(), { max.value - 1 });
+	const double perCode = (laws.blackLevel({ from.value + 1 }) - laws.blackLevel(from)) /
+			       context.configuration.mode.format.maxValue();
+	const double code = frame.info.settings.offset.value + miss / perCode;
+	context.active.offset.value = std::lround(std::clamp<double>(code, min.value, max.value));
+}
+
+void BlackLevel::process(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
+			 [[maybe_unused]] const isp::Statistics *statistics, ControlList &metadata)
+{
+	/* libcamera shifts samples up to 16 bits. Its DNG writer truncates, so round first. */
+	const RawFormat &format = context.configuration.mode.format;
+	const auto code = static_cast<int32_t>(std::lround(std::max(frame.blackLevel, 0.0) * format.maxValue()));
+	const int32_t level = code << (16 - format.bitDepth);
+
+	metadata.set(controls::SensorBlackLevels, { level, level, level, level });
+}
+
+} /* namespace parcam::ipa */

@@ -1,0 +1,179 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Finds the light's colour in a frame's zones */
+
+#include "ipa/algorithms/illuminant.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace parcam::ipa {
+
+namespace {
+
+constexpr sensor::Range<double> kAnyLight{ 2000.0, 12000.0 };
+constexpr double kMiredStep = 2.0;
+
+/* Equal steps in mireds look like equal changes of colour. It is its own inverse. */
+double mired(double kelvin)
+{
+	return 1e6 / kelvin;
+}
+
+double squared(double value)
+{
+	return value * value;
+}
+
+} /* namespace */
+
+void IlluminantFinder::readTuning(const yaml::Node &awb)
+{
+	minLevel_ = awb["min_level"].number(0.0001, 0.5, minLevel_);
+	greyRadius_ = awb["grey_radius"].number(0.01, 2.0, greyRadius_);
+	maxTint_ = awb["max_tint"].number(0.0, 1.0, maxTint_);
+
+	for (const yaml::Node &item : awb["curve"].items()) {
+		const auto ratio = [&](std::string_view key) {
+			return std::log(item[key].required("the raw level of grey, over green's").number(0.05, 20.0, 1.0));
+		};
+		const double at = mired(item["kelvin"].required("a colour temperature").number(1000, 20000, 5000));
+
+		if (std::ranges::count(curve_, at, &CurvePoint::mired))
+			item["kelvin"].fail("has a point already; keep one");
+		curve_.push_back({ at, { ratio("red"), ratio("blue") } });
+	}
+
+	std::ranges::sort(curve_, {}, &CurvePoint::mired);
+}
+
+sensor::Range<double> IlluminantFinder::kelvinRange() const
+{
+	if (curve_.size() < 2)
+		return kAnyLight;
+	return { mired(curve_.back().mired), mired(curve_.front().mired) };
+}
+
+IlluminantFinder::Chroma IlluminantFinder::whiteAt(double at) const
+{
+	if (curve_.size() < 2)
+		return curve_.empty() ? Chroma() : curve_[0].white;
+
+	at = std::clamp(at, curve_.front().mired, curve_.back().mired);
+	const auto above = std::ranges::lower_bound(curve_.begin() + 1, curve_.end(), at, {}, &CurvePoint::mired);
+	const auto below = above - 1;
+	const double share = (at - below->mired) / (above->mired - below->mired);
+
+	return { std::lerp(below->white.red, above->white.red, share),
+		 std::lerp(below->white.blue, above->white.blue, share) };
+}
+
+WhiteBalance IlluminantFinder::atTemperature(double kelvin) const
+{
+	const Chroma white = whiteAt(mired(kelvin));
+	return { std::exp(-white.red), std::exp(-white.blue), kelvin };
+}
+
+WhiteBalance IlluminantFinder::withGains(double redGain, double blueGain) const
+{
+	WhiteBalance balance{ redGain, blueGain };
+	if (curve_.size() >= 2)
+		balance.kelvin = mired(searchCurve({ { { -std::log(redGain), -std::log(blueGain) }, 1.0 } }, kAnyLight));
+	return balance;
+}
+
+std::vector<IlluminantFinder::Sample> IlluminantFinder::usableZones(const isp::Statistics &statistics) const
+{
+	std::vector<Sample> samples;
+
+	for (const isp::Statistics::Zone &zone : statistics.zones) {
+		const bool clipped = zone.clippedCells * 50 > zone.cells;
+		if (!zone.cells || clipped || zone.green < minLevel_ || zone.red <= 0.0F || zone.blue <= 0.0F)
+			continue;
+
+		/* Bright surfaces are more often white, and their ratios less noisy. */
+		samples.push_back({ { std::log(zone.red / zone.green), std::log(zone.blue / zone.green) }, zone.green });
+	}
+
+	return samples;
+}
+
+/*
+ * The point of the curve that most zones are nearly grey under. A zone's vote
+ * fades with its distance, so a green or red area, however large, has next to none.
+ */
+double IlluminantFinder::searchCurve(const std::vector<Sample> &samples, sensor::Range<double> kelvin) const
+{
+	const double first = std::clamp(mired(kelvin.max), curve_.front().mired, curve_.back().mired);
+	const double last = std::clamp(mired(kelvin.min), first, curve_.back().mired);
+	const int steps = std::max(1, static_cast<int>((last - first) / kMiredStep));
+
+	double best = first;
+	double bestVotes = 0.0;
+	for (int step = 0; step <= steps; step++) {
+		const double at = std::lerp(first, last, static_cast<double>(step) / steps);
+		const Chroma white = whiteAt(at);
+
+		double votes = 0.0;
+		for (const Sample &sample : samples) {
+			const double distance = squared(sample.chroma.red - white.red) +
+						squared(sample.chroma.blue - white.blue);
+			votes += sample.weight / squared(1.0 + distance / squared(greyRadius_));
+		}
+
+		if (votes > bestVotes) {
+			bestVotes = votes;
+			best = at;
+		}
+	}
+
+	return best;
+}
+
+IlluminantFinder::Chroma IlluminantFinder::nearbyMean(const std::vector<Sample> &samples, Chroma centre,
+						      double radius)
+{
+	Chroma sum;
+	double total = 0.0;
+
+	for (const Sample &sample : samples) {
+		const double distance = squared(sample.chroma.red - centre.red) + squared(sample.chroma.blue - centre.blue);
+		const double weight = sample.weight / squared(1.0 + distance / squared(radius));
+		sum.red += weight * sample.chroma.red;
+		sum.blue += weight * sample.chroma.blue;
+		total += weight;
+	}
+
+	return { sum.red / total, sum.blue / total };
+}
+
+std::optional<WhiteBalance> IlluminantFinder::find(const isp::Statistics &statistics,
+						   sensor::Range<double> kelvin) const
+{
+	const std::vector<Sample> samples = usableZones(statistics);
+	if (samples.empty())
+		return std::nullopt;
+
+	WhiteBalance balance;
+	Chroma white;
+
+	if (curve_.size() < 2) {
+		/* From the grey world, close in on the zones that agree with it. */
+		for (double radius : { 100.0, 4.0, 2.0, 2.0 })
+			white = nearbyMean(samples, white, radius * greyRadius_);
+	} else {
+		const double at = searchCurve(samples, kelvin);
+		const Chroma onCurve = whiteAt(at);
+		const Chroma seen = nearbyMean(samples, onCurve, greyRadius_);
+
+		/* Fluorescent and LED light lies a little off the curve. */
+		white = { onCurve.red + std::clamp(seen.red - onCurve.red, -maxTint_, maxTint_),
+			  onCurve.blue + std::clamp(seen.blue - onCurve.blue, -maxTint_, maxTint_) };
+		balance.kelvin = mired(at);
+	}
+
+	balance.redGain = std::exp(-white.red);
+	balance.blueGain = std::exp(-white.blue);
+	return balance;
+}
+
+} /* namespace parcam::ipa */

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Finds the light's colour in a frame's zones */
+
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "parcam/base/yaml.h"
+#include "parcam/isp/statistics.h"
+
+#include "ipa/context.h"
+
+namespace parcam::ipa {
+
+class IlluminantFinder
+{
+public:
+	void readTuning(const yaml::Node &awb);
+
+	/* The ends of the sensor's curve. */
+	sensor::Range<double> kelvinRange() const;
+	WhiteBalance atTemperature(double kelvin) const;
+	/* With the temperature of the nearest point of the curve. */
+	WhiteBalance withGains(double redGain, double blueGain) const;
+
+	/* Nothing if the frame is too dark or too bright to tell. */
+	std::optional<WhiteBalance> find(const isp::Statistics &statistics,
+					 sensor::Range<double> kelvin) const;
+
+private:
+	/* Logarithms of red and blue over green, in which a change of light is a shift. */
+	struct Chroma {
+		double red = 0.0;
+		double blue = 0.0;
+	};
+
+	struct Sample {
+		Chroma chroma;
+		double weight = 0.0;
+	};
+
+	struct CurvePoint {
+		double mired = 0.0;
+		Chroma white;
+	};
+
+	Chroma whiteAt(double mired) const;
+	std::vector<Sample> usableZones(const isp::Statistics &statistics) const;
+	double searchCurve(const std::vector<Sample> &samples, sensor::Range<double> kelvin) const;
+	static Chroma nearbyMean(const std::vector<Sample> &samples, Chroma centre, double radius);
+
+	/* By rising mired. Empty for a sensor that was never calibrated. */
+	std::vector<CurvePoint> curve_;
+	double minLevel_ = 0.02;
+	double greyRadius_ = 0.12;
+	double maxTint_ = 0.02;
+};
+
+} /* namespace parcam::ipa */

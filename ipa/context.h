@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The state that the algorithms share */
+
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include <libcamera/color_space.h>
+#include <libcamera/controls.h>
+
+#include <libipa/fc_queue.h>
+
+#include "ipa/plan.h"
+
+namespace parcam::ipa {
+
+/* Fixed from one configure() to the next. */
+struct Configuration {
+	sensor::Mode mode;
+	/* The origin of ScalerCrop, in the pixel array. */
+	Rect activeArea;
+	libcamera::ColorSpace colourSpace = libcamera::ColorSpace::Srgb;
+	/* A picture from a file: digital gain is the only exposure control, and may be large. */
+	bool still = false;
+
+	const sensor::Laws &laws() const { return *mode.laws; }
+	bool mono() const { return mode.format.cfa == Cfa::Mono; }
+};
+
+/* The exposure controls as they stand for one request. Each stays until it is set again. */
+struct ExposureControls {
+	/* Set in manual mode. */
+	std::optional<sensor::ShutterCode> shutter;
+	std::optional<sensor::GainCode> gain;
+	sensor::Range<sensor::FrameCode> frameLimits;
+	float exposureValue = 0.0F;
+	int32_t meteringMode = 0;
+	int32_t constraintMode = 0;
+	int32_t exposureMode = 0;
+	int32_t flickerMode = 0;
+	std::optional<Duration> flickerPeriod;
+
+	bool automatic() const { return !shutter || !gain; }
+};
+
+struct WhiteBalance {
+	double redGain = 1.0;
+	double blueGain = 1.0;
+	double kelvin = 5000.0;
+};
+
+using ColourMatrix = std::array<float, 9>;
+
+struct ColourControls {
+	bool automatic = true;
+	int32_t mode = 0;
+	/* Set by hand, or left as they were when AWB was switched off. */
+	std::optional<WhiteBalance> balance;
+	std::optional<ColourMatrix> matrix;
+	float saturation = 1.0F;
+};
+
+struct ToneControls {
+	float brightness = 0.0F;
+	float contrast = 1.0F;
+	float gamma = 2.2F;
+
+	bool operator==(const ToneControls &) const = default;
+};
+
+struct Controls {
+	ExposureControls exposure;
+	ColourControls colour;
+	ToneControls tone;
+	/* In the picture as the sensor sends it. Empty is all of it. */
+	Rect crop;
+};
+
+/* What one algorithm has found, and another needs. */
+struct ActiveState {
+	/* As of the latest request. */
+	Controls controls;
+	sensor::OffsetCode offset;
+	/* The period of the light's flicker, once it is known. */
+	std::optional<Duration> flickerPeriod;
+	double lux = 400.0;
+};
+
+struct FrameContext : libcamera::ipa::FrameContext {
+	Controls controls;
+
+	/* The rest is known once the request has its frame. */
+	FrameInfo info;
+	Duration exposure{};
+	double sensorGain = 1.0;
+	/* Since the frame that was processed before. */
+	Duration elapsed{};
+
+	/* As a fraction of the largest raw value. */
+	double blackLevel = 0.0;
+	double digitalGain = 1.0;
+	WhiteBalance balance;
+	ColourMatrix matrix{};
+};
+
+struct Context {
+	Configuration configuration;
+	ActiveState active;
+	/* Each algorithm adds its own in configure(). */
+	libcamera::ControlInfoMap::Map controls;
+};
+
+} /* namespace parcam::ipa */

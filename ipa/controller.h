@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Runs the algorithms for one camera */
+
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "ipa/algorithms/algorithm.h"
+
+namespace parcam::ipa {
+
+class Agc;
+
+/* The IPA module, parcam develop and the benchmarks all work through this. */
+class Controller
+{
+public:
+	static Result<std::unique_ptr<Controller>> create(const std::string &tuningFile);
+	static Result<std::unique_ptr<Controller>> create(const yaml::Document &tuning);
+
+	/* Forgets the controls and all that was learnt. Returns the controls on offer. */
+	const libcamera::ControlInfoMap::Map &configure(const Configuration &configuration);
+	/* Controls from before a stop stay in force. Requests count from 0 again. */
+	void start(const ControlList &controls);
+
+	void queueRequest(uint32_t request, const ControlList &controls);
+	Plan plan() const;
+
+	/* Requests get their frames in order, and one is processed before the next is prepared. */
+	void prepare(uint32_t request, const FrameInfo &info, isp::Params &params);
+	void process(uint32_t request, const isp::Statistics &statistics, ControlList &metadata);
+
+private:
+	/* Twice the requests that libcamera hands to a pipeline at once. */
+	static constexpr unsigned int kFrameContexts = 64;
+
+	Controller();
+
+	void takeControls(uint32_t request, FrameContext &frame, const ControlList &controls);
+
+	Context context_;
+	std::vector<std::unique_ptr<Algorithm>> algorithms_;
+	Agc *agc_;
+
+	mutable libcamera::ipa::FCQueue<FrameContext> frames_{ kFrameContexts };
+	std::deque<uint32_t> waiting_;
+	std::optional<TimePoint> lastStart_;
+};
+
+} /* namespace parcam::ipa */

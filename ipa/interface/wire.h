@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Conversions to and from the structures of the IPA interface */
+
+#pragma once
+
+#include <libcamera/ipa/parcam_ipa_interface.h>
+
+#include "ipa/plan.h"
+
+namespace parcam::wire {
+
+using namespace libcamera::ipa::parcam;
+
+/* The version of parcam.mojom and of the structures in shared memory. */
+inline constexpr uint32_t kVersion = 1;
+
+inline IPACodes pack(const sensor::Settings &settings)
+{
+	return { settings.shutter.value, settings.gain.value, settings.frame.value, settings.offset.value };
+}
+
+inline sensor::Settings unpack(const IPACodes &codes)
+{
+	return { { codes.shutter }, { codes.gain }, { codes.frame }, { codes.offset } };
+}
+
+inline IPAPlan pack(const ipa::Plan &plan)
+{
+	IPAPlan packed({}, pack(plan.idle));
+	for (const ipa::Target &target : plan.targets)
+		packed.targets.emplace_back(target.request, pack(target.settings), pack(target.lowest), pack(target.highest));
+	return packed;
+}
+
+inline ipa::Plan unpack(const IPAPlan &packed)
+{
+	ipa::Plan plan{ {}, unpack(packed.idle) };
+	for (const IPATarget &target : packed.targets)
+		plan.targets.push_back({ target.request, unpack(target.settings), unpack(target.lowest), unpack(target.highest) });
+	return plan;
+}
+
+inline int64_t nanoseconds(TimePoint time)
+{
+	return std::llround(time.time_since_epoch().count());
+}
+
+inline IPAFrameInfo pack(const ipa::FrameInfo &info)
+{
+	return { info.sequence, nanoseconds(info.start), pack(info.settings), info.opticalBlack.value_or(-1.0) };
+}
+
+inline ipa::FrameInfo unpack(const IPAFrameInfo &packed)
+{
+	ipa::FrameInfo info{ packed.sequence, TimePoint(std::chrono::nanoseconds(packed.start)), unpack(packed.settings), {} };
+	if (packed.opticalBlack >= 0.0)
+		info.opticalBlack = packed.opticalBlack;
+	return info;
+}
+
+inline libcamera::Rectangle pack(const Rect &rect)
+{
+	return { static_cast<int>(rect.x), static_cast<int>(rect.y), rect.width, rect.height };
+}
+
+inline Rect unpack(const libcamera::Rectangle &rect)
+{
+	return { static_cast<unsigned int>(rect.x), static_cast<unsigned int>(rect.y), rect.width, rect.height };
+}
+
+} /* namespace parcam::wire */

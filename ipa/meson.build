@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: CC0-1.0
+
+controller_sources = files(
+    'algorithms/agc.cpp',
+    'algorithms/awb.cpp',
+    'algorithms/black_level.cpp',
+    'algorithms/ccm.cpp',
+    'algorithms/crop.cpp',
+    'algorithms/exposure_split.cpp',
+    'algorithms/illuminant.cpp',
+    'algorithms/lux.cpp',
+    'algorithms/metering.cpp',
+    'algorithms/scene_model.cpp',
+    'algorithms/tone.cpp',
+    'controller.cpp',
+)
+
+controller_deps = [image_dep, libcamera_dep, libipa_dep, sensor_dep]
+controller_lib = static_library('parcam-controller', controller_sources,
+                                include_directories : parcam_root,
+                                dependencies : controller_deps)
+controller_dep = declare_dependency(link_with : controller_lib,
+                                    include_directories : parcam_root,
+                                    dependencies : controller_deps)
+
+install_subdir('data', install_dir : tuning_folder, strip_directory : true)
+
+subdir('interface')
+subdir('module')

@@ -1,0 +1,139 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The IPA module: the controller behind libcamera's IPA interface */
+
+#include <sys/mman.h>
+
+#include <libcamera/ipa/ipa_module_info.h>
+
+#include "ipa/controller.h"
+#include "ipa/interface/wire.h"
+
+namespace parcam::ipa {
+
+namespace {
+
+template<typename T>
+struct Unmap {
+	void operator()(T *object) const { munmap(object, sizeof(T)); }
+};
+
+template<typename T>
+using Mapped = std::unique_ptr<T, Unmap<T>>;
+
+template<typename T>
+Mapped<T> map(const libcamera::SharedFD &fd)
+{
+	void *memory = mmap(nullptr, sizeof(T), PROT_READ | PROT_WRITE, MAP_SHARED, fd.get(), 0);
+	return Mapped<T>(memory == MAP_FAILED ? nullptr : static_cast<T *>(memory));
+}
+
+class IPAParcam final : public wire::IPAParcamInterface
+{
+public:
+	int32_t init(const libcamera::IPASettings &settings, const libcamera::SharedFD &params,
+		     const libcamera::SharedFD &statistics, std::string *message) override;
+	int32_t configure(const wire::IPAConfigInfo &info, libcamera::ControlInfoMap *offered) override;
+
+	int32_t start(const ControlList &list) override
+	{
+		controller_->start(list);
+		return 0;
+	}
+
+	void stop() override {}
+
+	void queueRequest(uint32_t request, const ControlList &list) override
+	{
+		controller_->queueRequest(request, list);
+		planChanged.emit(wire::pack(controller_->plan()));
+	}
+
+	void computeParams(uint32_t request, const wire::IPAFrameInfo &info) override
+	{
+		controller_->prepare(request, wire::unpack(info), *params_);
+		paramsReady.emit(request);
+	}
+
+	void processStats(uint32_t request) override
+	{
+		ControlList metadata(controls::controls);
+		controller_->process(request, *statistics_, metadata);
+		planChanged.emit(wire::pack(controller_->plan()));
+		metadataReady.emit(request, metadata);
+	}
+
+private:
+	Status load(const libcamera::IPASettings &settings);
+
+	std::unique_ptr<sensor::Description> sensor_;
+	std::unique_ptr<Controller> controller_;
+	Mapped<isp::Params> params_;
+	Mapped<isp::Statistics> statistics_;
+};
+
+Status IPAParcam::load(const libcamera::IPASettings &settings)
+{
+	if (!params_ || !statistics_)
+		return error(ENOMEM, "cannot map the ISP's parameters and statistics");
+
+	const Result<yaml::Document> entry = yaml::Document::parse(settings.sensorModel, "the sensor's entry");
+	PARCAM_TRY(entry);
+	sensor_ = sensor::describe(entry->root());
+	PARCAM_TRY(entry->finish());
+
+	Result<std::unique_ptr<Controller>> controller = Controller::create(settings.configurationFile);
+	PARCAM_TRY(controller);
+	controller_ = std::move(*controller);
+	return {};
+}
+
+int32_t IPAParcam::init(const libcamera::IPASettings &settings, const libcamera::SharedFD &params,
+			const libcamera::SharedFD &statistics, std::string *message)
+{
+	params_ = map<isp::Params>(params);
+	statistics_ = map<isp::Statistics>(statistics);
+
+	/* An isolated module's log goes nowhere, so the pipeline prints the message. */
+	const Status status = load(settings);
+	if (status)
+		return 0;
+
+	*message = status.error().message;
+	return -status.error().code;
+}
+
+int32_t IPAParcam::configure(const wire::IPAConfigInfo &info, libcamera::ControlInfoMap *offered)
+{
+	const Result<sensor::Mode> mode =
+		sensor_->mode({ info.modeIndex, { info.flipHorizontal, info.flipVertical }, wire::unpack(info.window) });
+	const std::optional<libcamera::ColorSpace> colourSpace = libcamera::ColorSpace::fromString(info.colourSpace);
+	if (!mode || !colourSpace)
+		return -EINVAL;
+
+	libcamera::ControlInfoMap::Map map = controller_->configure({ *mode, sensor_->properties().activeArea, *colourSpace });
+	*offered = libcamera::ControlInfoMap(std::move(map), controls::controls);
+	return 0;
+}
+
+} /* namespace */
+
+} /* namespace parcam::ipa */
+
+namespace libcamera {
+
+extern "C" {
+
+const IPAModuleInfo ipaModuleInfo = {
+	IPA_MODULE_API_VERSION,
+	::parcam::wire::kVersion,
+	"parcam",
+	"parcam",
+};
+
+IPAInterface *ipaCreate()
+{
+	return new ::parcam::ipa::IPAParcam();
+}
+}
+
+} /* namespace libcamera */

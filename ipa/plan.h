@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the IPA and the pipeline tell each other about the sensor */
+
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "parcam/sensor/description.h"
+
+namespace parcam::ipa {
+
+/* The sensor settings for one request. */
+struct Target {
+	uint32_t request = 0;
+	sensor::Settings settings;
+	/* Any frame whose codes lie between these will do. Manual controls narrow them to one. */
+	sensor::Settings lowest;
+	sensor::Settings highest;
+
+	bool accepts(const sensor::Settings &frame) const
+	{
+		return frame.shutter >= lowest.shutter && frame.shutter <= highest.shutter &&
+		       frame.gain >= lowest.gain && frame.gain <= highest.gain &&
+		       frame.frame >= lowest.frame && frame.frame <= highest.frame;
+	}
+};
+
+/* Each plan replaces the one before. */
+struct Plan {
+	/* For the requests that have no frame yet, in their order. */
+	std::vector<Target> targets;
+	/* For frames that no request waits for. */
+	sensor::Settings idle;
+};
+
+/* A captured frame, before the ISP has seen it. */
+struct FrameInfo {
+	uint32_t sequence = 0;
+	TimePoint start{};
+	/* What it was really taken with. */
+	sensor::Settings settings;
+	std::optional<double> opticalBlack;
+};
+
+} /* namespace parcam::ipa */
