@@ -16,6 +16,8 @@ subdir('sim')
 subdir('sensor')
 subdir('board')
 subdir('bench')
+subdir('ipa')
+subdir('pipeline')
 
 foreach gtest : gtests
     test(gtest.name(), gtest, protocol : 'gtest', timeout : 600)

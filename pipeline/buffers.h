@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The application's frame buffers: allocated, and mapped once */
+
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <sys/types.h>
+#include <vector>
+
+#include <libcamera/framebuffer.h>
+#include <libcamera/stream.h>
+
+#include <libcamera/internal/mapped_framebuffer.h>
+
+#include "parcam/base/result.h"
+#include "parcam/isp/isp.h"
+
+namespace parcam::pipeline {
+
+using FrameBuffers = std::vector<std::unique_ptr<libcamera::FrameBuffer>>;
+
+/* dma-bufs where the system has a provider, and memfds elsewhere. */
+Result<FrameBuffers> allocateBuffers(const libcamera::StreamConfiguration &config);
+
+struct Mapping {
+	libcamera::MappedFrameBuffer memory;
+	isp::OutputBuffer planes{};
+	/* Those of its descriptors that need their caches synchronised. */
+	std::vector<libcamera::SharedFD> dmaBufs;
+};
+
+/* Mapping a buffer for every frame would take as long as the ISP does. */
+class MappingCache
+{
+public:
+	Result<std::shared_ptr<const Mapping>> map(const libcamera::FrameBuffer &buffer,
+						   const libcamera::StreamConfiguration &config);
+
+private:
+	/* By the memory, since an application may wrap other memory in an object at the same address. */
+	struct PlaneKey {
+		dev_t device;
+		ino_t inode;
+		unsigned int offset;
+		unsigned int length;
+		unsigned int stride;
+
+		bool operator==(const PlaneKey &) const = default;
+	};
+
+	struct Entry {
+		std::vector<PlaneKey> key;
+		std::shared_ptr<const Mapping> mapping;
+	};
+
+	std::deque<Entry> entries_;
+};
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,168 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* One camera's state in the pipeline handler */
+
+#include "pipeline/camera_data.h"
+
+#include <libcamera/control_ids.h>
+#include <libcamera/property_ids.h>
+
+#include "pipeline/formats.h"
+
+namespace parcam::pipeline {
+
+namespace {
+
+namespace controls = libcamera::controls;
+namespace properties = libcamera::properties;
+
+/* The first mode's controls, with the frame rates of all: start() chooses between them. */
+libcamera::ControlInfoMap offeredControls(const libcamera::ControlInfoMap &first, const ModeOptions &modes)
+{
+	libcamera::ControlInfoMap::Map map(first.begin(), first.end());
+	libcamera::ControlInfo &limits = map.at(&controls::FrameDurationLimits);
+
+	int64_t min = limits.min().get<int64_t>();
+	int64_t max = limits.max().get<int64_t>();
+	for (const ModeOption &option : modes) {
+		min = std::min<int64_t>(min, std::llround(toMicroseconds(frameDurations(option.mode).min)));
+		max = std::max<int64_t>(max, std::llround(toMicroseconds(frameDurations(option.mode).max)));
+	}
+
+	limits = libcamera::ControlInfo(min, max, limits.def());
+	return { std::move(map), controls::controls };
+}
+
+} /* namespace */
+
+CameraData::CameraData(libcamera::PipelineHandler *handler, board::Camera camera)
+	: Private(handler), board_(std::make_shared<board::Camera>(std::move(camera)))
+{
+}
+
+Status CameraData::init()
+{
+	setProperties();
+	return applySetup({ modesForPicture(*board_, {}, {}), {} });
+}
+
+std::set<libcamera::Stream *> CameraData::streams()
+{
+	std::set<libcamera::Stream *> all;
+	for (libcamera::Stream &stream : streams_)
+		all.insert(&stream);
+	return all;
+}
+
+void CameraData::setProperties()
+{
+	/* In the order of Cfa and of board::Location. */
+	constexpr std::array kFilters{ properties::draft::RGGB, properties::draft::GRBG, properties::draft::GBRG,
+				       properties::draft::BGGR, properties::draft::MONO };
+	constexpr std::array kLocations{ properties::CameraLocationFront, properties::CameraLocationBack,
+					 properties::CameraLocationExternal };
+
+	const sensor::Properties &sensor = board_->sensor->properties();
+	const Cfa cfa = board_->sensor->modes().front().format.cfa;
+
+	properties_.set(properties::Model, sensor.name);
+	properties_.set(properties::Location, kLocations[static_cast<size_t>(board_->location)]);
+	properties_.set(properties::Rotation, board_->rotation);
+	properties_.set(properties::UnitCellSize, libcamera::Size(sensor.pixelNanometres.width, sensor.pixelNanometres.height));
+	properties_.set(properties::PixelArraySize, libcamera::Size(sensor.pixelArray.width, sensor.pixelArray.height));
+	properties_.set(properties::PixelArrayActiveAreas, { wire::pack(sensor.activeArea) });
+	properties_.set(properties::draft::ColorFilterArrangement, kFilters[static_cast<size_t>(cfa)]);
+	/* No mode bins, so all are equally sensitive. */
+	properties_.set(properties::SensorSensitivity, 1.0F);
+}
+
+Status CameraData::configureIpa(const ModeOption &mode)
+{
+	mode_ = nullptr;
+
+	/* A worker that has died is replaced once, here. */
+	for (bool fresh = false; !mode_;) {
+		if (!ipa_) {
+			Result<std::unique_ptr<IpaLink>> ipa = IpaLink::create(*pipe(), *board_);
+			PARCAM_TRY(ipa);
+			ipa_ = std::move(*ipa);
+			fresh = true;
+		}
+
+		Result<libcamera::ControlInfoMap> offered = ipa_->configure(mode.request, setup_.colourSpace);
+		if (offered) {
+			ipaControls_ = std::move(*offered);
+			mode_ = &mode;
+		} else {
+			ipa_.reset();
+			if (fresh)
+				return offered.error();
+		}
+	}
+
+	return {};
+}
+
+Status CameraData::applySetup(const Setup &setup)
+{
+	setup_ = setup;
+	PARCAM_TRY(configureIpa(setup_.modes.front()));
+
+	controlInfo_ = offeredControls(ipaControls_, setup_.modes);
+	properties_.set(properties::ScalerCropMaximum, controlInfo_.at(&controls::ScalerCrop).max().get<libcamera::Rectangle>());
+	return {};
+}
+
+Status CameraData::configure(Configuration &config)
+{
+	active_ = {};
+
+	for (unsigned int i = 0; i < config.size(); i++) {
+		config[i].setStream(&streams_[i]);
+		if (isRaw(config[i]))
+			active_.raw = &streams_[i];
+		else
+			active_.processed.push_back(&streams_[i]);
+	}
+
+	return applySetup(config.setup());
+}
+
+Status CameraData::start(const libcamera::ControlList *controls)
+{
+	const libcamera::ControlList accepted = acceptedControls(controls ? *controls : libcamera::ControlList(), controlInfo_);
+
+	const ModeOption *mode = mode_ ? mode_ : &setup_.modes.front();
+	if (const auto limits = accepted.get(controls::FrameDurationLimits)) {
+		const auto time = [&](size_t i) { return static_cast<double>((*limits)[i]) * 1us; };
+		mode = time(1) > 0s ? &modeForRate(setup_.modes, { time(0), time(1) }) : &setup_.modes.front();
+	}
+
+	if (mode != mode_)
+		PARCAM_TRY(configureIpa(*mode));
+
+	session_ = std::make_unique<Session>(*pipe(), *board_, *ipa_, active_);
+	Status status = session_->start(mode->mode, setup_.mirror, accepted);
+	if (!status)
+		stop();
+	return status;
+}
+
+Status CameraData::queue(libcamera::Request *request)
+{
+	if (!session_)
+		return error(EACCES, "a request came while the camera was stopping");
+	return session_->queue(request, acceptedControls(request->controls(), controlInfo_));
+}
+
+void CameraData::stop()
+{
+	const bool ipaLost = session_->ipaLost();
+	session_.reset();
+
+	if (ipaLost) {
+		ipa_.reset();
+		mode_ = nullptr;
+	}
+}
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,226 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Generates and validates a camera's streams */
+
+#include "pipeline/configuration.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include <libcamera/formats.h>
+#include <libcamera/transform.h>
+
+#include <libcamera/internal/bayer_format.h>
+
+#include "pipeline/formats.h"
+#include "pipeline/log.h"
+
+namespace parcam::pipeline {
+
+namespace {
+
+namespace formats = libcamera::formats;
+using libcamera::ColorSpace;
+using libcamera::PixelFormat;
+using libcamera::SizeRange;
+using libcamera::StreamConfiguration;
+using libcamera::StreamRole;
+using libcamera::Transform;
+
+/* Settings take two frames to show, one frame is in the ISP and one with the application. */
+constexpr unsigned int kDefaultBuffers = 4;
+constexpr unsigned int kMaxBuffers = 32;
+
+libcamera::Size toLibcamera(Size size)
+{
+	return { size.width, size.height };
+}
+
+StreamConfiguration rawStream(const board::Camera &camera)
+{
+	const unsigned int step = camera.sensor->properties().windowStep;
+	std::map<PixelFormat, std::vector<SizeRange>> offered;
+
+	for (size_t index : camera.modes) {
+		const RawFormat &format = camera.sensor->modes()[index].format;
+		std::vector<SizeRange> &sizes = offered[rawPixelFormat(format)];
+		const libcamera::Size size = toLibcamera(format.size);
+
+		if (step && (sizes.empty() || sizes[0].max < size))
+			sizes = { SizeRange({ step, step }, size, step, step) };
+		else if (!step && !std::ranges::count(sizes, SizeRange(size)))
+			sizes.emplace_back(size);
+	}
+
+	StreamConfiguration stream{ libcamera::StreamFormats(offered) };
+	stream.pixelFormat = rawPixelFormat(camera.sensor->modes()[camera.modes[0]].format);
+	stream.colorSpace = ColorSpace::Raw;
+	return stream;
+}
+
+StreamConfiguration processedStream(Cfa cfa, StreamRole role)
+{
+	std::map<PixelFormat, std::vector<SizeRange>> offered;
+	for (const PixelFormat &format : processedFormats(cfa))
+		offered[format] = { kOutputSizes };
+
+	StreamConfiguration stream{ libcamera::StreamFormats(offered) };
+	if (role == StreamRole::VideoRecording)
+		stream.pixelFormat = formats::NV12;
+	else if (role == StreamRole::StillCapture)
+		stream.pixelFormat = cfa == Cfa::Mono ? formats::R8 : formats::BGR888;
+	else
+		stream.pixelFormat = formats::XRGB8888;
+	return stream;
+}
+
+/* What an application chooses. A change to any of it is an adjustment. */
+auto choices(const StreamConfiguration &stream)
+{
+	return std::tuple(stream.pixelFormat, stream.size, stream.colorSpace, stream.bufferCount);
+}
+
+} /* namespace */
+
+std::unique_ptr<Configuration> Configuration::generate(std::shared_ptr<const board::Camera> camera,
+						       libcamera::Span<const StreamRole> roles)
+{
+	const size_t raw = std::ranges::count(roles, StreamRole::Raw);
+	if (raw > 1 || roles.size() - raw > isp::Config::kMaxOutputs) {
+		LOG(Parcam, Error) << camera->id << ": too many streams; ask for at most one raw and "
+				   << isp::Config::kMaxOutputs << " processed";
+		return nullptr;
+	}
+
+	const RawFormat &format = camera->sensor->modes()[camera->modes[0]].format;
+	auto config = std::make_unique<Configuration>(camera);
+
+	for (StreamRole role : roles) {
+		StreamConfiguration stream = role == StreamRole::Raw ? rawStream(*camera) : processedStream(format.cfa, role);
+		stream.size = toLibcamera(format.size);
+		config->addConfiguration(stream);
+	}
+
+	config->validate();
+	return config;
+}
+
+Configuration::Configuration(std::shared_ptr<const board::Camera> camera)
+	: camera_(std::move(camera))
+{
+}
+
+Configuration::Status Configuration::validate()
+{
+	if (config_.empty())
+		return Invalid;
+
+	const std::vector<StreamConfiguration> before = config_;
+	const libcamera::Orientation orientationBefore = orientation;
+
+	dropExtraStreams();
+	const Flips flips = fitOrientation();
+
+	setup_ = { chooseModes(flips), {} };
+	if (setup_.modes.empty()) {
+		LOG(Parcam, Error) << camera_->id << ": no mode has the size, depth and crop of the sensor configuration; parcam list shows the modes";
+		return Invalid;
+	}
+
+	const Flips byChip = setup_.modes[0].mode.flips;
+	setup_.mirror = { flips.horizontal != byChip.horizontal, flips.vertical != byChip.vertical };
+
+	bool first = true;
+	for (StreamConfiguration &stream : config_) {
+		if (isRaw(stream))
+			fitRaw(stream);
+		else
+			fitProcessed(stream, std::exchange(first, false));
+
+		stream.bufferCount = stream.bufferCount ? std::min(stream.bufferCount, kMaxBuffers) : kDefaultBuffers;
+
+		const std::vector<PlaneLayout> planes = planeLayouts(stream);
+		stream.stride = planes[0].stride;
+		stream.frameSize = 0;
+		for (const PlaneLayout &plane : planes)
+			stream.frameSize += plane.size;
+	}
+
+	const bool same = orientation == orientationBefore && std::ranges::equal(config_, before, {}, choices, choices);
+	return same ? Valid : Adjusted;
+}
+
+void Configuration::dropExtraStreams()
+{
+	unsigned int raw = 0;
+	unsigned int processed = 0;
+
+	std::vector<StreamConfiguration> kept;
+	for (const StreamConfiguration &stream : config_) {
+		if (isRaw(stream) ? ++raw <= 1 : ++processed <= isp::Config::kMaxOutputs)
+			kept.push_back(stream);
+	}
+
+	config_ = std::move(kept);
+}
+
+Flips Configuration::fitOrientation()
+{
+	const libcamera::Orientation mounted = libcamera::orientationFromRotation(camera_->rotation);
+	const Transform transform = orientation / mounted;
+
+	/* Neither the chips nor the ISP can transpose. */
+	if (!!(transform & Transform::Transpose)) {
+		orientation = mounted;
+		return {};
+	}
+
+	return { !!(transform & Transform::HFlip), !!(transform & Transform::VFlip) };
+}
+
+ModeOptions Configuration::chooseModes(Flips flips) const
+{
+	if (sensorConfig)
+		return modesFor(*camera_, flips, *sensorConfig);
+
+	if (const auto raw = std::ranges::find_if(config_, isRaw); raw != config_.end())
+		return modesForRaw(*camera_, flips, { raw->size.width, raw->size.height },
+				   libcamera::BayerFormat::fromPixelFormat(raw->pixelFormat).bitDepth);
+
+	/* Aligned as fitProcessed() will, so that a second validation chooses the same. */
+	const auto area = [](const StreamConfiguration &stream) { return uint64_t{ stream.size.width / 2 } * (stream.size.height / 2); };
+	const libcamera::Size largest = std::ranges::max_element(config_, {}, area)->size.alignedDownTo(2, 2);
+	return modesForPicture(*camera_, flips, { largest.width, largest.height });
+}
+
+void Configuration::fitRaw(StreamConfiguration &stream) const
+{
+	RawFormat format = setup_.modes[0].mode.format;
+	format.cfa = flipped(format.cfa, setup_.mirror);
+
+	stream.pixelFormat = rawPixelFormat(format);
+	stream.size = toLibcamera(format.size);
+	stream.colorSpace = ColorSpace::Raw;
+}
+
+void Configuration::fitProcessed(StreamConfiguration &stream, bool first)
+{
+	const RawFormat &input = setup_.modes[0].mode.format;
+
+	const std::vector<PixelFormat> offered = processedFormats(input.cfa);
+	if (!std::ranges::count(offered, stream.pixelFormat))
+		stream.pixelFormat = offered.front();
+
+	if (!stream.size.width || !stream.size.height)
+		stream.size = toLibcamera(input.size);
+	stream.size.boundTo(kOutputSizes.max).expandTo(kOutputSizes.min).alignDownTo(2, 2);
+
+	/* The streams share one colour matrix and one tone curve. */
+	ColorSpace space = fitColourSpace(stream.colorSpace, stream.pixelFormat);
+	if (first)
+		setup_.colourSpace = space;
+	space.primaries = setup_.colourSpace.primaries;
+	space.transferFunction = setup_.colourSpace.transferFunction;
+	stream.colorSpace = space;
+}
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Generates and validates a camera's streams */
+
+#pragma once
+
+#include <libcamera/camera.h>
+
+#include "parcam/board/board.h"
+#include "parcam/isp/isp.h"
+
+#include "pipeline/mode_choice.h"
+
+namespace parcam::pipeline {
+
+/* What a valid configuration asks of the sensor and of the ISP. */
+struct Setup {
+	ModeOptions modes;
+	/* The flips that the chip does not make. */
+	Flips mirror;
+	/* Its primaries and transfer function are those of every processed stream. */
+	libcamera::ColorSpace colourSpace = libcamera::ColorSpace::Srgb;
+};
+
+class Configuration final : public libcamera::CameraConfiguration
+{
+public:
+	/* One raw stream, and the ISP's outputs. */
+	static constexpr unsigned int kMaxStreams = 1 + isp::Config::kMaxOutputs;
+
+	/* Null if the roles cannot be served together. */
+	static std::unique_ptr<Configuration> generate(std::shared_ptr<const board::Camera> camera,
+						       libcamera::Span<const libcamera::StreamRole> roles);
+
+	explicit Configuration(std::shared_ptr<const board::Camera> camera);
+
+	Status validate() override;
+
+	const Setup &setup() const { return setup_; }
+
+private:
+	void dropExtraStreams();
+	Flips fitOrientation();
+	ModeOptions chooseModes(Flips flips) const;
+	void fitRaw(libcamera::StreamConfiguration &stream) const;
+	void fitProcessed(libcamera::StreamConfiguration &stream, bool first);
+
+	/* Shared, because an application may keep a configuration longer than its camera. */
+	std::shared_ptr<const board::Camera> camera_;
+	Setup setup_;
+};
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The pixel formats and colour spaces of the streams */
+
+#include "pipeline/formats.h"
+
+#include <algorithm>
+
+#include <libcamera/formats.h>
+
+#include <libcamera/internal/bayer_format.h>
+#include <libcamera/internal/formats.h>
+
+namespace parcam::pipeline {
+
+namespace {
+
+namespace formats = libcamera::formats;
+using libcamera::BayerFormat;
+using libcamera::ColorSpace;
+using libcamera::PixelFormat;
+using libcamera::PixelFormatInfo;
+
+struct Processed {
+	PixelFormat format;
+	isp::Layout layout;
+};
+
+/* libcamera names RGB formats by a little-endian word, the ISP by bytes in memory. */
+constexpr std::array<Processed, 10> kProcessed{ {
+	{ formats::XRGB8888, isp::Layout::Bgrx },
+	{ formats::XBGR8888, isp::Layout::Rgbx },
+	{ formats::ARGB8888, isp::Layout::Bgrx },
+	{ formats::ABGR8888, isp::Layout::Rgbx },
+	{ formats::RGB888, isp::Layout::Bgr },
+	{ formats::BGR888, isp::Layout::Rgb },
+	{ formats::NV12, isp::Layout::Nv12 },
+	{ formats::YUV420, isp::Layout::Yuv420 },
+	{ formats::YUYV, isp::Layout::Yuyv },
+	{ formats::R8, isp::Layout::Grey },
+} };
+
+} /* namespace */
+
+std::vector<PixelFormat> processedFormats(Cfa cfa)
+{
+	std::vector<PixelFormat> result;
+	for (const Processed &entry : kProcessed) {
+		if (cfa == Cfa::Mono || entry.layout != isp::Layout::Grey)
+			result.push_back(entry.format);
+	}
+	return result;
+}
+
+PixelFormat rawPixelFormat(const RawFormat &format)
+{
+	/* In the order of Cfa. */
+	constexpr std::array kOrders{ BayerFormat::RGGB, BayerFormat::GRBG, BayerFormat::GBRG,
+				      BayerFormat::BGGR, BayerFormat::MONO };
+
+	return BayerFormat(kOrders[static_cast<size_t>(format.cfa)], format.bitDepth, BayerFormat::Packing::None)
+		.toPixelFormat();
+}
+
+bool isRaw(const libcamera::StreamConfiguration &config)
+{
+	if (config.pixelFormat == formats::R8)
+		return config.colorSpace == ColorSpace::Raw;
+	return BayerFormat::fromPixelFormat(config.pixelFormat).isValid();
+}
+
+ColorSpace fitColourSpace(const std::optional<ColorSpace> &wanted, const PixelFormat &format)
+{
+	ColorSpace space = wanted && wanted->primaries != ColorSpace::Primaries::Raw ? *wanted : ColorSpace::Sycc;
+	space.adjust(format);
+
+	if (space.primaries == ColorSpace::Primaries::Rec2020)
+		space.primaries = ColorSpace::Primaries::Rec709;
+	if (space.ycbcrEncoding == ColorSpace::YcbcrEncoding::Rec2020)
+		space.ycbcrEncoding = ColorSpace::YcbcrEncoding::Rec709;
+	if (format == formats::R8)
+		space.range = ColorSpace::Range::Full;
+
+	return space;
+}
+
+std::vector<PlaneLayout> planeLayouts(const libcamera::StreamConfiguration &config)
+{
+	const PixelFormatInfo &info = PixelFormatInfo::info(config.pixelFormat);
+
+	/*
+	 * GStreamer rounds every plane's stride up to 4, and believes us only if
+	 * the first differs. Rounding that one up to 8 makes the two agree.
+	 */
+	const unsigned int alignment = isRaw(config) ? 1 : (info.numPlanes() > 1 ? 8 : 4);
+	const unsigned int stride = info.stride(config.size.width, 0, alignment);
+
+	std::vector<PlaneLayout> planes;
+	for (unsigned int i = 0; i < info.numPlanes(); i++) {
+		const unsigned int planeStride = stride * info.planes[i].bytesPerGroup / info.planes[0].bytesPerGroup;
+		planes.push_back({ planeStride, info.planeSize(config.size.height, i, planeStride) });
+	}
+
+	return planes;
+}
+
+isp::OutputFormat outputFormat(const libcamera::StreamConfiguration &config)
+{
+	const ColorSpace space = config.colorSpace.value();
+
+	return {
+		std::ranges::find(kProcessed, config.pixelFormat, &Processed::format)->layout,
+		{ config.size.width, config.size.height },
+		space.ycbcrEncoding == ColorSpace::YcbcrEncoding::Rec709 ? isp::YuvEncoding::Rec709 : isp::YuvEncoding::Rec601,
+		space.range == ColorSpace::Range::Limited ? isp::YuvRange::Limited : isp::YuvRange::Full,
+	};
+}
+
+} /* namespace parcam::pipeline */

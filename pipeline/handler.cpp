@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The pipeline handler, which registers itself with libcamera when it is loaded */
+
+#include <libcamera/camera_manager.h>
+
+#include <libcamera/internal/pipeline_handler.h>
+
+#include "parcam/board/board.h"
+
+#include "pipeline/buffers.h"
+#include "pipeline/camera_data.h"
+#include "pipeline/log.h"
+
+namespace parcam::pipeline {
+
+namespace {
+
+using libcamera::Camera;
+using libcamera::CameraConfiguration;
+using libcamera::PipelineHandlerFactory;
+
+CameraData &dataOf(Camera *camera)
+{
+	return *static_cast<CameraData *>(camera->_d());
+}
+
+int returnCode(const Camera *camera, const Status &status)
+{
+	return status ? 0 : report(camera->id(), status.error());
+}
+
+class PipelineHandlerParcam final : public libcamera::PipelineHandler
+{
+public:
+	using PipelineHandler::PipelineHandler;
+
+	~PipelineHandlerParcam() override
+	{
+		if (owner == this)
+			owner = nullptr;
+	}
+
+	bool match(libcamera::DeviceEnumerator *enumerator) override;
+
+	std::unique_ptr<CameraConfiguration>
+	generateConfiguration(Camera *camera, libcamera::Span<const libcamera::StreamRole> roles) override
+	{
+		return Configuration::generate(dataOf(camera).board(), roles);
+	}
+
+	int configure(Camera *camera, CameraConfiguration *config) override
+	{
+		return returnCode(camera, dataOf(camera).configure(*static_cast<Configuration *>(config)));
+	}
+
+	int exportFrameBuffers(Camera *camera, libcamera::Stream *stream, FrameBuffers *buffers) override
+	{
+		Result<FrameBuffers> allocated = allocateBuffers(stream->configuration());
+		if (!allocated)
+			return report(camera->id(), allocated.error());
+
+		*buffers = std::move(*allocated);
+		return static_cast<int>(buffers->size());
+	}
+
+	int start(Camera *camera, const libcamera::ControlList *controls) override
+	{
+		return returnCode(camera, dataOf(camera).start(controls));
+	}
+
+protected:
+	int queueRequestDevice(Camera *camera, libcamera::Request *request) override
+	{
+		return returnCode(camera, dataOf(camera).queue(request));
+	}
+
+	void stopDevice(Camera *camera) override { dataOf(camera).stop(); }
+
+	bool acquireDevice(Camera *camera) override
+	{
+		return returnCode(camera, dataOf(camera).board()->hardware->open()) == 0;
+	}
+
+	void releaseDevice(Camera *camera) override { dataOf(camera).board()->hardware->close(); }
+
+private:
+	/* libcamera makes handlers until one fails to match, and more on hotplug. One has the board. */
+	static inline const PipelineHandlerParcam *owner = nullptr;
+};
+
+/* These sensors cannot be enumerated: the board file says what is there. */
+bool PipelineHandlerParcam::match([[maybe_unused]] libcamera::DeviceEnumerator *enumerator)
+{
+	if (owner)
+		return false;
+
+	Result<board::Board> board = board::fromEnvironment();
+	if (!board) {
+		LOG(Parcam, Error) << board.error().message;
+		return false;
+	}
+
+	for (board::Camera &entry : *board) {
+		auto data = std::make_unique<CameraData>(this, std::move(entry));
+		const std::string id = data->board()->id;
+
+		/* libcamera would abort. */
+		const Status status = manager_->get(id) ? error(EEXIST, "another camera has this id; change it in the board file")
+							: data->init();
+		if (!status) {
+			report(id, status.error());
+			continue;
+		}
+
+		const std::set<libcamera::Stream *> streams = data->streams();
+		registerCamera(Camera::create(std::move(data), id, streams));
+		owner = this;
+	}
+
+	return owner == this;
+}
+
+REGISTER_PIPELINE_HANDLER(PipelineHandlerParcam, "parcam")
+
+} /* namespace */
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The pipeline handler's log category */
+
+#pragma once
+
+#include <libcamera/base/log.h>
+
+#include "parcam/base/result.h"
+
+namespace parcam::pipeline {
+
+/* LOG() names these without their namespace. */
+using libcamera::_log;
+using libcamera::isLogSeverityEnabled;
+using libcamera::LogCategory;
+using libcamera::LogMessageAbortGuard;
+using enum libcamera::LogSeverity;
+
+LOG_DECLARE_CATEGORY(Parcam)
+
+/* Logs the error, and returns its code as libcamera expects it. */
+int report(std::string_view camera, const Error &failure);
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What other threads leave for the sequencer */
+
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "parcam/capture/receiver.h"
+
+#include "ipa/plan.h"
+
+namespace parcam::pipeline {
+
+/* Each post wakes the sequencer, whether it waits here or in the receiver. */
+class Mailbox
+{
+public:
+	struct Mail {
+		std::optional<ipa::Plan> plan;
+		std::vector<unsigned int> releasedBuffers;
+		bool interrupt = false;
+
+		bool empty() const { return !plan && releasedBuffers.empty() && !interrupt; }
+	};
+
+	explicit Mailbox(capture::Receiver &receiver)
+		: receiver_(receiver)
+	{
+	}
+
+	void setPlan(ipa::Plan plan)
+	{
+		post([&] { mail_.plan = std::move(plan); });
+	}
+
+	/* The frame is done with, and the plan reflects what it showed. */
+	void release(unsigned int buffer)
+	{
+		post([&] { mail_.releasedBuffers.push_back(buffer); });
+	}
+
+	/* Makes Sequencer::next() return. */
+	void interrupt()
+	{
+		post([&] { mail_.interrupt = true; });
+	}
+
+	Mail take()
+	{
+		const std::scoped_lock lock(mutex_);
+		return std::exchange(mail_, {});
+	}
+
+	/* Returns whether there is mail. */
+	bool wait(std::chrono::milliseconds timeout)
+	{
+		std::unique_lock lock(mutex_);
+		return arrived_.wait_for(lock, timeout, [this] { return !mail_.empty(); });
+	}
+
+private:
+	template<typename Change>
+	void post(Change change)
+	{
+		{
+			const std::scoped_lock lock(mutex_);
+			change();
+		}
+		arrived_.notify_one();
+		receiver_.wake();
+	}
+
+	capture::Receiver &receiver_;
+	std::mutex mutex_;
+	std::condition_variable arrived_;
+	Mail mail_;
+};
+
+} /* namespace parcam::pipeline */

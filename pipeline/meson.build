@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: CC0-1.0
+
+# The control timing, which the command's tools and the benchmarks use without a camera manager.
+sequencer_sources = files(
+    'log.cpp',
+    'rate_monitor.cpp',
+    'sequencer.cpp',
+)
+
+sequencer_deps = [board_dep, libcamera_dep]
+sequencer_lib = static_library('parcam-sequencer', sequencer_sources,
+                               include_directories : parcam_root,
+                               dependencies : sequencer_deps)
+sequencer_dep = declare_dependency(link_with : sequencer_lib,
+                                   include_directories : parcam_root,
+                                   dependencies : sequencer_deps)
+
+pipeline_sources = files(
+    'buffers.cpp',
+    'camera_data.cpp',
+    'capture_thread.cpp',
+    'configuration.cpp',
+    'formats.cpp',
+    'handler.cpp',
+    'ipa_link.cpp',
+    'mode_choice.cpp',
+    'processor.cpp',
+    'session.cpp',
+)
+
+# It is preloaded into other people's programs, so it exports nothing.
+libparcam = shared_library('parcam', pipeline_sources,
+                           soversion : '0',
+                           gnu_symbol_visibility : 'inlineshidden',
+                           link_args : ['-Wl,--exclude-libs,ALL'],
+                           dependencies : [isp_dep, proxy_dep, sequencer_dep],
+                           install : true)

@@ -1,0 +1,131 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Which of a sensor's modes serve a configuration */
+
+#include "pipeline/mode_choice.h"
+
+#include <algorithm>
+#include <tuple>
+
+namespace parcam::pipeline {
+
+namespace {
+
+/* The board's modes, each with the window that windowFor gives it, if the chip can read that. */
+template<typename WindowFor>
+ModeOptions collect(const board::Camera &camera, Flips flips, WindowFor windowFor)
+{
+	ModeOptions options;
+	for (size_t index : camera.modes) {
+		const sensor::ModeRequest request{ index, flips, windowFor(camera.sensor->modes()[index]) };
+		if (Result<sensor::Mode> mode = camera.sensor->mode(request))
+			options.push_back({ request, std::move(*mode) });
+	}
+	return options;
+}
+
+ModeOptions ownModes(const board::Camera &camera, Flips flips)
+{
+	return collect(camera, flips, [](const sensor::Mode &) { return Rect(); });
+}
+
+/* Whole modes, then centred windows that give a picture of that size, or the next smaller. */
+ModeOptions withCentredWindows(const board::Camera &camera, Flips flips, Size size)
+{
+	ModeOptions options = ownModes(camera, flips);
+	const unsigned int step = camera.sensor->properties().windowStep;
+	if (!step)
+		return options;
+
+	const ModeOptions windows = collect(camera, flips, [&](const sensor::Mode &mode) {
+		const auto side = [&](unsigned int wanted, unsigned int most) {
+			return std::clamp(std::min(wanted, most) * mode.skip / step * step, step, most);
+		};
+		const unsigned int width = side(size.width, mode.crop.width);
+		const unsigned int height = side(size.height, mode.crop.height);
+		return Rect{ mode.crop.x + (mode.crop.width - width) / 2 / step * step,
+			     mode.crop.y + (mode.crop.height - height) / 2 / step * step, width, height };
+	});
+
+	options.insert(options.end(), windows.begin(), windows.end());
+	return options;
+}
+
+/* Keeps those that an application could not tell from the first, but for their rates. */
+ModeOptions alike(ModeOptions options, const ModeOption &first, bool anyDepth)
+{
+	std::erase_if(options, [&](const ModeOption &option) {
+		return option.request.window != first.request.window || option.mode.crop != first.mode.crop ||
+		       option.mode.format.size != first.mode.format.size || option.mode.flips != first.mode.flips ||
+		       (!anyDepth && option.mode.format != first.mode.format);
+	});
+	return options;
+}
+
+unsigned int distance(unsigned int a, unsigned int b)
+{
+	return std::max(a, b) - std::min(a, b);
+}
+
+} /* namespace */
+
+ModeOptions modesFor(const board::Camera &camera, Flips flips, const libcamera::SensorConfiguration &wanted)
+{
+	const sensor::Properties &properties = camera.sensor->properties();
+	const libcamera::Rectangle &crop = wanted.analogCrop;
+	const Size size{ wanted.outputSize.width, wanted.outputSize.height };
+	if (!wanted.isValid() || wanted.binning.binX != 1 || wanted.binning.binY != 1 || crop.x < 0 || crop.y < 0)
+		return {};
+
+	const Rect window{ properties.activeArea.x + crop.x, properties.activeArea.y + crop.y, crop.width, crop.height };
+	ModeOptions options = properties.windowStep && !window.empty()
+				      ? collect(camera, flips, [&](const sensor::Mode &) { return window; })
+				      : withCentredWindows(camera, flips, size);
+
+	/* Applications that do not care leave the increments at 1, whatever size they ask for. */
+	const unsigned int skip = (wanted.skipping.yOddInc + wanted.skipping.yEvenInc) / 2;
+	std::erase_if(options, [&](const ModeOption &option) {
+		return option.mode.format.size != size || option.mode.format.bitDepth != wanted.bitDepth ||
+		       (skip > 1 && option.mode.skip != skip);
+	});
+
+	return options.empty() ? options : alike(options, options.front(), false);
+}
+
+ModeOptions modesForRaw(const board::Camera &camera, Flips flips, Size size, unsigned int bitDepth)
+{
+	const ModeOptions options = withCentredWindows(camera, flips, size);
+	const auto miss = [&](const ModeOption &option) {
+		const RawFormat &format = option.mode.format;
+		return std::tuple(uint64_t{ distance(format.size.width, size.width) } + distance(format.size.height, size.height),
+				  distance(format.bitDepth, bitDepth));
+	};
+
+	return options.empty() ? options : alike(options, *std::ranges::min_element(options, {}, miss), false);
+}
+
+ModeOptions modesForPicture(const board::Camera &camera, Flips flips, Size size)
+{
+	const ModeOptions options = ownModes(camera, flips);
+	const auto inexact = [&](const ModeOption &option) { return option.mode.format.size != size; };
+
+	return options.empty() ? options : alike(options, *std::ranges::min_element(options, {}, inexact), true);
+}
+
+sensor::Range<Duration> frameDurations(const sensor::Mode &mode)
+{
+	const auto [min, max] = mode.laws->frameRange();
+	return { mode.laws->frameDuration(min), mode.laws->frameDuration(max) };
+}
+
+const ModeOption &modeForRate(const ModeOptions &options, sensor::Range<Duration> frameDuration)
+{
+	/* Limits are whole microseconds, and 29.97 fps is 30 to most applications. */
+	constexpr double kNearEnough = 1.002;
+
+	return *std::ranges::min_element(options, {}, [&](const ModeOption &option) {
+		const auto [min, max] = frameDurations(option.mode);
+		return std::max({ kNearEnough, min / frameDuration.max, frameDuration.min / max });
+	});
+}
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,105 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Fills a request's buffers from its frame, on a thread of its own */
+
+#include "pipeline/processor.h"
+
+#include <algorithm>
+
+#include <libcamera/internal/dma_buf_allocator.h>
+
+namespace parcam::pipeline {
+
+namespace {
+
+/* The raw stream has the same orientation as the others, and no sample above its depth. */
+template<typename Sample>
+void copyRaw(RawRows rows, const RawFormat &format, Flips mirror, const isp::Plane &plane)
+{
+	const auto clamp = [max = static_cast<Sample>(format.maxValue())](Sample sample) { return std::min(sample, max); };
+
+	for (size_t y = 0; y < rows.size(); y++) {
+		const auto *source = reinterpret_cast<const Sample *>(rows[mirror.vertical ? rows.size() - 1 - y : y]);
+		auto *destination = reinterpret_cast<Sample *>(plane.data + y * plane.stride);
+
+		std::transform(source, source + format.size.width, destination, clamp);
+		if (mirror.horizontal)
+			std::reverse(destination, destination + format.size.width);
+	}
+}
+
+} /* namespace */
+
+Result<std::unique_ptr<Processor>> Processor::create(const isp::Config &config, const isp::Params &params,
+						     isp::Statistics &statistics)
+{
+	Result<std::unique_ptr<isp::Isp>> isp = isp::Isp::create(config);
+	PARCAM_TRY(isp);
+	return std::unique_ptr<Processor>(new Processor(config, std::move(*isp), params, statistics));
+}
+
+Processor::Processor(isp::Config config, std::unique_ptr<isp::Isp> isp, const isp::Params &params,
+		     isp::Statistics &statistics)
+	: Thread("ParcamIsp"), config_(std::move(config)), isp_(std::move(isp)), params_(params),
+	  statistics_(statistics)
+{
+	start();
+}
+
+Processor::~Processor()
+{
+	{
+		const std::scoped_lock lock(mutex_);
+		ending_ = true;
+	}
+	changed_.notify_one();
+	wait();
+}
+
+void Processor::queue(RawRows rows, const Destinations &destinations)
+{
+	{
+		const std::scoped_lock lock(mutex_);
+		job_ = { rows, destinations };
+	}
+	changed_.notify_one();
+}
+
+void Processor::run()
+{
+	while (true) {
+		std::unique_lock lock(mutex_);
+		changed_.wait(lock, [this] { return job_ || ending_; });
+		if (ending_)
+			return;
+
+		const auto [rows, destinations] = *std::exchange(job_, std::nullopt);
+		lock.unlock();
+
+		process(rows, destinations);
+		done.emit();
+	}
+}
+
+void Processor::process(RawRows rows, const Destinations &destinations)
+{
+	std::vector<libcamera::DmaSyncer> syncers;
+	const auto open = [&](const std::shared_ptr<const Mapping> &mapping) {
+		if (!mapping)
+			return isp::OutputBuffer();
+
+		for (const libcamera::SharedFD &fd : mapping->dmaBufs)
+			syncers.emplace_back(fd, libcamera::DmaSyncer::SyncType::Write);
+		return mapping->planes;
+	};
+
+	std::array<isp::OutputBuffer, isp::Config::kMaxOutputs> outputs;
+	std::ranges::transform(destinations.processed, outputs.begin(), open);
+	isp_->process(rows, params_, std::span(outputs).first(config_.outputs.size()), statistics_);
+
+	if (destinations.raw) {
+		const auto copy = config_.input.bytesPerSample() == 1 ? copyRaw<uint8_t> : copyRaw<uint16_t>;
+		copy(rows, config_.input, config_.mirror, open(destinations.raw)[0]);
+	}
+}
+
+} /* namespace parcam::pipeline */

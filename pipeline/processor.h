@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Fills a request's buffers from its frame, on a thread of its own */
+
+#pragma once
+
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include <libcamera/base/signal.h>
+#include <libcamera/base/thread.h>
+
+#include "parcam/isp/isp.h"
+
+#include "pipeline/buffers.h"
+
+namespace parcam::pipeline {
+
+class Processor final : private libcamera::Thread
+{
+public:
+	/* A request may leave out any of its camera's streams. */
+	struct Destinations {
+		std::shared_ptr<const Mapping> raw;
+		std::array<std::shared_ptr<const Mapping>, isp::Config::kMaxOutputs> processed;
+	};
+
+	/* The parameters and the statistics are the IPA's, between frames. */
+	static Result<std::unique_ptr<Processor>> create(const isp::Config &config, const isp::Params &params,
+							 isp::Statistics &statistics);
+
+	/* Waits for the frame in hand. */
+	~Processor() override;
+
+	/* One frame at a time. */
+	void queue(RawRows rows, const Destinations &destinations);
+
+	/* Emitted in the processor's thread. */
+	libcamera::Signal<> done;
+
+private:
+	Processor(isp::Config config, std::unique_ptr<isp::Isp> isp, const isp::Params &params,
+		  isp::Statistics &statistics);
+
+	void run() override;
+	void process(RawRows rows, const Destinations &destinations);
+
+	const isp::Config config_;
+	const std::unique_ptr<isp::Isp> isp_;
+	const isp::Params &params_;
+	isp::Statistics &statistics_;
+
+	std::mutex mutex_;
+	std::condition_variable changed_;
+	std::optional<std::pair<RawRows, Destinations>> job_;
+	bool ending_ = false;
+};
+
+} /* namespace parcam::pipeline */

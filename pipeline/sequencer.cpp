@@ -1,0 +1,282 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Times the writes to a sensor, and matches its frames to requests */
+
+#include "pipeline/sequencer.h"
+
+#include <algorithm>
+
+#include "pipeline/log.h"
+
+namespace parcam::pipeline {
+
+namespace {
+
+/* Enough for the ISP and the IPA on a small board. */
+constexpr Duration kProcessingTime = 50ms;
+/* A wait shorter than this is not worth the invalid frame that breaking it off costs. */
+constexpr Duration kWorthBreakingOff = 250ms;
+/* Frames have stopped once they are later than their own period, and this. */
+constexpr Duration kGrace = 500ms;
+constexpr unsigned int kMaxSkipped = 32;
+/* How long simulated time waits for an application to queue as deep as it did before. */
+constexpr std::chrono::milliseconds kQueuePatience = 200ms;
+
+} /* namespace */
+
+Sequencer::Sequencer(const board::Camera &camera, const sensor::Mode &mode)
+	: camera_(camera), mode_(mode), receiver_(camera.hardware->receiver()),
+	  time_(*camera.hardware->wiring().time),
+	  driver_(camera.sensor->createDriver(camera.hardware->wiring())), mailbox_(receiver_),
+	  deframers_(capture::Receiver::kBufferCount, capture::Deframer(mode.raster))
+{
+}
+
+Sequencer::~Sequencer()
+{
+	stop();
+}
+
+Status Sequencer::start()
+{
+	/* On some boards the receiver's driver supplies the sensor's clock, so it comes first. */
+	PARCAM_TRY(receiver_.start({ mode_.raster, mode_.format.cfa, mode_.pixelRate, mode_.readoutDuration }));
+	receiving_ = true;
+
+	powered_ = true;
+	PARCAM_TRY(driver_->powerUp());
+
+	if (const std::string identity = driver_->identity(); !identity.empty())
+		LOG(Parcam, Info) << camera_.id << ": " << identity;
+	return {};
+}
+
+void Sequencer::stop()
+{
+	const auto check = [this](const Status &status) {
+		if (!status)
+			report(camera_.id, status.error());
+	};
+
+	if (std::exchange(streaming_, false))
+		check(driver_->stop());
+	if (std::exchange(powered_, false))
+		check(driver_->powerDown());
+	if (std::exchange(receiving_, false))
+		receiver_.stop();
+}
+
+Result<std::optional<Capture>> Sequencer::next()
+{
+	while (readMail()) {
+		if (awaitOthers())
+			continue;
+
+		PARCAM_TRY(steer());
+
+		const TimePoint due = driver_->nextFrameStart();
+		const TimePoint overdue = std::max(due, lastEvent_) + std::max<Duration>(due - lastEvent_, 0s) + kGrace;
+		const bool writePending = current_ && !written_;
+
+		const Result<capture::Event> event = receiver_.wait(writePending ? std::min(writeTime(), overdue) : overdue);
+		PARCAM_TRY(event);
+
+		if (const auto *start = std::get_if<FrameStart>(&*event)) {
+			PARCAM_TRY(frameStarted(*start));
+		} else if (const auto *end = std::get_if<capture::FrameEnd>(&*event)) {
+			Result<std::optional<Capture>> capture = frameEnded(*end);
+			if (!capture || *capture)
+				return capture;
+		} else if (time_.now() >= overdue) {
+			return error(ETIMEDOUT, "no frame for {:.1f} s; check the sensor's power, clock and sync lines",
+				     toSeconds(time_.now() - lastEvent_));
+		}
+	}
+
+	return std::nullopt;
+}
+
+/* Returns false on an interrupt. */
+bool Sequencer::readMail()
+{
+	Mailbox::Mail mail = mailbox_.take();
+
+	for (unsigned int buffer : mail.releasedBuffers) {
+		receiver_.release(buffer);
+		heldBuffers_--;
+	}
+
+	if (mail.plan) {
+		plan_ = std::move(*mail.plan);
+		std::erase_if(plan_.targets, [this](const ipa::Target &target) { return target.request <= lastServed_; });
+	}
+
+	return !mail.interrupt;
+}
+
+/*
+ * A real sensor waits only for its first request. Simulated time at the free
+ * pace waits for everything, so that a run does not depend on the machine's load.
+ */
+bool Sequencer::awaitOthers()
+{
+	const bool onDemand = receiver_.onDemand();
+	const size_t depth = plan_.targets.size();
+
+	if ((!depth && (onDemand || !streaming_)) || (onDemand && heldBuffers_)) {
+		mailbox_.wait(1s);
+		return true;
+	}
+
+	if (onDemand && depth < std::min<size_t>(usualDepth_, driver_->latency() + 1)) {
+		if (mailbox_.wait(kQueuePatience))
+			return true;
+		usualDepth_ = depth;
+	}
+
+	usualDepth_ = std::max(usualDepth_, depth);
+	return false;
+}
+
+Sequencer::Forecast Sequencer::forecast() const
+{
+	Forecast result;
+	auto target = plan_.targets.begin();
+	const uint32_t next = current_->sequence + 1;
+	const uint32_t firstOpen = current_->sequence + driver_->latency() + (written_ ? 1 : 0);
+
+	for (uint32_t sequence = nextToEnd_; sequence < firstOpen && target != plan_.targets.end(); sequence++) {
+		const std::optional<sensor::Settings> expected = driver_->expected(sequence);
+		if (expected && target->accepts(*expected))
+			++target;
+		else if (sequence == next)
+			result.blocked = &*target;
+	}
+
+	if (target != plan_.targets.end())
+		result.unserved = &*target;
+	return result;
+}
+
+/* As early as possible, for safety; but not before what could still change the settings. */
+TimePoint Sequencer::writeTime() const
+{
+	const sensor::WriteWindow window = driver_->writeWindow();
+	const bool readingOut = nextToEnd_ <= current_->sequence;
+	const bool resultInTime = current_->time + mode_.readoutDuration + kProcessingTime < window.closes;
+
+	const bool newsToCome = heldBuffers_ || (readingOut && resultInTime) || !forecast().unserved;
+	return newsToCome ? window.closes : window.opens;
+}
+
+Status Sequencer::steer()
+{
+	if (!streaming_) {
+		streaming_ = true;
+		PARCAM_TRY(driver_->start(mode_, plan_.targets.front().settings));
+		lastEvent_ = time_.now();
+	}
+
+	if (!current_)
+		return {};
+
+	if (!written_ && time_.now() >= writeTime()) {
+		const ipa::Target *target = forecast().unserved;
+		written_ = true;
+		PARCAM_TRY(driver_->write(target ? target->settings : plan_.idle));
+	}
+
+	if (const ipa::Target *target = forecast().blocked;
+	    target && !brokenOff_ && driver_->nextFrameStart() - time_.now() > kWorthBreakingOff) {
+		brokenOff_ = true;
+		PARCAM_TRY(driver_->breakOff(target->settings));
+	}
+
+	return {};
+}
+
+Status Sequencer::frameStarted(const FrameStart &start)
+{
+	lastEvent_ = time_.now();
+	current_ = start;
+	written_ = false;
+	brokenOff_ = false;
+
+	underWay_.push_back(start);
+	if (underWay_.size() > capture::Receiver::kBufferCount) {
+		nextToEnd_ = underWay_.front().sequence + 1;
+		underWay_.pop_front();
+		PARCAM_TRY(skip("frames start and never end; check the receiver's frame size and the pixel clock"));
+	}
+
+	return driver_->frameStarted(start);
+}
+
+Result<std::optional<Capture>> Sequencer::frameEnded(const capture::FrameEnd &end)
+{
+	lastEvent_ = time_.now();
+	nextToEnd_ = end.sequence + 1;
+
+	Result<std::optional<Capture>> capture = examine(end);
+	std::erase_if(underWay_, [&](const FrameStart &start) { return start.sequence <= end.sequence; });
+
+	if (capture && *capture) {
+		lastServed_ = (*capture)->request;
+		plan_.targets.erase(plan_.targets.begin());
+		heldBuffers_++;
+		skipped_ = 0;
+	} else if (end.buffer) {
+		receiver_.release(end.buffer->index);
+	}
+
+	return capture;
+}
+
+Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
+{
+	Result<capture::Frame> frame = error(EIO, "the receiver loses every frame; check its clock edge and sync polarity");
+	if (end.buffer)
+		frame = deframers_[end.buffer->index].deframe(*end.buffer);
+
+	const Result<std::optional<sensor::FrameState>> state =
+		driver_->frameEnded(end.sequence, frame ? frame->header : std::span<const uint8_t>());
+	PARCAM_TRY(state);
+
+	const auto start = std::ranges::find(underWay_, end.sequence, &FrameStart::sequence);
+	std::optional<ipa::FrameInfo> info;
+	if (*state && start != underWay_.end()) {
+		info = { end.sequence, start->time, (*state)->actual, frame ? frame->opticalBlack : std::nullopt };
+		if (const std::optional<std::string> warning = rateMonitor_.check(*info, *mode_.laws))
+			LOG(Parcam, Warning) << camera_.id << ": " << *warning << ". " << camera_.sensor->properties().rateHint;
+	}
+
+	/*
+	 * Neither is a fault: nobody wants the frame, or the processor is behind.
+	 * Frames that queued up for it would only grow stale.
+	 */
+	if (plan_.targets.empty() || heldBuffers_ >= 2 || (heldBuffers_ && !end.buffer))
+		return std::nullopt;
+
+	if (!frame)
+		PARCAM_TRY(skip(frame.error().message));
+	else if (frame->damagedRows)
+		PARCAM_TRY(skip("lines arrive damaged; check the data lines and the clock edge"));
+	else if (!info)
+		PARCAM_TRY(skip("the frames' settings cannot be told; the control writes come too late"));
+	else if (!plan_.targets.front().accepts((*state)->nominal))
+		PARCAM_TRY(skip("the sensor does not take the settings asked for; check its control lines"));
+	else
+		return Capture{ plan_.targets.front().request, *info, frame->rows, end.buffer->index };
+
+	return std::nullopt;
+}
+
+Status Sequencer::skip(std::string_view reason)
+{
+	LOG(Parcam, Debug) << camera_.id << ": skipping frame " << nextToEnd_ - 1 << " (if it lasts: " << reason << ")";
+
+	if (++skipped_ < kMaxSkipped)
+		return {};
+	return error(EIO, "no usable frame among the last {}: {}", kMaxSkipped, reason);
+}
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,107 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Times the writes to a sensor, and matches its frames to requests */
+
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "parcam/board/board.h"
+#include "parcam/capture/deframer.h"
+#include "parcam/sensor/driver.h"
+
+#include "ipa/plan.h"
+#include "pipeline/mailbox.h"
+#include "pipeline/rate_monitor.h"
+
+namespace parcam::pipeline {
+
+/* A request's frame. The rows are valid until the buffer is released. */
+struct Capture {
+	uint32_t request = 0;
+	ipa::FrameInfo info;
+	RawRows rows;
+	unsigned int buffer = 0;
+};
+
+/*
+ * In each frame the sequencer writes the settings of the first request that no
+ * frame under way will serve. That is only a forecast: a request gets a frame
+ * when the driver confirms the frame's settings. So a late write, a lost frame
+ * or a shallow queue costs frames, and never gives one the wrong label.
+ *
+ * One thread makes all calls. Others use the mailbox.
+ */
+class Sequencer
+{
+public:
+	/* The camera's hardware is open. */
+	Sequencer(const board::Camera &camera, const sensor::Mode &mode);
+	~Sequencer();
+
+	Sequencer(const Sequencer &) = delete;
+	Sequencer &operator=(const Sequencer &) = delete;
+
+	Mailbox &mailbox() { return mailbox_; }
+
+	/* Readies the receiver and the sensor, which starts with the first request's settings. */
+	Status start();
+	/* Runs the sensor until a request has its frame, or until an interrupt. */
+	Result<std::optional<Capture>> next();
+	/* Leaves the sensor in standby, and without power if the board can. */
+	void stop();
+
+private:
+	/* How the frames under way are expected to serve the requests. */
+	struct Forecast {
+		/* The first request that they leave without a frame, if any. */
+		const ipa::Target *unserved = nullptr;
+		/* The request that waits behind a next frame which nobody wants, if any. */
+		const ipa::Target *blocked = nullptr;
+	};
+
+	bool readMail();
+	bool awaitOthers();
+
+	Forecast forecast() const;
+	TimePoint writeTime() const;
+	Status steer();
+
+	Status frameStarted(const FrameStart &start);
+	Result<std::optional<Capture>> frameEnded(const capture::FrameEnd &end);
+	Result<std::optional<Capture>> examine(const capture::FrameEnd &end);
+	Status skip(std::string_view reason);
+
+	const board::Camera &camera_;
+	const sensor::Mode mode_;
+	capture::Receiver &receiver_;
+	Timebase &time_;
+	std::unique_ptr<sensor::Driver> driver_;
+	Mailbox mailbox_;
+	std::vector<capture::Deframer> deframers_;
+	RateMonitor rateMonitor_;
+
+	bool powered_ = false;
+	bool receiving_ = false;
+	bool streaming_ = false;
+
+	/* Without the requests that have their frames. */
+	ipa::Plan plan_;
+	std::optional<uint32_t> lastServed_;
+	unsigned int heldBuffers_ = 0;
+	size_t usualDepth_ = SIZE_MAX;
+
+	/* The frames that have started and not ended, and the latest to start. */
+	std::deque<FrameStart> underWay_;
+	std::optional<FrameStart> current_;
+	uint32_t nextToEnd_ = 0;
+	bool written_ = false;
+	bool brokenOff_ = false;
+
+	TimePoint lastEvent_{};
+	unsigned int skipped_ = 0;
+};
+
+} /* namespace parcam::pipeline */

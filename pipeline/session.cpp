@@ -1,0 +1,244 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The way of each request, from start() to stop() */
+
+#include "pipeline/session.h"
+
+#include <thread>
+
+#include <libcamera/control_ids.h>
+
+#include <libcamera/internal/framebuffer.h>
+#include <libcamera/internal/request.h>
+
+#include "pipeline/formats.h"
+#include "pipeline/log.h"
+
+namespace parcam::pipeline {
+
+namespace {
+
+using libcamera::FrameMetadata;
+
+/* libcamera does not say when an IPA's worker dies, so only its silence tells. */
+constexpr std::chrono::milliseconds kIpaPatience = 3s;
+/* An application that queues failed requests again must not spin. */
+constexpr std::chrono::milliseconds kFailurePace = 30ms;
+
+unsigned int ispThreads(const board::Camera &camera, Size size)
+{
+	/* Below this, waking a thread costs more than it saves. */
+	constexpr size_t kPixelsPerThread = 250000;
+	constexpr unsigned int kMostUseful = 4;
+
+	if (camera.threads)
+		return camera.threads;
+	return std::clamp<unsigned int>(size.area() / kPixelsPerThread, 1,
+					std::clamp(std::thread::hardware_concurrency(), 1U, kMostUseful));
+}
+
+} /* namespace */
+
+Session::Session(libcamera::PipelineHandler &handler, const board::Camera &camera, IpaLink &ipa,
+		 ActiveStreams streams)
+	: handler_(handler), camera_(camera), ipa_(ipa), streams_(std::move(streams))
+{
+	ipaTimer_.timeout.connect(this, &Session::ipaTimedOut);
+	failureTimer_.timeout.connect(this, &Session::failNextRequest);
+}
+
+Session::~Session()
+{
+	halt();
+	failureTimer_.stop();
+	if (ipaStarted_ && !ipaLost_)
+		ipa_.proxy().stop();
+
+	for (const Job &job : std::exchange(jobs_, {}))
+		handler_.cancelRequest(job.request);
+}
+
+Status Session::start(const sensor::Mode &mode, Flips mirror, const libcamera::ControlList &controls)
+{
+	isp::Config config{ mode.format, mirror, {}, ispThreads(camera_, mode.format.size) };
+	for (const libcamera::Stream *stream : streams_.processed)
+		config.outputs.push_back(outputFormat(stream->configuration()));
+	rollingShutterSkew_ = mode.lineDuration * (mode.format.size.height - 1);
+
+	Result<std::unique_ptr<Processor>> processor = Processor::create(config, ipa_.params(), ipa_.statistics());
+	PARCAM_TRY(processor);
+	processor_ = std::move(*processor);
+	processor_->done.connect(this, &Session::processed);
+
+	const Status started = ipa_.start(controls);
+	ipaStarted_ = true;
+	ipaLost_ = !started;
+	PARCAM_TRY(started);
+
+	capture_ = std::make_unique<CaptureThread>(camera_, mode);
+	capture_->captured.connect(this, &Session::captured);
+	capture_->failed.connect(this, &Session::fail);
+
+	ipa_.proxy().planChanged.connect(this, &Session::planChanged);
+	ipa_.proxy().paramsReady.connect(this, &Session::paramsReady);
+	ipa_.proxy().metadataReady.connect(this, &Session::metadataReady);
+
+	return capture_->begin();
+}
+
+Status Session::queue(libcamera::Request *request, const libcamera::ControlList &controls)
+{
+	Job job{ request, {} };
+
+	for (const auto &[stream, buffer] : request->buffers()) {
+		const Result<std::shared_ptr<const Mapping>> mapping = mappings_.map(*buffer, stream->configuration());
+		PARCAM_TRY(mapping);
+
+		if (stream == streams_.raw)
+			job.destinations.raw = *mapping;
+		else
+			job.destinations.processed.at(std::ranges::find(streams_.processed, stream) - streams_.processed.begin()) = *mapping;
+	}
+
+	jobs_.push_back(std::move(job));
+
+	if (capture_) {
+		expectAnswers(1);
+		ipa_.proxy().queueRequest(request->sequence(), controls);
+	} else if (!failureTimer_.isRunning()) {
+		failureTimer_.start(kFailurePace);
+	}
+
+	return {};
+}
+
+void Session::planChanged(const wire::IPAPlan &plan)
+{
+	expectAnswers(-1);
+	capture_->mailbox().setPlan(wire::unpack(plan));
+}
+
+void Session::captured(Capture capture)
+{
+	captures_.push_back(capture);
+	if (captures_.size() == 1)
+		beginFrame();
+}
+
+void Session::beginFrame()
+{
+	expectAnswers(1);
+	ipa_.proxy().computeParams(captures_.front().request, wire::pack(captures_.front().info));
+}
+
+void Session::paramsReady([[maybe_unused]] uint32_t request)
+{
+	expectAnswers(-1);
+	processor_->queue(captures_.front().rows, jobs_.front().destinations);
+}
+
+void Session::processed()
+{
+	/* The new plan, and the metadata. */
+	expectAnswers(2);
+	ipa_.proxy().processStats(captures_.front().request);
+}
+
+void Session::metadataReady([[maybe_unused]] uint32_t request, const libcamera::ControlList &metadata)
+{
+	namespace controls = libcamera::controls;
+	expectAnswers(-1);
+
+	lastFrame_ = captures_.front().info;
+	capture_->mailbox().release(captures_.front().buffer);
+	captures_.pop_front();
+	if (!captures_.empty())
+		beginFrame();
+
+	libcamera::ControlList &reported = jobs_.front().request->_d()->metadata();
+	reported.merge(metadata);
+	reported.set(controls::SensorTimestamp, wire::nanoseconds(lastFrame_.start));
+	reported.set(controls::draft::SensorRollingShutterSkew, std::llround(rollingShutterSkew_.count()));
+	complete(FrameMetadata::FrameSuccess, lastFrame_);
+}
+
+void Session::complete(FrameMetadata::Status status, const ipa::FrameInfo &info)
+{
+	libcamera::Request *request = jobs_.front().request;
+	jobs_.pop_front();
+
+	for (const auto &[stream, buffer] : request->buffers()) {
+		FrameMetadata &metadata = buffer->_d()->metadata();
+		metadata.status = status;
+		metadata.sequence = info.sequence;
+		metadata.timestamp = wire::nanoseconds(info.start);
+
+		const std::vector<PlaneLayout> planes = planeLayouts(stream->configuration());
+		for (size_t i = 0; i < planes.size(); i++)
+			metadata.planes()[i].bytesused = status == FrameMetadata::FrameSuccess ? planes[i].size : 0;
+
+		handler_.completeBuffer(request, buffer);
+	}
+
+	handler_.completeRequest(request);
+}
+
+/* The timer measures silence: an answer restarts it, and a further question does not. */
+void Session::expectAnswers(int change)
+{
+	answersDue_ += change;
+
+	if (!answersDue_)
+		ipaTimer_.stop();
+	else if (change < 0 || !ipaTimer_.isRunning())
+		ipaTimer_.start(kIpaPatience);
+}
+
+void Session::ipaTimedOut()
+{
+	/* An application that blocked this thread has only kept the answers waiting. */
+	if (std::chrono::steady_clock::now() - ipaTimer_.deadline() > kIpaPatience / 10) {
+		ipaTimer_.start(kIpaPatience);
+		return;
+	}
+
+	ipaLost_ = true;
+	fail(error(EPIPE, "the IPA module stopped answering; its worker has probably died"));
+}
+
+void Session::fail(Error failure)
+{
+	failure.message += ". Requests fail until the camera is stopped and started again";
+	report(camera_.id, failure);
+
+	halt();
+	failureTimer_.start(kFailurePace);
+}
+
+/* Not cancelled: applications take that for their own stop(), and wait for ever. */
+void Session::failNextRequest()
+{
+	if (jobs_.empty())
+		return;
+
+	lastFrame_.sequence++;
+	lastFrame_.start = std::max(lastFrame_.start, systemTimebase().now());
+	failureTimer_.start(kFailurePace);
+	complete(FrameMetadata::FrameError, lastFrame_);
+}
+
+/* After this, nothing arrives from the other threads or from the IPA. */
+void Session::halt()
+{
+	ipa_.proxy().planChanged.disconnect(this);
+	ipa_.proxy().paramsReady.disconnect(this);
+	ipa_.proxy().metadataReady.disconnect(this);
+	ipaTimer_.stop();
+
+	/* The processor reads the receiver's buffers, so it goes first. */
+	processor_.reset();
+	capture_.reset();
+	captures_.clear();
+	thread()->removeMessages(this);
+}
+
+} /* namespace parcam::pipeline */

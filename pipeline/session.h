@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The way of each request, from start() to stop() */
+
+#pragma once
+
+#include <deque>
+#include <memory>
+
+#include <libcamera/base/object.h>
+#include <libcamera/base/timer.h>
+
+#include <libcamera/request.h>
+
+#include "pipeline/buffers.h"
+#include "pipeline/capture_thread.h"
+#include "pipeline/ipa_link.h"
+#include "pipeline/processor.h"
+
+namespace parcam::pipeline {
+
+/* The streams in use. */
+struct ActiveStreams {
+	const libcamera::Stream *raw = nullptr;
+	/* In the order of the ISP's outputs. */
+	std::vector<const libcamera::Stream *> processed;
+};
+
+/*
+ * A request goes to the IPA, whose plan goes to the sequencer, which captures
+ * its frame. Then, one frame at a time: the IPA computes the parameters, the
+ * processor fills the buffers, and the IPA reads the statistics.
+ *
+ * It lives in the pipeline handler's thread, and signals from the others queue up there.
+ */
+class Session final : public libcamera::Object
+{
+public:
+	Session(libcamera::PipelineHandler &handler, const board::Camera &camera, IpaLink &ipa,
+		ActiveStreams streams);
+	/* Stops everything, then cancels the requests that are left. */
+	~Session() override;
+
+	Status start(const sensor::Mode &mode, Flips mirror, const libcamera::ControlList &controls);
+	Status queue(libcamera::Request *request, const libcamera::ControlList &controls);
+
+	bool ipaLost() const { return ipaLost_; }
+
+private:
+	struct Job {
+		libcamera::Request *request;
+		Processor::Destinations destinations;
+	};
+
+	void planChanged(const wire::IPAPlan &plan);
+	void captured(Capture capture);
+	void beginFrame();
+	void paramsReady(uint32_t request);
+	void processed();
+	void metadataReady(uint32_t request, const libcamera::ControlList &metadata);
+	void complete(libcamera::FrameMetadata::Status status, const ipa::FrameInfo &info);
+
+	void expectAnswers(int change);
+	void ipaTimedOut();
+	void fail(Error failure);
+	void failNextRequest();
+	void halt();
+
+	libcamera::PipelineHandler &handler_;
+	const board::Camera &camera_;
+	IpaLink &ipa_;
+	const ActiveStreams streams_;
+
+	std::unique_ptr<CaptureThread> capture_;
+	std::unique_ptr<Processor> processor_;
+	MappingCache mappings_;
+	Duration rollingShutterSkew_{};
+
+	/* The first of the captures is the first job's, and the one in hand. */
+	std::deque<Job> jobs_;
+	std::deque<Capture> captures_;
+	ipa::FrameInfo lastFrame_;
+
+	bool ipaStarted_ = false;
+	bool ipaLost_ = false;
+	int answersDue_ = 0;
+	libcamera::Timer ipaTimer_;
+	libcamera::Timer failureTimer_;
+};
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,196 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Orientation, white balance and the picture controls */
+
+#include <libcamera/internal/bayer_format.h>
+
+#include "rig.h"
+
+namespace parcam::test {
+namespace {
+
+using libcamera::Orientation;
+
+enum Channel { Red,
+	       Green,
+	       Blue };
+
+/* Grey, with red at the top left, green at the top right and blue at the bottom left. */
+std::string writeScene(const Scratch &scratch)
+{
+	std::string bytes = "P6 96 72 255\n";
+	for (int y = 0; y < 72; y++) {
+		for (int x = 0; x < 96; x++) {
+			const bool top = y > 12 && y < 30, bottom = y > 42 && y < 60;
+			const bool left = x > 18 && x < 40, right = x > 56 && x < 78;
+			bytes += top && left ? "\xb0\x30\x30" : (top && right ? "\x30\xb0\x30" : (bottom && left ? "\x30\x30\xb0" : "\x80\x80\x80"));
+		}
+	}
+	return "scene: " + scratch.write("scene.ppm", bytes);
+}
+
+void configureRgb(Rig &rig)
+{
+	const auto config = rig->generate({ StreamRole::Viewfinder });
+	config->at(0).pixelFormat = formats::BGR888;
+	rig->configure(*config);
+}
+
+/* Which sample of the 2x2 cells is the largest, around a place. */
+unsigned int brightestSite(const Picture &raw, double x, double y)
+{
+	const unsigned int left = static_cast<unsigned int>(x * raw.config.size.width) & ~1U;
+	const unsigned int top = static_cast<unsigned int>(y * raw.config.size.height) & ~1U;
+
+	std::array<unsigned int, 4> sums{};
+	for (unsigned int i = 0; i < 64; i++)
+		sums[(i / 8 % 2) * 2 + i % 2] += raw.sample(left + i % 8, top + i / 8);
+	return std::ranges::max_element(sums) - sums.begin();
+}
+
+class BayerAndFlips : public testing::TestWithParam<std::tuple<std::string, std::string>>
+{
+};
+
+TEST_P(BayerAndFlips, RedStaysRedAndTheRawFormatAgrees)
+{
+	const auto &[sensor, order] = GetParam();
+	const Scratch scratch;
+	Rig rig(sensor, writeScene(scratch) + ", bayer: " + order, "options: { bayer: " + order + " }");
+
+	for (Orientation orientation : { Orientation::Rotate0, Orientation::Rotate0Mirror, Orientation::Rotate180Mirror, Orientation::Rotate180 }) {
+		const auto config = rig->generate({ StreamRole::Raw, StreamRole::Viewfinder });
+		config->at(1).pixelFormat = formats::BGR888;
+		config->orientation = orientation;
+		rig->configure(*config);
+		ASSERT_EQ(config->orientation, orientation);
+
+		const Shot shot = rig->capture(6).back();
+		const Picture &picture = shot.pictures[1];
+		const double x = orientation == Orientation::Rotate0Mirror || orientation == Orientation::Rotate180 ? 0.7 : 0.3;
+		const double y = orientation == Orientation::Rotate180Mirror || orientation == Orientation::Rotate180 ? 0.7 : 0.3;
+
+		EXPECT_GT(picture.colour(Red, x, y), 2 * std::max(picture.colour(Green, x, y), picture.colour(Blue, x, y))) << orientation;
+		EXPECT_GT(picture.colour(Green, 1 - x, y), 2 * picture.colour(Red, 1 - x, y)) << orientation;
+		EXPECT_GT(picture.colour(Blue, x, 1 - y), 2 * picture.colour(Red, x, 1 - y)) << orientation;
+
+		/* "SRGGB12" names the sites in reading order. */
+		const std::string format = shot.pictures[0].config.pixelFormat.toString();
+		EXPECT_EQ(format.at(1 + brightestSite(shot.pictures[0], x, y)), 'R') << format << ' ' << orientation;
+	}
+}
+
+INSTANTIATE_TEST_SUITE_P(Sensors, BayerAndFlips,
+			 testing::Combine(testing::Values("imx322", "lz0p3816", "lz0p3821"),
+					  testing::Values("RGGB", "GRBG", "GBRG", "BGGR")));
+
+TEST(Picture, AnUpsideDownCameraIsTurnedUprightAndASidewaysOneSaysSo)
+{
+	const Scratch scratch;
+	{
+		Rig rig("lz0p3821", writeScene(scratch), "rotation: 180");
+		configureRgb(rig);
+		const Picture picture = rig->capture(6).back().pictures[0];
+		EXPECT_GT(picture.colour(Red, 0.7, 0.7), 2 * picture.colour(Green, 0.7, 0.7));
+	}
+
+	Rig rig("lz0p3821", "", "rotation: 90");
+	EXPECT_EQ(rig->generate({ StreamRole::Viewfinder })->orientation, Orientation::Rotate90);
+}
+
+TEST(Picture, MonoWorksRawAndProcessedAtBothDepths)
+{
+	Rig rig("adcs2121", "scene: flat");
+
+	for (libcamera::PixelFormat raw : { formats::R8, formats::R10 }) {
+		const auto config = rig->generate({ StreamRole::Raw, StreamRole::StillCapture });
+		config->at(0).pixelFormat = raw;
+		ASSERT_EQ(config->validate(), CameraConfiguration::Valid);
+		ASSERT_EQ(config->at(1).pixelFormat, formats::R8);
+		rig->configure(*config);
+
+		const Shot shot = rig->capture(10).back();
+		const double linear = shot.level() * shot.get(controls::DigitalGain);
+		EXPECT_NEAR(linear, 0.25, 0.1);
+		EXPECT_NEAR(shot.pictures[1].mean(), 255 * (1.055 * std::pow(linear, 1 / 2.4) - 0.055), 6);
+	}
+}
+
+TEST(Picture, GreyIsGreyUnderAnyLight)
+{
+	const Scratch scratch;
+	for (const char *sensor : { "imx322", "lz0p3816", "lz0p3821" }) {
+		for (int kelvin : { 2800, 4500, 7000 }) {
+			Rig rig(sensor, fmt::format("{}, temperature: {}", writeScene(scratch), kelvin));
+			configureRgb(rig);
+
+			const Shot shot = rig->capture(10).back();
+			const Picture &picture = shot.pictures[0];
+			EXPECT_NEAR(picture.colour(Red, 0.5, 0.5), picture.colour(Green, 0.5, 0.5), 5) << sensor << ' ' << kelvin;
+			EXPECT_NEAR(picture.colour(Blue, 0.5, 0.5), picture.colour(Green, 0.5, 0.5), 5) << sensor << ' ' << kelvin;
+			EXPECT_NEAR(1e6 / shot.get(controls::ColourTemperature), 1e6 / kelvin, 10) << sensor;
+		}
+	}
+}
+
+TEST(Picture, ManualColourControlsApplyToTheirOwnRequest)
+{
+	Rig rig("lz0p3821", "scene: flat");
+	configureRgb(rig);
+
+	const std::vector<Shot> shots = rig->capture(12, [](unsigned int request, ControlList &list) {
+		if (request == 7)
+			list.set(controls::ColourGains, { 4.0F, 1.0F });
+		if (request == 8)
+			list.set(controls::AwbEnable, false);
+		if (request == 9)
+			list.set(controls::ColourGains, { 4.0F, 1.0F });
+		if (request == 10)
+			list.set(controls::ColourCorrectionMatrix, { 0.F, 0.F, 1.F, 0.F, 1.F, 0.F, 1.F, 0.F, 0.F });
+		if (request == 11)
+			list.set(controls::Saturation, 0.0F);
+	});
+
+	const auto redOverBlue = [&](size_t i) { return shots[i].pictures[0].colour(Red, 0.5, 0.5) - shots[i].pictures[0].colour(Blue, 0.5, 0.5); };
+	EXPECT_NEAR(redOverBlue(7), 0, 5) << "ignored while AWB runs";
+	EXPECT_NEAR(redOverBlue(8), 0, 5) << "frozen";
+	EXPECT_GT(redOverBlue(9), 50);
+	EXPECT_EQ(shots[9].get(controls::ColourGains)[0], 4.0F);
+	EXPECT_LT(redOverBlue(10), -50);
+	EXPECT_NEAR(redOverBlue(11), 0, 1);
+}
+
+TEST(Picture, ScalerCropShowsThatPartOfTheArrayWhateverTheFlips)
+{
+	const Scratch scratch;
+	Rig rig("lz0p3816", writeScene(scratch));
+
+	for (Orientation orientation : { Orientation::Rotate0, Orientation::Rotate180 }) {
+		const auto config = rig->generate({ StreamRole::Viewfinder });
+		config->at(0).pixelFormat = formats::BGR888;
+		config->orientation = orientation;
+		rig->configure(*config);
+
+		const auto all = rig->camera().controls().at(&controls::ScalerCrop).max().get<libcamera::Rectangle>();
+		const libcamera::Rectangle red(all.x + 160, all.y + 120, 80, 60);
+		const Shot shot = rig->capture(6, [&](unsigned int, ControlList &list) { list.set(controls::ScalerCrop, red); }).back();
+
+		EXPECT_EQ(shot.get(controls::ScalerCrop), red);
+		for (double at : { 0.1, 0.9 })
+			EXPECT_GT(shot.pictures[0].colour(Red, at, at), 2 * shot.pictures[0].colour(Green, at, at));
+	}
+}
+
+TEST(Picture, TheSameSeedGivesTheSameFrames)
+{
+	const auto last = [](int seed) {
+		Rig rig("lz0p3821", fmt::format("seed: {}, light: [{{ frame: 5, lux: 1600 }}]", seed));
+		configureRgb(rig);
+		return rig->capture(15).back().pictures[0].bytes;
+	};
+
+	EXPECT_TRUE(last(1) == last(1));
+	EXPECT_FALSE(last(1) == last(2));
+}
+
+} /* namespace */
+} /* namespace parcam::test */

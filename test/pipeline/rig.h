@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A libcamera application, for tests */
+
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <sstream>
+#include <vector>
+
+#include <libcamera/camera.h>
+#include <libcamera/camera_manager.h>
+#include <libcamera/control_ids.h>
+#include <libcamera/formats.h>
+#include <libcamera/framebuffer_allocator.h>
+
+#include "support/matchers.h"
+#include "support/scratch.h"
+
+namespace parcam::test {
+
+namespace controls = libcamera::controls;
+namespace formats = libcamera::formats;
+using libcamera::CameraConfiguration;
+using libcamera::ControlList;
+using libcamera::StreamRole;
+
+inline const std::vector<std::string> kSensors{ "imx322", "adcs1121", "adcs2121", "lz0p3816", "lz0p3821", "vvl1070" };
+
+/* Names each instance of a test after its sensor. */
+inline std::string sensorName(const testing::TestParamInfo<std::string> &info)
+{
+	return info.param;
+}
+
+/* One stream's buffer, copied. */
+struct Picture {
+	libcamera::StreamConfiguration config;
+	std::vector<uint8_t> bytes;
+
+	/* Of a raw or R8 stream. */
+	unsigned int sample(unsigned int x, unsigned int y) const;
+	/* Over the middle quarter of a raw or R8 stream. */
+	double mean() const;
+	/* Red, green or blue of a BGR888 stream, around a place given as fractions of its size. */
+	double colour(unsigned int channel, double x, double y) const;
+};
+
+struct Shot {
+	bool good = false;
+	uint32_t sequence = 0;
+	ControlList metadata;
+	std::vector<Picture> pictures;
+
+	template<typename T>
+	T get(const libcamera::Control<T> &control) const { return metadata.get(control).value(); }
+
+	/* The first picture's mean above black, as a fraction of full scale. It must be raw. */
+	double level() const;
+};
+
+/* Fills in the controls of the request with that number. */
+using Script = std::function<void(unsigned int, ControlList &)>;
+
+ControlList manual(int32_t microseconds, float gain);
+
+/* Streams from one camera. */
+class Client
+{
+public:
+	explicit Client(std::shared_ptr<libcamera::Camera> camera);
+	~Client();
+
+	libcamera::Camera &camera() { return *camera_; }
+
+	std::unique_ptr<CameraConfiguration> generate(const std::vector<StreamRole> &roles);
+	/* Validates, configures and allocates. */
+	void configure(CameraConfiguration &config);
+	void configure(const std::vector<StreamRole> &roles) { configure(*generate(roles)); }
+
+	int start(const ControlList &controls = {});
+	void queue(const ControlList &controls = {});
+	/* The next request to complete. One that never does aborts the test. */
+	Shot take();
+	/* Returns the requests that had not been taken. */
+	std::vector<Shot> stop();
+
+	/* Keeps every buffer queued, on a running camera, until that many are taken. */
+	std::vector<Shot> stream(unsigned int count, const Script &script = {});
+	/* Starts, streams and stops. */
+	std::vector<Shot> capture(unsigned int count, const Script &script = {}, const ControlList &controls = {});
+
+private:
+	void completed(libcamera::Request *request);
+
+	std::shared_ptr<libcamera::Camera> camera_;
+	std::unique_ptr<libcamera::FrameBufferAllocator> allocator_;
+	std::vector<libcamera::Stream *> streams_;
+	std::vector<std::unique_ptr<libcamera::Request>> requests_;
+	std::deque<libcamera::Request *> idle_;
+
+	std::mutex mutex_;
+	std::condition_variable arrived_;
+	std::deque<libcamera::Request *> done_;
+};
+
+/* A camera manager on a board file of its own. Its first camera is acquired. */
+class Rig
+{
+public:
+	/* One free-running simulated camera. Both are keys in YAML's flow style. */
+	explicit Rig(const std::string &sensor, const std::string &simulate = "", const std::string &keys = "");
+	/* The lines under "cameras:". */
+	explicit Rig(const std::vector<std::string> &cameras);
+	~Rig();
+
+	Client *operator->() { return client_.get(); }
+	libcamera::CameraManager &manager() { return *manager_; }
+
+	/* The warnings and errors so far. Call it with the cameras stopped. */
+	std::string log() const { return log_.str(); }
+	/* What the chip model of the one-camera rig has traced. */
+	std::string trace() const;
+
+private:
+	void load(const std::vector<std::string> &cameras);
+
+	Scratch scratch_;
+	std::ostringstream log_;
+	std::unique_ptr<libcamera::CameraManager> manager_;
+	std::unique_ptr<Client> client_;
+};
+
+} /* namespace parcam::test */

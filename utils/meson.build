@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: CC0-1.0
+
+# What the subcommands do, apart from their command lines.
+tools_sources = files(
+    'parcam/developer.cpp',
+)
+
+tools_deps = [controller_dep, isp_dep, raw_file_dep, sequencer_dep]
+tools_lib = static_library('parcam-tools', tools_sources, dependencies : tools_deps)
+tools_dep = declare_dependency(link_with : tools_lib, dependencies : tools_deps)
+
+command_sources = files(
+    'parcam/develop.cpp',
+    'parcam/list.cpp',
+    'parcam/main.cpp',
+    'parcam/run.cpp',
+)
+
+command_dep = declare_dependency(sources : command_sources,
+                                 compile_args : '-DPARCAM_VERSION="@0@"'.format(meson.project_version()),
+                                 dependencies : [dependency('CLI11'), tools_dep])

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The subcommands of parcam */
+
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "parcam/board/board.h"
+
+namespace parcam::command {
+
+/* Set while the command line is parsed, and run afterwards. */
+using Action = std::function<Status()>;
+
+/* The program is what follows "--", which the parser never sees. */
+void addRun(CLI::App &app, Action &action, std::vector<std::string> program);
+void addList(CLI::App &app, Action &action);
+void addDevelop(CLI::App &app, Action &action);
+
+/* The --board and --sim options. */
+struct BoardChoice {
+	std::string file;
+	bool simulated = false;
+
+	void addTo(CLI::App &command);
+	bool given() const { return simulated || !file.empty(); }
+	/* With neither option, the board of the environment or the system. Never empty. */
+	Result<board::Board> load() const;
+};
+
+} /* namespace parcam::command */

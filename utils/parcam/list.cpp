@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* parcam list: sensors, or a board's cameras, and their modes */
+
+#include "commands.h"
+
+namespace parcam::command {
+
+namespace {
+
+std::string readable(Duration time)
+{
+	if (time < 1ms)
+		return fmt::format("{:.3g} us", toMicroseconds(time));
+	return time < 1s ? fmt::format("{:.3g} ms", time / 1ms) : fmt::format("{:.4g} s", toSeconds(time));
+}
+
+void printMode(const sensor::Mode &mode)
+{
+	const sensor::Laws &laws = *mode.laws;
+	const RawFormat &format = mode.format;
+
+	fmt::print("  {:<16} {:<10} {:<8} {:>6.2f}  {:<20} {:.3g} to {:.3g}\n", mode.name,
+		   fmt::format("{}x{}", format.size.width, format.size.height),
+		   fmt::format("{}{}", format.cfa == Cfa::Mono ? "R" : fmt::format("S{}", name(format.cfa)), format.bitDepth),
+		   1s / laws.frameDuration(laws.frameRange().min),
+		   fmt::format("{} to {}", readable(laws.exposure(laws.shutterRange().min)),
+			       readable(laws.exposure(laws.shutterRange().max))),
+		   laws.gain(laws.gainRange().min), laws.gain(laws.gainRange().max));
+}
+
+void printCamera(const board::Camera &camera, bool withId)
+{
+	const sensor::Properties &sensor = camera.sensor->properties();
+
+	fmt::print("{}: {}, clock {:g} MHz\n", withId ? camera.id : sensor.name, sensor.title, sensor.masterClock.hertz / 1e6);
+	fmt::print("  {:<16} {:<10} {:<8} {:>6}  {:<20} {}\n", "MODE", "SIZE", "FORMAT", "FPS", "EXPOSURE", "GAIN");
+	for (size_t index : camera.modes)
+		printMode(camera.sensor->modes()[index]);
+
+	if (sensor.windowStep)
+		fmt::print("  Any window whose edges are multiples of {}.\n", sensor.windowStep);
+}
+
+Status list(const BoardChoice &choice)
+{
+	/* The simulated board has each sensor once, with its default options. */
+	const Result<board::Board> board = choice.given() ? choice.load() : board::simulated();
+	PARCAM_TRY(board);
+
+	for (const board::Camera &camera : *board) {
+		if (&camera != &board->front())
+			fmt::print("\n");
+		printCamera(camera, choice.given());
+	}
+
+	return {};
+}
+
+} /* namespace */
+
+void addList(CLI::App &app, Action &action)
+{
+	const auto choice = std::make_shared<BoardChoice>();
+	CLI::App *command = app.add_subcommand("list", "List the sensors and their modes");
+
+	choice->addTo(*command);
+	command->footer("With --board or --sim, lists those cameras instead. No device is opened.\n"
+			"A mode's name goes under 'mode:' in a board file.");
+	command->callback([&action, choice] { action = [choice] { return list(*choice); }; });
+}
+
+} /* namespace parcam::command */

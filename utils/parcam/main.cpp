@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The parcam command */
+
+#include <algorithm>
+#include <stdio.h>
+
+#include "parcam/base/paths.h"
+
+#include "commands.h"
+
+namespace parcam::command {
+
+void BoardChoice::addTo(CLI::App &command)
+{
+	CLI::Option *board = command.add_option("--board", file, "The board file (default: " + paths::systemBoardFile() + ")")
+				     ->type_name("FILE");
+	command.add_flag("--sim", simulated, "Six simulated cameras, sim/imx322 to sim/vvl1070")->excludes(board);
+}
+
+Result<board::Board> BoardChoice::load() const
+{
+	if (given())
+		return simulated ? board::simulated() : board::load(file);
+
+	Result<board::Board> board = board::fromEnvironment();
+	if (board && board->empty())
+		return error(ENOENT, "no board file at {}; give --board FILE, or --sim for simulated cameras",
+			     paths::systemBoardFile());
+	return board;
+}
+
+} /* namespace parcam::command */
+
+int main(int argc, char **argv)
+{
+	using namespace parcam::command;
+	using namespace std::string_view_literals;
+	constexpr int kUsageError = 2;
+
+	CLI::App app("Parallel-bus image sensors as libcamera cameras.", "parcam");
+	app.set_version_flag("--version", "parcam " PARCAM_VERSION);
+	app.footer("Each subcommand has its own --help. To begin:\n"
+		   "  parcam run --sim -- cam --list");
+
+	char **end = argv + argc;
+	char **dashes = argc > 1 && argv[1] == "run"sv ? std::find(argv, end, "--"sv) : end;
+
+	Action action;
+	addRun(app, action, { std::min(dashes + 1, end), end });
+	addList(app, action);
+	addDevelop(app, action);
+
+	try {
+		app.parse(static_cast<int>(dashes - argv), argv);
+	} catch (const CLI::ParseError &failure) {
+		return app.exit(failure) ? kUsageError : EXIT_SUCCESS;
+	}
+
+	if (!action) {
+		fputs(app.help().c_str(), stderr);
+		return kUsageError;
+	}
+
+	const parcam::Status status = action();
+	if (!status)
+		fmt::print(stderr, "parcam: {}\n", status.error().message);
+	return status ? EXIT_SUCCESS : EXIT_FAILURE;
+}
