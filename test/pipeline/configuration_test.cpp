@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Configurations, sensor modes and properties, as an application sees them */
 
+#include <span>
+
 #include <libcamera/property_ids.h>
 
 #include "rig.h"

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Runs parcam as a user would, and compares pictures."""
+
+import os
+import re
+import subprocess
+
+import numpy as np
+import yaml
+from PIL import Image, ImageDraw, ImageOps
+
+COLOUR = ["imx322", "lz0p3816", "lz0p3821"]
+MONO = ["adcs1121", "adcs2121", "vvl1070"]
+SENSORS = COLOUR + MONO
+
+
+class Parcam:
+    def __init__(self, build, folder):
+        self.build = build
+        self.folder = folder
+        self.env = {**os.environ, "GST_REGISTRY": str(build / "gst-registry.bin")}
+
+    def __call__(self, *arguments, check=True, timeout=240):
+        result = subprocess.run([self.build / "parcam", *map(str, arguments)], cwd=self.folder, env=self.env,
+                                capture_output=True, text=True, timeout=timeout)
+        assert not check or result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+        return result
+
+    def board(self, sensor, simulate=None, **keys):
+        """Writes board.yaml, with one camera named "test" that runs free unless told otherwise."""
+        camera = {"id": "test", "sensor": sensor, "simulate": {"pace": "free", **(simulate or {})}, **keys}
+        (self.folder / "board.yaml").write_text(yaml.safe_dump({"version": 1, "cameras": [camera]}))
+
+    def run(self, *program, **options):
+        result = self("run", "--board", "board.yaml", "--", *program, **options)
+        assert "violation" not in result.stderr
+        return result
+
+    def cam(self, file, *options, frames=8):
+        """Returns the path of the last frame."""
+        path = self.folder / file
+        path.unlink(missing_ok=True)
+        self.last = self.run("cam", "-c", "test", f"--capture={frames}", f"--file={file}", *options)
+        assert "ERROR" not in self.last.stderr
+        return path
+
+    def metadata(self, name):
+        """Of the last frame that cam captured with --metadata."""
+        return re.findall(rf"\b{name} = (.*)", self.last.stdout)[-1]
+
+    def gst(self, pipeline):
+        return self.run("gst-launch-1.0", "-v", *pipeline.split())
+
+
+def draw_scene():
+    picture = Image.new("RGB", (640, 480), (128, 128, 128))
+    draw = ImageDraw.Draw(picture)
+    draw.rectangle((100, 80, 280, 200), fill=(180, 50, 50))
+    draw.ellipse((360, 90, 520, 230), fill=(60, 160, 70))
+    draw.polygon([(110, 400), (200, 260), (290, 400)], fill=(50, 60, 170))
+    draw.rectangle((370, 290, 450, 400), fill=(225, 225, 225))
+    draw.rectangle((450, 290, 530, 400), fill=(35, 35, 35))
+    return picture
+
+
+def pixels(picture, size=None):
+    picture = picture if isinstance(picture, Image.Image) else Image.open(picture)
+    if size:
+        picture = ImageOps.fit(picture.convert("RGB"), size, Image.Resampling.BOX)
+    return np.asarray(picture.convert("RGB"), dtype=float)
+
+
+def correlation(a, b):
+    return np.corrcoef(a.ravel(), b.ravel())[0, 1]
+
+
+def likeness(path, scene):
+    """How a picture follows its scene in luma, red minus green and blue minus green."""
+    width, height = Image.open(path).size
+    small = (48, max(2, round(48 * height / width)))
+    got, expected = pixels(path, small), pixels(scene, small)
+
+    def planes(rgb):
+        return rgb @ [0.2126, 0.7152, 0.0722], rgb[..., 0] - rgb[..., 1], rgb[..., 2] - rgb[..., 1]
+
+    return [correlation(a, b) if a.std() > 1e-6 else 0.0 for a, b in zip(planes(got), planes(expected))]

@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The parcam command: run, list and develop."""
+
+import subprocess
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from harness import SENSORS, likeness, pixels
+
+
+def test_run_passes_on_arguments_and_exit_status(parcam):
+    result = parcam("run", "--sim", "--", "sh", "-c", 'printf "%s|" "$@"; exit 42', "sh", "--sim", "[a,b]", "", "--",
+                    check=False)
+    assert (result.returncode, result.stdout) == (42, "--sim|[a,b]||--|")
+
+    result = parcam("run", "--sim", "--", "no-such-program", check=False)
+    assert result.returncode == 127 and "no-such-program" in result.stderr
+
+
+def test_a_wrong_board_file_gets_one_message(parcam):
+    parcam.board("imx219")
+    result = parcam.run("cam", "--list", check=False)
+
+    assert result.returncode == 1 and result.stdout == ""
+    [message] = result.stderr.splitlines()
+    assert all(word in message for word in ["board.yaml", "sensor", "imx219", *SENSORS])
+
+
+def test_a_wrong_tuning_file_is_named_with_or_without_parcam_runs_check(parcam):
+    (parcam.folder / "my.yaml").write_text("version: 1\nagc:\n  target: bright\n")
+    parcam.board("imx322", tuning="my.yaml")
+
+    assert "my.yaml:3: agc.target" in parcam.run("true", check=False).stderr
+    for isolation in ([], ["LIBCAMERA_IPA_FORCE_ISOLATION=1"]):
+        result = parcam("run", "--sim", "--", "env", "PARCAM_BOARD=board.yaml", *isolation, "cam", "--list")
+        assert "my.yaml:3: agc.target" in result.stderr
+
+
+def test_the_ipa_runs_in_process_unless_isolation_is_forced(parcam):
+    parcam.board("vvl1070")
+    parcam.env["LIBCAMERA_LOG_LEVELS"] = "IPAProxy:DEBUG"
+    in_process = parcam.cam("frame.ppm").read_bytes()
+    assert "parcam proxy in thread" in parcam.last.stderr
+
+    parcam.env["LIBCAMERA_IPA_FORCE_ISOLATION"] = "1"
+    assert parcam.cam("frame.ppm").read_bytes() == in_process
+    assert "parcam proxy in isolation" in parcam.last.stderr
+
+
+def test_a_locale_with_decimal_commas_changes_nothing(parcam):
+    parcam.board("lz0p3821", {"lux": 123.5, "flicker": {"hz": 100, "depth": 0.4}})
+    pipeline = "libcamerasrc ! video/x-raw,format=RGBx,width=352,height=288 ! identity eos-after=6 ! filesink location="
+    parcam.gst(pipeline + "c.raw")
+
+    subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", parcam.folder / "de_DE.UTF-8"], check=True)
+    parcam.env.update(LOCPATH=str(parcam.folder), LC_ALL="de_DE.UTF-8")
+    assert parcam.run("locale", "decimal_point").stdout.strip() == ","
+    parcam.gst(pipeline + "de.raw")
+
+    assert (parcam.folder / "de.raw").read_bytes() == (parcam.folder / "c.raw").read_bytes()
+
+
+@pytest.mark.parametrize("command, words", [([], "develop"), (["run"], "--board"), (["list"], "mode"),
+                                            (["develop"], "--only")])
+def test_help(parcam, command, words):
+    assert words in parcam(*command, "--help").stdout
+
+
+def test_list_names_every_sensor(parcam):
+    assert all(f"{sensor}: " in parcam("list").stdout for sensor in SENSORS)
+
+
+@pytest.mark.parametrize("sensor, name, kind", [("imx322", "out.png", "PNG"), ("lz0p3816", "out.JPG", "JPEG"),
+                                                ("lz0p3821", "out.ppm", "PPM")])
+def test_develop_makes_the_cameras_own_picture_of_its_dng(parcam, scene, sensor, name, kind):
+    parcam.board(sensor, {"scene": "scene.png", "temperature": 3000})
+    live = parcam.cam("live.ppm")
+    parcam("develop", parcam.cam("frame.dng", "-s", "role=raw"), "-o", name)
+
+    assert Image.open(parcam.folder / name).format == kind
+    assert np.abs(pixels(parcam.folder / name, (64, 48)) - pixels(live, (64, 48))).mean() < 3
+
+
+def test_develop_balances_and_exposes_a_headerless_raw(parcam, scene):
+    linear = ((pixels(scene) / 255 + 0.055) / 1.055) ** 2.4 * [0.5, 1, 0.7] * 300 + 64
+    mosaic = linear[..., 1].copy()
+    mosaic[0::2, 1::2], mosaic[1::2, 0::2] = linear[0::2, 1::2, 0], linear[1::2, 0::2, 2]
+    mosaic.round().astype("<u2").tofile(parcam.folder / "in.bin")
+
+    parcam("develop", "in.bin", "-o", "out.png", "--format", "SGRBG10", "--size", "640x480")
+    assert min(likeness(parcam.folder / "out.png", scene)) > 0.9
+    grey = pixels(parcam.folder / "out.png")[10:60].mean(axis=(0, 1))
+    assert np.ptp(grey) < 3 and 105 < grey[1] < 145
+
+
+def test_only_demosaic_leaves_the_levels(parcam):
+    np.tile(np.array([[10, 200], [77, 10]], np.uint8), (16, 16)).tofile(parcam.folder / "flat_32x32_8bit_GRBG.raw")
+    parcam("develop", "flat_32x32_8bit_GRBG.raw", "-o", "out.ppm", "--only", "demosaic")
+    assert (pixels(parcam.folder / "out.ppm") == [200, 10, 77]).all()
+
+
+def test_develop_refuses_a_truncated_dng_and_keeps_the_old_picture(parcam):
+    parcam.board("lz0p3821")
+    dng = parcam.cam("frame.dng", "-s", "role=raw", frames=1)
+    dng.write_bytes(dng.read_bytes()[:50000])
+    (parcam.folder / "out.png").write_text("old")
+
+    result = parcam("develop", "frame.dng", "-o", "out.png", check=False)
+    assert result.returncode == 1 and "frame.dng: truncated or damaged" in result.stderr
+    assert (parcam.folder / "out.png").read_text() == "old"

@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Runs the linters and all tests of a build, and counts the results."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.etree import ElementTree
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@dataclass
+class Tally:
+    passed: int = 0
+    failures: list[str] = field(default_factory=list)
+
+    def count(self, name: str, ok: bool) -> None:
+        if ok:
+            self.passed += 1
+        else:
+            self.failures.append(name)
+
+    def run(self, name: str, command: Sequence[str | Path]) -> None:
+        """Counts a command as one check, and shows its output only if it fails."""
+        result = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        if result.returncode:
+            print(result.stdout, flush=True)
+        self.count(name, result.returncode == 0)
+
+    def run_suite(self, name: str, command: Sequence[str | Path], report: Path) -> None:
+        """Counts the cases in a runner's JUnit report. A skipped one is no pass."""
+        report.unlink(missing_ok=True)
+        status = subprocess.run(command, cwd=ROOT).returncode
+        cases = list(ElementTree.parse(report).iter("testcase")) if report.exists() else []
+
+        for case in cases:
+            flaws = [child for child in case if child.tag in ("failure", "error", "skipped")]
+            self.count(f"{case.get('classname', name)}.{case.get('name')}", not flaws)
+        if status or not cases:
+            self.count(name, False)
+
+
+def sources(*patterns: str) -> list[str]:
+    """The project's own files. libcamera's are not in git."""
+    command = ["git", "ls-files", "--cached", "--others", "--exclude-standard", "--", *patterns]
+    names = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()
+    return [name for name in names if (ROOT / name).is_file()]
+
+
+def lint(build: Path, scenes: Path | None, tally: Tally) -> None:
+    tally.run("clang-format", ["clang-format-19", "--dry-run", "--Werror", *sources("*.cpp", "*.h", "*.c")])
+
+    scripts = [name for name in sources() if (ROOT / name).read_bytes().startswith((b"#!/bin/sh", b"#!/bin/bash"))]
+    tally.run("shellcheck", ["shellcheck", "--external-sources", *sorted({*scripts, *sources("*.sh")})])
+
+    programs = [name for name in sources("*.py") if not name.startswith("test/") or name == "test/run.py"]
+    tally.run("mypy", ["mypy", "--strict", "--cache-dir", build / "mypy", *programs])
+
+    unmarked = [name for name in sources(":!COPYING", ":!*.png", ":!debian")
+                if b"SPDX-License-Identifier" not in (ROOT / name).read_bytes()[:400]]
+    tally.count(f"SPDX line in {', '.join(unmarked)}", not unmarked)
+
+
+def tidy(build: Path, scenes: Path | None, tally: Tally) -> None:
+    database = json.loads((build / "compile_commands.json").read_text())
+    compiled = {(Path(entry["directory"]) / entry["file"]).resolve() for entry in database}
+
+    def check(name: str) -> None:
+        if ROOT / name in compiled:
+            tally.run(f"clang-tidy {name}",
+                      ["clang-tidy-19", "-p", build, "--quiet", "--extra-arg=-w", name])
+        else:
+            tally.count(f"{name} is part of the build", False)
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(check, sources("*.cpp")))
+
+
+def unit(build: Path, scenes: Path | None, tally: Tally) -> None:
+    tally.run_suite("meson test", ["meson", "test", "-C", build, "--no-rebuild", "--print-errorlogs"],
+                    build / "meson-logs" / "testlog.junit.xml")
+
+
+def integration(build: Path, scenes: Path | None, tally: Tally) -> None:
+    report = build / "integration.xml"
+    options = [f"--build={build}", f"--junitxml={report}", *([f"--scenes={scenes}"] if scenes else [])]
+    tally.run_suite("pytest", [sys.executable, "-m", "pytest", "-q", "test/integration", *options], report)
+
+
+STEPS: list[Callable[[Path, Path | None, Tally], None]] = [lint, tidy, unit, integration]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("build", type=Path)
+    parser.add_argument("scenes", type=Path, nargs="?", help="a folder with kodak/*.png and raw/*.raw")
+    parser.add_argument("--only", action="append", choices=[step.__name__ for step in STEPS])
+    parser.add_argument("--format", action="store_true", help="format the sources instead")
+    arguments = parser.parse_args()
+
+    if arguments.format:
+        return subprocess.run(["clang-format-19", "-i", *sources("*.cpp", "*.h", "*.c")], cwd=ROOT).returncode
+
+    tally = Tally()
+    for step in STEPS:
+        if not arguments.only or step.__name__ in arguments.only:
+            began = time.monotonic()
+            step(arguments.build.resolve(), arguments.scenes and arguments.scenes.resolve(), tally)
+            print(f"{step.__name__}: {time.monotonic() - began:.0f} s", flush=True)
+
+    for name in tally.failures:
+        print(f"FAILED: {name}")
+    print(f"{tally.passed} passed, {len(tally.failures)} failed")
+    return 1 if tally.failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
