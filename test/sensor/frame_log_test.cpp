@@ -133,6 +133,27 @@ TEST_F(FrameLog, OneWriteHoldsForAsLongAsNothingChanges)
 	EXPECT_EQ(actual(199), old_);
 }
 
+TEST_F(FrameLog, TheNextStartMovesOnWithAFrameThatOnlyEnded)
+{
+	actual(1);
+	EXPECT_GE(bench_.driver().nextFrameStart(), bench_.frameTime(2));
+	EXPECT_LT(bench_.driver().nextFrameStart(), bench_.frameTime(2) + 1ms);
+}
+
+TEST_F(FrameLog, AFailedStartCanBeStoppedAndRepeated)
+{
+	ASSERT_OK(bench_.driver().stop());
+	bench_.hook = [](const std::string &) { return Status(error(EIO, "no acknowledge")); };
+	EXPECT_FALSE(bench_.driver().start(bench_.mode, new_));
+
+	bench_.hook = nullptr;
+	bench_.start(new_);
+	bench_.frame(0);
+	bench_.frame(1);
+	EXPECT_EQ(actual(1), new_);
+	EXPECT_EQ(bench_.registers.at(0x0203), (1125 - 700) % 256);
+}
+
 TEST_F(FrameLog, RefusesCallsOutsideAStream)
 {
 	ASSERT_OK(bench_.driver().stop());

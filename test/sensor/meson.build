@@ -10,3 +10,7 @@ gtests += executable('sensor-test',
                      'vvl1070_test.cpp',
                      dependencies : [test_dep, sensor_dep],
                      override_options : test_options)
+
+gtests += executable('sensor-model-test', 'bench.cpp', 'model_test.cpp', 'rig.cpp',
+                     dependencies : [test_dep, sensor_dep, sim_dep],
+                     override_options : test_options)

@@ -35,11 +35,11 @@ public:
 	Status start(const Mode &mode, const Settings &first) override;
 	Status stop() override;
 	WriteWindow writeWindow() const override;
-	Result<std::optional<FrameState>> frameEnded(uint32_t sequence, std::span<const uint8_t> header) override;
 	Result<bool> breakOff(const Settings &settings) override;
 
 private:
 	Status send(const Settings &codes) override;
+	Result<std::optional<FrameState>> stateOf(uint32_t sequence, std::span<const uint8_t> header) override;
 
 	Status control(Control state) { return registers_.write(kControl, static_cast<uint32_t>(state)); }
 	void setWindow();
@@ -144,6 +144,8 @@ Status AdcsDriver::stop()
 	if (!endStream())
 		return {};
 
+	/* Without this, a frame that is being read out would first complete. */
+	PARCAM_TRY(registers_.write(kStopAtFrameEnd, 0));
 	PARCAM_TRY(control(Control::Idle));
 	return control(Control::Sleep);
 }
@@ -154,8 +156,9 @@ WriteWindow AdcsDriver::writeWindow() const
 	if (options_.capture == Capture::Live || !start)
 		return LatchedDriver::writeWindow();
 
-	/* The stop must be asked for before the next frame begins. */
-	const TimePoint closes = log_.nextStart() - log_.margin() - options_.writeTime;
+	/* The stop must be asked for before the next frame begins. A single frame's end brings that on. */
+	const TimePoint end = single() ? start->time + mode_.readoutDuration : log_.nextStart();
+	const TimePoint closes = end - log_.margin() - options_.writeTime;
 	return { start->time, std::max(start->time, closes) };
 }
 
@@ -217,12 +220,12 @@ Status AdcsDriver::restart(const Settings &codes, uint32_t frame, TimePoint stop
 	return {};
 }
 
-Result<std::optional<FrameState>> AdcsDriver::frameEnded(uint32_t sequence, std::span<const uint8_t> header)
+Result<std::optional<FrameState>> AdcsDriver::stateOf(uint32_t sequence, std::span<const uint8_t> header)
 {
-	Result<std::optional<FrameState>> state = LatchedDriver::frameEnded(sequence, header);
+	Result<std::optional<FrameState>> state = LatchedDriver::stateOf(sequence, header);
 
 	/* Without a write in this frame, there would never be another. */
-	if (streaming() && single() && runFrame_ <= sequence)
+	if (single() && runFrame_ <= sequence)
 		PARCAM_TRY(restartAfterFrame(wanted(sequence + 1), sequence + 1));
 
 	return state;

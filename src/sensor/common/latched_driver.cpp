@@ -29,7 +29,10 @@ Settings LatchedDriver::beginStream(const Mode &mode, const Settings &first, Dur
 {
 	mode_ = mode;
 	log_ = FrameLog(mode, { latchBegin, latchEnd, protocol_.delays });
+	/* So that forecasts have an origin even if the start fails. */
+	log_.interrupt({}, time_.now());
 	streaming_ = true;
+	framesEnded_ = 0;
 
 	const Settings settings = mode.laws->constrain(first);
 	reschedule(settings, protocol_.lead);
@@ -100,8 +103,7 @@ void LatchedDriver::awaitClearTime()
 
 	const TimePoint now = time_.now();
 	const Interval latch = log_.nextLatch(now);
-	/* The slack keeps rounding from turning a write at the window's close away. */
-	if (now + protocol_.writeTime > latch.begin + 1us)
+	if (now + protocol_.busTime() > latch.begin)
 		time_.sleepUntil(latch.end);
 }
 
@@ -136,10 +138,29 @@ std::optional<Settings> LatchedDriver::expected(uint32_t sequence) const
 	return combine(*shutter, *gain);
 }
 
-Result<std::optional<FrameState>> LatchedDriver::frameEnded(uint32_t sequence,
-							    [[maybe_unused]] std::span<const uint8_t> header)
+TimePoint LatchedDriver::nextFrameStart() const
 {
-	if (!streaming_ || sequence < protocol_.invalidFrames)
+	/* A frame may end without its start having been reported. */
+	TimePoint next = log_.nextStart();
+	if (framesEnded_ > lastFrame())
+		next = std::max(next, log_.startOf(framesEnded_, FrameLog::Basis::Forecast).end);
+
+	return next + log_.margin();
+}
+
+Result<std::optional<FrameState>> LatchedDriver::frameEnded(uint32_t sequence, std::span<const uint8_t> header)
+{
+	if (!streaming_)
+		return std::nullopt;
+
+	framesEnded_ = sequence + 1;
+	return stateOf(sequence, header);
+}
+
+Result<std::optional<FrameState>> LatchedDriver::stateOf(uint32_t sequence,
+							 [[maybe_unused]] std::span<const uint8_t> header)
+{
+	if (sequence < protocol_.invalidFrames)
 		return std::nullopt;
 
 	const FrameLog::Write *shutter = log_.shutterSource(sequence, FrameLog::Basis::Facts);

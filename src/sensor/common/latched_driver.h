@@ -25,9 +25,9 @@ public:
 	Status write(const Settings &settings) final;
 
 	std::optional<Settings> expected(uint32_t sequence) const override;
-	TimePoint nextFrameStart() const final { return log_.nextStart() + log_.margin(); }
+	TimePoint nextFrameStart() const final;
 	Result<std::optional<FrameState>> frameEnded(uint32_t sequence,
-						     std::span<const uint8_t> header) override;
+						     std::span<const uint8_t> header) final;
 
 protected:
 	struct Protocol {
@@ -36,13 +36,20 @@ protected:
 		unsigned int lead = 1;
 		/* After a start, whatever they latch. */
 		unsigned int invalidFrames = 0;
+		/* A quarter of it is for the jitter of a caller that aims at the window's close. */
 		Duration writeTime{};
+
+		Duration jitter() const { return writeTime / 4; }
+		Duration busTime() const { return writeTime - jitter(); }
 	};
 
 	LatchedDriver(const bus::Wiring &wiring, const Protocol &protocol);
 
 	/* Puts the codes in the chip, for the latch of lastFrame() + lead. */
 	virtual Status send(const Settings &codes) = 0;
+
+	/* For a frame of a stream that has ended. The default is what the log says. */
+	virtual Result<std::optional<FrameState>> stateOf(uint32_t sequence, std::span<const uint8_t> header);
 
 	/* Forgets the last stream. Returns the first settings as the chip will take them. */
 	Settings beginStream(const Mode &mode, const Settings &first, Duration latchBegin, Duration latchEnd);
@@ -78,6 +85,7 @@ private:
 
 	std::deque<Wish> wishes_;
 	uint32_t firstOpenLatch_ = 0;
+	uint32_t framesEnded_ = 0;
 	bool streaming_ = false;
 };
 

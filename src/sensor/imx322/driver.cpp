@@ -20,6 +20,8 @@ constexpr Duration kClockSettleTime = 1ms;
 constexpr Duration kClearTime = 10us;
 /* Between the mode's registers and the end of standby, as other drivers of this chip wait. */
 constexpr Duration kModeSettleTime = 20ms;
+/* Four frames at 15 frames a second. */
+constexpr Duration kLongestSubFrameTime = 270ms;
 
 class Imx322Driver final : public LatchedDriver
 {
@@ -39,7 +41,9 @@ private:
 	Status systemClear();
 	Status probe();
 	Status initialise();
+	Status stopLastUser();
 	Status enterStandby();
+	Status breakShutter();
 	void setMode(const Readout &readout);
 	void setCodes(const Settings &codes);
 	Status flushTogether();
@@ -97,7 +101,9 @@ Status Imx322Driver::powerUp()
 	PARCAM_TRY(systemClear());
 	if (options_.probe)
 		PARCAM_TRY(probe());
-	return initialise();
+	PARCAM_TRY(initialise());
+
+	return wiring_.pins.contains("xclr") ? Status() : stopLastUser();
 }
 
 Status Imx322Driver::powerDown()
@@ -154,18 +160,26 @@ Status Imx322Driver::initialise()
 	registers_.set(kFourWireFields.standby, kFourWireFields.standbyValue);
 	PARCAM_TRY(registers_.write(kTestEn, kTestEnWritable));
 
-	/* A board without XCLR finds the chip as its last user left it. */
 	registers_.set(own_.standby, own_.standbyValue);
-	if (i2c_)
-		registers_.set(kRegHold, 0);
-
 	for (const auto &[field, value] : kFixed)
 		registers_.set(field, value);
-
-	registers_.set(kDckDly, options_.risingEdge);
-	registers_.set(kXhsLng, options_.xhsWidth);
-	registers_.set(kXvsLng, options_.xvsWidth);
 	return registers_.flush();
+}
+
+/* A board without XCLR finds the chip as its last user left it, perhaps in a long exposure. */
+Status Imx322Driver::stopLastUser()
+{
+	PARCAM_TRY(breakShutter());
+	time_.sleepFor(kLongestSubFrameTime);
+	return {};
+}
+
+Status Imx322Driver::breakShutter()
+{
+	registers_.set(kSvs, 0);
+	registers_.set(kSpl, 0);
+	PARCAM_TRY(flushTogether());
+	return registers_.write(kSsBrk, 1);
 }
 
 void Imx322Driver::setMode(const Readout &readout)
@@ -190,7 +204,11 @@ void Imx322Driver::setMode(const Readout &readout)
 	registers_.set(k12B1080p, readout.twelveBit1080p);
 	registers_.set(kPres, readout.pres);
 	registers_.set(kDres, readout.dres);
+
 	registers_.set(kBitSel, readout.bits == 10 && options_.rightJustified);
+	registers_.set(kDckDly, options_.risingEdge);
+	registers_.set(kXhsLng, options_.xhsWidth);
+	registers_.set(kXvsLng, options_.xvsWidth);
 }
 
 void Imx322Driver::setCodes(const Settings &codes)
@@ -264,13 +282,9 @@ Status Imx322Driver::enterStandby()
 	PARCAM_TRY(registers_.write(own_.standby, own_.standbyValue));
 	const TimePoint xvs = nextXvs(time_.now() + log_.margin());
 
-	if (const auto frame = log_.frameAt(xvs - log_.margin());
-	    frame && laws().integration(log_.frameFrom(frame->time)).svs) {
-		registers_.set(kSvs, 0);
-		registers_.set(kSpl, 0);
-		PARCAM_TRY(flushTogether());
-		PARCAM_TRY(registers_.write(kSsBrk, 1));
-	}
+	const std::optional<FrameStart> frame = log_.frameAt(xvs - log_.margin());
+	if (frame && laws().integration(log_.frameFrom(frame->time)).svs)
+		PARCAM_TRY(breakShutter());
 
 	time_.sleepUntil(xvs + log_.margin());
 	return registers_.write(kXmsta, 1);
@@ -302,7 +316,7 @@ WriteWindow Imx322Driver::writeWindow() const
 bool Imx322Driver::awaitCommunicationPeriod()
 {
 	const WriteWindow window = writeWindow();
-	if (window.opens < window.closes && time_.now() <= window.closes) {
+	if (window.opens < window.closes && time_.now() <= window.closes + protocol_.jitter()) {
 		missedWindows_ = 0;
 		time_.sleepUntil(window.opens);
 		return true;
@@ -383,9 +397,7 @@ Result<bool> Imx322Driver::breakOff(const Settings &settings)
 
 	const TimePoint begin = time_.now();
 	setCodes(codes);
-	Status status = flushTogether();
-	if (status)
-		status = registers_.write(kSsBrk, 1);
+	Status status = breakShutter();
 
 	/* The next write after the break's own latch returns SSBRK to 0. */
 	log_.interrupt({ latched, latched }, nextXvs(time_.now() - communicationPeriod()));

@@ -121,10 +121,12 @@ Raster Lz0p::readRaster(const Drive &drive, const yaml::Node &timing) const
 
 	if (const unsigned int needed = firstClock + columns * clocksPerPixel_; clocks < needed)
 		timing["line_clocks"].fail(fmt::format("{} is too few for the pixels from first_clock on; "
-						       "expected {} or more", clocks, needed));
+						       "expected {} or more",
+						       clocks, needed));
 	if (const unsigned int needed = firstLine + rows; lines < needed)
 		timing["frame_lines"].fail(fmt::format("{} is too few for the rows from first_line on; "
-						       "expected {} or more", lines, needed));
+						       "expected {} or more",
+						       lines, needed));
 
 	const unsigned int imageX = firstClock / clocksPerPixel_ + part_.frontBlack.width;
 	const unsigned int imageY = firstLine + part_.frontBlack.height;

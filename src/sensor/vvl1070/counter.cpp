@@ -44,6 +44,9 @@ bool Counter::step(bool up)
 	else
 		word_ = std::max(word_ - (word_ >> 4), kMinWord);
 
+	if (up && clampsCount_)
+		word_ = reading().fi << 8 | reading().rst;
+
 	return before != std::pair(word_, gainCount_);
 }
 
@@ -60,6 +63,13 @@ void Counter::correct(const Reading &reading)
 
 	word_ = std::clamp(reading.fi << 8 | reading.rst, kMinWord, kMaxWord);
 	gainCount_ = std::min(reading.gainCount, kMaxGainCount);
+}
+
+Counter Counter::otherClamp() const
+{
+	Counter other = *this;
+	other.clampsCount_ = !clampsCount_;
+	return other;
 }
 
 Reading Counter::reading() const

@@ -46,6 +46,9 @@ public:
 	/* Adopts what a header says, unless that agrees with the estimate. */
 	void correct(const Reading &reading);
 
+	/* This count, under the other of the two readings of the clamp. */
+	Counter otherClamp() const;
+
 	Reading reading() const;
 	/* Whether the chip may be left at this value. */
 	bool restful() const;
@@ -61,6 +64,8 @@ private:
 	bool step(bool up);
 
 	bool countsGain_;
+	/* Whether the clamp on RST acts on the count itself on the way up, or only on the output. */
+	bool clampsCount_ = false;
 	/* FI:RST */
 	unsigned int word_ = kMaxWord;
 	unsigned int gainCount_ = 0;

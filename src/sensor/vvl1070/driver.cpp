@@ -41,7 +41,6 @@ public:
 	Status stop() override { return streaming() ? halt() : Status(); }
 	WriteWindow writeWindow() const override;
 	std::optional<Settings> expected(uint32_t sequence) const override;
-	Result<std::optional<FrameState>> frameEnded(uint32_t sequence, std::span<const uint8_t> header) override;
 
 private:
 	struct Labelled {
@@ -50,6 +49,7 @@ private:
 	};
 
 	Status send(const Settings &codes) override;
+	Result<std::optional<FrameState>> stateOf(uint32_t sequence, std::span<const uint8_t> header) override;
 
 	Status halt();
 	Status strap(const Mode &mode);
@@ -189,7 +189,7 @@ Status Vvl1070Driver::steer(const Reading &target)
 		return {};
 
 	/* The whole burst goes between two SYNC0 pulses, so that no frame has a value on the way. */
-	const Duration needed = *pulses ? options_.writeTime - 1us : Duration();
+	const Duration needed = *pulses ? protocol_.busTime() : Duration();
 	const FrameStart frame = *log_.frameAt(time_.now() + needed + log_.margin());
 	time_.sleepUntil(frame.time + log_.margin());
 
@@ -266,11 +266,8 @@ std::optional<FrameState> Vvl1070Driver::takeHeader(uint32_t sequence, std::span
 					     : laws().settings(servo_.reached().value_or(reading)) };
 }
 
-Result<std::optional<FrameState>> Vvl1070Driver::frameEnded(uint32_t sequence, std::span<const uint8_t> header)
+Result<std::optional<FrameState>> Vvl1070Driver::stateOf(uint32_t sequence, std::span<const uint8_t> header)
 {
-	if (!streaming())
-		return std::nullopt;
-
 	std::optional<Labelled> described;
 	if (header.size() >= kHeaderBytes) {
 		if (!order_)

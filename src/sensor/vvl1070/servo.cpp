@@ -56,10 +56,16 @@ void Servo::observe(const Reading &reading, TimePoint started)
 	if (settled_ && reading != confirmed_.reading())
 		shown_->attempt = 0;
 
+	Counter rival = confirmed_.otherClamp();
 	for (; !underWay_.empty() && underWay_.front().begin < started; underWay_.pop_front()) {
 		shown_ = underWay_.front();
 		confirmed_.pulse(shown_->pulses);
+		rival.pulse(shown_->pulses);
 	}
+
+	/* The chip's own steps show how the datasheet is to be read. */
+	if (reading != confirmed_.reading() && reading == rival.reading())
+		confirmed_ = rival;
 
 	confirmed_.correct(reading);
 	if (!shown_)

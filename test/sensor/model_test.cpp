@@ -1,0 +1,303 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Every driver against its chip's model */
+
+#include "rig.h"
+
+namespace parcam::test {
+
+using namespace sensor;
+
+namespace {
+
+struct Board {
+	const char *name;
+	const char *keys;
+	/* For the long runs: the one that is quickest to simulate. */
+	const char *mode = "";
+	/* Whether a change restarts the chip, which stretches that frame's period. */
+	bool restarts = false;
+	/* Whether the chip gets only near the codes, and may take a few frames over it. */
+	bool steps = false;
+};
+
+void PrintTo(const Board &board, std::ostream *stream)
+{
+	*stream << board.keys;
+}
+
+const Board kImx322I2c{ "Imx322I2c", "sensor: imx322", "720p60-10" };
+const Board kImx322FourWire{ "Imx322FourWire", "sensor: imx322, control: { bus: spi }", "720p60-10" };
+const Board kAdcs1121{ "Adcs1121", "sensor: adcs1121", "", true };
+const Board kAdcsLive{ "Adcs1121Live", "sensor: adcs1121, options: { live_writes: true, clock_mhz: 32 }" };
+
+const Board kBoards[] = {
+	kImx322I2c,
+	kImx322FourWire,
+	{ "Imx322Slave",
+	  "sensor: imx322, options: { sync: programmable_slave, modes: [720p60-10, 1080p25-10], justification: right, "
+	  "data_edge: rising, xhs_clocks: 128, xvs_lines: 4, black_level_10bit: 300 }",
+	  "720p60-10" },
+	{ "Imx322FourWireSlave", "sensor: imx322, control: { bus: spi }, options: { sync: slave, modes: 720p60-10 }" },
+	kAdcs1121,
+	kAdcsLive,
+	{ "Adcs2121", "sensor: adcs2121", "320x240-10", true },
+	{ "Adcs2121SubRow",
+	  "sensor: adcs2121, options: { sub_row_exposure: true, psmp: 6, astrt: 2, hblank: 40, vblank: 9 }",
+	  "320x240-8", true },
+	{ "Adcs2121Single", "sensor: adcs2121, options: { single_frame: true }", "320x240-8", true },
+	{ "Lz0p3816Spi", "sensor: lz0p3816", "monitoring" },
+	{ "Lz0p3816Gpio", "sensor: lz0p3816, control: { bus: gpio }, options: { power_save: ad, ad_phase: -30 }", "usb" },
+	{ "Lz0p3821Spi", "sensor: lz0p3821" },
+	{ "Lz0p3821Gpio", "sensor: lz0p3821, control: { bus: gpio }, options: { fixed_gain_db: 6, frame_lines: 400 }" },
+	{ "Vvl1070", "sensor: vvl1070", "", false, true },
+	{ "Vvl1070SerialUsr", "sensor: vvl1070, options: { output: serial, gain: usr }", "120x120-div8", false, true },
+	{ "Vvl1070Analogue", "sensor: vvl1070, options: { output: analogue }", "", false, true },
+};
+
+class OnModel : public testing::TestWithParam<Board>
+{
+protected:
+	OnModel() { rig_.mode = findMode(*rig_.description, GetParam().mode); }
+
+	Rig rig_{ GetParam().keys };
+};
+
+std::string boardName(const testing::TestParamInfo<Board> &info)
+{
+	return info.param.name;
+}
+
+INSTANTIATE_TEST_SUITE_P(Boards, OnModel, testing::ValuesIn(kBoards), boardName);
+
+TEST_P(OnModel, StreamsEveryModeInTurnFromItsFirstSettings)
+{
+	unsigned int turn = 0;
+	for (const Mode &listed : rig_.description->modes()) {
+		SCOPED_TRACE(listed.name);
+		turn++;
+		rig_.mode = findMode(*rig_.description, listed.name, { turn % 3 == 1, turn % 2 == 1 });
+
+		const Settings first = rig_.settingsFor(0.4 * rig_.mode.readoutDuration, 2.0);
+		rig_.start(first);
+
+		const Rig::Frame valid = rig_.nextValid();
+		EXPECT_LE(valid.sequence, GetParam().steps && turn == 1 ? 2U : 1U);
+		EXPECT_EQ(valid.state->nominal, first);
+
+		const Rig::Frame next = rig_.run(1)[0];
+		ASSERT_TRUE(next.state);
+		if (!std::string_view(GetParam().name).ends_with("Single")) {
+			EXPECT_NEAR((next.start - valid.start) / rig_.laws().frameDuration(first.frame), 1.0, 1e-5);
+		}
+	}
+}
+
+TEST_P(OnModel, GivesEachFrameTheSettingsWrittenForIt)
+{
+	rig_.start(rig_.settingsFor(1ms));
+	rig_.nextValid();
+	rig_.run(1);
+	rig_.settings = [this] { return rig_.randomSettings(); };
+
+	unsigned int missed = 0;
+	const std::vector<Rig::Frame> frames = rig_.run(60);
+
+	for (size_t i = 1; i < frames.size(); i++) {
+		const Rig::Frame &frame = frames[i];
+		SCOPED_TRACE(frame.sequence);
+		EXPECT_EQ(frame.foreseen, frame.asked);
+
+		if (GetParam().steps && (!frame.state || frame.state->nominal != frame.asked)) {
+			missed++;
+			continue;
+		}
+
+		ASSERT_TRUE(frame.state);
+		EXPECT_EQ(frame.state->nominal, frame.asked);
+
+		const Duration period = rig_.laws().frameDuration(frame.state->actual.frame);
+		if (GetParam().restarts) {
+			EXPECT_GT((frame.start - frames[i - 1].start) / period, 1.0 - 1e-5);
+		} else {
+			EXPECT_NEAR((frame.start - frames[i - 1].start) / period, 1.0, 1e-5);
+		}
+	}
+
+	EXPECT_LE(missed, 6U);
+}
+
+TEST_P(OnModel, NeverMislabelsAFrameWhenLate)
+{
+	rig_.start(rig_.settingsFor(1ms));
+	rig_.settings = [this] { return rig_.randomSettings(); };
+	rig_.lateness = 0.3;
+	rig_.loss = 0.1;
+	rig_.uncertainty = 15us;
+
+	/* The rig holds each state against the truth. */
+	EXPECT_GT(std::ranges::count_if(rig_.run(100), [](const Rig::Frame &frame) { return frame.state.has_value(); }), 50);
+
+	const Settings last = rig_.settingsFor(2ms, 1.5);
+	rig_.settings = [&] { return last; };
+	rig_.lateness = 0.0;
+	rig_.loss = 0.0;
+	rig_.run(2);
+	EXPECT_EQ(rig_.run(8).back().state.value().nominal, last);
+}
+
+TEST_P(OnModel, RestartsAfterAStopAtAnyMoment)
+{
+	for (int i = 0; i < 10; i++) {
+		rig_.start(rig_.randomSettings());
+		rig_.settings = [this] { return rig_.randomSettings(); };
+		rig_.runFor(3 * rig_.uniform() * rig_.mode.readoutDuration);
+
+		if (i % 4 == 3) {
+			ASSERT_OK(rig_.driver().powerUp());
+		}
+	}
+
+	const Settings last = rig_.settingsFor(3ms);
+	rig_.start(last);
+	EXPECT_EQ(rig_.nextValid().state->nominal, last);
+}
+
+class LongExposure : public OnModel
+{
+protected:
+	/* The Agilent parts' ROWEXP ends below 5 s in these modes. */
+	const Duration kLong = std::min<Duration>(5s, rig_.laws().exposure(rig_.laws().shutterRange().max));
+};
+
+INSTANTIATE_TEST_SUITE_P(Boards, LongExposure, testing::Values(kImx322I2c, kImx322FourWire, kAdcs1121, kAdcsLive),
+			 boardName);
+
+TEST_P(LongExposure, GivesTheFirstFrameAfterOneExposure)
+{
+	for (const Duration exposure : { kLong, rig_.laws().exposure(rig_.laws().shutterRange().max) }) {
+		const Settings settings = rig_.settingsFor(exposure);
+		const TimePoint begin = rig_.time().now();
+		rig_.start(settings);
+
+		const Rig::Frame frame = rig_.nextValid();
+		EXPECT_EQ(frame.state->actual, settings);
+		EXPECT_LT(frame.start - begin, exposure + 200ms);
+	}
+}
+
+TEST_P(LongExposure, StopsPromptly)
+{
+	for (const double part : { 0.0, 0.5, 1.5 }) {
+		rig_.start(rig_.settingsFor(kLong));
+		rig_.runFor(part * kLong);
+
+		const TimePoint begin = rig_.time().now();
+		rig_.stop();
+		EXPECT_LT(rig_.time().now() - begin, 100ms);
+
+		rig_.start(rig_.settingsFor(1ms));
+		rig_.nextValid();
+		EXPECT_LT(rig_.time().now() - begin, 200ms);
+	}
+}
+
+TEST_P(LongExposure, BreaksOffForOtherSettings)
+{
+	for (const Duration next : { Duration(2ms), Duration(1s) }) {
+		for (int i = 0; i < 6; i++) {
+			rig_.start(rig_.settingsFor(kLong));
+			rig_.runFor((i % 2 + 0.05 + 0.8 * rig_.uniform()) * kLong);
+
+			const Settings settings = rig_.settingsFor(next, 4.0);
+			const TimePoint begin = rig_.time().now();
+			const Result<bool> broken = rig_.driver().breakOff(settings);
+			ASSERT_OK(broken);
+			EXPECT_TRUE(*broken);
+			rig_.settings = [&] { return settings; };
+
+			const Rig::Frame frame = rig_.nextValid();
+			EXPECT_EQ(frame.state->actual, settings);
+			EXPECT_LT(frame.start - begin, next + 150ms);
+			EXPECT_EQ(rig_.run(2).back().state.value().actual, settings);
+		}
+	}
+}
+
+TEST_P(LongExposure, LeavesShortFramesAlone)
+{
+	const Settings settings = rig_.settingsFor(5ms);
+	rig_.start(settings);
+	rig_.nextValid();
+
+	EXPECT_FALSE(*rig_.driver().breakOff(rig_.settingsFor(1ms)));
+	EXPECT_EQ(rig_.run(1)[0].state.value().actual, settings);
+}
+
+TEST(OnModelAlone, AnAgilentWindowShrinksTo4x4)
+{
+	Rig rig("sensor: adcs2121");
+	for (const Rect window : { Rect{ 668, 480, 4, 4 }, { 100, 40, 64, 200 } }) {
+		for (const char *name : { "640x480-10", "320x240-8" }) {
+			rig.mode = findMode(*rig.description, name, {}, window);
+			rig.start(rig.settingsFor(10ms));
+			rig.nextValid();
+
+			const Settings next = rig.settingsFor(20ms, 3.0);
+			rig.settings = [&] { return next; };
+			const std::vector<Rig::Frame> frames = rig.run(4);
+			EXPECT_EQ(frames[3].state.value().actual, next);
+			EXPECT_NEAR((frames[3].start - frames[2].start) / rig.laws().frameDuration(next.frame), 1.0, 1e-5);
+		}
+	}
+}
+
+TEST(OnModelAlone, TheImx322NeedsNoPinsOnI2c)
+{
+	Rig rig("sensor: imx322, options: { modes: 720p60-10 }");
+	rig.start(rig.settingsFor(5s));
+	rig.runFor(1s);
+
+	/* As after a crash: the chip is running, and cannot be reset. */
+	const auto pins = std::exchange(rig.wiring.pins, {});
+	ASSERT_OK(rig.driver().powerUp());
+	rig.wiring.pins = pins;
+
+	const Settings settings = rig.settingsFor(3ms);
+	rig.start(settings);
+	EXPECT_EQ(rig.nextValid().state->actual, settings);
+}
+
+TEST(OnModelAlone, SharpSyncMayRunByItself)
+{
+	for (const char *keys : { "sensor: lz0p3816, options: { modes: normal }", "sensor: lz0p3821" }) {
+		Rig rig(keys);
+		bus::SyncGenerator *sync = std::exchange(rig.wiring.sync, nullptr);
+		bus::Clock *clock = std::exchange(rig.wiring.clock, nullptr);
+		ASSERT_OK(clock->enable(rig.description->properties().masterClock));
+		ASSERT_OK(sync->start(*rig.mode.externalSync));
+
+		for (int i = 0; i < 8; i++) {
+			rig.time().sleepFor(rig.uniform() * 40ms);
+			const Settings first = rig.laws().constrain(rig.randomSettings());
+			rig.start(first);
+			EXPECT_EQ(rig.nextValid().state->actual, first);
+		}
+	}
+}
+
+TEST(OnModelAlone, TheVvl1070ReportsItsOwnAutoExposure)
+{
+	for (const char *output : { "parallel", "analogue" }) {
+		Rig rig(fmt::format("sensor: vvl1070, options: {{ auto_exposure: true, output: {} }}", output), "lux: 20000");
+		const Settings only = rig.settingsFor(1ms);
+		rig.start(only);
+
+		const std::vector<Rig::Frame> frames = rig.run(20);
+		EXPECT_LT(frames.back().state.value().actual.shutter, frames[1].state.value().actual.shutter);
+		EXPECT_EQ(frames.back().state->nominal, only);
+	}
+}
+
+} /* namespace */
+
+} /* namespace parcam::test */
