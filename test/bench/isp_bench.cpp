@@ -13,6 +13,7 @@
 #include "isp_peer.h"
 #include "isp_quality.h"
 #include "levels.h"
+#include "pinning.h"
 #include "stopwatch.h"
 
 namespace parcam::bench {
@@ -59,6 +60,8 @@ public:
 	const Timing &addIsp(const isp::Config &config, int64_t target = 0)
 	{
 		const std::shared_ptr<isp::Isp> isp = *isp::Isp::create(config);
+		pinNewThreads(1);
+
 		const auto work = [=, this](unsigned int frame) {
 			std::array<isp::OutputBuffer, isp::Config::kMaxOutputs> buffers;
 			uint8_t *next = pictures_[frame % kBuffers].data();
@@ -143,10 +146,13 @@ private:
 /* Returns how many times faster than the peer the ISP does the peer's work. */
 Result<double> compareSpeed(std::span<const image::Image> scenes)
 {
+	pinNewThreads(0);
 	const auto peer = Peer::create(kFullHd, cameraParams(), 1);
 	PARCAM_TRY(peer);
+	pinNewThreads(0);
 	const auto pairedPeer = Peer::create(kFullHd, cameraParams(), 2);
 	PARCAM_TRY(pairedPeer);
+	pinNewThreads(0);
 
 	Rig rig(scenes, kFullHd);
 	const isp::OutputFormat xrgb{ Layout::Bgrx, kFullHd };
