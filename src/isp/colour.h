@@ -9,7 +9,7 @@
 #include "parcam/isp/params.h"
 
 #include "lines.h"
-#include "tone_table.h"
+#include "tone.h"
 
 namespace parcam::isp {
 
@@ -39,6 +39,7 @@ private:
 
 	Stage<int16_t> &linear_;
 	const ColourSetup &setup_;
+	LineBuffer<int16_t> mixed_;
 };
 
 } /* namespace parcam::isp */

@@ -154,6 +154,13 @@ void Levels::compute(int y, Line<int16_t> out)
 
 	for (unsigned int parity = 0; parity < 2; parity++)
 		mirrorEnds(out[parity], size().width, parity, kMirrored);
+
+	/* The next row can arrive from memory while the later stages work on this one. */
+	if (y + 1U < size().height) {
+		const uint8_t *next = setup_.rows[y + 1];
+		for (size_t x = 0; x < format_.bytesPerRow(); x += kCacheLineBytes)
+			__builtin_prefetch(next + x);
+	}
 }
 
 } /* namespace parcam::isp */

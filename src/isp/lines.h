@@ -15,6 +15,7 @@
 namespace parcam::isp {
 
 inline constexpr size_t kMaxVectorBytes = 64;
+inline constexpr size_t kCacheLineBytes = 64;
 
 /* White in the linear stages, which leaves 16-bit lanes room to overshoot. */
 inline constexpr int kWhiteBits = 14;

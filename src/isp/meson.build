@@ -10,6 +10,7 @@ isp_sources = files(
     'pack.cpp',
     'scaler.cpp',
     'thread_pool.cpp',
+    'tone.cpp',
     'tone_table.cpp',
 )
 

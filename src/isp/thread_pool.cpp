@@ -3,9 +3,17 @@
 
 #include "thread_pool.h"
 
+#include <chrono>
 #include <pthread.h>
 
 namespace parcam::isp {
+
+namespace {
+
+/* The last jobs are short, and often end sooner than a sleeping thread can be woken. */
+constexpr std::chrono::microseconds kSpinTime{ 150 };
+
+} /* namespace */
 
 ThreadPool::ThreadPool(unsigned int threads, Work work)
 	: work_(std::move(work))
@@ -38,6 +46,13 @@ void ThreadPool::run(unsigned int jobs)
 	lock.lock();
 
 	takeJobs(lock, 0);
+
+	const auto deadline = std::chrono::steady_clock::now() + kSpinTime;
+	while (done_ < jobs_ && std::chrono::steady_clock::now() < deadline) {
+		lock.unlock();
+		std::this_thread::yield();
+		lock.lock();
+	}
 	finished_.wait(lock, [&] { return done_ == jobs_; });
 }
 
