@@ -154,13 +154,10 @@ void Configuration::dropExtraStreams()
 	unsigned int raw = 0;
 	unsigned int processed = 0;
 
-	std::vector<StreamConfiguration> kept;
-	for (const StreamConfiguration &stream : config_) {
-		if (isRaw(stream) ? ++raw <= 1 : ++processed <= isp::Config::kMaxOutputs)
-			kept.push_back(stream);
-	}
-
-	config_ = std::move(kept);
+	/* In place: applications keep references to the streams across validate(). */
+	std::erase_if(config_, [&](const StreamConfiguration &stream) {
+		return isRaw(stream) ? ++raw > 1 : ++processed > isp::Config::kMaxOutputs;
+	});
 }
 
 Flips Configuration::fitOrientation()

@@ -18,8 +18,8 @@ constexpr Duration kWorthBreakingOff = 250ms;
 /* Frames have stopped once they are later than their own period, and this. */
 constexpr Duration kGrace = 500ms;
 constexpr unsigned int kMaxSkipped = 32;
-/* How long simulated time waits for an application to queue as deep as it did before. */
-constexpr std::chrono::milliseconds kQueuePatience = 200ms;
+/* How long simulated time waits for an application to queue as far ahead as the sensor's latency. */
+constexpr std::chrono::milliseconds kQueuePatience = 150ms;
 
 } /* namespace */
 
@@ -127,13 +127,12 @@ bool Sequencer::awaitOthers()
 		return true;
 	}
 
-	if (onDemand && depth < std::min<size_t>(usualDepth_, driver_->latency() + 1)) {
-		if (mailbox_.wait(kQueuePatience))
-			return true;
-		usualDepth_ = depth;
-	}
+	/* An application that has once let its queue run low is not waited for until it fills it. */
+	if (depth > driver_->latency())
+		queueKeptFull_ = true;
+	else if (onDemand && queueKeptFull_)
+		return queueKeptFull_ = mailbox_.wait(kQueuePatience);
 
-	usualDepth_ = std::max(usualDepth_, depth);
 	return false;
 }
 

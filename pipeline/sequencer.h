@@ -91,7 +91,7 @@ private:
 	ipa::Plan plan_;
 	std::optional<uint32_t> lastServed_;
 	unsigned int heldBuffers_ = 0;
-	size_t usualDepth_ = SIZE_MAX;
+	bool queueKeptFull_ = true;
 
 	/* The frames that have started and not ended, and the latest to start. */
 	std::deque<FrameStart> underWay_;

@@ -91,7 +91,7 @@ def unit(build: Path, scenes: Path | None, tally: Tally) -> None:
 def integration(build: Path, scenes: Path | None, tally: Tally) -> None:
     report = build / "integration.xml"
     options = [f"--build={build}", f"--junitxml={report}", *([f"--scenes={scenes}"] if scenes else [])]
-    tally.run_suite("pytest", [sys.executable, "-m", "pytest", "-q", "test/integration", *options], report)
+    tally.run_suite("pytest", [sys.executable, "-m", "pytest", "-q", "-n3", "test/integration", *options], report)
 
 
 STEPS: list[Callable[[Path, Path | None, Tally], None]] = [lint, tidy, unit, integration]

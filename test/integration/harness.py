@@ -12,6 +12,8 @@ from PIL import Image, ImageDraw, ImageOps
 COLOUR = ["imx322", "lz0p3816", "lz0p3821"]
 MONO = ["adcs1121", "adcs2121", "vvl1070"]
 SENSORS = COLOUR + MONO
+SIZES = {"imx322": (1920, 1080), "lz0p3816": (640, 480), "lz0p3821": (352, 288),
+         "adcs1121": (352, 288), "adcs2121": (640, 480), "vvl1070": (160, 160)}
 
 
 class Parcam:
@@ -74,13 +76,15 @@ def correlation(a, b):
     return np.corrcoef(a.ravel(), b.ravel())[0, 1]
 
 
-def likeness(path, scene):
-    """How a picture follows its scene in luma, red minus green and blue minus green."""
+def likeness(path, scene, sensor_size=None):
+    """How a picture follows its scene in brightness, red minus green and blue minus green."""
     width, height = Image.open(path).size
+    if sensor_size:
+        scene = ImageOps.fit(scene, sensor_size)
     small = (48, max(2, round(48 * height / width)))
     got, expected = pixels(path, small), pixels(scene, small)
 
     def planes(rgb):
-        return rgb @ [0.2126, 0.7152, 0.0722], rgb[..., 0] - rgb[..., 1], rgb[..., 2] - rgb[..., 1]
+        return rgb.mean(axis=2), rgb[..., 0] - rgb[..., 1], rgb[..., 2] - rgb[..., 1]
 
     return [correlation(a, b) if a.std() > 1e-6 else 0.0 for a, b in zip(planes(got), planes(expected))]

@@ -10,11 +10,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from harness import COLOUR, SENSORS, likeness, pixels
+from harness import COLOUR, SENSORS, SIZES, likeness, pixels
 
-# From the datasheets: how many modes, and the default's size.
-MODES = {"imx322": (9, (1920, 1080)), "lz0p3816": (3, (640, 480)), "lz0p3821": (1, (352, 288)),
-         "adcs1121": (2, (352, 288)), "adcs2121": (4, (640, 480)), "vvl1070": (16, (160, 160))}
+MODES = {"imx322": 9, "lz0p3816": 3, "lz0p3821": 1, "adcs1121": 2, "adcs2121": 4, "vvl1070": 16}
 
 
 def test_simulated_cameras_appear_only_when_asked_for(parcam):
@@ -30,7 +28,7 @@ def test_simulated_cameras_appear_only_when_asked_for(parcam):
 def test_every_mode_streams_to_ppm_and_dng(parcam, sensor):
     parcam.board(sensor)
     modes = re.findall(r"^  (\S+) +(\d+)x(\d+) +(\w+) +([\d.]+)", parcam("list", "--board", "board.yaml").stdout, re.M)
-    assert (len(modes), tuple(map(int, modes[0][1:3]))) == MODES[sensor]
+    assert (len(modes), tuple(map(int, modes[0][1:3]))) == (MODES[sensor], SIZES[sensor])
 
     for name, width, height, raw_format, fps in modes:
         parcam.board(sensor, mode=name)

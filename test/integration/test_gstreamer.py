@@ -5,9 +5,8 @@ import re
 
 import numpy as np
 import pytest
-from PIL import Image
 
-from harness import SENSORS, likeness, pixels
+from harness import SENSORS, SIZES, likeness, pixels
 
 FRAMES = 8
 ENOUGH = f"identity eos-after={FRAMES + 1}"
@@ -30,8 +29,7 @@ def test_no_caps_make_a_playable_video(parcam, scene, sensor):
     parcam.gst(f"libcamerasrc ! videoconvert ! {ENOUGH} ! vp8enc deadline=1 ! webmmux ! filesink location=video.webm")
     parcam.gst("filesrc location=video.webm ! decodebin ! videoconvert ! pngenc ! multifilesink location=%d.png")
 
-    assert Image.open(parcam.folder / f"{FRAMES - 1}.png").width >= 160
-    assert likeness(parcam.folder / f"{FRAMES - 1}.png", scene)[0] > 0.6
+    assert likeness(parcam.folder / f"{FRAMES - 1}.png", scene, SIZES[sensor])[0] > 0.9
 
 
 @pytest.mark.parametrize("sensor", ["lz0p3821", "adcs1121"])
