@@ -11,7 +11,7 @@ namespace parcam::ipa {
 namespace {
 
 constexpr sensor::Range<double> kAnyLight{ 2000.0, 12000.0 };
-constexpr double kMiredStep = 2.0;
+constexpr double kMiredStep = 3.0;
 
 /* Equal steps in mireds look like equal changes of colour. It is its own inverse. */
 double mired(double kelvin)
@@ -29,7 +29,9 @@ double squared(double value)
 void IlluminantFinder::readTuning(const yaml::Node &awb)
 {
 	minLevel_ = awb["min_level"].number(0.0001, 0.5, minLevel_);
-	greyRadius_ = awb["grey_radius"].number(0.01, 2.0, greyRadius_);
+	warmSpread_ = awb["warm_spread"].number(0.01, 2.0, warmSpread_);
+	coolSpread_ = awb["cool_spread"].number(0.01, 2.0, coolSpread_);
+	tintSpread_ = awb["tint_spread"].number(0.01, 2.0, tintSpread_);
 	maxTint_ = awb["max_tint"].number(0.0, 1.0, maxTint_);
 
 	for (const yaml::Node &item : awb["curve"].items()) {
@@ -76,8 +78,19 @@ WhiteBalance IlluminantFinder::atTemperature(double kelvin) const
 WhiteBalance IlluminantFinder::withGains(double redGain, double blueGain) const
 {
 	WhiteBalance balance{ redGain, blueGain };
-	if (curve_.size() >= 2)
-		balance.kelvin = mired(searchCurve({ { { -std::log(redGain), -std::log(blueGain) }, 1.0 } }, kAnyLight));
+	if (curve_.size() < 2)
+		return balance;
+
+	/* Red over blue rises steadily along the curve. */
+	double cool = curve_.front().mired;
+	double warm = curve_.back().mired;
+	while (warm - cool > 0.01) {
+		const double middle = (cool + warm) / 2;
+		const Chroma white = whiteAt(middle);
+		(white.red - white.blue < std::log(blueGain / redGain) ? cool : warm) = middle;
+	}
+
+	balance.kelvin = mired(cool);
 	return balance;
 }
 
@@ -91,16 +104,33 @@ std::vector<IlluminantFinder::Sample> IlluminantFinder::usableZones(const isp::S
 			continue;
 
 		/* Bright surfaces are more often white, and their ratios less noisy. */
-		samples.push_back({ { std::log(zone.red / zone.green), std::log(zone.blue / zone.green) }, zone.green });
+		samples.push_back({ { std::log(zone.red / zone.green), std::log(zone.blue / zone.green) },
+				    std::cbrt(zone.red * zone.green * zone.blue) });
 	}
 
 	return samples;
 }
 
 /*
- * The point of the curve that most zones are nearly grey under. A zone's vote
- * fades with its distance, so a green or red area, however large, has next to none.
+ * How usual it is, up to a factor, that a surface looks like this under that
+ * light. Earth, wood, skin and stone are warm and few things are blue, so the
+ * spread is lopsided. A strong colour is about as likely under any light: a
+ * green or red area, however large, has next to no say.
  */
+double IlluminantFinder::likelihood(Chroma surface, Chroma white) const
+{
+	constexpr double kStrongColour = 0.1;
+
+	const double red = surface.red - white.red;
+	const double blue = surface.blue - white.blue;
+	const double warmth = (red - blue) * M_SQRT1_2;
+	const double tint = (red + blue) * M_SQRT1_2;
+
+	const double distance = squared(warmth / (warmth > 0.0 ? warmSpread_ : coolSpread_)) + squared(tint / tintSpread_);
+	return kStrongColour + 1.0 / squared(1.0 + distance);
+}
+
+/* The point of the curve under which the zones are most likely. */
 double IlluminantFinder::searchCurve(const std::vector<Sample> &samples, sensor::Range<double> kelvin) const
 {
 	const double first = std::clamp(mired(kelvin.max), curve_.front().mired, curve_.back().mired);
@@ -108,17 +138,14 @@ double IlluminantFinder::searchCurve(const std::vector<Sample> &samples, sensor:
 	const int steps = std::max(1, static_cast<int>((last - first) / kMiredStep));
 
 	double best = first;
-	double bestVotes = 0.0;
+	double bestVotes = -HUGE_VAL;
 	for (int step = 0; step <= steps; step++) {
 		const double at = std::lerp(first, last, static_cast<double>(step) / steps);
 		const Chroma white = whiteAt(at);
 
 		double votes = 0.0;
-		for (const Sample &sample : samples) {
-			const double distance = squared(sample.chroma.red - white.red) +
-						squared(sample.chroma.blue - white.blue);
-			votes += sample.weight / squared(1.0 + distance / squared(greyRadius_));
-		}
+		for (const Sample &sample : samples)
+			votes += sample.weight * std::log(likelihood(sample.chroma, white));
 
 		if (votes > bestVotes) {
 			bestVotes = votes;
@@ -129,21 +156,52 @@ double IlluminantFinder::searchCurve(const std::vector<Sample> &samples, sensor:
 	return best;
 }
 
-IlluminantFinder::Chroma IlluminantFinder::nearbyMean(const std::vector<Sample> &samples, Chroma centre,
-						      double radius)
+IlluminantFinder::Chroma IlluminantFinder::nearbyMean(const std::vector<Sample> &samples, Chroma centre) const
 {
 	Chroma sum;
 	double total = 0.0;
 
 	for (const Sample &sample : samples) {
 		const double distance = squared(sample.chroma.red - centre.red) + squared(sample.chroma.blue - centre.blue);
-		const double weight = sample.weight / squared(1.0 + distance / squared(radius));
+		const double weight = sample.weight / squared(1.0 + distance / squared(tintSpread_));
 		sum.red += weight * sample.chroma.red;
 		sum.blue += weight * sample.chroma.blue;
 		total += weight;
 	}
 
 	return { sum.red / total, sum.blue / total };
+}
+
+/*
+ * Most surfaces take away blue, and many red too. So among the bright zones
+ * with no extreme colour, white lies at the blue edge and a little to the red.
+ */
+IlluminantFinder::Chroma IlluminantFinder::guessWithoutCurve(std::vector<Sample> samples)
+{
+	constexpr double kRedQuantile = 0.6;
+	constexpr double kBlueQuantile = 0.93;
+	constexpr double kExtreme = 0.6;
+
+	const auto quantile = [&](double Chroma::*axis, double share) {
+		std::ranges::sort(samples, {}, [&](const Sample &sample) { return sample.chroma.*axis; });
+
+		double left = 0.0;
+		for (const Sample &sample : samples)
+			left += share * squared(sample.weight);
+
+		const auto found = std::find_if(samples.begin(), samples.end() - 1,
+						[&](const Sample &sample) { return (left -= squared(sample.weight)) <= 0.0; });
+		return found->chroma.*axis;
+	};
+
+	const Chroma middle{ quantile(&Chroma::red, 0.5), quantile(&Chroma::blue, 0.5) };
+	std::erase_if(samples, [&](const Sample &sample) {
+		return std::hypot(sample.chroma.red - middle.red, sample.chroma.blue - middle.blue) > kExtreme;
+	});
+
+	if (samples.empty())
+		return middle;
+	return { quantile(&Chroma::red, kRedQuantile), quantile(&Chroma::blue, kBlueQuantile) };
 }
 
 std::optional<WhiteBalance> IlluminantFinder::find(const isp::Statistics &statistics,
@@ -157,13 +215,11 @@ std::optional<WhiteBalance> IlluminantFinder::find(const isp::Statistics &statis
 	Chroma white;
 
 	if (curve_.size() < 2) {
-		/* From the grey world, close in on the zones that agree with it. */
-		for (double radius : { 100.0, 4.0, 2.0, 2.0 })
-			white = nearbyMean(samples, white, radius * greyRadius_);
+		white = guessWithoutCurve(samples);
 	} else {
 		const double at = searchCurve(samples, kelvin);
 		const Chroma onCurve = whiteAt(at);
-		const Chroma seen = nearbyMean(samples, onCurve, greyRadius_);
+		const Chroma seen = nearbyMean(samples, onCurve);
 
 		/* Fluorescent and LED light lies a little off the curve. */
 		white = { onCurve.red + std::clamp(seen.red - onCurve.red, -maxTint_, maxTint_),

@@ -48,12 +48,17 @@ private:
 	Chroma whiteAt(double mired) const;
 	std::vector<Sample> usableZones(const isp::Statistics &statistics) const;
 	double searchCurve(const std::vector<Sample> &samples, sensor::Range<double> kelvin) const;
-	static Chroma nearbyMean(const std::vector<Sample> &samples, Chroma centre, double radius);
+	double likelihood(Chroma surface, Chroma white) const;
+	Chroma nearbyMean(const std::vector<Sample> &samples, Chroma centre) const;
+	static Chroma guessWithoutCurve(std::vector<Sample> samples);
 
 	/* By rising mired. Empty for a sensor that was never calibrated. */
 	std::vector<CurvePoint> curve_;
 	double minLevel_ = 0.02;
-	double greyRadius_ = 0.12;
+	/* How far surfaces usually lie from grey: towards orange, towards blue, and across. */
+	double warmSpread_ = 0.5;
+	double coolSpread_ = 0.05;
+	double tintSpread_ = 0.06;
 	double maxTint_ = 0.02;
 };
 

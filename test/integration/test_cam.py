@@ -82,7 +82,7 @@ def test_lc_compliance(parcam, sensor):
 
 
 def test_the_trace_has_the_promised_lines(parcam):
-    expected = [("imx322", "i2c", r"\d+ i2c 1a w 30 02 0f"), ("imx322", "spi", r"\d+ spi w 02 02 0f"),
+    expected = [("imx322", "i2c", r"\d+ i2c 1a w 30 02 0f"), ("imx322", "spi", r"\d+ spi w 02 02 0f$"),
                 ("lz0p3821", "gpio", r"\d+ serial [01]{39}$"), ("vvl1070", "gpio", r"\d+ pin eclk 1$")]
 
     for sensor, bus, line in expected:

@@ -30,7 +30,7 @@ class Exposure : public testing::TestWithParam<std::string>
 
 TEST_P(Exposure, RequestMetadataAndPixelsAgreeWithFewBuffersOrMany)
 {
-	Rig rig(GetParam(), "scene: flat, lux: 400");
+	Rig rig(GetParam(), "scene: flat, lux: 400", GetParam() == "vvl1070" ? "options: { output: analogue }" : "");
 
 	for (unsigned int buffers : { 4, 32 }) {
 		const auto config = rig->generate({ StreamRole::Raw });
@@ -83,7 +83,8 @@ TEST_P(Exposure, FollowsALightStepAndReportsIt)
 TEST_P(Exposure, WarnsOfAClockThatIsOff)
 {
 	for (double error : { 0.0, 0.35, -0.35 }) {
-		Rig rig(GetParam(), fmt::format("clock_error: {}", error));
+		/* Without a trace: the model rightly objects to such a clock. */
+		Rig rig(std::vector{ fmt::format("- {{ id: a, sensor: {}, simulate: {{ pace: free, clock_error: {} }} }}", GetParam(), error) });
 		rig->configure({ StreamRole::Raw });
 		const std::vector<Shot> shots = rig->capture(8, {}, manual(5000, 1.0F));
 

@@ -55,7 +55,7 @@ TEST_P(BayerAndFlips, RedStaysRedAndTheRawFormatAgrees)
 {
 	const auto &[sensor, order] = GetParam();
 	const Scratch scratch;
-	Rig rig(sensor, writeScene(scratch) + ", bayer: " + order, "options: { bayer: " + order + " }");
+	Rig rig(sensor, writeScene(scratch) + ", bayer: " + order, "options: { bayer_order: " + order + " }");
 
 	for (Orientation orientation : { Orientation::Rotate0, Orientation::Rotate0Mirror, Orientation::Rotate180Mirror, Orientation::Rotate180 }) {
 		const auto config = rig->generate({ StreamRole::Raw, StreamRole::Viewfinder });
