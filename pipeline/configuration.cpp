@@ -40,8 +40,8 @@ StreamConfiguration rawStream(const board::Camera &camera)
 	const unsigned int step = camera.sensor->properties().windowStep;
 	std::map<PixelFormat, std::vector<SizeRange>> offered;
 
-	for (size_t index : camera.modes) {
-		const RawFormat &format = camera.sensor->modes()[index].format;
+	for (const sensor::Mode &mode : camera.sensor->modes()) {
+		const RawFormat &format = mode.format;
 		std::vector<SizeRange> &sizes = offered[rawPixelFormat(format)];
 		const libcamera::Size size = toLibcamera(format.size);
 
@@ -52,7 +52,7 @@ StreamConfiguration rawStream(const board::Camera &camera)
 	}
 
 	StreamConfiguration stream{ libcamera::StreamFormats(offered) };
-	stream.pixelFormat = rawPixelFormat(camera.sensor->modes()[camera.modes[0]].format);
+	stream.pixelFormat = rawPixelFormat(camera.sensor->modes().front().format);
 	stream.colorSpace = ColorSpace::Raw;
 	return stream;
 }
@@ -91,7 +91,7 @@ std::unique_ptr<Configuration> Configuration::generate(std::shared_ptr<const boa
 		return nullptr;
 	}
 
-	const RawFormat &format = camera->sensor->modes()[camera->modes[0]].format;
+	const RawFormat &format = camera->sensor->modes().front().format;
 	auto config = std::make_unique<Configuration>(camera);
 
 	for (StreamRole role : roles) {

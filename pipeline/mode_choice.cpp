@@ -15,7 +15,7 @@ template<typename WindowFor>
 ModeOptions collect(const board::Camera &camera, Flips flips, WindowFor windowFor)
 {
 	ModeOptions options;
-	for (size_t index : camera.modes) {
+	for (size_t index = 0; index < camera.sensor->modes().size(); index++) {
 		const sensor::ModeRequest request{ index, flips, windowFor(camera.sensor->modes()[index]) };
 		if (Result<sensor::Mode> mode = camera.sensor->mode(request))
 			options.push_back({ request, std::move(*mode) });

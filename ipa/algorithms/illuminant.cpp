@@ -178,7 +178,7 @@ IlluminantFinder::Chroma IlluminantFinder::nearbyMean(const std::vector<Sample> 
  */
 IlluminantFinder::Chroma IlluminantFinder::guessWithoutCurve(std::vector<Sample> samples)
 {
-	constexpr double kRedQuantile = 0.6;
+	constexpr double kRedQuantile = 0.5;
 	constexpr double kBlueQuantile = 0.93;
 	constexpr double kExtreme = 0.6;
 
@@ -211,25 +211,20 @@ std::optional<WhiteBalance> IlluminantFinder::find(const isp::Statistics &statis
 	if (samples.empty())
 		return std::nullopt;
 
-	WhiteBalance balance;
 	Chroma white;
 
 	if (curve_.size() < 2) {
 		white = guessWithoutCurve(samples);
 	} else {
-		const double at = searchCurve(samples, kelvin);
-		const Chroma onCurve = whiteAt(at);
+		const Chroma onCurve = whiteAt(searchCurve(samples, kelvin));
 		const Chroma seen = nearbyMean(samples, onCurve);
 
 		/* Fluorescent and LED light lies a little off the curve. */
 		white = { onCurve.red + std::clamp(seen.red - onCurve.red, -maxTint_, maxTint_),
 			  onCurve.blue + std::clamp(seen.blue - onCurve.blue, -maxTint_, maxTint_) };
-		balance.kelvin = mired(at);
 	}
 
-	balance.redGain = std::exp(-white.red);
-	balance.blueGain = std::exp(-white.blue);
-	return balance;
+	return withGains(std::exp(-white.red), std::exp(-white.blue));
 }
 
 } /* namespace parcam::ipa */

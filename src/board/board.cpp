@@ -4,13 +4,11 @@
 #include "parcam/board/board.h"
 
 #include <algorithm>
-#include <numeric>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "parcam/base/paths.h"
-#include "parcam/base/text.h"
 
 #include "simulated_hardware.h"
 
@@ -20,28 +18,6 @@ namespace {
 
 constexpr int kVersion = 1;
 constexpr unsigned int kMaxThreads = 16;
-
-/* One name, or a list of them. */
-std::vector<size_t> readModes(const yaml::Node &node, const sensor::Description &sensor)
-{
-	std::vector<std::string_view> names;
-	for (const sensor::Mode &mode : sensor.modes())
-		names.push_back(mode.name);
-
-	std::vector<size_t> indices;
-	if (!node) {
-		indices.resize(names.size());
-		std::iota(indices.begin(), indices.end(), 0);
-		return indices;
-	}
-
-	for (const yaml::Node &item : node.isList() ? node.items() : std::vector{ node })
-		indices.push_back(item.required(alternatives(names)).index(names, 0));
-	if (indices.empty())
-		node.fail(fmt::format("is empty; expected {}", alternatives(names)));
-
-	return indices;
-}
 
 std::string readTuningFile(const yaml::Node &node, std::string_view sensor)
 {
@@ -82,7 +58,7 @@ std::optional<Camera> readCamera(const yaml::Node &entry)
 	camera.sensor = sensor::describe(entry);
 	if (!camera.sensor) {
 		/* Known keys, though there is nothing to check them against. */
-		for (std::string_view key : { "control", "options", "mode", "tuning", "simulate" })
+		for (std::string_view key : { "control", "options", "tuning", "simulate" })
 			entry[key].ignore();
 		return std::nullopt;
 	}
@@ -90,7 +66,6 @@ std::optional<Camera> readCamera(const yaml::Node &entry)
 	camera.sensorEntry = fmt::format("{{ sensor: {}, control: {{ bus: {} }}, options: {} }}",
 					 entry["sensor"].dump(), entry["control"]["bus"].dump(),
 					 entry["options"].dump());
-	camera.modes = readModes(entry["mode"], *camera.sensor);
 	camera.tuningFile = readTuningFile(entry["tuning"], camera.sensor->properties().name);
 	camera.hardware = readHardware(entry, *camera.sensor);
 	return camera;

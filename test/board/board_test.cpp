@@ -45,7 +45,7 @@ TEST_F(BoardFile, KeepsTheIdAndFindsFilesBesideItself)
 
 	EXPECT_EQ(board->at(0).id, "Porch/Left 1");
 	EXPECT_EQ(board->at(0).tuningFile, scratch_.path("my.yaml"));
-	EXPECT_EQ(board->at(0).modes.size(), 9U);
+	EXPECT_EQ(board->at(0).sensor->modes().size(), 9U);
 }
 
 TEST_F(BoardFile, AMistakeNamesFileKeyAndWhatIsAllowed)
@@ -54,7 +54,7 @@ TEST_F(BoardFile, AMistakeNamesFileKeyAndWhatIsAllowed)
 		    AllOf(HasSubstr("board.yaml:3: cameras[0].sensor"), HasSubstr("imx322"), HasSubstr("vvl1070")));
 	EXPECT_THAT(problem("id: a, sensor: imx322, control: { bus: uart }, simulate: {}"),
 		    AllOf(HasSubstr("cameras[0].control.bus"), HasSubstr("i2c or spi")));
-	EXPECT_THAT(problem("id: a, sensor: imx322, mode: 4k, simulate: {}"), AllOf(HasSubstr("cameras[0].mode"), HasSubstr("1080p30-12")));
+	EXPECT_THAT(problem("id: a, sensor: imx322, options: { modes: 4k }, simulate: {}"), AllOf(HasSubstr("cameras[0].options.modes"), HasSubstr("1080p30-12")));
 	EXPECT_THAT(problem("id: a, sensor: imx322, simulate: { pace: fast }"), AllOf(HasSubstr("simulate.pace"), HasSubstr("free")));
 	EXPECT_THAT(problem("id: a, sensor: imx322, rotation: 45, simulate: {}"), HasSubstr("0, 90, 180 or 270"));
 	EXPECT_THAT(problem("id: a, sensor: imx322, tuning: no.yaml, simulate: {}"), AllOf(HasSubstr("cameras[0].tuning"), HasSubstr("no.yaml")));

@@ -31,7 +31,7 @@ def test_every_mode_streams_to_ppm_and_dng(parcam, sensor):
     assert (len(modes), tuple(map(int, modes[0][1:3]))) == (MODES[sensor], SIZES[sensor])
 
     for name, width, height, raw_format, fps in modes:
-        parcam.board(sensor, mode=name)
+        parcam.board(sensor, options={"modes": name})
         picture = pixels(parcam.cam("frame.ppm", "--metadata"))
         assert picture.shape[1] == int(width), name
         assert 80 < picture.mean() < 150 and picture.std() > 30, name
@@ -72,8 +72,7 @@ def test_libraw_reads_the_same_samples_and_pattern_from_an_untuned_sensors_dng(p
 
 @pytest.mark.parametrize("sensor", SENSORS)
 def test_lc_compliance(parcam, sensor):
-    # The smaller pictures only save time.
-    parcam.board(sensor, **({"mode": "720p30-10"} if sensor == "imx322" else {}))
+    parcam.board(sensor)
     output = parcam.run("lc-compliance", "-c", "test").stdout
 
     assert int(re.search(r"\[  PASSED  \] (\d+) tests", output)[1]) >= 96

@@ -30,7 +30,7 @@ class Exposure : public testing::TestWithParam<std::string>
 
 TEST_P(Exposure, RequestMetadataAndPixelsAgreeWithFewBuffersOrMany)
 {
-	Rig rig(GetParam(), "scene: flat, lux: 400", GetParam() == "vvl1070" ? "options: { output: analogue }" : "");
+	Rig rig(GetParam(), "scene: flat, lux: 400", GetParam() == "vvl1070" ? "options: { gain: usr }" : "");
 
 	for (unsigned int buffers : { 4, 32 }) {
 		const auto config = rig->generate({ StreamRole::Raw });

@@ -34,8 +34,8 @@ void printCamera(const board::Camera &camera, bool withId)
 
 	fmt::print("{}: {}, clock {:g} MHz\n", withId ? camera.id : sensor.name, sensor.title, sensor.masterClock.hertz / 1e6);
 	fmt::print("  {:<16} {:<10} {:<8} {:>6}  {:<20} {}\n", "MODE", "SIZE", "FORMAT", "FPS", "EXPOSURE", "GAIN");
-	for (size_t index : camera.modes)
-		printMode(camera.sensor->modes()[index]);
+	for (const sensor::Mode &mode : camera.sensor->modes())
+		printMode(mode);
 
 	if (sensor.windowStep)
 		fmt::print("  Any window whose edges are multiples of {}.\n", sensor.windowStep);
@@ -65,7 +65,7 @@ void addList(CLI::App &app, Action &action)
 
 	choice->addTo(*command);
 	command->footer("With --board or --sim, lists those cameras instead. No device is opened.\n"
-			"A mode's name goes under 'mode:' in a board file.");
+			"A board file can hold a camera to some modes: options: { modes: [NAME, ...] }");
 	command->callback([&action, choice] { action = [choice] { return list(*choice); }; });
 }
 

@@ -26,8 +26,6 @@ struct Camera {
 	std::unique_ptr<sensor::Description> sensor;
 	/* YAML from which sensor::describe() makes the same description again. */
 	std::string sensorEntry;
-	/* Indices of the modes that the board allows, the default first. */
-	std::vector<size_t> modes;
 	std::string tuningFile;
 	Location location = Location::External;
 	/* In degrees, as libcamera's Rotation property. */
