@@ -162,7 +162,14 @@ TEST(Imx322, FollowsTheIntegrationTimeExamples)
 	const struct {
 		unsigned int vmax, shs1;
 		double lines;
-	} rows[] = { { 1125, 1124, 0.7 }, { 1125, 1123, 1.7 }, { 1125, 1, 1123.7 }, { 1125, 0, 1124.7 }, { 1126, 0, 1125.7 }, { 1127, 0, 1126.7 } };
+	} rows[] = {
+		{ 1125, 1124, 0.7 },
+		{ 1125, 1123, 1.7 },
+		{ 1125, 1, 1123.7 },
+		{ 1125, 0, 1124.7 },
+		{ 1126, 0, 1125.7 },
+		{ 1127, 0, 1126.7 },
+	};
 
 	Bench bench(kI2c);
 	for (const auto &row : rows) {
@@ -184,7 +191,8 @@ TEST(Imx322, BuildsLongExposuresFromShortSubFrames)
 
 	for (Duration frame = 140ms; frame < 130s; frame *= 1.37) {
 		for (const double part : { 0.0, 0.3, 0.5, 1.0 }) {
-			const Settings settings = laws.constrain({ laws.shutterCode(part * frame, Rounding::Nearest), {}, laws.frameCode(frame, Rounding::Up), {} });
+			const ShutterCode shutter = laws.shutterCode(part * frame, Rounding::Nearest);
+			const Settings settings = laws.constrain({ shutter, {}, laws.frameCode(frame, Rounding::Up), {} });
 			bench.start(settings);
 
 			const unsigned int vmax = highFirst(bench, 0x0340), shs1 = highFirst(bench, 0x0202);

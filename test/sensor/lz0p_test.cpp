@@ -76,12 +76,39 @@ TEST(Lz0p, FollowsTheOffsetTable)
 
 TEST(Lz0p, FollowsTheShutterTables)
 {
-	const struct {
+	struct Row {
 		const char *mode;
 		uint32_t lines;
 		const char *bits;
-	} vga[] = { { "normal", 525, "LLLLLLLLLL" }, { "monitoring", 262, "LLLLLLLLLL" }, { "usb", 500, "LLLLLLLLLL" }, { "normal", 265, "LHLLLLLHLL" }, { "monitoring", 2, "LHLLLLLHLL" }, { "usb", 240, "LHLLLLLHLL" }, { "normal", 264, "LHLLLLLHLH" }, { "monitoring", 1, "LHLLLLLHLH" }, { "usb", 239, "LHLLLLLHLH" }, { "normal", 27, "LHHHHHLLHL" }, { "usb", 2, "LHHHHHLLHL" }, { "usb", 1, "LHHHHHLLHH" }, { "normal", 2, "HLLLLLHLHH" }, { "normal", 1, "HLLLLLHHLL" } },
-	  cif[] = { { "", 330, "LLLLLLLLL" }, { "", 329, "LLLLLLLLH" }, { "", 328, "LLLLLLLHL" }, { "", 300, "LLLLHHHHL" }, { "", 200, "LHLLLLLHL" }, { "", 100, "LHHHLLHHL" }, { "", 10, "HLHLLLLLL" }, { "", 3, "HLHLLLHHH" }, { "", 2, "HLHLLHLLL" }, { "", 1, "HLHLLHLLH" } };
+	};
+	const Row vga[] = {
+		{ "normal", 525, "LLLLLLLLLL" },
+		{ "monitoring", 262, "LLLLLLLLLL" },
+		{ "usb", 500, "LLLLLLLLLL" },
+		{ "normal", 265, "LHLLLLLHLL" },
+		{ "monitoring", 2, "LHLLLLLHLL" },
+		{ "usb", 240, "LHLLLLLHLL" },
+		{ "normal", 264, "LHLLLLLHLH" },
+		{ "monitoring", 1, "LHLLLLLHLH" },
+		{ "usb", 239, "LHLLLLLHLH" },
+		{ "normal", 27, "LHHHHHLLHL" },
+		{ "usb", 2, "LHHHHHLLHL" },
+		{ "usb", 1, "LHHHHHLLHH" },
+		{ "normal", 2, "HLLLLLHLHH" },
+		{ "normal", 1, "HLLLLLHHLL" },
+	};
+	const Row cif[] = {
+		{ "", 330, "LLLLLLLLL" },
+		{ "", 329, "LLLLLLLLH" },
+		{ "", 328, "LLLLLLLHL" },
+		{ "", 300, "LLLLHHHHL" },
+		{ "", 200, "LHLLLLLHL" },
+		{ "", 100, "LHHHLLHHL" },
+		{ "", 10, "HLHLLLLLL" },
+		{ "", 3, "HLHLLLHHH" },
+		{ "", 2, "HLHLLHLLL" },
+		{ "", 1, "HLHLLHLLH" },
+	};
 
 	Bench big("sensor: lz0p3816");
 	for (const auto &row : vga) {

@@ -92,8 +92,12 @@ TEST(Vvl1070, FollowsTheUsrTableBetweenPictures)
 	Bench bench("sensor: vvl1070, options: { gain: usr, usr_min_volts: 0.25, usr_max_volts: 3 }");
 	bench.start("", 0, 7);
 
+	const std::pair<double, const char *> table[] = {
+		{ 0.667, "dac 3.00" }, { 1.0, "dac 2.00" }, { 2.0, "dac 1.00" }, { 4.0, "dac 0.50" }, { 8.0, "dac 0.25" }
+	};
+
 	uint32_t frame = 0;
-	for (const auto &[gain, line] : { std::pair{ 0.667, "dac 3.00" }, { 1.0, "dac 2.00" }, { 2.0, "dac 1.00" }, { 4.0, "dac 0.50" }, { 8.0, "dac 0.25" } }) {
+	for (const auto &[gain, line] : table) {
 		bench.frameWith(frame, makeSettings(bench.mode, 0, bench.laws().gainCode(gain, Rounding::Nearest).value));
 		EXPECT_THAT(bench.take(), Contains(line));
 		EXPECT_GT(bench.when(line), bench.frameTime(frame) + 162 * bench.mode.lineDuration);
@@ -165,9 +169,11 @@ TEST(Vvl1070, DescribesTheNextFrameIfTheBoardFileSaysSo)
 }
 
 /* The clamp above FI = 8 can be read in several ways, and the driver must suit them all. */
-enum class Clamp { OnOutput,
-		   AfterStepsUp,
-		   Truncating };
+enum class Clamp {
+	OnOutput,
+	AfterStepsUp,
+	Truncating,
+};
 
 class AnyCounter : public testing::TestWithParam<Clamp>
 {

@@ -47,9 +47,11 @@ struct Range {
 	T max{};
 };
 
-enum class Rounding : uint8_t { Nearest,
-				Down,
-				Up };
+enum class Rounding : uint8_t {
+	Nearest,
+	Down,
+	Up,
+};
 
 /* The code laws of one mode. Conversions to a code clamp to its range. */
 class Laws
@@ -123,9 +125,11 @@ struct ModeRequest {
 	Rect window;
 };
 
-enum class ControlBus : uint8_t { I2c,
-				  Spi,
-				  Gpio };
+enum class ControlBus : uint8_t {
+	I2c,
+	Spi,
+	Gpio,
+};
 
 struct PinInfo {
 	std::string_view name;

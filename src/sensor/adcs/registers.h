@@ -60,10 +60,12 @@ inline constexpr std::array kFields{
 };
 
 /* CONTROL passes through Idle between any two of the others. */
-enum class Control : uint8_t { Idle = 0x00,
-			       Reset = 0x01,
-			       Sleep = 0x02,
-			       Run = 0x04 };
+enum class Control : uint8_t {
+	Idle = 0x00,
+	Reset = 0x01,
+	Sleep = 0x02,
+	Run = 0x04,
+};
 
 inline constexpr unsigned int kWindowStep = 4;
 

@@ -21,9 +21,11 @@ struct Integration {
 class Imx322Laws final : public MonotonicLaws
 {
 public:
-	enum class Sync : uint8_t { Master,
-				    FixedSlave,
-				    ProgrammableSlave };
+	enum class Sync : uint8_t {
+		Master,
+		FixedSlave,
+		ProgrammableSlave,
+	};
 
 	Imx322Laws(Duration line, uint32_t nominalLines, Sync sync, uint32_t blackLevel);
 

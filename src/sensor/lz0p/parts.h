@@ -58,9 +58,11 @@ inline constexpr WordLayout k3821Word{
 };
 
 /* The values of LPMD. The LZ0P3821 has the first two, and both bits high is forbidden. */
-enum class PowerSave : uint8_t { None = 0,
-				 AdAndAgcOff = 1,
-				 AdOff = 2 };
+enum class PowerSave : uint8_t {
+	None = 0,
+	AdAndAgcOff = 1,
+	AdOff = 2,
+};
 
 struct Drive {
 	std::string_view name;

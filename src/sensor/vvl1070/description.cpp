@@ -53,7 +53,20 @@ Vvl1070::Vvl1070(const yaml::Node &camera)
 			       "change options.sel_pins. Otherwise check options.clock_mhz against CLKI.";
 
 	const bool pulsed = !options_.control.automatic;
-	properties_.pins = { { "rst", true }, { "eclk", pulsed }, { "eup", pulsed }, { "oe", false, true }, { "synci", false, true }, { "mode1" }, { "mode2" }, { "mode3" }, { "fmt1" }, { "fmt2" }, { "sel1" }, { "sel2" } };
+	properties_.pins = {
+		{ "rst", true },
+		{ "eclk", pulsed },
+		{ "eup", pulsed },
+		{ "oe", false, true },
+		{ "synci", false, true },
+		{ "mode1" },
+		{ "mode2" },
+		{ "mode3" },
+		{ "fmt1" },
+		{ "fmt2" },
+		{ "sel1" },
+		{ "sel2" },
+	};
 
 	for (const Format &format : kFormats) {
 		for (const Divisor &divisor : kDivisors) {

@@ -3,6 +3,8 @@
 
 #include "servo.h"
 
+#include <ranges>
+
 namespace parcam::sensor::vvl1070 {
 
 namespace {
@@ -82,9 +84,9 @@ std::optional<Reading> Servo::reached() const
 
 std::optional<Reading> Servo::foresee(uint32_t frame) const
 {
-	for (auto burst = underWay_.rbegin(); burst != underWay_.rend(); ++burst) {
-		if (burst->frame <= frame)
-			return burst->target;
+	for (const Burst &burst : underWay_ | std::views::reverse) {
+		if (burst.frame <= frame)
+			return burst.target;
 	}
 
 	if (!shown_)

@@ -48,9 +48,11 @@ inline constexpr unsigned int kArraySide = 160;
 inline constexpr unsigned int kFirstVisibleLine = 2;
 inline constexpr unsigned int kBlackLine = 163;
 
-enum class Output : uint8_t { Parallel,
-			      Serial,
-			      Analogue };
+enum class Output : uint8_t {
+	Parallel,
+	Serial,
+	Analogue,
+};
 
 struct Options {
 	Output output = Output::Parallel;
