@@ -59,7 +59,8 @@ HWY_INLINE void filterAcross(const uint8_t *in, std::span<const ScalerSetup::Gro
 		const auto shuffle = hn::LoadU(bytes, group.shuffle.data());
 		auto sum = hn::Set(words, kHalf);
 		for (int tap = 0; tap < Taps; tap++) {
-			const auto samples = hn::TableLookupBytesOr0(hn::LoadU(bytes, in + group.first + tap), shuffle);
+			const auto window = hn::LoadU(bytes, in + group.first + tap);
+			const auto samples = hn::TableLookupBytesOr0(window, shuffle);
 			sum = hn::Add(sum, hn::MulFixedPoint15(hn::BitCast(words, samples),
 							       hn::Load(words, group.weights[tap].data())));
 		}

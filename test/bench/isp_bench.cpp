@@ -67,7 +67,8 @@ public:
 			uint8_t *next = pictures_[frame % kBuffers].data();
 			for (size_t i = 0; i < config.outputs.size(); i++) {
 				const Size size = config.outputs[i].size;
-				const size_t stride = size_t{ size.width } * (config.outputs[i].layout == Layout::Bgrx ? 4 : 1);
+				const size_t pixelBytes = config.outputs[i].layout == Layout::Bgrx ? 4 : 1;
+				const size_t stride = size.width * pixelBytes;
 				buffers[i] = { { { next, stride }, { next + size.area(), stride } } };
 				next += 2 * size.area();
 			}
@@ -212,7 +213,9 @@ void printStages(std::span<const image::Image> scenes)
 	fmt::print("\n{:<30}{:>9}{:>9}\n", "Stage, ms", hwy::TargetName(bestTarget(false)),
 		   hwy::TargetName(bestTarget(true)));
 	for (size_t i = 0; i < names.size(); i++) {
-		const auto cost = [&](bool narrow) { return totals[narrow][i]->wall - (i ? totals[narrow][i - 1]->wall : 0); };
+		const auto cost = [&](bool narrow) {
+			return totals[narrow][i]->wall - (i ? totals[narrow][i - 1]->wall : 0);
+		};
 		fmt::print("{:<30}{:>9.2f}{:>9.2f}\n", names[i], cost(false), cost(true));
 	}
 	fmt::print("{:<30}{:>9.2f}\n", "Statistics alone", statistics.wall);

@@ -16,16 +16,23 @@ using testing::Each;
 constexpr double kUnscaledTolerance = 1.25;
 constexpr double kScaledTolerance = 2.0;
 
+constexpr std::array kLayouts{
+	Layout::Rgb, Layout::Bgr, Layout::Rgbx, Layout::Bgrx,
+	Layout::Grey, Layout::Yuyv, Layout::Nv12, Layout::Yuv420
+};
+
 FOR_EVERY_TARGET(Output);
 
 TEST_P(Output, EveryLayoutMatchesTheReference)
 {
 	for (unsigned int width : { 2, 4, 64, 322, 754, 1456 }) {
+		const YuvEncoding encoding = width % 3 == 1 ? YuvEncoding::Rec709 : YuvEncoding::Rec601;
+		const YuvRange range = width % 4 ? YuvRange::Limited : YuvRange::Full;
+
 		for (Cfa cfa : { Cfa::GBRG, Cfa::Mono }) {
 			const RawFrame raw = busyFrame({ { width, 4 }, 10, cfa });
-			for (Layout layout : { Layout::Rgb, Layout::Bgr, Layout::Rgbx, Layout::Bgrx,
-					       Layout::Grey, Layout::Yuyv, Layout::Nv12, Layout::Yuv420 }) {
-				const OutputFormat output{ layout, { width, 4 }, width % 3 == 1 ? YuvEncoding::Rec709 : YuvEncoding::Rec601, width % 4 ? YuvRange::Limited : YuvRange::Full };
+			for (Layout layout : kLayouts) {
+				const OutputFormat output{ layout, { width, 4 }, encoding, range };
 				EXPECT_TRUE(near(develop(raw, {}, output), reference(raw, {}, output), kUnscaledTolerance))
 					<< name(cfa) << ", width " << width << ", layout " << static_cast<int>(layout);
 			}
@@ -56,7 +63,9 @@ TEST_P(Output, ColourBarsHaveTheStandardsValues)
 		const RawFrame raw = flatFrame({ { 2, 2 }, 8, Cfa::RGGB }, bar.rgb);
 		const auto expect = [&](YuvEncoding encoding, YuvRange range, Yuv yuv) {
 			const auto [y, u, v] = yuv;
-			const auto in = [&](Layout layout) { return develop(raw, {}, { layout, { 2, 2 }, encoding, range }); };
+			const auto in = [&](Layout layout) {
+				return develop(raw, {}, { layout, { 2, 2 }, encoding, range });
+			};
 			EXPECT_THAT(in(Layout::Nv12), testing::ElementsAre(y, y, y, y, u, v));
 			EXPECT_THAT(in(Layout::Yuv420), testing::ElementsAre(y, y, y, y, u, v));
 			EXPECT_THAT(in(Layout::Yuyv), testing::ElementsAre(y, u, y, v, y, u, y, v));

@@ -30,7 +30,11 @@ FOR_EVERY_TARGET(Picture);
 
 TEST_P(Picture, MatchesTheReferenceAtEverySize)
 {
-	for (Size size : { Size{ 2, 2 }, { 4, 2 }, { 2, 18 }, { 6, 4 }, { 62, 6 }, { 64, 20 }, { 66, 8 }, { 322, 22 }, { 754, 6 }, { 1456, 4 } }) {
+	const std::vector<Size> sizes{
+		{ 2, 2 }, { 4, 2 }, { 2, 18 }, { 6, 4 }, { 62, 6 }, { 64, 20 }, { 66, 8 }, { 322, 22 }, { 754, 6 }, { 1456, 4 }
+	};
+
+	for (Size size : sizes) {
 		for (Cfa cfa : kOrders) {
 			SCOPED_TRACE(fmt::format("{}x{} {}", size.width, size.height, name(cfa)));
 			const RawFrame raw = busyFrame({ size, 12, cfa });
@@ -72,10 +76,12 @@ TEST_P(Picture, DoesNotOverflowOnTheHarshestInput)
 
 	/* The matrix multiplies the demosaic's error too, by up to the sum of a row's sizes. */
 	params.colourMatrix = { 8, -8, 1, -3.5F, 8, -3.5F, -8, -8, 8 };
-	EXPECT_TRUE(near(develop(raw, params, output), reference(raw, params, output), 24 * kLinearTolerance));
+	EXPECT_TRUE(near(develop(raw, params, output), reference(raw, params, output),
+			 24 * kLinearTolerance));
 
 	for (unsigned int i = 0; i < 27; i++) {
-		const RawFrame flat = flatFrame({ { 2, 2 }, 10, Cfa::RGGB }, { i % 3 * 511, i / 3 % 3 * 505, i / 9 * 490 });
+		const RawFrame flat = flatFrame({ { 2, 2 }, 10, Cfa::RGGB },
+						{ i % 3 * 511, i / 3 % 3 * 505, i / 9 * 490 });
 		const OutputFormat small{ Layout::Rgb, { 2, 2 } };
 		EXPECT_TRUE(near(develop(flat, params, small), reference(flat, params, small), kLinearTolerance));
 	}

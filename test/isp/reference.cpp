@@ -201,10 +201,11 @@ Picture toYuv(const Picture &rgb, const OutputFormat &format)
 		return kr * rgb[0](x, y) + (1 - kr - kb) * rgb[1](x, y) + kb * rgb[2](x, y);
 	});
 	const auto chroma = [&](const Grid &colour, double k) {
+		const auto difference = [&](int x, int y) { return colour(x, y) - luma(x, y); };
 		return Grid({ format.size.width / 2, format.size.height / rows }, [&](int x, int y) {
 			double mean = 0;
 			for (int i = 0; i < 2 * rows; i++)
-				mean += (colour(2 * x + i % 2, rows * y + i / 2) - luma(2 * x + i % 2, rows * y + i / 2)) / (2 * rows);
+				mean += difference(2 * x + i % 2, rows * y + i / 2) / (2 * rows);
 			return 128 + mean / (2 * (1 - k)) * (full ? 1 : 224.0 / 255);
 		});
 	};
