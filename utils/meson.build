@@ -14,6 +14,7 @@ command_sources = files(
     'parcam/list.cpp',
     'parcam/main.cpp',
     'parcam/run.cpp',
+    'parcam/tune.cpp',
 )
 
 command_dep = declare_dependency(sources : command_sources,

@@ -21,6 +21,7 @@ using Action = std::function<Status()>;
 void addRun(CLI::App &app, Action &action, std::vector<std::string> program);
 void addList(CLI::App &app, Action &action);
 void addDevelop(CLI::App &app, Action &action);
+void addTune(CLI::App &app, Action &action);
 
 /* The --board and --sim options. */
 struct BoardChoice {

@@ -49,6 +49,7 @@ int main(int argc, char **argv)
 	addRun(app, action, { std::min(dashes + 1, end), end });
 	addList(app, action);
 	addDevelop(app, action);
+	addTune(app, action);
 
 	try {
 		app.parse(static_cast<int>(dashes - argv), argv);
