@@ -3,13 +3,17 @@
 
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
+#include <vector>
 
 #include <libcamera/color_space.h>
 #include <libcamera/controls.h>
 
 #include <libipa/fc_queue.h>
+
+#include "parcam/isp/params.h"
 
 #include "ipa/plan.h"
 
@@ -23,6 +27,17 @@ struct Configuration {
 	libcamera::ColorSpace colourSpace = libcamera::ColorSpace::Srgb;
 	/* A picture from a file: digital gain is the only exposure control, and may be large. */
 	bool still = false;
+	/* What the largest mode shows of the pixel array. Empty is what this mode shows. */
+	Rect fullPicture{};
+
+	static Configuration of(const sensor::Description &sensor, const sensor::Mode &mode)
+	{
+		const auto area = [](const sensor::Mode &other) { return other.format.size.area(); };
+
+		Configuration configuration{ mode, sensor.properties().activeArea };
+		configuration.fullPicture = std::ranges::max_element(sensor.modes(), {}, area)->crop;
+		return configuration;
+	}
 
 	const sensor::Laws &laws() const { return *mode.laws; }
 	bool mono() const { return mode.format.cfa == Cfa::Mono; }
@@ -73,6 +88,8 @@ struct Controls {
 	ExposureControls exposure;
 	ColourControls colour;
 	ToneControls tone;
+	float sharpness = 0.0F;
+	int32_t noiseReduction = 0;
 	/* In the picture as the sensor sends it. Empty is all of it. */
 	Rect crop;
 };
@@ -81,6 +98,8 @@ struct Controls {
 struct ActiveState {
 	/* As of the latest request. */
 	Controls controls;
+	/* The shading gains of each zone in the frame last prepared: red, green, blue. Empty if none. */
+	std::vector<std::array<float, 3>> zoneShading;
 	sensor::OffsetCode offset;
 	/* The period of the light's flicker, once it is known. */
 	std::optional<Duration> flickerPeriod;
@@ -102,6 +121,9 @@ struct FrameContext : libcamera::ipa::FrameContext {
 	double digitalGain = 1.0;
 	WhiteBalance balance;
 	ColourMatrix matrix{};
+	isp::NoiseLevel noise;
+	/* The standard deviation of what the picture shows as mid grey, over its level. */
+	double greyNoise = 0.0;
 };
 
 struct Context {

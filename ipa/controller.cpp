@@ -7,8 +7,16 @@
 #include "ipa/algorithms/awb.h"
 #include "ipa/algorithms/black_level.h"
 #include "ipa/algorithms/ccm.h"
+#include "ipa/algorithms/columns.h"
 #include "ipa/algorithms/crop.h"
+#include "ipa/algorithms/defects.h"
+#include "ipa/algorithms/denoise.h"
+#include "ipa/algorithms/flare.h"
+#include "ipa/algorithms/focus.h"
 #include "ipa/algorithms/lux.h"
+#include "ipa/algorithms/noise.h"
+#include "ipa/algorithms/shading.h"
+#include "ipa/algorithms/sharpen.h"
 #include "ipa/algorithms/tone.h"
 
 namespace parcam::ipa {
@@ -32,6 +40,14 @@ Controller::Controller()
 	algorithms_.push_back(std::make_unique<Ccm>());
 	algorithms_.push_back(std::make_unique<Tone>());
 	algorithms_.push_back(std::make_unique<Crop>());
+	algorithms_.push_back(std::make_unique<Columns>());
+	algorithms_.push_back(std::make_unique<Flare>());
+	algorithms_.push_back(std::make_unique<Defects>());
+	algorithms_.push_back(std::make_unique<Shading>());
+	algorithms_.push_back(std::make_unique<Noise>());
+	algorithms_.push_back(std::make_unique<Denoise>());
+	algorithms_.push_back(std::make_unique<Sharpen>());
+	algorithms_.push_back(std::make_unique<Focus>());
 }
 
 Result<std::unique_ptr<Controller>> Controller::create(const std::string &tuningFile)

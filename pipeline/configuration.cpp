@@ -91,12 +91,13 @@ std::unique_ptr<Configuration> Configuration::generate(std::shared_ptr<const boa
 		return nullptr;
 	}
 
-	const RawFormat &format = camera->sensor->modes().front().format;
+	const sensor::Mode &mode = camera->sensor->modes().front();
+	const RawFormat &format = mode.format;
 	auto config = std::make_unique<Configuration>(camera);
 
 	for (StreamRole role : roles) {
 		StreamConfiguration stream = role == StreamRole::Raw ? rawStream(*camera) : processedStream(format.cfa, role);
-		stream.size = toLibcamera(format.size);
+		stream.size = toLibcamera(role == StreamRole::Raw ? format.size : pictureSize(mode));
 		config->addConfiguration(stream);
 	}
 
@@ -208,7 +209,7 @@ void Configuration::fitProcessed(StreamConfiguration &stream, bool first)
 		stream.pixelFormat = offered.front();
 
 	if (!stream.size.width || !stream.size.height)
-		stream.size = toLibcamera(input.size);
+		stream.size = toLibcamera(pictureSize(setup_.modes[0].mode));
 	stream.size.boundTo(kOutputSizes.max).expandTo(kOutputSizes.min).alignDownTo(2, 2);
 
 	/* The streams share one colour matrix and one tone curve. */

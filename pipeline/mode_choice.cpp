@@ -51,12 +51,12 @@ ModeOptions withCentredWindows(const board::Camera &camera, Flips flips, Size si
 }
 
 /* Keeps those that an application could not tell from the first, but for their rates. */
-ModeOptions alike(ModeOptions options, const ModeOption &first, bool anyDepth)
+ModeOptions alike(ModeOptions options, const ModeOption &first, bool processed)
 {
 	std::erase_if(options, [&](const ModeOption &option) {
 		return option.request.window != first.request.window || option.mode.crop != first.mode.crop ||
-		       option.mode.format.size != first.mode.format.size || option.mode.flips != first.mode.flips ||
-		       (!anyDepth && option.mode.format != first.mode.format);
+		       pictureSize(option.mode) != pictureSize(first.mode) || option.mode.flips != first.mode.flips ||
+		       (!processed && option.mode.format != first.mode.format);
 	});
 	return options;
 }
@@ -106,9 +106,14 @@ ModeOptions modesForRaw(const board::Camera &camera, Flips flips, Size size, uns
 ModeOptions modesForPicture(const board::Camera &camera, Flips flips, Size size)
 {
 	const ModeOptions options = ownModes(camera, flips);
-	const auto inexact = [&](const ModeOption &option) { return option.mode.format.size != size; };
+	const auto inexact = [&](const ModeOption &option) { return pictureSize(option.mode) != size; };
 
 	return options.empty() ? options : alike(options, *std::ranges::min_element(options, {}, inexact), true);
+}
+
+Size pictureSize(const sensor::Mode &mode)
+{
+	return { mode.format.size.width, mode.format.size.height * mode.rowSkip };
 }
 
 sensor::Range<Duration> frameDurations(const sensor::Mode &mode)

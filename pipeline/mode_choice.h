@@ -30,6 +30,9 @@ ModeOptions modesForPicture(const board::Camera &camera, Flips flips, Size size)
 /* The first whose frames can last that long, or else the one that comes nearest. */
 const ModeOption &modeForRate(const ModeOptions &options, sensor::Range<Duration> frameDuration);
 
+/* The size at which a mode's whole picture has square pixels. */
+Size pictureSize(const sensor::Mode &mode);
+
 sensor::Range<Duration> frameDurations(const sensor::Mode &mode);
 
 } /* namespace parcam::pipeline */

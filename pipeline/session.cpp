@@ -59,7 +59,7 @@ Session::~Session()
 
 Status Session::start(const sensor::Mode &mode, Flips mirror, const libcamera::ControlList &controls)
 {
-	isp::Config config{ mode.format, mirror, {}, ispThreads(camera_, mode.format.size) };
+	isp::Config config{ mode.format, mirror, {}, ispThreads(camera_, mode.format.size), mode.rowSkip };
 	for (const libcamera::Stream *stream : streams_.processed)
 		config.outputs.push_back(outputFormat(stream->configuration()));
 	rollingShutterSkew_ = mode.lineDuration * (mode.format.size.height - 1);

@@ -34,6 +34,20 @@ double boundedGain(double gain)
 	return std::isnan(gain) ? 1.0 : std::clamp<double>(gain, kGainRange.min, kGainRange.max);
 }
 
+/* Shading differs between the colours, so the corners would have a white of their own. */
+std::vector<isp::Statistics::Zone> evenlyLit(const isp::Statistics &statistics, const Context &context)
+{
+	std::vector<isp::Statistics::Zone> zones(statistics.zones.begin(), statistics.zones.end());
+
+	for (size_t i = 0; i < context.active.zoneShading.size(); i++) {
+		const auto [red, green, blue] = context.active.zoneShading[i];
+		zones[i].red *= red;
+		zones[i].green *= green;
+		zones[i].blue *= blue;
+	}
+	return zones;
+}
+
 } /* namespace */
 
 void Awb::readTuning(const yaml::Node &tuning)
@@ -137,7 +151,7 @@ void Awb::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 
 	const ColourControls &colour = frame.controls.colour;
 	if (colour.automatic) {
-		if (const std::optional<WhiteBalance> found = finder_.find(*statistics, modes_[colour.mode]))
+		if (const std::optional<WhiteBalance> found = finder_.find(evenlyLit(*statistics, context), modes_[colour.mode]))
 			follow(*found, frame.elapsed);
 		metadata.set(controls::AwbLocked, settled_);
 	}

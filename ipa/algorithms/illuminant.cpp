@@ -94,11 +94,11 @@ WhiteBalance IlluminantFinder::withGains(double redGain, double blueGain) const
 	return balance;
 }
 
-std::vector<IlluminantFinder::Sample> IlluminantFinder::usableZones(const isp::Statistics &statistics) const
+std::vector<IlluminantFinder::Sample> IlluminantFinder::usableZones(std::span<const isp::Statistics::Zone> zones) const
 {
 	std::vector<Sample> samples;
 
-	for (const isp::Statistics::Zone &zone : statistics.zones) {
+	for (const isp::Statistics::Zone &zone : zones) {
 		const bool clipped = zone.clippedCells * 50 > zone.cells;
 		if (!zone.cells || clipped || zone.green < minLevel_ || zone.red <= 0.0F || zone.blue <= 0.0F)
 			continue;
@@ -204,10 +204,10 @@ IlluminantFinder::Chroma IlluminantFinder::guessWithoutCurve(std::vector<Sample>
 	return { quantile(&Chroma::red, kRedQuantile), quantile(&Chroma::blue, kBlueQuantile) };
 }
 
-std::optional<WhiteBalance> IlluminantFinder::find(const isp::Statistics &statistics,
+std::optional<WhiteBalance> IlluminantFinder::find(std::span<const isp::Statistics::Zone> zones,
 						   sensor::Range<double> kelvin) const
 {
-	const std::vector<Sample> samples = usableZones(statistics);
+	const std::vector<Sample> samples = usableZones(zones);
 	if (samples.empty())
 		return std::nullopt;
 

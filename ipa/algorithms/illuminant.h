@@ -4,6 +4,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "parcam/base/yaml.h"
@@ -25,7 +26,7 @@ public:
 	WhiteBalance withGains(double redGain, double blueGain) const;
 
 	/* Nothing if the frame is too dark or too bright to tell. */
-	std::optional<WhiteBalance> find(const isp::Statistics &statistics,
+	std::optional<WhiteBalance> find(std::span<const isp::Statistics::Zone> zones,
 					 sensor::Range<double> kelvin) const;
 
 private:
@@ -46,7 +47,7 @@ private:
 	};
 
 	Chroma whiteAt(double mired) const;
-	std::vector<Sample> usableZones(const isp::Statistics &statistics) const;
+	std::vector<Sample> usableZones(std::span<const isp::Statistics::Zone> zones) const;
 	double searchCurve(const std::vector<Sample> &samples, sensor::Range<double> kelvin) const;
 	double likelihood(Chroma surface, Chroma white) const;
 	Chroma nearbyMean(const std::vector<Sample> &samples, Chroma centre) const;

@@ -110,7 +110,10 @@ int32_t IPAParcam::configure(const wire::IPAConfigInfo &info, libcamera::Control
 	if (!mode || !colourSpace)
 		return -EINVAL;
 
-	libcamera::ControlInfoMap::Map map = controller_->configure({ *mode, sensor_->properties().activeArea, *colourSpace });
+	Configuration configuration = Configuration::of(*sensor_, *mode);
+	configuration.colourSpace = *colourSpace;
+
+	libcamera::ControlInfoMap::Map map = controller_->configure(configuration);
 	*offered = libcamera::ControlInfoMap(std::move(map), controls::controls);
 	return 0;
 }

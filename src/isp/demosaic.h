@@ -20,8 +20,6 @@ class Demosaic final : public Stage<int16_t>
 {
 public:
 	/* A row takes the mosaic's own and the seven below; those above are done with. */
-	static constexpr unsigned int kMosaicDepth = 8;
-
 	Demosaic(Stage<int16_t> &mosaic, Cfa cfa);
 
 	void forgetAll();

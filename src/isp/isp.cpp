@@ -4,13 +4,16 @@
 #include "parcam/isp/isp.h"
 
 #include <deque>
-#include <optional>
 
 #include "colour.h"
+#include "defects.h"
 #include "demosaic.h"
+#include "denoise.h"
 #include "levels.h"
 #include "meter.h"
 #include "output.h"
+#include "shading.h"
+#include "sharpen.h"
 #include "thread_pool.h"
 
 namespace parcam::isp {
@@ -19,33 +22,64 @@ namespace {
 
 /* What all threads read during a frame. */
 struct Setup {
+	explicit Setup(const RawFormat &format)
+		: levels(format), defects(format), shading(format)
+	{
+	}
+
+	void update(RawRows input, const Params &params)
+	{
+		levels.update(input, params);
+		defects.update(params.defects);
+		for (size_t pass = 0; pass < denoise.size(); pass++)
+			denoise[pass].update(levels, params.noise, params.denoise[pass]);
+		shading.update(params.shading);
+		colour.update(params);
+		sharpen.update(params.sharpening);
+	}
+
 	LevelsSetup levels;
+	DefectsSetup defects;
+	std::array<DenoiseSetup, 2> denoise;
+	ShadingSetup shading;
 	ColourSetup colour;
+	SharpenSetup sharpen;
 	std::vector<OutputSetup> outputs;
 };
 
-/* One thread's stages, with their cached lines. */
+/* One thread's stages, with their cached lines. Shading follows denoise, whose profile is the sensor's. */
 class Chain
 {
 public:
-	Chain(const RawFormat &format, const Setup &setup)
-		: levels_(format, setup.levels, format.cfa == Cfa::Mono ? 1 : Demosaic::kMosaicDepth)
+	Chain(Cfa cfa, const Setup &setup)
+		: setup_(setup), levels_(setup.levels), defects_(levels_, setup.defects),
+		  denoise_(defects_, cfa, setup.denoise[0]), denoiseAgain_(denoise_, cfa, setup.denoise[1]),
+		  shading_(denoiseAgain_, setup.levels, setup.shading),
+		  demosaic_(cfa == Cfa::Mono ? nullptr : std::make_unique<Demosaic>(shading_, cfa)),
+		  colour_(linear(), setup.colour, Scaler::kSourceDepth),
+		  sharpen_(colour_, setup.sharpen, Scaler::kSourceDepth)
 	{
-		Stage<int16_t> *linear = &levels_;
-		if (format.cfa != Cfa::Mono)
-			linear = &demosaic_.emplace(*linear, format.cfa);
-
-		colour_.emplace(*linear, setup.colour, Scaler::kSourceDepth);
 		for (const OutputSetup &output : setup.outputs)
-			outputs_.emplace_back(*colour_, output);
+			outputs_.emplace_back(sharpen_, output);
 	}
 
-	void forget()
+	void startFrame()
 	{
+		defects_.enable(setup_.defects.enabled(), levels_);
+		denoise_.enable(setup_.denoise[0].enabled, defects_);
+		denoiseAgain_.enable(setup_.denoise[1].enabled, denoise_);
+		shading_.enable(setup_.shading.enabled(), denoiseAgain_);
+		sharpen_.enable(setup_.sharpen.enabled(), colour_);
+
 		levels_.forget();
+		defects_.forget();
+		denoise_.forget();
+		denoiseAgain_.forget();
+		shading_.forget();
 		if (demosaic_)
 			demosaic_->forgetAll();
-		colour_->forget();
+		colour_.forget();
+		sharpen_.forgetAll();
 	}
 
 	/* The outputs pull rows through the stages, and read a little beyond the strip. */
@@ -64,9 +98,22 @@ public:
 	}
 
 private:
+	Stage<int16_t> &linear()
+	{
+		if (demosaic_)
+			return *demosaic_;
+		return shading_;
+	}
+
+	const Setup &setup_;
 	Levels levels_;
-	std::optional<Demosaic> demosaic_;
-	std::optional<Colour> colour_;
+	Defects defects_;
+	Denoise denoise_;
+	Denoise denoiseAgain_;
+	Shading shading_;
+	std::unique_ptr<Demosaic> demosaic_;
+	Colour colour_;
+	Sharpen sharpen_;
 	std::deque<Output> outputs_;
 };
 
@@ -82,7 +129,7 @@ class SoftwareIsp final : public Isp
 {
 public:
 	explicit SoftwareIsp(const Config &config)
-		: format_(config.input), meter_(config.input, config.threads),
+		: format_(config.input), setup_(config.input), meter_(config.input, config.threads),
 		  pool_(config.threads, [this](unsigned int strip, unsigned int thread) {
 			  chains_[thread].run(cuts_[strip], cuts_[strip + 1], meter_, thread);
 		  })
@@ -90,7 +137,7 @@ public:
 		for (const OutputFormat &output : config.outputs)
 			setup_.outputs.emplace_back(config, output);
 		for (unsigned int thread = 0; thread < config.threads; thread++)
-			chains_.emplace_back(format_, setup_);
+			chains_.emplace_back(format_.cfa, setup_);
 		cuts_.reserve(format_.size.height / kMinStripRows + 2);
 	}
 
@@ -99,12 +146,11 @@ public:
 	{
 		const Rect crop = within(params.crop, format_.size);
 
-		setup_.levels.update(format_, input, params);
-		setup_.colour.update(params);
+		setup_.update(input, params);
 		for (size_t i = 0; i < setup_.outputs.size(); i++)
 			setup_.outputs[i].update(crop, i < outputs.size() ? outputs[i] : OutputBuffer{});
 		for (Chain &chain : chains_)
-			chain.forget();
+			chain.startFrame();
 		cutStrips(crop);
 
 		meter_.start(input, RawRange(format_, params));
@@ -163,6 +209,9 @@ Result<std::unique_ptr<Isp>> Isp::create(const Config &config)
 	if (config.threads < 1 || config.threads > Config::kMaxThreads)
 		return error(EINVAL, "{} ISP threads: the count must be from 1 to {}", config.threads,
 			     Config::kMaxThreads);
+	if (config.pixelAspect < 1 || config.pixelAspect > Config::kMaxPixelAspect)
+		return error(EINVAL, "ISP pixel aspect {}: it must be from 1 to {}", config.pixelAspect,
+			     Config::kMaxPixelAspect);
 
 	return std::make_unique<SoftwareIsp>(config);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The first stage: black level, white balance and the highlight clip */
+/* The first stage: black level, flare, column offsets, white balance and the highlight clip */
 
 #include "levels.h"
 
@@ -70,6 +70,16 @@ void levelRow(const uint8_t *raw, const RawFormat &format, const std::array<Leve
 		convertRow<2>(raw, format.size.width / 2, maps, out);
 }
 
+/* A clipped sample has lost its offset. Taking it off would put stripes in the highlights. */
+void subtractColumns(const int16_t *offsets, int ceiling, size_t cells, int16_t *plane)
+{
+	for (size_t i = 0; i < cells; i += kWords) {
+		const Words value = load(plane + i);
+		const Words offset = hn::Min(load(offsets + i), hn::Sub(splat(ceiling), value));
+		store(clamp(hn::Sub(value, offset), splat(0), splat(ceiling)), plane + i);
+	}
+}
+
 } /* namespace */
 } /* namespace parcam::isp::HWY_NAMESPACE */
 HWY_AFTER_NAMESPACE();
@@ -80,15 +90,32 @@ namespace parcam::isp {
 namespace {
 
 HWY_EXPORT(levelRow);
+HWY_EXPORT(subtractColumns);
 
 constexpr double kMinGain = 1.0 / 256;
 constexpr double kMaxGain = 32.0;
+constexpr double kMaxFlare = 0.25;
+constexpr double kMaxOffset = kWhite / 2.0;
 /* More than this for one raw step would overflow a LevelMap. */
 constexpr double kMaxSlope = kWhite / 4.0;
 
+double slopeFor(const RawRange &range, double gain)
+{
+	return std::min(gain * kWhite / (range.white - range.black), kMaxSlope);
+}
+
+void scaleOffsets(std::span<const float> offsets, size_t parity, double scale, std::span<int16_t> plane)
+{
+	for (size_t i = 0; i < plane.size(); i++) {
+		const size_t x = 2 * i + parity;
+		const double offset = x < offsets.size() ? offsets[x] * scale : 0.0;
+		plane[i] = rounded(limited(offset, -kMaxOffset, kMaxOffset));
+	}
+}
+
 LevelMap mapFor(const RawFormat &format, const RawRange &range, double gain, double clip)
 {
-	const double slope = std::min(gain * kWhite / (range.white - range.black), kMaxSlope);
+	const double slope = slopeFor(range, gain);
 	const double top = format.maxValue();
 	const double lowest = limited(std::floor(range.black - kPedestal / slope), 0, top);
 	const double highest = limited(std::ceil(range.black + clip * kWhite / slope), 0, top);
@@ -118,47 +145,60 @@ RawRange::RawRange(const RawFormat &format, const Params &params)
 	white = limited(params.whiteLevel * top, black + 1, top);
 }
 
-void LevelsSetup::update(const RawFormat &format, RawRows input, const Params &params)
+LevelsSetup::LevelsSetup(const RawFormat &input)
+	: format(input), columns(2, 2, input.size.width / 2)
+{
+}
+
+void LevelsSetup::update(RawRows input, const Params &params)
 {
 	rows = input;
 
 	std::array<double, 3> gains;
 	for (size_t colour = 0; colour < gains.size(); colour++)
-		gains[colour] = limited(params.gains[format.cfa == Cfa::Mono ? 1 : colour],
+		gains[colour] = limited(params.gains[format.cfa == Cfa::Mono ? kGreen : colour],
 					kMinGain, kMaxGain);
 
 	/* All colours stop where the first one clips, so a blown highlight is neutral. */
 	const double clip = std::min(1.0, std::ranges::min(gains));
-	const RawRange range(format, params);
+	const unsigned int offsets = std::min({ params.columns.count, ColumnOffsets::kMaxColumns,
+						format.size.width });
+	hasColumns = offsets > 0;
 
 	for (unsigned int y = 0; y < 2; y++) {
 		for (unsigned int x = 0; x < 2; x++) {
-			const Cfa seen = shifted(format.cfa, x, y);
-			const double gain = seen == Cfa::RGGB	? gains[0]
-					    : seen == Cfa::BGGR ? gains[2]
-								: gains[1];
-			maps[y][x] = mapFor(format, range, gain, clip);
+			const size_t colour = filterAt(format.cfa, x, y);
+
+			/* Flare raises black and leaves white where it is. */
+			RawRange range(format, params);
+			range.black += limited(params.flare[colour], 0, kMaxFlare) * (range.white - range.black);
+
+			maps[y][x] = mapFor(format, range, gains[colour], clip);
+			scales[y][x] = slopeFor(range, gains[colour]) * format.maxValue();
+			if (hasColumns)
+				scaleOffsets({ params.columns.offsets.data(), offsets }, x, scales[y][x],
+					     { columns[y][x], format.size.width / 2 });
 		}
 	}
 }
 
-Levels::Levels(const RawFormat &format, const LevelsSetup &setup, unsigned int depth)
-	: Stage({ format.size.width / 2, format.size.height }, 2, depth), format_(format),
-	  setup_(setup)
+Levels::Levels(const LevelsSetup &setup)
+	: MosaicStage({ setup.format.size.width / 2, setup.format.size.height }), setup_(setup)
 {
 }
 
-void Levels::compute(int y, Line<int16_t> out)
+void Levels::fill(int y, Line<int16_t> out)
 {
-	HWY_DYNAMIC_DISPATCH(levelRow)(setup_.rows[y], format_, setup_.maps[y & 1], out);
+	HWY_DYNAMIC_DISPATCH(levelRow)(setup_.rows[y], setup_.format, setup_.maps[y & 1], out);
 
-	for (unsigned int parity = 0; parity < 2; parity++)
-		mirrorEnds(out[parity], size().width, parity, kMirrored);
+	for (unsigned int parity = 0; setup_.hasColumns && parity < 2; parity++)
+		HWY_DYNAMIC_DISPATCH(subtractColumns)(setup_.columns[y & 1][parity], setup_.ceiling(),
+						      size().width, out[parity]);
 
 	/* The next row can arrive from memory while the later stages work on this one. */
 	if (y + 1U < size().height) {
 		const uint8_t *next = setup_.rows[y + 1];
-		for (size_t x = 0; x < format_.bytesPerRow(); x += kCacheLineBytes)
+		for (size_t x = 0; x < setup_.format.bytesPerRow(); x += kCacheLineBytes)
 			__builtin_prefetch(next + x);
 	}
 }

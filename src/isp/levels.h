@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The first stage: black level, white balance and the highlight clip */
+/* The first stage: black level, flare, column offsets, white balance and the highlight clip */
 
 #pragma once
 
@@ -8,7 +8,7 @@
 #include "parcam/base/raw.h"
 #include "parcam/isp/params.h"
 
-#include "lines.h"
+#include "mosaic.h"
 
 namespace parcam::isp {
 
@@ -36,26 +36,32 @@ struct LevelMap {
 };
 
 struct LevelsSetup {
-	void update(const RawFormat &format, RawRows input, const Params &params);
+	explicit LevelsSetup(const RawFormat &input);
 
+	void update(RawRows input, const Params &params);
+
+	/* Where all colours clip. */
+	int ceiling() const { return maps[0][0].ceiling; }
+
+	RawFormat format;
 	RawRows rows;
-	/* By the parity of the row, then of the column. */
-	std::array<std::array<LevelMap, 2>, 2> maps{};
+	PerSite<LevelMap> maps{};
+	/* What the largest raw value spans in the mosaic. */
+	PerSite<double> scales{};
+
+	/* In the mosaic's units, for even and odd rows. */
+	bool hasColumns = false;
+	LineBuffer<int16_t> columns;
 };
 
-/* Makes a mosaic: planes of even and odd columns, with black at kPedestal. */
-class Levels final : public Stage<int16_t>
+class Levels final : public MosaicStage
 {
 public:
-	/* A mosaic's planes can be read this far beyond their ends. */
-	static constexpr int kMirrored = 2;
-
-	Levels(const RawFormat &format, const LevelsSetup &setup, unsigned int depth);
+	explicit Levels(const LevelsSetup &setup);
 
 private:
-	void compute(int y, Line<int16_t> out) override;
+	void fill(int y, Line<int16_t> out) override;
 
-	RawFormat format_;
 	const LevelsSetup &setup_;
 };
 

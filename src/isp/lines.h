@@ -34,6 +34,12 @@ constexpr double limited(double value, double low, double high)
 	return value > low ? std::min(value, high) : low;
 }
 
+/* For loops, in which lround() would be a call. */
+constexpr int16_t rounded(double value)
+{
+	return static_cast<int16_t>(value + (value < 0 ? -0.5 : 0.5));
+}
+
 /* Mirrors an index about the first and last of two or more, which keeps its parity. */
 constexpr int mirrored(int index, int count)
 {
@@ -67,7 +73,7 @@ public:
 	LineBuffer(const LineBuffer &) = delete;
 	LineBuffer &operator=(const LineBuffer &) = delete;
 
-	Line<T> operator[](size_t line) { return { first_ + line * planes_ * pitch_, pitch_ }; }
+	Line<T> operator[](size_t line) const { return { first_ + line * planes_ * pitch_, pitch_ }; }
 
 private:
 	static constexpr size_t kMargin = kMaxVectorBytes / sizeof(T);
@@ -95,14 +101,7 @@ public:
 	 */
 	Line<T> row(int y)
 	{
-		y = mirrored(y, static_cast<int>(size_.height));
-
-		const size_t slot = y % held_.size();
-		if (held_[slot] != y) {
-			compute(y, lines_[slot]);
-			held_[slot] = y;
-		}
-		return lines_[slot];
+		return provider_->ownRow(mirrored(y, static_cast<int>(size_.height)));
 	}
 
 	/* Rows y - Reach to y + Reach. */
@@ -118,6 +117,9 @@ public:
 	/* Drops the rows of the last frame. */
 	void forget() { std::ranges::fill(held_, -1); }
 
+	/* A stage that is off hands out its source's rows, at no cost. Sources switch first. */
+	void enable(bool on, const Stage &source) { provider_ = on ? this : source.provider_; }
+
 	/* The width is that of one plane. */
 	Size size() const { return size_; }
 	unsigned int planes() const { return planes_; }
@@ -131,6 +133,17 @@ protected:
 private:
 	virtual void compute(int y, Line<T> out) = 0;
 
+	Line<T> ownRow(int y)
+	{
+		const size_t slot = y % held_.size();
+		if (held_[slot] != y) {
+			compute(y, lines_[slot]);
+			held_[slot] = y;
+		}
+		return lines_[slot];
+	}
+
+	Stage *provider_ = this;
 	Size size_;
 	unsigned int planes_;
 	LineBuffer<T> lines_;
@@ -152,6 +165,13 @@ inline void mirrorEnds(int16_t *plane, size_t cells, unsigned int parity, int re
 		plane[-1 - i] = inside(-1 - i);
 		plane[cells + i] = inside(static_cast<int>(cells) + i);
 	}
+}
+
+/* For a line of two such planes: the samples that lie dx columns from those of one plane. */
+inline int16_t *beside(Line<int16_t> line, unsigned int parity, int dx)
+{
+	const int x = static_cast<int>(parity) + dx;
+	return line[x & 1] + (x >> 1);
 }
 
 } /* namespace parcam::isp */

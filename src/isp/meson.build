@@ -2,13 +2,17 @@
 
 isp_sources = files(
     'colour.cpp',
+    'defects.cpp',
     'demosaic.cpp',
+    'denoise.cpp',
     'isp.cpp',
     'levels.cpp',
     'meter.cpp',
     'output.cpp',
     'pack.cpp',
     'scaler.cpp',
+    'shading.cpp',
+    'sharpen.cpp',
     'thread_pool.cpp',
     'tone.cpp',
     'tone_table.cpp',

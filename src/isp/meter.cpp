@@ -27,6 +27,11 @@ uint32_t sampleAt(const uint8_t *row, size_t x, uint32_t maxValue)
 	return std::min<uint32_t>(sample, maxValue);
 }
 
+constexpr uint64_t squaredDifference(int64_t a, int64_t b)
+{
+	return (a - b) * (a - b);
+}
+
 } /* namespace */
 
 Meter::Meter(const RawFormat &format, unsigned int threads)
@@ -82,6 +87,10 @@ void Meter::gatherBand(unsigned int y, Band &band, Histogram &histogram) const
 			sums.blue += blue;
 			sums.clipped += std::max({ red, first, second, blue }) > clip;
 
+			/* Along a diagonal and along the row, so that no edge escapes both. */
+			const uint32_t before = sampleAt<Sample>(redRow, (x ? x - 2 : 0) + 1 - redX, top);
+			sums.detail += squaredDifference(first, second) + squaredDifference(first, before);
+
 			const int64_t bin = (green * binScale - binOffset) >> kBinFractionBits;
 			histogram[std::clamp<int64_t>(bin, 0, Statistics::kBins - 1)]++;
 		}
@@ -122,6 +131,7 @@ float Meter::level(uint64_t sum, uint64_t samples) const
 void Meter::finishZones(Statistics &statistics) const
 {
 	const size_t rows = format_.size.height / 2;
+	const double span = range_.white - range_.black;
 	size_t end = 0;
 
 	for (size_t row = 0; row < Statistics::kZoneRows; row++) {
@@ -138,6 +148,7 @@ void Meter::finishZones(Statistics &statistics) const
 				total.green += sums.green;
 				total.blue += sums.blue;
 				total.clipped += sums.clipped;
+				total.detail += sums.detail;
 			}
 
 			Statistics::Zone &zone = statistics.zones[row * Statistics::kZoneColumns + column];
@@ -151,6 +162,7 @@ void Meter::finishZones(Statistics &statistics) const
 			zone.red = mono ? zone.green : level(total.red, zone.cells);
 			zone.blue = mono ? zone.green : level(total.blue, zone.cells);
 			zone.clippedCells = total.clipped;
+			zone.detail = static_cast<float>(static_cast<double>(total.detail) / (2.0 * zone.cells * span * span));
 		}
 	}
 }

@@ -33,6 +33,8 @@ private:
 		uint32_t green;
 		uint32_t blue;
 		uint32_t clipped;
+		/* Of two squared differences a cell. */
+		uint64_t detail;
 	};
 
 	using Band = std::array<Sums, Statistics::kZoneColumns>;

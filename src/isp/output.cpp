@@ -10,51 +10,52 @@ namespace parcam::isp {
 namespace {
 
 /* The largest centred part of the crop that has the output's shape. */
-Placement place(const Rect &crop, Size output)
+Placement place(const Rect &crop, Size output, double pixelAspect)
 {
 	const double step = std::min(static_cast<double>(crop.width) / output.width,
-				     static_cast<double>(crop.height) / output.height);
+				     crop.height * pixelAspect / output.height);
+	const double rowStep = step / pixelAspect;
 	const double x = crop.x + (crop.width - step * output.width) / 2;
-	const double y = crop.y + (crop.height - step * output.height) / 2;
+	const double y = crop.y + (crop.height - rowStep * output.height) / 2;
 
 	/* Half a pixel of centring is not worth resampling for. */
-	if (step == 1.0)
-		return { std::floor(x), std::floor(y), step };
-	return { x, y, step };
+	if (step == 1.0 && rowStep == 1.0)
+		return { std::floor(x), std::floor(y), step, rowStep };
+	return { x, y, step, rowStep };
 }
 
 } /* namespace */
 
 OutputSetup::OutputSetup(const Config &config, const OutputFormat &format)
-	: mirror(config.mirror), packing(format), scaler(format.size)
+	: mirror(config.mirror), pixelAspect(config.pixelAspect), packing(format), scaler(format.size)
 {
 	Size size = config.input.size;
-	double step = place({ 0, 0, size.width, size.height }, format.size).step;
+	double step = place({ 0, 0, size.width, size.height }, format.size, pixelAspect).step;
 	while (step > ScalerSetup::kMaxStep) {
 		size = { (size.width + 1) / 2, (size.height + 1) / 2 };
 		step /= 2;
-		halvings.emplace_back(size).update({ .step = 2.0 });
+		halvings.emplace_back(size).update({ .step = 2.0, .rowStep = 2.0 });
 	}
 }
 
 void OutputSetup::update(const Rect &crop, const OutputBuffer &destination)
 {
 	buffer = destination;
-	placement = place(crop, packing.format.size);
+	placement = place(crop, packing.format.size, pixelAspect);
 	halvingsUsed = 0;
 	if (!scaled())
 		return;
 
 	Placement rest = placement;
 	for (; rest.step > ScalerSetup::kMaxStep; halvingsUsed++)
-		rest = { rest.x / 2, rest.y / 2, rest.step / 2 };
+		rest = { rest.x / 2, rest.y / 2, rest.step / 2, rest.rowStep / 2 };
 	scaler.update(rest);
 }
 
 int OutputSetup::rowAt(int inputRow) const
 {
 	const double height = packing.format.size.height;
-	const double row = limited((inputRow - placement.y) / placement.step, 0, height);
+	const double row = limited((inputRow - placement.y) / placement.rowStep, 0, height);
 	return 2 * static_cast<int>(std::lround(row / 2));
 }
 

@@ -19,11 +19,12 @@ struct OutputSetup {
 	/* The crop lies within the input. */
 	void update(const Rect &crop, const OutputBuffer &destination);
 
-	bool scaled() const { return placement.step != 1.0; }
+	bool scaled() const { return placement.step != 1.0 || placement.rowStep != 1.0; }
 	/* The even output row at which a strip that starts at this input row takes over. */
 	int rowAt(int inputRow) const;
 
 	Flips mirror;
+	unsigned int pixelAspect;
 	Packing packing;
 	OutputBuffer buffer{};
 	Placement placement;

@@ -136,7 +136,7 @@ void ScalerSetup::update(const Placement &placement)
 	for (unsigned int x = 0; x < groups_.size() * kGroupSize; x++) {
 		Group &group = groups_[x / kGroupSize];
 		const size_t lane = x % kGroupSize;
-		const Filter column = filter(placement.x, static_cast<int>(std::min(x, size_.width - 1)));
+		const Filter column = filter(placement.x, placement.step, static_cast<int>(std::min(x, size_.width - 1)));
 
 		if (lane == 0)
 			group.first = column.first;
@@ -148,22 +148,23 @@ void ScalerSetup::update(const Placement &placement)
 }
 
 /* Counted from the centre of the first source pixel. */
-double ScalerSetup::centre(double origin, int index) const
+double ScalerSetup::centre(double origin, double step, int index)
 {
-	return origin + (index + 0.5) * placement_.step - 0.5;
+	return origin + (index + 0.5) * step - 0.5;
 }
 
-int ScalerSetup::firstTap(double origin, int index) const
+int ScalerSetup::firstTap(double centre) const
 {
-	return static_cast<int>(std::floor(centre(origin, index))) - taps_ / 2 + 1;
+	return static_cast<int>(std::floor(centre)) - taps_ / 2 + 1;
 }
 
-ScalerSetup::Filter ScalerSetup::filter(double origin, int index) const
+ScalerSetup::Filter ScalerSetup::filter(double origin, double step, int index) const
 {
-	Filter result{ .first = firstTap(origin, index), .weights = {} };
-	const double offset = result.first - centre(origin, index);
+	const double middle = centre(origin, step, index);
+	Filter result{ .first = firstTap(middle), .weights = {} };
+	const double offset = result.first - middle;
 	/* A reduction widens the filter, against aliasing. */
-	const double narrowing = 1 / std::max(placement_.step, 1.0);
+	const double narrowing = 1 / std::max(step, 1.0);
 
 	std::array<double, kMaxTaps> sums{};
 	double total = 0.0;

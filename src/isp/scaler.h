@@ -14,8 +14,9 @@ namespace parcam::isp {
 struct Placement {
 	double x = 0.0;
 	double y = 0.0;
-	/* The side of an output pixel. */
+	/* The width and the height of an output pixel. The height is never the larger. */
 	double step = 1.0;
+	double rowStep = 1.0;
 
 	bool operator==(const Placement &) const = default;
 };
@@ -50,13 +51,13 @@ public:
 	Size size() const { return size_; }
 	int taps() const { return taps_; }
 	const std::vector<Group> &groups() const { return groups_; }
-	int firstRow(int y) const { return firstTap(placement_.y, y); }
-	Filter rowFilter(int y) const { return filter(placement_.y, y); }
+	int firstRow(int y) const { return firstTap(centre(placement_.y, placement_.rowStep, y)); }
+	Filter rowFilter(int y) const { return filter(placement_.y, placement_.rowStep, y); }
 
 private:
-	double centre(double origin, int index) const;
-	int firstTap(double origin, int index) const;
-	Filter filter(double origin, int index) const;
+	static double centre(double origin, double step, int index);
+	int firstTap(double centre) const;
+	Filter filter(double origin, double step, int index) const;
 
 	Size size_;
 	Placement placement_{ .step = 0.0 };

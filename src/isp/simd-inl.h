@@ -96,6 +96,17 @@ HWY_INLINE Words clamp(Words value, Words low, Words high)
 	return hn::Min(hn::Max(value, low), high);
 }
 
+/*
+ * Keeps a value of up to half the reach, and less of it the larger it is, down
+ * to nothing at the reach. A plain threshold would flicker and leave contours.
+ */
+HWY_INLINE Words fadeOut(Words value, Words reach)
+{
+	const Words room = hn::BitCast(kI16, hn::SaturatedSub(hn::BitCast(kU16, reach),
+							      hn::BitCast(kU16, hn::Abs(value))));
+	return clamp(value, hn::Neg(room), room);
+}
+
 } /* namespace parcam::isp::HWY_NAMESPACE */
 HWY_AFTER_NAMESPACE();
 

@@ -5,6 +5,8 @@
 
 #include <chrono>
 #include <pthread.h>
+#include <sched.h>
+#include <utility>
 
 namespace parcam::isp {
 
@@ -34,8 +36,30 @@ ThreadPool::~ThreadPool()
 		thread.join();
 }
 
+/*
+ * Linux may wake a thread on its waker's processor although another is idle, and
+ * a frame ends before the balancer notices. So the threads may use any of the
+ * caller's processors but its present one. A failure here only costs speed.
+ */
+void ThreadPool::keepOffThisProcessor()
+{
+	const int processor = threads_.empty() ? -1 : sched_getcpu();
+	if (processor < 0 || std::exchange(callersProcessor_, processor) == processor)
+		return;
+
+	cpu_set_t others{};
+	if (sched_getaffinity(0, sizeof(others), &others) != 0 || CPU_COUNT(&others) < 2)
+		return;
+
+	CPU_CLR(processor, &others);
+	for (std::thread &thread : threads_)
+		pthread_setaffinity_np(thread.native_handle(), sizeof(others), &others);
+}
+
 void ThreadPool::run(unsigned int jobs)
 {
+	keepOffThisProcessor();
+
 	std::unique_lock lock(mutex_);
 	jobs_ = jobs;
 	taken_ = 0;

@@ -24,6 +24,7 @@ public:
 	void run(unsigned int jobs);
 
 private:
+	void keepOffThisProcessor();
 	void serve(unsigned int thread);
 	void takeJobs(std::unique_lock<std::mutex> &lock, unsigned int thread);
 
@@ -38,6 +39,7 @@ private:
 	bool stopping_ = false;
 
 	std::vector<std::thread> threads_;
+	int callersProcessor_ = -1;
 };
 
 } /* namespace parcam::isp */

@@ -103,11 +103,11 @@ public:
 	const Timing &addStages(unsigned int count, int64_t target)
 	{
 		const auto work = [=, this](unsigned int frame) {
-			isp::LevelsSetup setup;
-			setup.update(format_, rows_[frame % kBuffers], params_);
+			isp::LevelsSetup setup(format_);
+			setup.update(rows_[frame % kBuffers], params_);
 			colourSetup_.update(params_);
 
-			isp::Levels levels(format_, setup, isp::Demosaic::kMosaicDepth);
+			isp::Levels levels(setup);
 			isp::Demosaic demosaic(levels, format_.cfa);
 			isp::Colour colour(demosaic, colourSetup_, 2);
 			for (int y = 0; y < static_cast<int>(format_.size.height); y++) {

@@ -16,10 +16,19 @@
 namespace parcam::isp {
 
 /* The RGB layouts are named by their bytes in memory. X is written as 255. */
-enum class Layout : uint8_t { Rgb, Bgr, Rgbx, Bgrx, Grey, Yuyv, Nv12, Yuv420 };
+enum class Layout : uint8_t { Rgb,
+			      Bgr,
+			      Rgbx,
+			      Bgrx,
+			      Grey,
+			      Yuyv,
+			      Nv12,
+			      Yuv420 };
 
-enum class YuvEncoding : uint8_t { Rec601, Rec709 };
-enum class YuvRange : uint8_t { Full, Limited };
+enum class YuvEncoding : uint8_t { Rec601,
+				   Rec709 };
+enum class YuvRange : uint8_t { Full,
+				Limited };
 
 struct OutputFormat {
 	Layout layout = Layout::Rgb;
@@ -41,6 +50,7 @@ struct Config {
 	static constexpr unsigned int kMaxOutputs = 2;
 	static constexpr unsigned int kMaxSide = 16384;
 	static constexpr unsigned int kMaxThreads = 64;
+	static constexpr unsigned int kMaxPixelAspect = 8;
 
 	/* Even both ways, from 2x2. Samples above the bit depth are clamped. */
 	RawFormat input;
@@ -49,6 +59,8 @@ struct Config {
 	std::vector<OutputFormat> outputs;
 	/* The caller's thread is one of them. */
 	unsigned int threads = 1;
+	/* How many times taller than wide an input pixel is. The outputs' pixels are square. */
+	unsigned int pixelAspect = 1;
 };
 
 class Isp

@@ -11,6 +11,59 @@
 
 namespace parcam::isp {
 
+/* Lens shading, as gains from 1 to 4 at the nodes of a grid from edge to edge of the input. */
+struct ShadingGrid {
+	static constexpr unsigned int kColumns = 33;
+	static constexpr unsigned int kRows = 25;
+	static constexpr float kMaxGain = 4.0F;
+
+	bool operator==(const ShadingGrid &) const = default;
+
+	bool enabled = false;
+	/* Red, green and blue, each row by row. Mono takes green's. */
+	std::array<std::array<float, size_t{ kColumns } * kRows>, 3> gains{};
+};
+
+struct DefectList {
+	static constexpr unsigned int kMaxPixels = 4096;
+
+	struct Pixel {
+		uint16_t x = 0;
+		uint16_t y = 0;
+	};
+
+	/* Also mends the lone outliers that are not listed. */
+	bool dynamic = false;
+	uint32_t count = 0;
+	std::array<Pixel, kMaxPixels> pixels{};
+};
+
+/* What each column adds to its samples, as a fraction of the largest raw value. */
+struct ColumnOffsets {
+	static constexpr unsigned int kMaxColumns = 4096;
+
+	uint32_t count = 0;
+	std::array<float, kMaxColumns> offsets{};
+};
+
+/* A raw sample's variance is shot * level + floor, in fractions of the largest raw value. */
+struct NoiseLevel {
+	constexpr double variance(double level) const { return shot * level + floor; }
+
+	float shot = 0.0F;
+	float floor = 0.0F;
+};
+
+struct Sharpening {
+	static constexpr float kMaxAmount = 8.0F;
+
+	/* How many times the finest detail is added. */
+	float amount = 0.0F;
+	/* In output codes: the detail that counts as noise, and how far a pixel may pass its neighbours. */
+	float threshold = 0.0F;
+	float overshoot = 0.0F;
+};
+
 /* The defaults change nothing: raw full scale becomes output full scale, linearly. */
 struct Params {
 	static constexpr unsigned int kTonePoints = 257;
@@ -45,6 +98,16 @@ struct Params {
 	 * all of it. An output of another shape shows the middle of it.
 	 */
 	Rect crop;
+
+	/* Stray light in red, green and blue, as the statistics measure levels. Up to 1/4. */
+	std::array<float, 3> flare{};
+	ColumnOffsets columns;
+	DefectList defects;
+	NoiseLevel noise;
+	/* For each of two passes: differences of up to this many standard deviations are smoothed. */
+	std::array<float, 2> denoise{};
+	ShadingGrid shading;
+	Sharpening sharpening;
 };
 
 /* It crosses into the IPA's process through shared memory. */

@@ -31,6 +31,8 @@ struct Statistics {
 		/* Zero in some zones of a picture smaller than the grid. */
 		uint32_t cells = 0;
 		uint32_t clippedCells = 0;
+		/* The mean squared difference of neighbouring greens. Noise adds twice its variance. */
+		float detail = 0.0F;
 	};
 
 	/* Row by row. */

@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Defective pixels: those that calibration found, and a switch for the rest */
+
+#include "ipa/algorithms/defects.h"
+
+#include "ipa/algorithms/readout.h"
+
+namespace parcam::ipa {
+
+void Defects::readTuning(const yaml::Node &tuning)
+{
+	const yaml::Node node = tuning["defects"];
+	const bool enabled = node["enabled"].boolean(true);
+	dynamic_ = node["dynamic"].boolean(dynamic_) && enabled;
+	size_ = node["size"].size({});
+
+	const std::vector<yaml::Node> items = node["pixels"].items();
+	if (items.size() > isp::DefectList::kMaxPixels) {
+		node["pixels"].fail(fmt::format("has {} pixels; keep the worst {}", items.size(), isp::DefectList::kMaxPixels));
+		return;
+	}
+
+	const Size bounds = size_.empty() ? Size{ UINT16_MAX, UINT16_MAX } : size_;
+	for (const yaml::Node &item : items) {
+		const std::vector<double> place = item.numbers(0, UINT16_MAX, 2);
+		if (place.empty() || place[0] >= bounds.width || place[1] >= bounds.height ||
+		    place[0] != std::floor(place[0]) || place[1] != std::floor(place[1]))
+			item.fail(fmt::format("expected [x, y], whole numbers inside {}x{}", bounds.width, bounds.height));
+		else if (enabled)
+			listed_.push_back({ static_cast<uint16_t>(place[0]), static_cast<uint16_t>(place[1]) });
+	}
+}
+
+int Defects::configure([[maybe_unused]] Context &context, const Configuration &configuration)
+{
+	const Readout readout(configuration);
+	pixels_.clear();
+	if (!readout.fits(size_))
+		return 0;
+
+	for (const Pixel &pixel : listed_) {
+		const auto column = std::ranges::find(readout.x.pixels, pixel.x);
+		const auto row = std::ranges::find(readout.y.pixels, pixel.y);
+		if (column != readout.x.pixels.end() && row != readout.y.pixels.end())
+			pixels_.push_back({ static_cast<uint16_t>(column - readout.x.pixels.begin()),
+					    static_cast<uint16_t>(row - readout.y.pixels.begin()) });
+	}
+
+	/* Or else the ISP would, for every frame. */
+	std::ranges::sort(pixels_, {}, &Pixel::y);
+	return 0;
+}
+
+void Defects::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t request,
+		      [[maybe_unused]] FrameContext &frame, isp::Params *params)
+{
+	params->defects.dynamic = dynamic_;
+	params->defects.count = pixels_.size();
+	std::ranges::copy(pixels_, params->defects.pixels.begin());
+}
+
+} /* namespace parcam::ipa */

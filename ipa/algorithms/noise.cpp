@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The sensor's noise at the frame's gain */
+
+#include "ipa/algorithms/noise.h"
+
+namespace parcam::ipa {
+
+namespace {
+
+constexpr double kMidGrey = 0.18;
+
+} /* namespace */
+
+void Noise::readTuning(const yaml::Node &tuning)
+{
+	const yaml::Node node = tuning["noise"];
+	const double shot = node["shot"].number(0.0, 0.1, shot_);
+	const double read = node["read"].number(0.0, 0.25, read_);
+	const double floor = node["floor"].number(0.0, 0.25, floor_);
+
+	if (node["enabled"].boolean(true)) {
+		shot_ = shot;
+		read_ = read;
+		floor_ = floor;
+	}
+}
+
+void Noise::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
+		    isp::Params *params)
+{
+	/* A profile from a deeper mode knows nothing of this one's steps. */
+	const double step = 1.0 / context.configuration.mode.format.maxValue();
+	const double read = read_ * frame.sensorGain;
+
+	frame.noise = { static_cast<float>(shot_ * frame.sensorGain),
+			static_cast<float>(std::max(read * read + floor_ * floor_, step * step / 12)) };
+	params->noise = frame.noise;
+
+	const double grey = kMidGrey / frame.digitalGain;
+	frame.greyNoise = std::sqrt(frame.noise.variance(grey)) / grey;
+}
+
+} /* namespace parcam::ipa */

@@ -1,0 +1,124 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Lens shading, by colour temperature */
+
+#include "ipa/algorithms/shading.h"
+
+#include "ipa/algorithms/readout.h"
+
+namespace parcam::ipa {
+
+namespace {
+
+using Grid = isp::ShadingGrid;
+
+constexpr unsigned int kMaxNodes = 65;
+/* The ISP rebuilds its tables for any change, so they do not follow every tremor of AWB. */
+constexpr double kKelvinStep = 100.0;
+
+/* Places run from 0 to 1, and the edges hold beyond. */
+double sample(const std::vector<double> &gains, Size nodes, double x, double y)
+{
+	const auto locate = [](double place, unsigned int count) {
+		const double at = std::clamp(place, 0.0, 1.0) * (count - 1);
+		const unsigned int node = std::min(static_cast<unsigned int>(at), count - 2);
+		return std::pair<size_t, double>(node, at - node);
+	};
+
+	const auto [column, across] = locate(x, nodes.width);
+	const auto [row, down] = locate(y, nodes.height);
+	const double *upper = &gains[row * nodes.width + column];
+	const double *lower = upper + nodes.width;
+	return std::lerp(std::lerp(upper[0], upper[1], across), std::lerp(lower[0], lower[1], across), down);
+}
+
+} /* namespace */
+
+void Shading::readTuning(const yaml::Node &tuning)
+{
+	const yaml::Node node = tuning["shading"];
+	strength_ = node["strength"].number(0.0, 1.0, strength_);
+	/* The grid spans the full picture, whatever its size. */
+	node["size"].size({});
+
+	nodes_ = node["grid"].size(nodes_);
+	if (std::min(nodes_.width, nodes_.height) < 2 || std::max(nodes_.width, nodes_.height) > kMaxNodes)
+		node["grid"].fail(fmt::format("expected from 2x2 to {0}x{0} nodes", kMaxNodes));
+
+	for (const yaml::Node &item : node["tables"].items()) {
+		const auto read = [&](const yaml::Node &gains) { return gains.numbers(1.0, Grid::kMaxGain, nodes_.area()); };
+
+		Table table{ read(item["red"]), read(item["green"].required("a gain for each node, row by row")),
+			     read(item["blue"]) };
+		for (std::vector<double> &gains : table) {
+			if (gains.empty())
+				gains = table[1];
+		}
+
+		if (!tuned_.emplace(item["kelvin"].number(1000, 20000, 5000), table).second)
+			item["kelvin"].fail("has a table already; keep one");
+	}
+
+	if (!node["enabled"].boolean(true))
+		tuned_.clear();
+}
+
+int Shading::configure([[maybe_unused]] Context &context, const Configuration &configuration)
+{
+	const Readout readout(configuration);
+	blendedFor_.reset();
+
+	for (const auto &[kelvin, table] : tuned_) {
+		Grid &grid = grids_[kelvin];
+		for (unsigned int i = 0; i < Grid::kColumns * Grid::kRows; i++) {
+			const unsigned int row = i / Grid::kColumns;
+			const double x = readout.x.toFull(i % Grid::kColumns / (Grid::kColumns - 1.0));
+			const double y = readout.y.toFull(row / (Grid::kRows - 1.0));
+
+			/* A lower strength leaves the corners darker, and their colour right. */
+			const double left = std::pow(sample(table[1], nodes_, x, y), strength_ - 1.0);
+			for (size_t colour = 0; colour < table.size(); colour++)
+				grid.gains[colour][i] = static_cast<float>(sample(table[colour], nodes_, x, y) * left);
+		}
+	}
+
+	return 0;
+}
+
+void Shading::blend(double kelvin, Context &context)
+{
+	kelvin = std::clamp(kelvin, grids_.begin()->first, grids_.rbegin()->first);
+	const auto above = grids_.lower_bound(kelvin);
+	const auto below = above == grids_.begin() ? above : std::prev(above);
+	/* Colour changes evenly with the inverse of the temperature. */
+	const double share = above == below ? 0.0 : (1 / kelvin - 1 / below->first) / (1 / above->first - 1 / below->first);
+
+	grid_.enabled = true;
+	for (size_t colour = 0; colour < grid_.gains.size(); colour++)
+		std::ranges::transform(below->second.gains[colour], above->second.gains[colour], grid_.gains[colour].begin(),
+				       [&](float from, float to) { return std::lerp(from, to, static_cast<float>(share)); });
+
+	/* The grid's nodes are the zones' corners. */
+	static_assert(Grid::kColumns == isp::Statistics::kZoneColumns + 1 && Grid::kRows == isp::Statistics::kZoneRows + 1);
+	std::vector<std::array<float, 3>> &zones = context.active.zoneShading;
+	zones.resize(size_t{ isp::Statistics::kZoneColumns } * isp::Statistics::kZoneRows);
+
+	for (size_t zone = 0; zone < zones.size(); zone++) {
+		for (size_t colour = 0; colour < grid_.gains.size(); colour++) {
+			const float *corner = &grid_.gains[colour][zone + zone / isp::Statistics::kZoneColumns];
+			zones[zone][colour] = (corner[0] + corner[1] + corner[Grid::kColumns] + corner[Grid::kColumns + 1]) / 4;
+		}
+	}
+}
+
+void Shading::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
+		      isp::Params *params)
+{
+	if (!grids_.empty() && (!blendedFor_ || std::abs(frame.balance.kelvin - *blendedFor_) > kKelvinStep)) {
+		blendedFor_ = frame.balance.kelvin;
+		blend(frame.balance.kelvin, context);
+	}
+
+	params->shading = grid_;
+}
+
+} /* namespace parcam::ipa */

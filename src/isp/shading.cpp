@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Lens shading: a gain for each sample, from a grid */
+
+#include "shading.h"
+
+#include "targets.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shading.cpp"
+#include <hwy/foreach_target.h>
+
+#include "simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace parcam::isp::HWY_NAMESPACE {
+namespace {
+
+/* No gain is below one, so what was clipped is clipped again, and stays neutral. */
+void shadeRow(const int16_t *in, const int16_t *upper, const int16_t *lower, int share, int ceiling,
+	      size_t cells, int16_t *out)
+{
+	for (size_t i = 0; i < cells; i += kWords) {
+		const Words above = load(upper + i);
+		const Words gain = hn::Add(above, mulQ15(hn::Sub(load(lower + i), above), splat(share)));
+
+		const Words sample = load(in + i);
+		const Words light = hn::Sub(sample, splat(kPedestal));
+		const Words half = mulQ15(hn::SaturatedAdd(light, light), gain);
+		store(clamp(hn::SaturatedAdd(sample, hn::SaturatedAdd(half, half)), splat(0), splat(ceiling)), out + i);
+	}
+}
+
+} /* namespace */
+} /* namespace parcam::isp::HWY_NAMESPACE */
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace parcam::isp {
+
+namespace {
+
+HWY_EXPORT(shadeRow);
+
+constexpr int kUnity = 1 << 13;
+
+/* Where a pixel's centre lies among the nodes. Always short of the last. */
+double amongNodes(unsigned int pixel, unsigned int pixels, unsigned int nodes)
+{
+	return (pixel + 0.5) * ((nodes - 1.0) / pixels);
+}
+
+} /* namespace */
+
+ShadingSetup::ShadingSetup(const RawFormat &format)
+	: format_(format), rows_(size_t{ 2 } * ShadingGrid::kRows, 2, format.size.width / 2)
+{
+}
+
+void ShadingSetup::widen(const float *nodes, unsigned int parity, int16_t *plane) const
+{
+	std::array<double, ShadingGrid::kColumns> gains;
+	for (size_t node = 0; node < gains.size(); node++)
+		gains[node] = (limited(nodes[node], 1, ShadingGrid::kMaxGain) - 1) * kUnity;
+
+	for (unsigned int x = parity; x < format_.size.width; x += 2) {
+		const double at = amongNodes(x, format_.size.width, ShadingGrid::kColumns);
+		const auto node = static_cast<unsigned int>(at);
+		plane[x / 2] = rounded(gains[node] + (at - node) * (gains[node + 1] - gains[node]));
+	}
+}
+
+void ShadingSetup::update(const ShadingGrid &grid)
+{
+	if (!grid.enabled)
+		grid_.enabled = false;
+	if (!grid.enabled || grid == grid_)
+		return;
+
+	grid_ = grid;
+	for (unsigned int row = 0; row < ShadingGrid::kRows; row++) {
+		for (int y = 0; y < 2; y++) {
+			for (unsigned int x = 0; x < 2; x++)
+				widen(&grid_.gains[filterAt(format_.cfa, x, y)][size_t{ row } * ShadingGrid::kColumns], x,
+				      gains(row, y)[x]);
+		}
+	}
+}
+
+Shading::Shading(Stage<int16_t> &mosaic, const LevelsSetup &levels, const ShadingSetup &setup)
+	: MosaicStage(mosaic.size()), mosaic_(mosaic), levels_(levels), setup_(setup)
+{
+}
+
+void Shading::fill(int y, Line<int16_t> out)
+{
+	const double at = amongNodes(y, size().height, ShadingGrid::kRows);
+	const auto node = static_cast<unsigned int>(at);
+	const int share = rounded((at - node) * INT16_MAX);
+	const Line<int16_t> in = mosaic_.row(y);
+
+	for (unsigned int parity = 0; parity < 2; parity++)
+		HWY_DYNAMIC_DISPATCH(shadeRow)(in[parity], setup_.gains(node, y)[parity],
+					       setup_.gains(node + 1, y)[parity], share, levels_.ceiling(),
+					       size().width, out[parity]);
+}
+
+} /* namespace parcam::isp */
+#endif

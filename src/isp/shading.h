@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Lens shading: a gain for each sample, from a grid */
+
+#pragma once
+
+#include "levels.h"
+
+namespace parcam::isp {
+
+class ShadingSetup
+{
+public:
+	explicit ShadingSetup(const RawFormat &format);
+
+	void update(const ShadingGrid &grid);
+	bool enabled() const { return grid_.enabled; }
+
+	/* A row of the grid at the picture's width, for picture rows like y. Gains less one, in Q13. */
+	Line<int16_t> gains(unsigned int gridRow, int y) const { return rows_[2 * gridRow + (y & 1)]; }
+
+private:
+	void widen(const float *nodes, unsigned int parity, int16_t *plane) const;
+
+	RawFormat format_;
+	/* What the rows were made from. It seldom changes. */
+	ShadingGrid grid_;
+	LineBuffer<int16_t> rows_;
+};
+
+class Shading final : public MosaicStage
+{
+public:
+	Shading(Stage<int16_t> &mosaic, const LevelsSetup &levels, const ShadingSetup &setup);
+
+private:
+	void fill(int y, Line<int16_t> out) override;
+
+	Stage<int16_t> &mosaic_;
+	const LevelsSetup &levels_;
+	const ShadingSetup &setup_;
+};
+
+} /* namespace parcam::isp */
