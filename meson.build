@@ -21,34 +21,21 @@ if cxx.get_id() == 'gcc' and cxx.version().version_compare('<13')
     add_project_arguments('-Wno-restrict', language : 'cpp')
 endif
 
-# No -dev package has libcamera's internal headers, so its source is part of the
-# build, unpatched. The simple pipeline holds the benchmarks' peer, DebayerCpu.
-libcamera_project = subproject('libcamera', default_options : [
-    'documentation=disabled',
-    'ipas=simple',
-    'libdw=disabled',
-    'libunwind=disabled',
-    'pipelines=simple',
-    'pycamera=disabled',
-    'softisp-gpu=disabled',
-    'tracing=disabled',
-    'v4l2=disabled',
-    'werror=false',
-])
-
-libcamera_source = meson.project_source_root() / 'subprojects' / 'libcamera'
-libcamera_dep = libcamera_project.get_variable('libcamera_private').as_system()
-libipa_dep = libcamera_project.get_variable('libipa_dep').as_system()
-
-# libcamera's internal classes change their layout with its configuration.
-libcamera_config = meson.project_build_root() / 'subprojects' / 'libcamera' / 'config.h'
-libcamera_dep = declare_dependency(dependencies : libcamera_dep,
-                                   compile_args : ['-include', libcamera_config])
+bundled_libcamera = not get_option('system_libcamera')
+subdir('external')
 
 config_folder = get_option('sysconfdir') / 'parcam'
 ipa_folder = get_option('libdir') / 'parcam'
 tuning_folder = get_option('datadir') / 'parcam' / 'tuning'
 worker_folder = get_option('libexecdir') / 'parcam'
+
+# Installed programs find a bundled libcamera from their own place, so that an installation can move.
+run_paths = {}
+foreach name, folder : {'command' : get_option('bindir'), 'worker' : worker_folder}
+    way = run_command('realpath', '-ms', '--relative-to', get_option('prefix') / folder,
+                      get_option('prefix') / get_option('libdir'), check : true).stdout().strip()
+    run_paths += {name : bundled_libcamera ? '$ORIGIN' / way : ''}
+endforeach
 
 # By this link, programs know that they run from the build folder.
 run_command('ln', '-fsT', meson.project_source_root(), meson.project_build_root() / 'parcam-source',
@@ -65,13 +52,17 @@ subdir('src')
 subdir('ipa')
 subdir('pipeline')
 subdir('utils')
+subdir('data')
 
 # Defined here so that it is built at the top of the build folder.
 parcam = executable('parcam',
-                    dependencies : command_dep,
+                    dependencies : [command_dep, version_dep],
                     override_options : ['optimization=1'],
-                    install : true)
+                    install : true,
+                    install_rpath : run_paths['command'])
 
-if get_option('tests')
+# The tests and benchmarks use programs and classes that only the bundled libcamera is sure to have.
+if get_option('tests') and bundled_libcamera
+    subdir('examples')
     subdir('test')
 endif

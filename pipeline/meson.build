@@ -28,10 +28,28 @@ pipeline_sources = files(
     'session.cpp',
 )
 
-# It is preloaded into other people's programs, so it exports nothing.
-libparcam = shared_library('parcam', pipeline_sources,
+# It is loaded into other people's programs, so it exports nothing.
+handler_module = shared_library('pipeline_parcam', pipeline_sources,
+                                name_prefix : '',
+                                gnu_symbol_visibility : 'inlineshidden',
+                                link_args : ['-Wl,--exclude-libs,ALL'],
+                                dependencies : [isp_dep, proxy_dep, sequencer_dep],
+                                install : true,
+                                install_dir : ipa_folder / 'pipeline')
+
+version_lib = static_library('parcam-version', 'version.cpp',
+                             cpp_args : '-DPARCAM_LIBCAMERA_VERSION="@0@"'.format(libcamera_version_pattern),
+                             include_directories : parcam_root,
+                             dependencies : base_dep)
+version_dep = declare_dependency(link_with : version_lib,
+                                 include_directories : parcam_root,
+                                 dependencies : base_dep)
+
+# What programs preload or link. It must not link libcamera: theirs may be another.
+libparcam = shared_library('parcam', 'loader.cpp',
                            soversion : '0',
                            gnu_symbol_visibility : 'inlineshidden',
                            link_args : ['-Wl,--exclude-libs,ALL'],
-                           dependencies : [isp_dep, proxy_dep, sequencer_dep],
+                           link_depends : handler_module,
+                           dependencies : version_dep,
                            install : true)

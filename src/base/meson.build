@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: CC0-1.0
 
+# The folders are relative to the prefix, unless they lie outside it.
 configure_file(output : 'install_folders.h', configuration : {
-    'PARCAM_CONFIG_FOLDER' : '"@0@"'.format(get_option('prefix') / config_folder),
-    'PARCAM_IPA_FOLDER' : '"@0@"'.format(get_option('prefix') / ipa_folder),
-    'PARCAM_LIBRARY_FOLDER' : '"@0@"'.format(get_option('prefix') / get_option('libdir')),
-    'PARCAM_TUNING_FOLDER' : '"@0@"'.format(get_option('prefix') / tuning_folder),
-    'PARCAM_WORKER_FOLDER' : '"@0@"'.format(get_option('prefix') / worker_folder),
+    'PARCAM_BUNDLED_LIBCAMERA' : bundled_libcamera.to_string(),
+    'PARCAM_CONFIG_FOLDER' : '"@0@"'.format(config_folder),
+    'PARCAM_IPA_FOLDER' : '"@0@"'.format(ipa_folder),
+    'PARCAM_LIBRARY_FOLDER' : '"@0@"'.format(get_option('libdir')),
+    'PARCAM_PREFIX' : '"@0@"'.format(get_option('prefix')),
+    'PARCAM_PROGRAM_FOLDER' : '"@0@"'.format(get_option('bindir')),
+    'PARCAM_TUNING_FOLDER' : '"@0@"'.format(tuning_folder),
+    'PARCAM_WORKER_FOLDER' : '"@0@"'.format(worker_folder),
 })
 
 base_sources = files(

@@ -19,6 +19,8 @@ namespace fs = std::filesystem;
 
 /* The build leaves this link to the source tree, so that no binary holds either path. */
 constexpr std::string_view kSourceLink = "parcam-source";
+constexpr std::string_view kHandler = "pipeline/pipeline_parcam.so";
+constexpr bool kBundledLibcamera = PARCAM_BUNDLED_LIBCAMERA;
 
 /* The program or library that this code is linked into. */
 fs::path ownFile()
@@ -31,28 +33,46 @@ fs::path ownFile()
 	return fs::canonical(map && *map->l_name ? map->l_name : "/proc/self/exe", ignored);
 }
 
-std::string findBuildFolder()
-{
-	std::error_code ignored;
-	for (fs::path folder = ownFile(); folder.has_relative_path();) {
-		folder = folder.parent_path();
-		if (fs::is_symlink(folder / kSourceLink, ignored))
-			return folder;
+/* An installation is found from this code's own place, so that it can be moved. */
+struct Home {
+	Home()
+	{
+		const fs::path handler = fs::path(PARCAM_IPA_FOLDER) / kHandler;
+		std::error_code ignored;
+
+		for (fs::path folder = ownFile(); folder.has_relative_path();) {
+			folder = folder.parent_path();
+			if (fs::is_symlink(folder / kSourceLink, ignored)) {
+				build = folder;
+				return;
+			}
+			if (handler.is_relative() && fs::exists(folder / handler, ignored)) {
+				prefix = folder;
+				return;
+			}
+		}
 	}
-	return {};
+
+	std::string build;
+	fs::path prefix = PARCAM_PREFIX;
+};
+
+const Home &home()
+{
+	static const Home found;
+	return found;
 }
 
 std::string choose(std::string_view inBuild, std::string_view installed)
 {
-	return buildFolder().empty() ? std::string(installed) : fmt::format("{}/{}", buildFolder(), inBuild);
+	return buildFolder().empty() ? home().prefix / installed : fs::path(buildFolder()) / inBuild;
 }
 
 } /* namespace */
 
 const std::string &buildFolder()
 {
-	static const std::string folder = findBuildFolder();
-	return folder;
+	return home().build;
 }
 
 std::string libraryFolder()
@@ -70,6 +90,29 @@ std::string ipaWorkerFolder()
 	return choose("ipa/interface", PARCAM_WORKER_FOLDER);
 }
 
+std::string handlerFile()
+{
+	return fs::path(choose("", PARCAM_IPA_FOLDER)) / kHandler;
+}
+
+std::vector<std::string> libcameraProgramFolders()
+{
+	if (!kBundledLibcamera)
+		return {};
+	if (buildFolder().empty())
+		return { home().prefix / PARCAM_PROGRAM_FOLDER };
+
+	const std::string apps = buildFolder() + "/subprojects/libcamera/src/apps/";
+	return { apps + "cam", apps + "qcam", apps + "lc-compliance" };
+}
+
+std::vector<std::string> libcameraPluginFolders()
+{
+	if (!kBundledLibcamera)
+		return {};
+	return { choose("subprojects/libcamera/src/gstreamer", PARCAM_LIBRARY_FOLDER "/gstreamer-1.0") };
+}
+
 std::string tuningFile(std::string_view name)
 {
 	std::error_code ignored;
@@ -79,7 +122,7 @@ std::string tuningFile(std::string_view name)
 
 std::string systemBoardFile()
 {
-	return PARCAM_CONFIG_FOLDER "/board.yaml";
+	return home().prefix / PARCAM_CONFIG_FOLDER / "board.yaml";
 }
 
 } /* namespace parcam::paths */

@@ -6,6 +6,8 @@
 
 #include "parcam/base/paths.h"
 
+#include "pipeline/version.h"
+
 #include "commands.h"
 
 namespace parcam::command {
@@ -62,7 +64,9 @@ int main(int argc, char **argv)
 		return kUsageError;
 	}
 
-	const parcam::Status status = action();
+	parcam::Status status = parcam::pipeline::checkLibcamera();
+	if (status)
+		status = action();
 	if (!status)
 		fmt::print(stderr, "parcam: {}\n", status.error().message);
 	return status ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -47,19 +47,26 @@ void setEnvironment(const BoardChoice &choice)
 		setenv(board::kBoardVariable, std::filesystem::absolute(choice.file).c_str(), 1);
 	}
 
-	/* By name, because LD_PRELOAD cannot hold a path with a space in it. */
-	prepend("LD_LIBRARY_PATH", paths::libraryFolder());
-	prepend("LD_PRELOAD", "libparcam.so.0");
+	/*
+	 * A bundled libcamera lies beside libparcam, and LD_PRELOAD cannot hold a path with a
+	 * space in it. Otherwise the program's search for its libraries is left alone.
+	 */
+	const std::string libraries = paths::libraryFolder();
+	if (!paths::libcameraProgramFolders().empty() || libraries.find(' ') != std::string::npos) {
+		prepend("LD_LIBRARY_PATH", libraries);
+		prepend("LD_PRELOAD", "libparcam.so.0");
+	} else {
+		prepend("LD_PRELOAD", libraries + "/libparcam.so.0");
+	}
+
+	/* libparcam would set these itself, but perhaps when the program already has threads. */
 	prepend("LIBCAMERA_IPA_MODULE_PATH", paths::ipaFolder());
 	prepend("LIBCAMERA_IPA_PROXY_PATH", paths::ipaWorkerFolder());
 
-	if (paths::buildFolder().empty())
-		return;
-
-	const std::string libcamera = paths::buildFolder() + "/subprojects/libcamera/src/";
-	for (const char *program : { "cam", "qcam", "lc-compliance" })
-		prepend("PATH", libcamera + "apps/" + program);
-	prepend("GST_PLUGIN_PATH", libcamera + "gstreamer");
+	for (const std::string &folder : paths::libcameraProgramFolders())
+		prepend("PATH", folder);
+	for (const std::string &folder : paths::libcameraPluginFolders())
+		prepend("GST_PLUGIN_PATH", folder);
 }
 
 Status run(Options &options)

@@ -5,6 +5,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace parcam::paths {
 
@@ -15,6 +16,13 @@ const std::string &buildFolder();
 std::string libraryFolder();
 std::string ipaFolder();
 std::string ipaWorkerFolder();
+
+/* The pipeline handler, which libparcam loads. */
+std::string handlerFile();
+
+/* Where the bundled libcamera's programs and GStreamer plugin are. None with the system's. */
+std::vector<std::string> libcameraProgramFolders();
+std::vector<std::string> libcameraPluginFolders();
 
 /* The shipped tuning file of that name. */
 std::string tuningFile(std::string_view name);

@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: CC0-1.0
+
+install_man('parcam.1')
+install_data('parcam.bash', rename : 'parcam',
+             install_dir : get_option('datadir') / 'bash-completion' / 'completions')
+
+# udev and systemd-sysusers read lib/, whatever the folder of libraries is.
+install_data('70-parcam.rules', install_dir : 'lib' / 'udev' / 'rules.d')
+install_data('parcam.sysusers', rename : 'parcam.conf', install_dir : 'lib' / 'sysusers.d')
+
+configure_file(input : 'parcam.pc.in',
+               output : 'parcam.pc',
+               configuration : {
+                   'libcamera_version' : libcamera_version,
+                   'libdir' : '${prefix}' / get_option('libdir'),
+                   'prefix' : get_option('prefix').replace(' ', '\\ '),
+                   'version' : meson.project_version(),
+               },
+               install_dir : get_option('libdir') / 'pkgconfig')
