@@ -5,7 +5,7 @@
 
 #include <bitset>
 
-#include "pixel_array.h"
+#include "specimen.h"
 #include "timeline.h"
 
 namespace parcam::sim {
@@ -76,6 +76,10 @@ public:
 	Frequency clock() const { return clock_; }
 	bool clocked() const { return clock_.hertz > 0.0; }
 
+	void setDepartures(const Departures &departures) { laggard_ = Laggard(departures); }
+	/* Falls back to its state at power-on, as after a dip in a supply. */
+	virtual void brownOut() = 0;
+
 	virtual void setVoltage(Voltage) {}
 	/* The board's frame pulse, with the timing of the frame that it begins. */
 	virtual void frameSync(const bus::SyncGenerator::Timing &) {}
@@ -112,6 +116,7 @@ protected:
 	void startFrame(std::shared_ptr<Frame> frame);
 	/* Ends the frame under way, if any, at the line that it has reached. */
 	void cutFrame();
+	Laggard &laggard() { return laggard_; }
 
 	Host &host() const { return host_; }
 
@@ -121,6 +126,7 @@ private:
 	Frequency clock_;
 	TimePoint alarm_ = kNever;
 	std::shared_ptr<Frame> lastFrame_;
+	Laggard laggard_;
 };
 
 /* Each reads the keys of the simulate mapping that are its own. */

@@ -73,6 +73,17 @@ Flaws readFlaws(const yaml::Node &simulate)
 	};
 }
 
+Departures readDepartures(const yaml::Node &simulate)
+{
+	constexpr unsigned int kMaxDelay = 4;
+
+	return {
+		.shutterDelay = simulate["extra_shutter_delay"].integer<unsigned int>(0, kMaxDelay, 0),
+		.gainDelay = simulate["extra_gain_delay"].integer<unsigned int>(0, kMaxDelay, 0),
+		.gainError = simulate["gain_error"].number(-0.5, 0.5, 0.0),
+	};
+}
+
 std::shared_ptr<Scene> readScene(const yaml::Node &node)
 {
 	const Result<std::shared_ptr<Scene>> scene = Scene::open(node.text("chart"), node.path());
@@ -83,7 +94,7 @@ std::shared_ptr<Scene> readScene(const yaml::Node &node)
 	return nullptr;
 }
 
-std::string readTrace(const yaml::Node &node)
+std::string readOutput(const yaml::Node &node)
 {
 	const std::filesystem::path path = node.path();
 	std::error_code ignored;
@@ -108,17 +119,20 @@ Options readOptions(const yaml::Node &simulate)
 		.pace = simulate["pace"].choice<Pace>({ { "realtime", Pace::Realtime }, { "free", Pace::Free } },
 						      Pace::Realtime),
 		.clockError = simulate["clock_error"].number(-0.9, 1.0, 0.0),
-		.trace = readTrace(simulate["trace"]),
+		.trace = readOutput(simulate["trace"]),
+		.truth = readOutput(simulate["truth"]),
 		.flaws = readFlaws(simulate),
+		.departures = readDepartures(simulate),
+		.faults = readFaults(simulate["faults"]),
 	};
 }
 
-ArraySpec readOptics(const yaml::Node &simulate, ArraySpec spec)
+ArraySpec readOptics(const yaml::Node &simulate, ArraySpec spec, const Flaws &flaws)
 {
 	spec.aperture = simulate["aperture"].number(0.5, 64.0, spec.aperture);
 	if (spec.cfa != Cfa::Mono)
 		spec.cfa = simulate["bayer"].choice<Cfa>(kBayerOrders, spec.cfa);
-	return spec;
+	return simulate["randomise"].boolean(false) ? randomised(spec, flaws) : spec;
 }
 
 } /* namespace parcam::sim */

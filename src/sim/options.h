@@ -3,8 +3,8 @@
 
 #pragma once
 
+#include "faults.h"
 #include "light.h"
-#include "pixel_array.h"
 
 namespace parcam::sim {
 
@@ -21,12 +21,15 @@ struct Options {
 	/* The real clock is 1 + this times the rate that was asked for. */
 	double clockError = 0.0;
 	std::string trace;
+	std::string truth;
 	Flaws flaws;
+	Departures departures;
+	std::vector<FaultRule> faults;
 };
 
 Options readOptions(const yaml::Node &simulate);
 
 /* The chip's own figures, but for those that the mapping overrides. */
-ArraySpec readOptics(const yaml::Node &simulate, ArraySpec spec);
+ArraySpec readOptics(const yaml::Node &simulate, ArraySpec spec, const Flaws &flaws);
 
 } /* namespace parcam::sim */

@@ -39,10 +39,14 @@ struct NoiseTables {
 	std::array<float, kLength> signs;
 };
 
-/* Of a pixel's distance from the picture's middle along one axis. The corners add up to 1. */
-double squaredDistance(unsigned int place, unsigned int origin, unsigned int length, Size picture)
+/*
+ * Of the distance from the lens's axis, along x (0) or y (1), of a place so many
+ * pixels into the picture. A centred lens's corners add up to 1.
+ */
+double squaredDistance(const ArraySpec &spec, size_t axis, double place)
 {
-	const double distance = 2.0 * (place + 0.5 - origin) - length;
+	const Rect &picture = spec.picture;
+	const double distance = 2.0 * (place - spec.lensCentre[axis] * (axis ? picture.height : picture.width));
 	return std::pow(distance / std::hypot(picture.width, picture.height), 2.0);
 }
 
@@ -58,13 +62,12 @@ size_t filterAt(const ArraySpec &spec, unsigned int x, unsigned int y)
 PixelArray::PixelArray(const ArraySpec &spec, const Flaws &flaws)
 	: spec_(spec), flaws_(flaws), charge_(spec.size.width + kRowPadding), codes_(charge_.size())
 {
-	/* An infrared filter cuts more red from oblique rays. */
 	const double falloff = flaws.shading * (1.0 / std::sqrt(spec.cornerLight) - 1.0);
-	falloff_ = { 1.1 * falloff, falloff, 0.95 * falloff };
+	std::ranges::transform(spec.colourFalloff, falloff_.begin(), [&](double share) { return share * falloff; });
 
 	Random random = Random(flaws.seed).fork(Draw::Columns);
 	for (unsigned int x = 0; x < charge_.size(); x++) {
-		xSquared_.push_back(squaredDistance(x, spec.picture.x, spec.picture.width, spec.picture.size()));
+		xSquared_.push_back(squaredDistance(spec, 0, x + 0.5 - spec.picture.x));
 		columnOffsets_.push_back(flaws.noise * spec.columnNoise * random.gaussian());
 	}
 
@@ -96,6 +99,13 @@ const Planes &PixelArray::prepare(Scene &scene) const
 	return scene.planes(spec_.size, spec_.picture);
 }
 
+double PixelArray::lensShare(double x, double y, size_t filter) const
+{
+	const double squared = squaredDistance(spec_, 0, x * spec_.picture.width) +
+			       squaredDistance(spec_, 1, y * spec_.picture.height);
+	return std::pow(1.0 + falloff_[filter] * squared, -2.0);
+}
+
 double PixelArray::whiteCurrent(const Light &light) const
 {
 	/* A matt white surface under E lux gives E / (4 N^2) behind a lens of f-number N. */
@@ -117,13 +127,13 @@ double PixelArray::darkCharge(const Readout &readout) const
 double PixelArray::offset(const Readout &readout) const
 {
 	const double removed = spec_.darkCompensated ? darkCharge(readout) : 0.0;
-	return readout.black - removed * readout.gain * readout.codesPerElectron;
+	return readout.black + spec_.blackShift * readout.maxCode - removed * readout.gain * readout.codesPerElectron;
 }
 
 double PixelArray::blackLevel(const Readout &readout) const
 {
 	const double kept = spec_.darkCompensated ? 0.0 : darkCharge(readout);
-	return readout.black + kept * readout.gain * readout.codesPerElectron;
+	return readout.black + spec_.blackShift * readout.maxCode + kept * readout.gain * readout.codesPerElectron;
 }
 
 void PixelArray::expose(const Shot &shot)
@@ -150,7 +160,7 @@ void PixelArray::collectLight(unsigned int row, double seconds)
 
 	Collection light{};
 	light.xSquared = &xSquared_[spec_.lit.x];
-	light.ySquared = squaredDistance(row, spec_.picture.y, spec_.picture.height, spec_.picture.size());
+	light.ySquared = squaredDistance(spec_, 1, row + 0.5 - spec_.picture.y);
 
 	for (size_t colour = 0; colour < 3; colour++) {
 		const uint16_t *values = &planes.values[colour][row * width];

@@ -26,6 +26,10 @@ struct ArraySpec {
 	/* The lens: its f-number, and the share of the light that reaches the picture's corners. */
 	double aperture = 1.0;
 	double cornerLight = 1.0;
+	/* Where its axis meets the picture, as shares of the width and the height. */
+	std::array<double, 2> lensCentre{ 0.5, 0.5 };
+	/* Of red, green and blue. An infrared filter cuts more red from oblique rays. */
+	std::array<double, 3> colourFalloff{ 1.1, 1.0, 0.95 };
 
 	/* For each lux-second on a green or unfiltered pixel, at 3200 K. */
 	double sensitivity = 0.0;
@@ -37,6 +41,8 @@ struct ArraySpec {
 	/* For each second. */
 	double darkCurrent = 0.0;
 	bool darkCompensated = false;
+	/* Added to the black level, as a share of the largest code. */
+	double blackShift = 0.0;
 
 	/* Hot pixels leak between these two currents. Weak ones see too little light. */
 	unsigned int hotPixels = 0;
@@ -83,6 +89,12 @@ struct Readout {
 class PixelArray
 {
 public:
+	struct Defect {
+		unsigned int column;
+		double response;
+		double leak;
+	};
+
 	PixelArray(const ArraySpec &spec, const Flaws &flaws);
 
 	/* Does the slow part of a scene's first frame. */
@@ -99,13 +111,13 @@ public:
 	/* Electrons a second in the average pixel of a monochrome chip. */
 	double meanCurrent(const Shot &shot) const;
 
-private:
-	struct Defect {
-		unsigned int column;
-		double response;
-		double leak;
-	};
+	const ArraySpec &spec() const { return spec_; }
+	/* By row. */
+	const std::multimap<unsigned int, Defect> &defects() const { return defects_; }
+	/* What the lens passes to a place, given as shares of the picture's width and height. */
+	double lensShare(double x, double y, size_t filter) const;
 
+private:
 	double whiteCurrent(const Light &light) const;
 	double darkCharge(const Readout &readout) const;
 	double offset(const Readout &readout) const;

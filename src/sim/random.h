@@ -57,6 +57,8 @@ enum class Draw : uint8_t { Columns,
 			    Defects,
 			    Noise,
 			    Offset,
-			    Stream };
+			    Stream,
+			    Specimen,
+			    Faults };
 
 } /* namespace parcam::sim */

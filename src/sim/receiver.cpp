@@ -23,8 +23,8 @@ constexpr size_t kMaxSamples = size_t{ 64 } << 20;
 
 } /* namespace */
 
-Receiver::Receiver(Timeline &timeline, PixelArray &array, Trace &trace, const Options &options)
-	: timeline_(timeline), array_(array), trace_(trace), options_(options)
+Receiver::Receiver(Timeline &timeline, PixelArray &array, Trace &trace, Faults &faults, const Options &options)
+	: timeline_(timeline), array_(array), trace_(trace), faults_(faults), options_(options)
 {
 }
 
@@ -41,9 +41,11 @@ Status Receiver::start(const capture::ReceiverFormat &format)
 
 	raster_ = raster;
 	array_.prepare(*options_.scene);
-	if (!onDemand())
-		timeline_.sleepUntil(systemTimebase().now());
+	timeline_.sleepUntil(onDemand() ? timeline_.now() : systemTimebase().now());
+	PARCAM_TRY(faults_.present("receiver"));
+	PARCAM_TRY(toggled());
 
+	faults_.receiverStarted();
 	history_.clear();
 	running_ = true;
 	trace_.setFrame(0);
@@ -53,7 +55,11 @@ Status Receiver::start(const capture::ReceiverFormat &format)
 
 void Receiver::stop()
 {
+	if (const Status status = running_ ? toggled() : Status(); !status)
+		trace_.tell(status.error().message);
+
 	running_ = false;
+	detached_ = false;
 	capturing_ = false;
 	notices_.clear();
 	for (Buffer &buffer : buffers_)
@@ -81,7 +87,7 @@ Shot Receiver::currentShot() const
 
 void Receiver::startFrame(std::shared_ptr<const Frame> frame)
 {
-	if (!running_)
+	if (!running_ || detached_)
 		return;
 	if (capturing_)
 		run();
@@ -96,8 +102,25 @@ void Receiver::startFrame(std::shared_ptr<const Frame> frame)
 		history_.pop_front();
 
 	capturing_ = true;
-	notices_.push_back({ timeline_.now(), false, history_.back() });
 	trace_.setFrame(sequence);
+
+	Capture &capture = history_.back();
+	damage(capture);
+	faults_.frameStarted(*capture.frame);
+	if (capture.fault != Fault::LostFrame)
+		notices_.push_back({ timeline_.now(), false, capture });
+}
+
+void Receiver::damage(Capture &capture)
+{
+	for (Fault kind : { Fault::LostFrame, Fault::ShortFrame, Fault::CorruptFrame }) {
+		if (faults_.take(kind)) {
+			/* Always within the picture. */
+			capture.fault = kind;
+			capture.intact = std::lerp(0.1, 0.8, faults_.damage().uniform());
+			return;
+		}
+	}
 }
 
 bool Receiver::wraps() const
@@ -105,9 +128,11 @@ bool Receiver::wraps() const
 	return raster_.framing == Framing::Stream || raster_.framing == Framing::SerialStream;
 }
 
-unsigned int Receiver::linesOf(const Frame &frame) const
+unsigned int Receiver::linesOf(const Capture &capture) const
 {
-	return wraps() ? frame.lines : std::min(frame.lines, raster_.size.height);
+	const unsigned int sent = capture.frame->lines;
+	const unsigned int lines = wraps() ? sent : std::min(sent, raster_.size.height);
+	return capture.fault == Fault::ShortFrame ? static_cast<unsigned int>(lines * capture.intact) : lines;
 }
 
 TimePoint Receiver::due() const
@@ -116,13 +141,14 @@ TimePoint Receiver::due() const
 		return kNever;
 
 	const Frame &frame = *history_.back().frame;
-	return after(frame.start, frame.linePeriod * linesOf(frame));
+	return after(frame.start, frame.linePeriod * linesOf(history_.back()));
 }
 
 void Receiver::run()
 {
 	capturing_ = false;
-	notices_.push_back({ timeline_.now(), true, history_.back() });
+	if (history_.back().fault != Fault::LostFrame)
+		notices_.push_back({ timeline_.now(), true, history_.back() });
 }
 
 std::optional<FrameTruth> Receiver::truth(uint32_t sequence) const
@@ -132,8 +158,15 @@ std::optional<FrameTruth> Receiver::truth(uint32_t sequence) const
 		return std::nullopt;
 
 	const Readout &readout = found->frame->readout;
-	return FrameTruth{ readout.valid, readout.exposure, readout.gain, array_.blackLevel(readout),
+	return FrameTruth{ readout.valid && !found->fault, readout.exposure, readout.gain, array_.blackLevel(readout),
 			   readout.flips, found->shot.light };
+}
+
+std::optional<Readout> Receiver::lastValidReadout() const
+{
+	const auto found = std::find_if(history_.rbegin(), history_.rend(),
+					[](const Capture &capture) { return capture.frame->readout.valid; });
+	return found == history_.rend() ? std::nullopt : std::optional(found->frame->readout);
 }
 
 void Receiver::wake()
@@ -162,6 +195,10 @@ Result<capture::Event> Receiver::wait(TimePoint deadline)
 	const TimePoint began = timeline_.now();
 
 	for (;;) {
+		PARCAM_TRY(faults_.present("receiver"));
+		if (detached_)
+			return error(ENODEV, "simulated receiver: the device disappeared during this stream");
+
 		const bool pending = !notices_.empty();
 		TimePoint next = pending ? notices_.front().time : std::min(deadline, timeline_.nextDue());
 
@@ -199,6 +236,10 @@ capture::Event Receiver::deliver()
 	if (!onDemand() && systemTimebase().now() - notice.time > allowed)
 		return capture::FrameEnd{ sequence, std::nullopt };
 
+	/* With no sync codes to tell by, only the receiver's own checks can find the damage. */
+	if (notice.capture.fault == Fault::CorruptFrame && raster_.framing != Framing::SyncCodes)
+		return capture::FrameEnd{ sequence, std::nullopt };
+
 	return capture::FrameEnd{ sequence, fillBuffer(notice.capture) };
 }
 
@@ -220,6 +261,17 @@ std::optional<capture::RasterBuffer> Receiver::fillBuffer(const Capture &capture
 				      raster_.size.width * sampleBytes };
 }
 
+void Receiver::garble(const Capture &capture, unsigned int line)
+{
+	constexpr unsigned int kLongestRun = 16;
+	const auto first = static_cast<unsigned int>(raster_.size.height * capture.intact);
+	if (line < first || line > first + array_.random(first).below(kLongestRun))
+		return;
+
+	Random random = array_.random(line);
+	std::ranges::generate(samples_, [&] { return static_cast<uint16_t>(random.next()); });
+}
+
 /* Returns the number of samples that arrived. */
 template<typename Sample>
 size_t Receiver::draw(const Capture &capture, Sample *raster)
@@ -230,9 +282,11 @@ size_t Receiver::draw(const Capture &capture, Sample *raster)
 
 	array_.expose(capture.shot);
 
-	for (unsigned int line = 0; line < linesOf(*capture.frame); line++) {
+	for (unsigned int line = 0; line < linesOf(capture); line++) {
 		capture.frame->draw(line, array_, samples_);
 		samples_.resize(wraps() ? std::min(samples_.size(), raster_.size.area() - count) : raster_.size.width);
+		if (capture.fault == Fault::CorruptFrame)
+			garble(capture, line);
 
 		std::ranges::transform(samples_, raster + count, [shift, mask](uint16_t sample) {
 			return static_cast<Sample>((sample >> (shift & 15)) & mask);

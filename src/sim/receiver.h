@@ -17,7 +17,10 @@ class Receiver final : public capture::Receiver, public Process
 {
 public:
 	/* The options' scene and light may change between frames. */
-	Receiver(Timeline &timeline, PixelArray &array, Trace &trace, const Options &options);
+	Receiver(Timeline &timeline, PixelArray &array, Trace &trace, Faults &faults, const Options &options);
+
+	/* Called at each start, which it can fail, and at each stop. */
+	std::function<Status()> toggled;
 
 	Status start(const capture::ReceiverFormat &format) override;
 	void stop() override;
@@ -33,11 +36,18 @@ public:
 	/* Of the frame under way. While the receiver is stopped, that of a frame 0. */
 	Shot currentShot() const;
 	std::optional<FrameTruth> truth(uint32_t sequence) const;
+	/* Since the last start. */
+	std::optional<Readout> lastValidReadout() const;
+	/* A stream does not outlive its device: waits fail until the next start. */
+	void detach() { detached_ = running_; }
 
 private:
 	struct Capture {
 		std::shared_ptr<const Frame> frame;
 		Shot shot;
+		/* What befalls it on the way, and the share of its lines that comes before the damage. */
+		std::optional<Fault> fault{};
+		double intact = 1.0;
 	};
 
 	struct Notice {
@@ -54,7 +64,9 @@ private:
 
 	Shot shotAt(uint32_t sequence, Duration time) const;
 	bool wraps() const;
-	unsigned int linesOf(const Frame &frame) const;
+	unsigned int linesOf(const Capture &capture) const;
+	void damage(Capture &capture);
+	void garble(const Capture &capture, unsigned int line);
 
 	bool sleep(TimePoint until);
 	capture::Event deliver();
@@ -65,9 +77,11 @@ private:
 	Timeline &timeline_;
 	PixelArray &array_;
 	Trace &trace_;
+	Faults &faults_;
 	const Options &options_;
 
 	bool running_ = false;
+	bool detached_ = false;
 	Raster raster_;
 	std::array<Buffer, kBufferCount> buffers_;
 	std::vector<uint16_t> samples_;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "parcam/base/file.h"
 #include "parcam/base/text.h"
 
 #include "receiver.h"
@@ -28,13 +29,19 @@ class Bench final : public Simulator, private Host
 public:
 	Bench(std::string_view sensor, ChipFactory *factory, const yaml::Node &simulate)
 		: options_(readOptions(simulate)), trace_(sensor, options_.trace),
+		  faults_(options_.faults, options_.flaws.seed, timeline_, trace_),
 		  chip_(factory(*this, options_.flaws, simulate)),
-		  array_(readOptics(simulate, chip_->array()), options_.flaws),
-		  receiver_(timeline_, array_, trace_, options_),
-		  wires_(timeline_, *chip_, trace_, options_.clockError)
+		  array_(readOptics(simulate, chip_->array(), options_.flaws), options_.flaws),
+		  receiver_(timeline_, array_, trace_, faults_, options_),
+		  wires_(timeline_, *chip_, trace_, faults_, options_.clockError)
 	{
 		timeline_.add(receiver_);
 		timeline_.add(*chip_);
+		timeline_.add(faults_);
+
+		chip_->setDepartures(options_.departures);
+		faults_.changed = [this](Fault kind) { suffer(kind); };
+		receiver_.toggled = [this] { return writeTruth(); };
 	}
 
 	bool hasScene() const { return options_.scene != nullptr; }
@@ -56,13 +63,42 @@ public:
 
 private:
 	TimePoint now() const override { return timeline_.now(); }
-	void violation(const std::string &text) override { trace_.violation(text); }
+	void violation(const std::string &text) override
+	{
+		if (faults_.excuses())
+			trace_.line("excused " + text);
+		else
+			trace_.violation(text);
+	}
+
 	void startFrame(std::shared_ptr<const Frame> frame) override { receiver_.startFrame(std::move(frame)); }
 	double meanCurrent() override { return array_.meanCurrent(receiver_.currentShot()); }
+
+	void suffer(Fault kind)
+	{
+		if (kind == Fault::Disappear) {
+			wires_.powerOff();
+			receiver_.detach();
+		}
+
+		if (kind == Fault::StalledClock)
+			wires_.updateClock();
+		else
+			chip_->brownOut();
+	}
+
+	Status writeTruth() const
+	{
+		if (options_.truth.empty())
+			return {};
+		return writeFile(options_.truth,
+				 describeTruth(array_, options_.departures, options_.clockError, receiver_.lastValidReadout()));
+	}
 
 	Options options_;
 	Timeline timeline_;
 	Trace trace_;
+	Faults faults_;
 	std::unique_ptr<Chip> chip_;
 	PixelArray array_;
 	Receiver receiver_;

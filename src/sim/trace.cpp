@@ -16,16 +16,16 @@ namespace {
 
 constexpr size_t kMaxViolations = 1000;
 
-void tell(std::string_view sensor, std::string_view text)
-{
-	fputs(fmt::format("parcam: simulated {}: {}\n", sensor, text).c_str(), stderr);
-}
-
 } /* namespace */
 
 Trace::Trace(std::string_view sensor, std::string path)
 	: sensor_(sensor), path_(std::move(path))
 {
+}
+
+void Trace::tell(std::string_view text) const
+{
+	fputs(fmt::format("parcam: simulated {}: {}\n", sensor_, text).c_str(), stderr);
 }
 
 void Trace::setStreaming(bool streaming)
@@ -51,7 +51,7 @@ void Trace::line(std::string_view text, std::span<const uint8_t> bytes)
 		file_.flush();
 
 	if (!file_) {
-		tell(sensor_, fmt::format("cannot write the trace {}: {}", path_, strerror(errno)));
+		tell(fmt::format("cannot write the trace {}: {}", path_, strerror(errno)));
 		path_.clear();
 	}
 }
@@ -63,7 +63,7 @@ void Trace::violation(const std::string &text)
 	if (violations_.size() == kMaxViolations)
 		return;
 	if (std::ranges::find(violations_, text) == violations_.end())
-		tell(sensor_, "violation: " + text);
+		tell("violation: " + text);
 	violations_.push_back(text);
 }
 

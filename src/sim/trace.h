@@ -25,6 +25,8 @@ public:
 
 	void line(std::string_view text, std::span<const uint8_t> bytes = {});
 	void violation(const std::string &text);
+	/* On standard error. */
+	void tell(std::string_view text) const;
 
 	std::span<const std::string> violations() const { return violations_; }
 

@@ -14,9 +14,39 @@ constexpr Duration kPinEdge = 1us;
 constexpr Duration kI2cBit = Frequency{ 400e3 }.period();
 
 struct Board {
+	/* Comes first in every call that would reach a device. */
+	Status reach(std::string_view device)
+	{
+		timeline.spend({});
+		return faults.present(device);
+	}
+
+	/* The same, for the traffic that a scheduler can hold up. */
+	Status access(std::string_view device)
+	{
+		if (faults.take(Fault::LateWrite))
+			timeline.spend(faults.holdUp());
+		return reach(device);
+	}
+
+	Status busError(std::string_view device)
+	{
+		if (faults.take(Fault::BusError))
+			return error(EIO, "simulated {}: bus error", device);
+		return {};
+	}
+
+	/* For traffic that an error stops before any of it has left. */
+	Status accessWhole(std::string_view device)
+	{
+		PARCAM_TRY(access(device));
+		return busError(device);
+	}
+
 	Timeline &timeline;
 	Chip &chip;
 	Trace &trace;
+	Faults &faults;
 	/* The bits that pins have clocked into a shift register since its last trace line. */
 	std::string serial{};
 };
@@ -31,13 +61,18 @@ public:
 
 	Status write(bus::I2cAddress address, std::span<const uint8_t> bytes) override
 	{
-		PARCAM_TRY(send(address, bytes));
+		PARCAM_TRY(board_.access("I2C bus"));
+
+		/* What went before an error has reached the chip. */
+		const Status status = board_.busError("I2C bus");
+		PARCAM_TRY(send(address, status ? bytes : bytes.first(bytes.size() * 3 / 4)));
 		stop();
-		return {};
+		return status;
 	}
 
 	Status read(bus::I2cAddress address, std::span<const uint8_t> index, std::span<uint8_t> bytes) override
 	{
+		PARCAM_TRY(board_.accessWhole("I2C bus"));
 		if (!index.empty())
 			PARCAM_TRY(send(address, index));
 		PARCAM_TRY(start(address, true));
@@ -59,7 +94,7 @@ private:
 	Status start(bus::I2cAddress address, bool reading)
 	{
 		board_.timeline.spend(kI2cBit + kByte);
-		if (board_.chip.i2cStart(address, reading))
+		if (!board_.faults.take(Fault::Nack) && board_.chip.i2cStart(address, reading))
 			return {};
 
 		stop();
@@ -101,6 +136,7 @@ public:
 		if (format.mode > 3 || !(format.maxRate.hertz > 0.0))
 			return error(EINVAL, "simulated SPI bus: needs a mode from 0 to 3 and a rate above 0");
 
+		PARCAM_TRY(board_.reach("SPI bus"));
 		format_ = format;
 		board_.chip.setPin(Pin::Sclk, idleLevel());
 		return {};
@@ -111,6 +147,7 @@ public:
 		if (!reply.empty() && reply.size() != bytes.size())
 			return error(EINVAL, "simulated SPI bus: a reply must be as long as its request");
 
+		PARCAM_TRY(board_.accessWhole("SPI bus"));
 		std::vector<uint8_t> wire = reordered(bytes);
 		board_.trace.line("spi w", wire);
 
@@ -132,6 +169,7 @@ public:
 		if (count > 64)
 			return error(EINVAL, "simulated SPI bus: a word has at most 64 bits");
 
+		PARCAM_TRY(board_.accessWhole("SPI bus"));
 		std::string text = "serial ";
 		for (unsigned int i = 0; i < count; i++)
 			text += (bits >> i) & 1 ? '1' : '0';
@@ -205,6 +243,7 @@ public:
 
 	Status set(bool level) override
 	{
+		PARCAM_TRY(board_.accessWhole("pin"));
 		if (!driven_ || board_.chip.high(pin_) != level)
 			record(level);
 
@@ -246,6 +285,7 @@ public:
 
 	Status set(Voltage voltage) override
 	{
+		PARCAM_TRY(board_.accessWhole("DAC"));
 		board_.chip.setVoltage(voltage);
 		board_.timeline.spend(kPinEdge);
 		return {};
@@ -272,16 +312,27 @@ public:
 
 	Status disable() override { return set({}); }
 
+	void update() { board_.chip.setClock(board_.faults.lasting(Fault::StalledClock) ? Frequency() : rate_); }
+
+	void powerOff()
+	{
+		rate_ = {};
+		update();
+	}
+
 private:
 	Status set(Frequency rate)
 	{
-		board_.chip.setClock(rate);
+		PARCAM_TRY(board_.reach("clock"));
+		rate_ = rate;
+		update();
 		board_.timeline.spend(kPinEdge);
 		return {};
 	}
 
 	Board &board_;
 	double factor_;
+	Frequency rate_;
 };
 
 class PulseGenerator final : public bus::SyncGenerator, public Process
@@ -297,6 +348,7 @@ public:
 		if (!timing.clocksPerLine || !timing.linesPerFrame)
 			return error(EINVAL, "simulated sync generator: lines and frames cannot be empty");
 
+		PARCAM_TRY(board_.reach("sync generator"));
 		timing_ = timing;
 		if (next_ == kNever)
 			next_ = after(board_.timeline.now(), kPinEdge);
@@ -305,9 +357,11 @@ public:
 
 	Status stop() override
 	{
-		next_ = kNever;
-		return {};
+		powerOff();
+		return board_.reach("sync generator");
 	}
+
+	void powerOff() { next_ = kNever; }
 
 	/* It counts the chip's clock, and waits while there is none. */
 	TimePoint due() const override { return board_.chip.clocked() ? next_ : kNever; }
@@ -342,8 +396,8 @@ struct Wires::Parts {
 	std::list<OutputPin> pins;
 };
 
-Wires::Wires(Timeline &timeline, Chip &chip, Trace &trace, double clockError)
-	: parts_(std::make_unique<Parts>(Board{ timeline, chip, trace }, clockError))
+Wires::Wires(Timeline &timeline, Chip &chip, Trace &trace, Faults &faults, double clockError)
+	: parts_(std::make_unique<Parts>(Board{ timeline, chip, trace, faults }, clockError))
 {
 	const Ports ports = chip.ports();
 
@@ -361,5 +415,16 @@ Wires::Wires(Timeline &timeline, Chip &chip, Trace &trace, double clockError)
 }
 
 Wires::~Wires() = default;
+
+void Wires::updateClock()
+{
+	parts_->clock.update();
+}
+
+void Wires::powerOff()
+{
+	parts_->sync.powerOff();
+	parts_->clock.powerOff();
+}
 
 } /* namespace parcam::sim */

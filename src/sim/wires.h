@@ -3,19 +3,23 @@
 
 #pragma once
 
-#include "chip.h"
-#include "trace.h"
+#include "faults.h"
 
 namespace parcam::sim {
 
 class Wires
 {
 public:
-	Wires(Timeline &timeline, Chip &chip, Trace &trace, double clockError);
+	Wires(Timeline &timeline, Chip &chip, Trace &trace, Faults &faults, double clockError);
 	~Wires();
 
 	/* Only what the chip has a port for. */
 	const bus::Wiring &wiring() const { return wiring_; }
+
+	/* After a stall has begun or ended. */
+	void updateClock();
+	/* Stops the clock and the sync pulses. */
+	void powerOff();
 
 private:
 	struct Parts;

@@ -3,6 +3,7 @@
 sim_test_sources = files(
     'adcs_test.cpp',
     'board_test.cpp',
+    'faults_test.cpp',
     'imx322_rig.cpp',
     'imx322_rules_test.cpp',
     'imx322_test.cpp',

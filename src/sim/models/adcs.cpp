@@ -92,6 +92,7 @@ public:
 
 	ArraySpec array() const override;
 	Ports ports() const override;
+	void brownOut() override;
 
 	bool i2cStart(bus::I2cAddress address, bool read) override;
 	void i2cWrite(uint8_t byte) override;
@@ -176,6 +177,12 @@ void Adcs::halt()
 	readoutEnd_ = {};
 }
 
+void Adcs::brownOut()
+{
+	halt();
+	resetRegisters();
+}
+
 void Adcs::edge(Pin pin)
 {
 	if (pin != Pin::Nrst)
@@ -188,8 +195,7 @@ void Adcs::edge(Pin pin)
 		return;
 	}
 
-	halt();
-	resetRegisters();
+	brownOut();
 	resetStart_ = now();
 }
 
@@ -288,6 +294,7 @@ void Adcs::control(uint8_t value)
 	if (value == kControlRun) {
 		exposing_ = latch();
 		first_ = true;
+		laggard().restart();
 		if (exposing_)
 			setAlarm(after(std::max(now(), readoutEnd_), exposing_->nextExposure));
 	} else if (value != kControlReset && (registers_[Config] & kConfigFinishFrame)) {
@@ -398,6 +405,7 @@ void Adcs::alarm()
 	frame->readout.exposure = exposing_->nextExposure;
 	/* Rows that were reset at one pace and read at another are unevenly exposed. */
 	frame->readout.valid = frame->linePeriod == exposing_->linePeriod && frame->lines == exposing_->lines;
+	laggard().apply(frame->readout);
 
 	exposing_ = frame;
 	readoutEnd_ = after(now(), frame->linePeriod * frame->lines);

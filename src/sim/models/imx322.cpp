@@ -41,6 +41,7 @@ public:
 			 .sync = true };
 	}
 
+	void brownOut() override;
 	bool i2cStart(bus::I2cAddress address, bool read) override;
 	void i2cWrite(uint8_t byte) override;
 	uint8_t i2cRead() override { return registers_.read(index_++); }
@@ -212,6 +213,12 @@ void Imx322::edge(Pin pin)
 	}
 }
 
+void Imx322::brownOut()
+{
+	registers_.reset();
+	halt();
+}
+
 void Imx322::clockChanged()
 {
 	power_.clockChanged();
@@ -230,6 +237,7 @@ bool Imx322::operating() const
 void Imx322::halt()
 {
 	cutFrame();
+	laggard().restart();
 	frame_.reset();
 	setAlarm(kNever);
 	phase_ = Phase::Stopped;
@@ -348,6 +356,7 @@ void Imx322::latch()
 
 	frame_->configure(settings_, clock().period());
 	frame_->readout.valid &= modeIsRight_ && shape() == before && frame_->lines >= frame_->neededLines;
+	laggard().apply(frame_->readout);
 
 	blankPeriods_ = master() ? settings_.svs : 0;
 	const unsigned int swept = settings_.spl <= blankPeriods_ ? settings_.spl : 0;

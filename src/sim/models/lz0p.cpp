@@ -87,6 +87,7 @@ public:
 
 	ArraySpec array() const override { return part_.array; }
 	Ports ports() const override;
+	void brownOut() override;
 	void frameSync(const bus::SyncGenerator::Timing &timing) override;
 
 private:
@@ -152,6 +153,13 @@ void Lz0p::halt()
 	barredStart_ = kNever;
 }
 
+void Lz0p::brownOut()
+{
+	halt();
+	shifter_ = clocks_ = 0;
+	loaded_ = part_.decode(0, *this);
+}
+
 /* False if the chip cannot hear it. */
 bool Lz0p::checkTraffic() const
 {
@@ -170,9 +178,7 @@ void Lz0p::edge(Pin pin)
 
 	if (pin == Pin::Stby) {
 		/* Standby cuts the power to every circuit. */
-		halt();
-		shifter_ = clocks_ = 0;
-		loaded_ = part_.decode(0, *this);
+		brownOut();
 		return;
 	}
 
@@ -231,8 +237,10 @@ void Lz0p::frameSync(const bus::SyncGenerator::Timing &timing)
 	/* Only the frame before can have swept the shutter. */
 	const bool follows = frame_ && now() == nextSync_;
 	const Word word = follows ? frame_->word : loaded_;
-	if (!follows)
+	if (!follows) {
 		nextExposure_.reset();
+		laggard().restart();
+	}
 
 	frame_ = std::make_shared<RasterFrame>(part_, clocksPerPixel_);
 	frame_->start = now();
@@ -275,6 +283,7 @@ void Lz0p::alarm()
 	const bool works = checkTiming() && !loaded_.converterOff;
 	frame_->readout.valid &= works && loaded_.mode == frame_->word.mode;
 	apply(loaded_);
+	laggard().apply(frame_->readout);
 
 	const unsigned int unexposed = loaded_.shutter < frame_->lines ? loaded_.shutter : 0;
 	nextExposure_ = frame_->linePeriod * (frame_->lines - unexposed);

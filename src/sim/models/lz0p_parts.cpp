@@ -103,7 +103,7 @@ const Part &lz0p3816()
 		.array = withSharedFigures({
 			.size = { 2 + 655 + 24, 3 + 494 + 3 },
 			.lit = { 2, 3, 655, 494 },
-			.picture = { 2 + 8, 3 + 6, 640, 480 },
+			.picture = { 2 + 8, 3 + 8, 640, 480 },
 			.aperture = 0.7,
 			.cornerLight = 0.7,
 			.sensitivity = sensitivity(250.0, 3.4),

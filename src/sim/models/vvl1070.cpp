@@ -128,6 +128,7 @@ public:
 
 	ArraySpec array() const override;
 	Ports ports() const override;
+	void brownOut() override;
 	void setVoltage(Voltage voltage) override;
 
 private:
@@ -217,9 +218,16 @@ void Vvl1070::setVoltage(Voltage voltage)
 void Vvl1070::restart()
 {
 	cutFrame();
+	laggard().restart();
 	lastPixelPeriod_.reset();
 	sync0End_ = {};
 	setAlarm(clocked() && high(Pin::Rst) ? after(now(), pixelPeriod() * kLinePixels) : kNever);
+}
+
+void Vvl1070::brownOut()
+{
+	counter_ = {};
+	restart();
 }
 
 void Vvl1070::clockChanged()
@@ -238,8 +246,7 @@ void Vvl1070::edge(Pin pin)
 		else if (clocked() && now() - resetStart_ < 2.0 * clock().period())
 			violation("RST was low for less than two CLKI periods");
 
-		counter_ = {};
-		restart();
+		brownOut();
 	} else if (pin == Pin::Synci && !high(pin)) {
 		restart();
 	} else if (pin == Pin::Eclk && high(pin) && high(Pin::Rst)) {
@@ -305,6 +312,7 @@ void Vvl1070::alarm()
 	readout.black = kBlack;
 	readout.maxCode = UINT8_MAX;
 	readout.codesPerElectron = (readout.maxCode - kBlack) / kFullScale;
+	laggard().apply(readout);
 
 	lastPixelPeriod_ = pixelPeriod();
 	sync0End_ = after(now(), pixelPeriod());

@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* How one chip differs from its kind, and the file that gives it away */
+
+#include "specimen.h"
+
+#include <fmt/core.h>
+
+namespace parcam::sim {
+
+namespace {
+
+constexpr Size kGrid{ 17, 13 };
+
+template<typename T>
+T delayed(std::deque<T> &line, const T &value, unsigned int delay)
+{
+	line.push_back(value);
+	if (line.size() > delay + 1)
+		line.pop_front();
+	return line.front();
+}
+
+std::string shadingGains(const PixelArray &array, size_t filter)
+{
+	const double centre = array.lensShare(0.5, 0.5, filter);
+	std::string gains;
+
+	for (unsigned int y = 0; y < kGrid.height; y++) {
+		for (unsigned int x = 0; x < kGrid.width; x++)
+			gains += fmt::format("{}{:.4f}", gains.empty() ? "" : ", ",
+					     centre / array.lensShare(x / (kGrid.width - 1.0), y / (kGrid.height - 1.0), filter));
+	}
+
+	return gains;
+}
+
+std::string describeDefects(const PixelArray &array)
+{
+	const ArraySpec &spec = array.spec();
+	std::string entries;
+
+	for (const auto &[row, defect] : array.defects()) {
+		/* Places before the picture wrap round to after it. */
+		const unsigned int x = defect.column - spec.picture.x;
+		const unsigned int y = row - spec.picture.y;
+		if (x < spec.picture.width && y < spec.picture.height)
+			entries += fmt::format("{}\n  {{ x: {}, y: {}, response: {:.4f}, leak: {:.4f} }}", entries.empty() ? "" : ",", x, y,
+					       defect.response, defect.leak / spec.fullWell);
+	}
+
+	return fmt::format("defects: [{}]\n", entries);
+}
+
+} /* namespace */
+
+ArraySpec randomised(ArraySpec spec, const Flaws &flaws)
+{
+	Random random = Random(flaws.seed).fork(Draw::Specimen);
+	const auto between = [&](double least, double most) { return std::lerp(least, most, random.uniform()); };
+
+	/* Upwards only: some chips put black at code 0. */
+	spec.blackShift = flaws.blackError * between(0.005, 0.02);
+
+	spec.cornerLight = std::pow(spec.cornerLight, between(0.6, 1.5));
+	spec.lensCentre = { between(0.45, 0.55), between(0.45, 0.55) };
+	spec.colourFalloff = { between(1.0, 1.25), 1.0, between(0.85, 1.0) };
+
+	spec.filters.red *= between(0.85, 1.15);
+	spec.filters.blue *= between(0.85, 1.15);
+	spec.filters.crosstalk *= between(0.7, 1.4);
+
+	spec.readNoise *= between(0.7, 1.5);
+	spec.converterNoise *= between(0.7, 1.5);
+	spec.columnNoise *= between(1.0, 3.0);
+	spec.hotPixels = std::lround(spec.hotPixels * between(0.7, 1.5));
+	spec.weakPixels = std::lround(spec.weakPixels * between(0.7, 1.5));
+	return spec;
+}
+
+void Laggard::apply(Readout &readout)
+{
+	/* An invalid frame's exposure is no setting that could be handed on. */
+	if (readout.valid)
+		readout.exposure = delayed(exposures_, readout.exposure, departures_.shutterDelay);
+	else
+		exposures_.clear();
+
+	const Readout earlier = delayed(conversions_, readout, departures_.gainDelay);
+	readout.gain = std::pow(earlier.gain, 1.0 + departures_.gainError);
+	readout.trim = earlier.trim;
+	readout.black = earlier.black;
+}
+
+void Laggard::restart()
+{
+	exposures_.clear();
+	conversions_.clear();
+}
+
+std::string describeTruth(const PixelArray &array, const Departures &departures, double clockError,
+			  const std::optional<Readout> &readout)
+{
+	const ArraySpec &spec = array.spec();
+	std::string text = fmt::format("size: {}x{}\n", spec.picture.width, spec.picture.height);
+
+	if (readout)
+		text += fmt::format("black_level: {:.4f}\nmax_code: {}\n", array.blackLevel(*readout), readout->maxCode);
+
+	text += fmt::format("extra_shutter_delay: {}\nextra_gain_delay: {}\ngain_error: {:.6f}\nclock_error: {:.6f}\n",
+			    departures.shutterDelay, departures.gainDelay, departures.gainError, clockError);
+
+	text += fmt::format("shading:\n  grid: {}x{}\n", kGrid.width, kGrid.height);
+	for (size_t filter = 0; std::string_view colour : { "red", "green", "blue" }) {
+		if (spec.cfa != Cfa::Mono || colour == "green")
+			text += fmt::format("  {}: [{}]\n", colour, shadingGains(array, filter));
+		filter++;
+	}
+
+	return text + describeDefects(array);
+}
+
+} /* namespace parcam::sim */

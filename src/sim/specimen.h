@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* How one chip differs from its kind, and the file that gives it away */
+
+#pragma once
+
+#include <deque>
+
+#include "pixel_array.h"
+
+namespace parcam::sim {
+
+/* Another lens, other filters, noise and defects, and a black level of its own. */
+ArraySpec randomised(ArraySpec spec, const Flaws &flaws);
+
+/* From what the datasheet says, or the model assumes. */
+struct Departures {
+	/* In frames. */
+	unsigned int shutterDelay = 0;
+	unsigned int gainDelay = 0;
+	/* Each gain is 1 + this times as many decibels. */
+	double gainError = 0.0;
+};
+
+/* Turns what a frame should be taken with into what it is taken with. */
+class Laggard
+{
+public:
+	Laggard() = default;
+	explicit Laggard(const Departures &departures)
+		: departures_(departures)
+	{
+	}
+
+	/* Once for each frame, when its settings have latched. */
+	void apply(Readout &readout);
+	/* A chip that starts afresh has no older settings to show. */
+	void restart();
+
+private:
+	Departures departures_;
+	std::deque<Duration> exposures_;
+	std::deque<Readout> conversions_;
+};
+
+/* As YAML. The black level is that of the readout, if there is one. */
+std::string describeTruth(const PixelArray &array, const Departures &departures, double clockError,
+			  const std::optional<Readout> &readout);
+
+} /* namespace parcam::sim */
