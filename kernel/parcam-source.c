@@ -1,0 +1,494 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A V4L2 source for image sensors that are driven from user space
+ *
+ * Receivers offer no usable video node until a source subdevice binds. This
+ * one stands for the sensor in the media graph and switches its supplies and
+ * clock. It never talks to the chip, so it takes user space's word for the
+ * format and the pixel rate.
+ */
+
+#include <linux/clk.h>
+#include <linux/mod_devicetable.h>
+#include <linux/module.h>
+#include <linux/platform_device.h>
+#include <linux/property.h>
+#include <linux/regulator/consumer.h>
+
+#include <media/v4l2-async.h>
+#include <media/v4l2-ctrls.h>
+#include <media/v4l2-event.h>
+#include <media/v4l2-fwnode.h>
+#include <media/v4l2-subdev.h>
+
+#define PARCAM_MIN_SIZE 2U
+#define PARCAM_MAX_SIZE 8192U
+#define PARCAM_DEFAULT_WIDTH 640
+#define PARCAM_DEFAULT_HEIGHT 480
+#define PARCAM_DEFAULT_PIXEL_RATE 25000000
+
+/* In the order in which they rise: core, interface, analogue. */
+static const char *const parcam_supply_names[] = { "dvdd", "ovdd", "avdd" };
+
+#define PARCAM_NUM_SUPPLIES ARRAY_SIZE(parcam_supply_names)
+
+static const u32 parcam_codes[] = {
+	MEDIA_BUS_FMT_SRGGB8_1X8,   MEDIA_BUS_FMT_SGRBG8_1X8,
+	MEDIA_BUS_FMT_SGBRG8_1X8,   MEDIA_BUS_FMT_SBGGR8_1X8,
+	MEDIA_BUS_FMT_SRGGB10_1X10, MEDIA_BUS_FMT_SGRBG10_1X10,
+	MEDIA_BUS_FMT_SGBRG10_1X10, MEDIA_BUS_FMT_SBGGR10_1X10,
+	MEDIA_BUS_FMT_SRGGB12_1X12, MEDIA_BUS_FMT_SGRBG12_1X12,
+	MEDIA_BUS_FMT_SGBRG12_1X12, MEDIA_BUS_FMT_SBGGR12_1X12,
+	MEDIA_BUS_FMT_Y8_1X8,	    MEDIA_BUS_FMT_Y10_1X10,
+	MEDIA_BUS_FMT_Y12_1X12,
+};
+
+struct parcam_source {
+	struct v4l2_subdev sd;
+	struct media_pad pad;
+	struct v4l2_fwnode_endpoint endpoint;
+
+	struct v4l2_ctrl_handler ctrls;
+	struct v4l2_ctrl *pixel_rate;
+	struct v4l2_ctrl *link_freq;
+
+	struct regulator_bulk_data supplies[PARCAM_NUM_SUPPLIES];
+	struct clk *clk;
+};
+
+static struct parcam_source *to_parcam_source(struct v4l2_subdev *sd)
+{
+	return container_of(sd, struct parcam_source, sd);
+}
+
+static void parcam_disable_supplies(struct parcam_source *source,
+				    unsigned int count)
+{
+	while (count--)
+		regulator_disable(source->supplies[count].consumer);
+}
+
+/*
+ * A stream and each open file hold one reference to the power. The clock and
+ * regulator frameworks count them, and the state's lock orders the sequences.
+ */
+static int parcam_power_get(struct parcam_source *source)
+{
+	struct device *dev = source->sd.dev;
+	unsigned int i;
+	int ret;
+
+	/* regulator_bulk_enable() would raise them all at once. */
+	for (i = 0; i < PARCAM_NUM_SUPPLIES; i++) {
+		ret = regulator_enable(source->supplies[i].consumer);
+		if (ret) {
+			dev_err(dev, "cannot enable %s-supply: %d\n",
+				parcam_supply_names[i], ret);
+			goto err_supplies;
+		}
+	}
+
+	ret = clk_prepare_enable(source->clk);
+	if (ret) {
+		dev_err(dev, "cannot enable the clock: %d\n", ret);
+		goto err_supplies;
+	}
+
+	return 0;
+
+err_supplies:
+	parcam_disable_supplies(source, i);
+	return ret;
+}
+
+static void parcam_power_put(struct parcam_source *source)
+{
+	clk_disable_unprepare(source->clk);
+	parcam_disable_supplies(source, PARCAM_NUM_SUPPLIES);
+}
+
+/* An open node keeps the chip powered, for register access without a stream. */
+static int parcam_open(struct v4l2_subdev *sd, struct v4l2_subdev_fh *fh)
+{
+	guard(mutex)(sd->state_lock);
+
+	return parcam_power_get(to_parcam_source(sd));
+}
+
+static int parcam_close(struct v4l2_subdev *sd, struct v4l2_subdev_fh *fh)
+{
+	guard(mutex)(sd->state_lock);
+
+	parcam_power_put(to_parcam_source(sd));
+	return 0;
+}
+
+/* Receivers read the rates once, as they start. */
+static void parcam_grab_rates(struct parcam_source *source, bool grab)
+{
+	__v4l2_ctrl_grab(source->pixel_rate, grab);
+	__v4l2_ctrl_grab(source->link_freq, grab);
+}
+
+static int parcam_enable_streams(struct v4l2_subdev *sd,
+				 struct v4l2_subdev_state *state, u32 pad,
+				 u64 streams_mask)
+{
+	struct parcam_source *source = to_parcam_source(sd);
+	int ret;
+
+	ret = parcam_power_get(source);
+	if (ret)
+		return ret;
+
+	parcam_grab_rates(source, true);
+	return 0;
+}
+
+static int parcam_disable_streams(struct v4l2_subdev *sd,
+				  struct v4l2_subdev_state *state, u32 pad,
+				  u64 streams_mask)
+{
+	struct parcam_source *source = to_parcam_source(sd);
+
+	parcam_grab_rates(source, false);
+	parcam_power_put(source);
+	return 0;
+}
+
+static bool parcam_has_code(u32 code)
+{
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(parcam_codes); i++) {
+		if (parcam_codes[i] == code)
+			return true;
+	}
+
+	return false;
+}
+
+static void parcam_fill_format(struct v4l2_mbus_framefmt *format, u32 code,
+			       u32 width, u32 height)
+{
+	*format = (struct v4l2_mbus_framefmt){
+		.width = clamp(width, PARCAM_MIN_SIZE, PARCAM_MAX_SIZE),
+		.height = clamp(height, PARCAM_MIN_SIZE, PARCAM_MAX_SIZE),
+		.code = parcam_has_code(code) ? code : parcam_codes[0],
+		.field = V4L2_FIELD_NONE,
+		.colorspace = V4L2_COLORSPACE_RAW,
+		.ycbcr_enc = V4L2_YCBCR_ENC_601,
+		.quantization = V4L2_QUANTIZATION_FULL_RANGE,
+		.xfer_func = V4L2_XFER_FUNC_NONE,
+	};
+}
+
+static int parcam_init_state(struct v4l2_subdev *sd,
+			     struct v4l2_subdev_state *state)
+{
+	parcam_fill_format(v4l2_subdev_state_get_format(state, 0),
+			   parcam_codes[0], PARCAM_DEFAULT_WIDTH,
+			   PARCAM_DEFAULT_HEIGHT);
+	return 0;
+}
+
+static int parcam_enum_mbus_code(struct v4l2_subdev *sd,
+				 struct v4l2_subdev_state *state,
+				 struct v4l2_subdev_mbus_code_enum *code)
+{
+	if (code->index >= ARRAY_SIZE(parcam_codes))
+		return -EINVAL;
+
+	code->code = parcam_codes[code->index];
+	return 0;
+}
+
+static int parcam_enum_frame_size(struct v4l2_subdev *sd,
+				  struct v4l2_subdev_state *state,
+				  struct v4l2_subdev_frame_size_enum *size)
+{
+	if (size->index || !parcam_has_code(size->code))
+		return -EINVAL;
+
+	size->min_width = PARCAM_MIN_SIZE;
+	size->max_width = PARCAM_MAX_SIZE;
+	size->min_height = PARCAM_MIN_SIZE;
+	size->max_height = PARCAM_MAX_SIZE;
+	return 0;
+}
+
+static int parcam_set_fmt(struct v4l2_subdev *sd,
+			  struct v4l2_subdev_state *state,
+			  struct v4l2_subdev_format *fmt)
+{
+	struct v4l2_mbus_framefmt *format = &fmt->format;
+
+	if (fmt->which == V4L2_SUBDEV_FORMAT_ACTIVE &&
+	    v4l2_subdev_is_streaming(sd))
+		return -EBUSY;
+
+	parcam_fill_format(format, format->code, format->width, format->height);
+	*v4l2_subdev_state_get_format(state, 0) = *format;
+	return 0;
+}
+
+static int parcam_get_mbus_config(struct v4l2_subdev *sd, unsigned int pad,
+				  struct v4l2_mbus_config *config)
+{
+	struct v4l2_fwnode_endpoint *endpoint = &to_parcam_source(sd)->endpoint;
+
+	config->type = endpoint->bus_type;
+	if (endpoint->bus_type == V4L2_MBUS_PARALLEL)
+		config->bus.parallel = endpoint->bus.parallel;
+	else
+		config->bus.mipi_csi2 = endpoint->bus.mipi_csi2;
+
+	return 0;
+}
+
+static const struct v4l2_subdev_core_ops parcam_core_ops = {
+	.log_status = v4l2_ctrl_subdev_log_status,
+	.subscribe_event = v4l2_ctrl_subdev_subscribe_event,
+	.unsubscribe_event = v4l2_event_subdev_unsubscribe,
+};
+
+static const struct v4l2_subdev_video_ops parcam_video_ops = {
+	.s_stream = v4l2_subdev_s_stream_helper,
+};
+
+static const struct v4l2_subdev_pad_ops parcam_pad_ops = {
+	.enum_mbus_code = parcam_enum_mbus_code,
+	.enum_frame_size = parcam_enum_frame_size,
+	.get_fmt = v4l2_subdev_get_fmt,
+	.set_fmt = parcam_set_fmt,
+	.get_mbus_config = parcam_get_mbus_config,
+	.enable_streams = parcam_enable_streams,
+	.disable_streams = parcam_disable_streams,
+};
+
+static const struct v4l2_subdev_ops parcam_ops = {
+	.core = &parcam_core_ops,
+	.video = &parcam_video_ops,
+	.pad = &parcam_pad_ops,
+};
+
+static const struct v4l2_subdev_internal_ops parcam_internal_ops = {
+	.init_state = parcam_init_state,
+	.open = parcam_open,
+	.close = parcam_close,
+};
+
+static const struct media_entity_operations parcam_entity_ops = {
+	.get_fwnode_pad = v4l2_subdev_get_fwnode_pad_1_to_1,
+};
+
+/*
+ * A parallel link's frequency is its pixel clock, so the nearest one follows
+ * the pixel rate. A CSI-2 link's is up to whatever serialises the pixels.
+ */
+static int parcam_set_pixel_rate(struct v4l2_ctrl *ctrl)
+{
+	struct parcam_source *source =
+		container_of(ctrl->handler, struct parcam_source, ctrls);
+	struct v4l2_ctrl *link = source->link_freq;
+	s64 rate = *ctrl->p_new.p_s64;
+	unsigned int i, nearest = 0;
+
+	if (!link || source->endpoint.bus_type != V4L2_MBUS_PARALLEL)
+		return 0;
+
+	for (i = 1; i <= link->maximum; i++) {
+		if (abs(link->qmenu_int[i] - rate) <
+		    abs(link->qmenu_int[nearest] - rate))
+			nearest = i;
+	}
+
+	return __v4l2_ctrl_s_ctrl(link, nearest);
+}
+
+static const struct v4l2_ctrl_ops parcam_ctrl_ops = {
+	.s_ctrl = parcam_set_pixel_rate,
+};
+
+static int parcam_get_resources(struct parcam_source *source,
+				struct device *dev)
+{
+	unsigned int i;
+	int ret;
+
+	for (i = 0; i < PARCAM_NUM_SUPPLIES; i++)
+		source->supplies[i].supply = parcam_supply_names[i];
+
+	ret = devm_regulator_bulk_get(dev, PARCAM_NUM_SUPPLIES,
+				      source->supplies);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot get the supplies\n");
+
+	source->clk = devm_clk_get_optional(dev, NULL);
+	if (IS_ERR(source->clk))
+		return dev_err_probe(dev, PTR_ERR(source->clk),
+				     "cannot get the clock\n");
+
+	return 0;
+}
+
+static int parcam_parse_endpoint(struct v4l2_fwnode_endpoint *endpoint,
+				 struct device *dev)
+{
+	struct fwnode_handle *node;
+	int ret;
+
+	node = fwnode_graph_get_next_endpoint(dev_fwnode(dev), NULL);
+	if (!node)
+		return dev_err_probe(dev, -ENXIO,
+				     "needs a port with an endpoint\n");
+
+	ret = v4l2_fwnode_endpoint_alloc_parse(node, endpoint);
+	fwnode_handle_put(node);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot parse the endpoint\n");
+
+	if (endpoint->bus_type != V4L2_MBUS_PARALLEL &&
+	    endpoint->bus_type != V4L2_MBUS_CSI2_DPHY) {
+		v4l2_fwnode_endpoint_free(endpoint);
+		return dev_err_probe(dev, -EINVAL, "bus-type must be 4 or 5\n");
+	}
+
+	return 0;
+}
+
+static int parcam_init_controls(struct parcam_source *source)
+{
+	unsigned int count = source->endpoint.nr_of_link_frequencies;
+	const s64 *menu = (const s64 *)source->endpoint.link_frequencies;
+	struct v4l2_ctrl_handler *ctrls = &source->ctrls;
+	int ret;
+
+	v4l2_ctrl_handler_init(ctrls, 2);
+
+	source->pixel_rate = v4l2_ctrl_new_std(ctrls, &parcam_ctrl_ops,
+					       V4L2_CID_PIXEL_RATE, 1, INT_MAX,
+					       1, PARCAM_DEFAULT_PIXEL_RATE);
+	if (count)
+		source->link_freq = v4l2_ctrl_new_int_menu(
+			ctrls, NULL, V4L2_CID_LINK_FREQ, count - 1, 0, menu);
+
+	ret = ctrls->error;
+	if (ret) {
+		v4l2_ctrl_handler_free(ctrls);
+		return ret;
+	}
+
+	/* Only user space knows the sensor's mode. */
+	source->pixel_rate->flags = V4L2_CTRL_FLAG_UPDATE |
+				    V4L2_CTRL_FLAG_EXECUTE_ON_WRITE;
+	return 0;
+}
+
+static int parcam_register(struct parcam_source *source, struct device *dev)
+{
+	struct v4l2_subdev *sd = &source->sd;
+	int ret;
+
+	v4l2_subdev_init(sd, &parcam_ops);
+	snprintf(sd->name, sizeof(sd->name), "parcam-source %s", dev_name(dev));
+	sd->dev = dev;
+	sd->owner = THIS_MODULE;
+	sd->flags = V4L2_SUBDEV_FL_HAS_DEVNODE | V4L2_SUBDEV_FL_HAS_EVENTS;
+	sd->internal_ops = &parcam_internal_ops;
+	sd->ctrl_handler = &source->ctrls;
+	sd->state_lock = source->ctrls.lock;
+	sd->entity.function = MEDIA_ENT_F_CAM_SENSOR;
+	sd->entity.ops = &parcam_entity_ops;
+
+	source->pad.flags = MEDIA_PAD_FL_SOURCE;
+	ret = media_entity_pads_init(&sd->entity, 1, &source->pad);
+	if (ret)
+		return ret;
+
+	ret = v4l2_subdev_init_finalize(sd);
+	if (ret)
+		goto err_entity;
+
+	ret = v4l2_async_register_subdev(sd);
+	if (ret)
+		goto err_subdev;
+
+	return 0;
+
+err_subdev:
+	v4l2_subdev_cleanup(sd);
+err_entity:
+	media_entity_cleanup(&sd->entity);
+	return ret;
+}
+
+static int parcam_probe(struct platform_device *pdev)
+{
+	struct device *dev = &pdev->dev;
+	struct parcam_source *source;
+	int ret;
+
+	source = devm_kzalloc(dev, sizeof(*source), GFP_KERNEL);
+	if (!source)
+		return -ENOMEM;
+
+	platform_set_drvdata(pdev, source);
+
+	ret = parcam_get_resources(source, dev);
+	if (ret)
+		return ret;
+
+	ret = parcam_parse_endpoint(&source->endpoint, dev);
+	if (ret)
+		return ret;
+
+	ret = parcam_init_controls(source);
+	if (ret)
+		goto err_endpoint;
+
+	ret = parcam_register(source, dev);
+	if (ret)
+		goto err_controls;
+
+	return 0;
+
+err_controls:
+	v4l2_ctrl_handler_free(&source->ctrls);
+err_endpoint:
+	v4l2_fwnode_endpoint_free(&source->endpoint);
+	return dev_err_probe(dev, ret, "cannot register the subdevice\n");
+}
+
+static void parcam_remove(struct platform_device *pdev)
+{
+	struct parcam_source *source = platform_get_drvdata(pdev);
+
+	v4l2_async_unregister_subdev(&source->sd);
+	v4l2_subdev_cleanup(&source->sd);
+	media_entity_cleanup(&source->sd.entity);
+	v4l2_ctrl_handler_free(&source->ctrls);
+	v4l2_fwnode_endpoint_free(&source->endpoint);
+}
+
+static const struct of_device_id parcam_of_ids[] = {
+	{ .compatible = "parcam,source" },
+	{ /* sentinel */ },
+};
+MODULE_DEVICE_TABLE(of, parcam_of_ids);
+
+static struct platform_driver parcam_driver = {
+	.probe = parcam_probe,
+	.remove = parcam_remove,
+	.driver = {
+		.name = "parcam-source",
+		.of_match_table = parcam_of_ids,
+		/* V4L2 cannot take a subdevice away from under an open file. */
+		.suppress_bind_attrs = true,
+	},
+};
+module_platform_driver(parcam_driver);
+
+MODULE_ALIAS("platform:parcam-source");
+MODULE_DESCRIPTION("V4L2 source for image sensors driven from user space");
+MODULE_LICENSE("GPL");
