@@ -18,6 +18,7 @@ subdir('board')
 subdir('bench')
 subdir('ipa')
 subdir('pipeline')
+subdir('kernel')
 
 foreach gtest : gtests
     test(gtest.name(), gtest, protocol : 'gtest', timeout : 600)

@@ -94,7 +94,13 @@ def integration(build: Path, scenes: Path | None, tally: Tally) -> None:
     tally.run_suite("pytest", [sys.executable, "-m", "pytest", "-q", "-n3", "test/integration", *options], report)
 
 
-STEPS: list[Callable[[Path, Path | None, Tally], None]] = [lint, tidy, unit, integration]
+def kernel(build: Path, scenes: Path | None, tally: Tally) -> None:
+    report = build / "kernel.xml"
+    tally.run_suite("pytest", [sys.executable, "-m", "pytest", "-q", "test/kernel", f"--build={build}",
+                               f"--junitxml={report}"], report)
+
+
+STEPS: list[Callable[[Path, Path | None, Tally], None]] = [lint, tidy, unit, integration, kernel]
 
 
 def main() -> int:

@@ -48,6 +48,7 @@ public:
 
 	const bus::Wiring &wiring() override { return wires_.wiring(); }
 	capture::Receiver &receiver() override { return receiver_; }
+	TimePoint nextDue() const override { return timeline_.nextDue(); }
 	std::span<const std::string> violations() const override { return trace_.violations(); }
 
 	Status setScene(const std::string &scene) override

@@ -70,6 +70,9 @@ public:
 	virtual const bus::Wiring &wiring() = 0;
 	virtual capture::Receiver &receiver() = 0;
 
+	/* Nothing happens by itself before this time, which may be TimePoint::max(). */
+	virtual TimePoint nextDue() const = 0;
+
 	/* The datasheet's rules that were broken so far, up to the first thousand times. */
 	virtual std::span<const std::string> violations() const = 0;
 

@@ -1,0 +1,5 @@
+# SPDX-License-Identifier: CC0-1.0
+
+executable('bench-chip', files('chip.cpp'),
+           dependencies : sim_dep,
+           override_options : test_options)
