@@ -13,6 +13,7 @@ configure_file(output : 'install_folders.h', configuration : {
 })
 
 base_sources = files(
+    'device.cpp',
     'file.cpp',
     'paths.cpp',
     'text.cpp',

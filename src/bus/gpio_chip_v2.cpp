@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* GPIO chips through libgpiod 2 */
+
+#include <gpiod.h>
+
+#include "gpio_chip.h"
+
+namespace parcam::bus::gpio {
+
+namespace {
+
+template<typename T>
+std::unique_ptr<T, void (*)(T *)> owned(T *object, void (*destroy)(T *))
+{
+	return { object, destroy };
+}
+
+gpiod_line_value valueOf(bool level)
+{
+	return level ? GPIOD_LINE_VALUE_ACTIVE : GPIOD_LINE_VALUE_INACTIVE;
+}
+
+} /* namespace */
+
+unsigned int lineCount(const Chip &chip)
+{
+	const auto info = owned(gpiod_chip_get_info(chip.get()), gpiod_chip_info_free);
+	return info ? gpiod_chip_info_get_num_lines(info.get()) : 0;
+}
+
+std::optional<unsigned int> findLine(const Chip &chip, const std::string &name)
+{
+	const int offset = gpiod_chip_get_line_offset_from_name(chip.get(), name.c_str());
+	return offset < 0 ? std::nullopt : std::optional<unsigned int>(offset);
+}
+
+std::string consumerOf(const Chip &chip, unsigned int offset)
+{
+	const auto info = owned(gpiod_chip_get_line_info(chip.get(), offset), gpiod_line_info_free);
+	const char *consumer = info ? gpiod_line_info_get_consumer(info.get()) : nullptr;
+	return consumer ? consumer : "";
+}
+
+Output requestOutput(const Chip &chip, unsigned int offset, bool level)
+{
+	const auto settings = owned(gpiod_line_settings_new(), gpiod_line_settings_free);
+	const auto lines = owned(gpiod_line_config_new(), gpiod_line_config_free);
+	const auto config = owned(gpiod_request_config_new(), gpiod_request_config_free);
+
+	if (!settings || !lines || !config ||
+	    gpiod_line_settings_set_direction(settings.get(), GPIOD_LINE_DIRECTION_OUTPUT) < 0 ||
+	    gpiod_line_settings_set_output_value(settings.get(), valueOf(level)) < 0 ||
+	    gpiod_line_config_add_line_settings(lines.get(), &offset, 1, settings.get()) < 0)
+		return {};
+
+	gpiod_request_config_set_consumer(config.get(), kConsumer);
+	const std::shared_ptr<gpiod_line_request> request =
+		owned(gpiod_chip_request_lines(chip.get(), config.get(), lines.get()), gpiod_line_request_release);
+	if (!request)
+		return {};
+
+	return [request, offset](bool value) {
+		return gpiod_line_request_set_value(request.get(), offset, valueOf(value)) == 0;
+	};
+}
+
+} /* namespace parcam::bus::gpio */
