@@ -73,7 +73,10 @@ Result<std::optional<Capture>> Sequencer::next()
 
 		PARCAM_TRY(steer());
 
-		const TimePoint due = driver_->nextFrameStart();
+		receiver_.expect(driver_->nextFrameStart());
+
+		/* Some receivers say nothing of a frame until it is over. */
+		const TimePoint due = driver_->nextFrameStart() + mode_.readoutDuration;
 		const TimePoint overdue = std::max(due, lastEvent_) + std::max<Duration>(due - lastEvent_, 0s) + kGrace;
 		const bool writePending = current_ && !written_;
 
@@ -171,6 +174,7 @@ Status Sequencer::steer()
 {
 	if (!streaming_) {
 		streaming_ = true;
+		PARCAM_TRY(receiver_.rewind());
 		PARCAM_TRY(driver_->start(mode_, plan_.targets.front().settings));
 		lastEvent_ = time_.now();
 	}
@@ -196,6 +200,13 @@ Status Sequencer::steer()
 Status Sequencer::frameStarted(const FrameStart &start)
 {
 	lastEvent_ = time_.now();
+
+	/* The measured time of a start that was predicted. */
+	if (!underWay_.empty() && underWay_.back().sequence == start.sequence) {
+		current_ = underWay_.back() = start;
+		return driver_->frameStarted(start);
+	}
+
 	current_ = start;
 	written_ = false;
 	brokenOff_ = false;

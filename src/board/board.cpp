@@ -10,6 +10,7 @@
 
 #include "parcam/base/paths.h"
 
+#include "real_hardware.h"
 #include "simulated_hardware.h"
 
 namespace parcam::board {
@@ -34,8 +35,14 @@ std::string readTuningFile(const yaml::Node &node, std::string_view sensor)
 std::unique_ptr<Hardware> readHardware(const yaml::Node &entry, const sensor::Description &sensor)
 {
 	const yaml::Node simulate = entry["simulate"];
-	if (!simulate.given())
-		simulate.required("'simulate: {}', with any of the simulator's keys in it");
+	const yaml::Node capture = entry["capture"];
+
+	if (capture.given() && simulate.given())
+		capture.fail("a camera is real or simulated; remove capture or simulate");
+	else if (capture.given())
+		return std::make_unique<RealHardware>(Devices::read(entry, sensor));
+	else if (!simulate.given())
+		capture.required("'capture: {}' on a real board, or 'simulate: {}', with any of their keys in them");
 
 	return std::make_unique<SimulatedHardware>(sim::Simulator::create(sensor.properties().name, simulate));
 }
@@ -49,16 +56,16 @@ std::optional<Camera> readCamera(const yaml::Node &entry)
 		entry["id"].fail("is empty; expected the camera's name for applications");
 
 	camera.location = entry["location"].choice<Location>({ { "front", Location::Front },
-								{ "back", Location::Back },
-								{ "external", Location::External } },
-							      Location::External);
+							       { "back", Location::Back },
+							       { "external", Location::External } },
+							     Location::External);
 	camera.rotation = entry["rotation"].choice<int>({ { "0", 0 }, { "90", 90 }, { "180", 180 }, { "270", 270 } }, 0);
 	camera.threads = entry["threads"].integer<unsigned int>(1, kMaxThreads, 0);
 
 	camera.sensor = sensor::describe(entry);
 	if (!camera.sensor) {
 		/* Known keys, though there is nothing to check them against. */
-		for (std::string_view key : { "control", "options", "tuning", "simulate" })
+		for (std::string_view key : { "control", "options", "tuning", "capture", "simulate" })
 			entry[key].ignore();
 		return std::nullopt;
 	}

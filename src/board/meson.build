@@ -2,8 +2,10 @@
 
 board_sources = files(
     'board.cpp',
+    'devices.cpp',
+    'real_hardware.cpp',
 )
 
-board_deps = [capture_dep, sensor_dep, sim_dep]
+board_deps = [bus_dep, capture_dep, sensor_dep, sim_dep, v4l2_dep]
 board_lib = static_library('parcam-board', board_sources, dependencies : board_deps)
 board_dep = declare_dependency(link_with : board_lib, dependencies : board_deps)

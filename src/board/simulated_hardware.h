@@ -19,6 +19,7 @@ public:
 	}
 
 	Status open() override { return {}; }
+	std::vector<Finding> survey() override { return { { "board", "simulated" } }; }
 	void close() override {}
 
 	const bus::Wiring &wiring() override { return simulator_->wiring(); }

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: CC0-1.0
 
 gtests += executable('capture-test',
-                     files('deframer_test.cpp'),
+                     files('deframer_test.cpp', 'receiver_test.cpp'),
                      dependencies : [test_dep, capture_dep],
                      override_options : test_options)

@@ -3,6 +3,9 @@
 
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "parcam/bus/bus.h"
 #include "parcam/capture/receiver.h"
 
@@ -12,6 +15,12 @@ class Simulator;
 
 namespace parcam::board {
 
+/* One part of a camera: what it turned out to be, or what is wrong with it. */
+struct Finding {
+	std::string subject;
+	Result<std::string> outcome;
+};
+
 class Hardware
 {
 public:
@@ -19,6 +28,8 @@ public:
 
 	/* Claims the devices. The wiring and the receiver are valid until close(). */
 	virtual Status open() = 0;
+	/* Does what open() does, and tells how it went for each device. */
+	virtual std::vector<Finding> survey() = 0;
 	virtual void close() = 0;
 
 	virtual const bus::Wiring &wiring() = 0;

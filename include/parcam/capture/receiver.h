@@ -19,6 +19,18 @@ struct ReceiverFormat {
 	Frequency pixelRate;
 	/* From a frame's start to the end of its raster. */
 	Duration readoutDuration{};
+	/* Whether lend() will be called. */
+	bool borrows = false;
+};
+
+/* A request's own memory, which a raster could be captured straight into. */
+struct Loan {
+	/* Rises from request to request. */
+	uint32_t request = 0;
+	/* Negative if the request has none to lend. */
+	int dmaBuf = -1;
+	std::span<const uint8_t> memory;
+	size_t stride = 0;
 };
 
 /* A captured raster. Samples are uint8_t at 8 bits, and right-justified uint16_t above. */
@@ -52,6 +64,15 @@ public:
 	/* Takes back every buffer. */
 	virtual void stop() = 0;
 
+	/* Forgets what a free-running sensor has sent so far. The next frame is number 0. */
+	virtual Status rewind() { return {}; }
+	/*
+	 * The latest time for the next frame's start, as the sensor's driver sees it.
+	 * A receiver without an interrupt for starts predicts them from this, and
+	 * then reports each again, as measured, just before its frame's end.
+	 */
+	virtual void expect([[maybe_unused]] TimePoint latest) {}
+
 	/* The deadline is on the board's timebase. */
 	virtual Result<Event> wait(TimePoint deadline) = 0;
 	/* Ends the wait under way, or else the next one. Any thread may call it. */
@@ -59,6 +80,14 @@ public:
 
 	/* A frame's buffer is the caller's until this. */
 	virtual void release(unsigned int index) = 0;
+
+	/*
+	 * Names the memory of every request that has no frame yet, in their order.
+	 * A loan is taken once at most, and comes back no later than with the frame
+	 * that would be its request's if none were skipped. So a request's frame is
+	 * in its own memory, in a later request's, or in the receiver's.
+	 */
+	virtual void lend([[maybe_unused]] std::span<const Loan> loans) {}
 
 	/* Whether time stands still between calls, and leaps ahead in wait(). */
 	virtual bool onDemand() const { return false; }

@@ -35,6 +35,10 @@ FrameLog::FrameLog(const Mode &mode, const Latch &latch)
 
 void FrameLog::started(const FrameStart &start)
 {
+	/* A start that was predicted comes again once it is known. */
+	if (!starts_.empty() && starts_.back().sequence == start.sequence)
+		starts_.pop_back();
+
 	remember(starts_, start);
 }
 

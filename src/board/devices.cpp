@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The board file's keys for a real camera */
+
+#include <algorithm>
+
+#include "parcam/base/text.h"
+
+#include "real_hardware.h"
+
+namespace parcam::board {
+
+namespace {
+
+/* The kernel counts a chip's lines in 16 bits. */
+constexpr unsigned int kMaxLine = 65535;
+constexpr unsigned int kMaxDacChannel = 255;
+
+std::string readPath(const yaml::Node &node)
+{
+	std::string path = node.path();
+	if (node && path.empty())
+		node.fail("is empty; expected a device's path");
+	return path;
+}
+
+/* NAME, or { chip: PATH, line: NAME or OFFSET, inverted: BOOLEAN } */
+bus::GpioLine readLine(const yaml::Node &pin)
+{
+	bus::GpioLine line;
+	const yaml::Node which = pin.isMapping() ? pin["line"].required("a line's name, or its offset on the chip") : pin;
+
+	if (pin.isMapping()) {
+		line.chip = readPath(pin["chip"]);
+		line.inverted = pin["inverted"].boolean(false);
+	}
+
+	const std::string text = which.text();
+	if (text.empty())
+		which.fail("is empty; expected a line's name, or { chip: /dev/gpiochip0, line: 17 }");
+	else if (!parseNumber(text))
+		line.name = text;
+	else if (line.chip.empty())
+		which.fail(fmt::format("an offset needs its chip; expected {{ chip: /dev/gpiochip0, line: {} }}", text));
+	else
+		line.offset = which.integer<unsigned int>(0, kMaxLine, 0);
+
+	return line;
+}
+
+std::vector<Devices::Pin> readPins(const yaml::Node &node, const sensor::Properties &sensor)
+{
+	std::vector<Devices::Pin> pins;
+
+	for (const sensor::PinInfo &info : sensor.pins) {
+		const yaml::Node pin = node[info.name];
+		if (info.required)
+			pin.required("the GPIO line that drives this pin, which the sensor needs");
+		if (!pin)
+			continue;
+
+		const bus::GpioLine line = readLine(pin);
+		for (const Devices::Pin &other : pins) {
+			if (other.line.chip == line.chip && other.line.name == line.name && other.line.offset == line.offset)
+				pin.fail(fmt::format("is the line of '{}' too; each pin needs its own", other.info.name));
+		}
+		pins.push_back({ info, line });
+	}
+
+	return pins;
+}
+
+capture::V4l2Options readCapture(const yaml::Node &node)
+{
+	capture::V4l2Options options;
+	options.media = readPath(node["media"]);
+	options.source = node["source"].text();
+	options.video = readPath(node["video"]);
+	options.busWidth = node["bus_width"].choice<unsigned int>({ { "8", 8 }, { "10", 10 }, { "12", 12 } }, 0);
+	options.stampsAtStart = node["timestamps"].choice<bool>({ { "auto", false }, { "start", true } }, false);
+	return options;
+}
+
+} /* namespace */
+
+Devices Devices::read(const yaml::Node &entry, const sensor::Description &sensor)
+{
+	const yaml::Node control = entry["control"];
+
+	Devices devices;
+	devices.bus = sensor.bus();
+	if (devices.bus != sensor::ControlBus::Gpio)
+		devices.busDevice = readPath(control["device"].required(
+			devices.bus == sensor::ControlBus::I2c ? "the I2C adapter, such as /dev/i2c-1" : "the SPI device, such as /dev/spidev0.0"));
+
+	devices.pins = readPins(control["pins"], sensor.properties());
+
+	const yaml::Node dac = control["dac"];
+	if (sensor.properties().usesDac) {
+		devices.dacDevice = readPath(dac["device"].required("the IIO DAC, such as /sys/bus/iio/devices/iio:device0"));
+		devices.dacChannel = dac["channel"].integer<unsigned int>(0, kMaxDacChannel, 0);
+	} else if (dac) {
+		dac.fail("this sensor, with these options, uses no DAC; remove the key, or choose a gain that does");
+	}
+
+	devices.capture = readCapture(entry["capture"]);
+	return devices;
+}
+
+} /* namespace parcam::board */

@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A camera on Linux devices */
+
+#include "real_hardware.h"
+
+#include <algorithm>
+
+namespace parcam::board {
+
+namespace {
+
+template<typename T>
+Finding keep(std::string subject, std::string detail, Result<std::unique_ptr<T>> opened, std::unique_ptr<T> &owner)
+{
+	if (!opened)
+		return { std::move(subject), opened.error() };
+
+	owner = std::move(*opened);
+	return { std::move(subject), std::move(detail) };
+}
+
+bool allGood(const std::vector<Finding> &findings)
+{
+	return std::ranges::all_of(findings, [](const Finding &finding) { return !!finding.outcome; });
+}
+
+} /* namespace */
+
+void RealHardware::claimControl(Claims &claims, std::vector<Finding> &findings) const
+{
+	const std::string &device = devices_.busDevice;
+	if (devices_.bus == sensor::ControlBus::I2c)
+		findings.push_back(keep("bus", device, bus::openI2c(device), claims.i2c));
+	if (devices_.bus == sensor::ControlBus::Spi)
+		findings.push_back(keep("bus", device, bus::openSpi(device), claims.spi));
+	if (!devices_.dacDevice.empty())
+		findings.push_back(keep("dac", devices_.dacDevice, bus::openDac(devices_.dacDevice, devices_.dacChannel), claims.dac));
+
+	claims.wiring.time = &systemTimebase();
+	claims.wiring.i2c = claims.i2c.get();
+	claims.wiring.spi = claims.spi.get();
+	claims.wiring.dac = claims.dac.get();
+
+	for (const auto &[info, line] : devices_.pins) {
+		const std::string place = line.name.empty() ? fmt::format("line {} of {}", line.offset, line.chip) : line.name;
+		findings.push_back(keep(fmt::format("pin {}", info.name), place, bus::openPin(line, info.initialLevel),
+					claims.pins.emplace_back()));
+		claims.wiring.pins.emplace(info.name, claims.pins.back().get());
+	}
+}
+
+std::vector<Finding> RealHardware::claim(Claims &claims) const
+{
+	/* The receiver holds the camera's lock. While another process has that, nothing is touched. */
+	Result<std::unique_ptr<capture::V4l2Receiver>> receiver = capture::V4l2Receiver::open(devices_.capture);
+	const bool taken = !receiver && receiver.error().code == EBUSY;
+	const std::string route = receiver ? (*receiver)->route() : "";
+
+	std::vector<Finding> findings{ keep("capture", route, std::move(receiver), claims.receiver) };
+	if (!taken)
+		claimControl(claims, findings);
+
+	/* Last, so that the chip wakes with its reset and straps in place. */
+	if (allGood(findings)) {
+		if (const Status powered = claims.receiver->holdPower(); !powered)
+			findings.push_back({ "power", powered.error() });
+	}
+
+	return findings;
+}
+
+std::vector<Finding> RealHardware::survey()
+{
+	close();
+
+	auto claims = std::make_unique<Claims>();
+	std::vector<Finding> findings = claim(*claims);
+	if (allGood(findings))
+		claims_ = std::move(claims);
+	return findings;
+}
+
+Status RealHardware::open()
+{
+	if (claims_)
+		return {};
+
+	std::optional<Error> failure;
+	for (const auto &[subject, outcome] : survey()) {
+		if (outcome)
+			continue;
+
+		/* A newcomer's board often has several faults. Naming them all saves rounds. */
+		failure = failure.value_or(Error{ outcome.error().code, {} });
+		failure->message += fmt::format("{}{}: {}", failure->message.empty() ? "" : "\n  ", subject, outcome.error().message);
+	}
+
+	return failure ? Status(*failure) : Status();
+}
+
+} /* namespace parcam::board */

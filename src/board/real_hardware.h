@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A camera on Linux devices */
+
+#pragma once
+
+#include <memory>
+
+#include "parcam/board/hardware.h"
+#include "parcam/bus/devices.h"
+#include "parcam/capture/v4l2.h"
+#include "parcam/sensor/description.h"
+
+namespace parcam::board {
+
+/* What a board file says of a real camera's devices. */
+struct Devices {
+	struct Pin {
+		sensor::PinInfo info;
+		bus::GpioLine line;
+	};
+
+	/* Reads control and capture from a camera's entry. Errors go to its document. */
+	static Devices read(const yaml::Node &entry, const sensor::Description &sensor);
+
+	sensor::ControlBus bus = sensor::ControlBus::Gpio;
+	std::string busDevice;
+	std::vector<Pin> pins;
+	std::string dacDevice;
+	unsigned int dacChannel = 0;
+	capture::V4l2Options capture;
+};
+
+class RealHardware final : public Hardware
+{
+public:
+	explicit RealHardware(Devices devices)
+		: devices_(std::move(devices))
+	{
+	}
+
+	Status open() override;
+	std::vector<Finding> survey() override;
+	void close() override { claims_.reset(); }
+
+	const bus::Wiring &wiring() override { return claims_->wiring; }
+	capture::Receiver &receiver() override { return *claims_->receiver; }
+
+private:
+	struct Claims {
+		std::unique_ptr<bus::I2c> i2c;
+		std::unique_ptr<bus::Spi> spi;
+		std::unique_ptr<bus::Dac> dac;
+		std::vector<std::unique_ptr<bus::Pin>> pins;
+		std::unique_ptr<capture::V4l2Receiver> receiver;
+		bus::Wiring wiring;
+	};
+
+	std::vector<Finding> claim(Claims &claims) const;
+	void claimControl(Claims &claims, std::vector<Finding> &findings) const;
+
+	Devices devices_;
+	std::unique_ptr<Claims> claims_;
+};
+
+} /* namespace parcam::board */

@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Puts what a kernel driver reports into the order and numbering that Receiver promises */
+
+#include "parcam/capture/event_queue.h"
+
+#include <algorithm>
+
+namespace parcam::capture {
+
+namespace {
+
+/* The kernel stamps an event in the interrupt handler, a little after the edge. */
+constexpr Duration kHalfInterruptLatency = 15us;
+
+/* So that no setting's delay reaches back across the gap, or to a start that was only predicted. */
+constexpr uint32_t kUnseenFrames = 4;
+
+} /* namespace */
+
+EventQueue::EventQueue(const ReceiverFormat &format)
+	: readout_(format.readoutDuration),
+	  predictor_(format.readoutDuration, format.readoutDuration / format.raster.size.height)
+{
+}
+
+void EventQueue::frameSync(uint32_t sequence, TimePoint time)
+{
+	origin_ = origin_.value_or(sequence);
+	synced_ = true;
+
+	const uint32_t number = sequence - *origin_;
+	if (static_cast<int32_t>(number - nextToStart_) < 0)
+		return;
+
+	starts_.push_back({ number, time - kHalfInterruptLatency, kHalfInterruptLatency });
+	nextToStart_ = number + 1;
+}
+
+/* Some drivers count only the frames that they had a buffer for. */
+void EventQueue::countUnseenFrames(const Filled &frame)
+{
+	const std::optional<TimePoint> last = std::exchange(lastTimestamp_, frame.timestamp);
+
+	if (!synced_ && frame.afterDrought && last && frame.sequence - *origin_ == nextToEnd_ &&
+	    frame.timestamp - *last > 1.5 * readout_)
+		*origin_ -= kUnseenFrames;
+}
+
+bool EventQueue::filled(const Filled &frame)
+{
+	origin_ = origin_.value_or(frame.sequence);
+	countUnseenFrames(frame);
+
+	const uint32_t number = frame.sequence - *origin_;
+	if (static_cast<int32_t>(number - nextToEnd_) < 0)
+		return false;
+
+	/* Without events, this is the frame's start, or corrects the one that was predicted. */
+	if (!synced_ || number >= nextToStart_) {
+		starts_.push_back(predictor_.measure(number, frame.timestamp, frame.stamp));
+		nextToStart_ = number + 1;
+	}
+
+	ends_.push_back({ number, frame.buffer });
+	nextToEnd_ = number + 1;
+	return true;
+}
+
+void EventQueue::expect(TimePoint latest)
+{
+	/* At other times, the driver's next frame is not the one after the last buffer. */
+	if (starts_.empty() && nextToStart_ == nextToEnd_)
+		predictor_.expect(latest);
+}
+
+std::optional<FrameStart> EventQueue::prediction() const
+{
+	return synced_ || nextToStart_ != nextToEnd_ ? std::nullopt : predictor_.predict();
+}
+
+std::optional<TimePoint> EventQueue::due() const
+{
+	const std::optional<FrameStart> start = prediction();
+	return start ? std::optional(start->time) : std::nullopt;
+}
+
+Event EventQueue::take(TimePoint now)
+{
+	const auto pop = [](auto &queue) {
+		const Event event = queue.front();
+		queue.pop_front();
+		return event;
+	};
+
+	if (!starts_.empty() && (ends_.empty() || starts_.front().sequence <= ends_.front().sequence))
+		return pop(starts_);
+	if (!ends_.empty())
+		return pop(ends_);
+
+	const std::optional<FrameStart> start = prediction();
+	if (!start || start->time > now)
+		return NoEvent();
+
+	nextToStart_++;
+	return *start;
+}
+
+} /* namespace parcam::capture */
