@@ -3,6 +3,10 @@
 # What the subcommands do, apart from their command lines.
 tools_sources = files(
     'parcam/developer.cpp',
+    'parcam/doctor.cpp',
+    'parcam/doctor_bench.cpp',
+    'parcam/doctor_pixels.cpp',
+    'parcam/regs.cpp',
 )
 
 tools_deps = [controller_dep, isp_dep, raw_file_dep, sequencer_dep]
@@ -10,6 +14,7 @@ tools_lib = static_library('parcam-tools', tools_sources, dependencies : tools_d
 tools_dep = declare_dependency(link_with : tools_lib, dependencies : tools_deps)
 
 command_sources = files(
+    'parcam/bring_up.cpp',
     'parcam/develop.cpp',
     'parcam/list.cpp',
     'parcam/main.cpp',

@@ -35,6 +35,14 @@ void Field::insert(std::span<uint8_t> registers, uint32_t value) const
 	}
 }
 
+uint64_t Field::inWord(uint32_t value) const
+{
+	uint64_t word = 0;
+	for (unsigned int i = 0; i < width; i++)
+		word |= uint64_t{ (value >> (width - 1 - i)) & 1 } << (address + i);
+	return word;
+}
+
 Result<uint32_t> RegisterPort::readField(const Field &field)
 {
 	std::vector<uint8_t> registers(field.bytes());

@@ -18,6 +18,8 @@ using Action = std::function<Status()>;
 /* The program is what follows "--", which the parser never sees. */
 void addRun(CLI::App &app, Action &action, std::vector<std::string> program);
 void addList(CLI::App &app, Action &action);
+void addDoctor(CLI::App &app, Action &action);
+void addRegs(CLI::App &app, Action &action);
 void addDevelop(CLI::App &app, Action &action);
 void addTune(CLI::App &app, Action &action);
 

@@ -28,6 +28,29 @@ void printMode(const sensor::Mode &mode)
 		   laws.gain(laws.gainRange().min), laws.gain(laws.gainRange().max));
 }
 
+void printWaveforms(std::span<const sensor::Mode> modes)
+{
+	fmt::print("  The board must generate HD and VD, locked to CLK:\n");
+	fmt::print("  {:<16} {:<10} {:<10} {:<23} {:<22} {}\n", "MODE", "CKI", "CLK", "HD PERIOD", "HD HIGH", "VD PERIOD");
+
+	for (const sensor::Mode &mode : modes) {
+		const sensor::SyncWaveform &wave = *mode.waveform;
+		const auto rate = [](Frequency clock) { return fmt::format("{:g} MHz", clock.hertz / 1e6); };
+		const auto clocks = [&](unsigned int count) {
+			return fmt::format("{} CLK, {:.2f} us", count, toMicroseconds(count * mode.pixelRate.period()));
+		};
+
+		fmt::print("  {:<16} {:<10} {:<10} {:<23} {:<22} {} HD, {:.3f} ms\n", mode.name, rate(wave.masterClock),
+			   rate(mode.pixelRate), clocks(wave.lineClocks), clocks(wave.lineSyncClocks), wave.frameLines,
+			   wave.frameLines * mode.lineDuration / 1ms);
+	}
+
+	const unsigned int fall = modes.front().waveform->lineSyncClocks;
+	fmt::print("  HD rises between CLK's rising edges 0 and 1, and falls between {} and {}.\n"
+		   "  VD rises to begin a frame, and stays high for whole lines: both edges lie where HD is high.\n",
+		   fall, fall + 1);
+}
+
 void printCamera(const board::Camera &camera, bool withId)
 {
 	const sensor::Properties &sensor = camera.sensor->properties();
@@ -39,6 +62,8 @@ void printCamera(const board::Camera &camera, bool withId)
 
 	if (sensor.windowStep)
 		fmt::print("  Any window whose edges are multiples of {}.\n", sensor.windowStep);
+	if (camera.sensor->modes().front().waveform)
+		printWaveforms(camera.sensor->modes());
 }
 
 Status list(const BoardChoice &choice)

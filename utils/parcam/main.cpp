@@ -50,6 +50,8 @@ int main(int argc, char **argv)
 	Action action;
 	addRun(app, action, { std::min(dashes + 1, end), end });
 	addList(app, action);
+	addDoctor(app, action);
+	addRegs(app, action);
 	addDevelop(app, action);
 	addTune(app, action);
 

@@ -91,6 +91,15 @@ public:
 	virtual Settings constrain(Settings wanted) const = 0;
 };
 
+/* HD and VD as a board must make them, in periods of the pixel clock and in lines. */
+struct SyncWaveform {
+	Frequency masterClock;
+	unsigned int lineClocks = 0;
+	/* HD rises between clock edges 0 and 1, and falls between this one and the next. */
+	unsigned int lineSyncClocks = 0;
+	unsigned int frameLines = 0;
+};
+
 struct Mode {
 	/* Unique for the sensor, in lower case, such as "1080p30-12". */
 	std::string name;
@@ -112,6 +121,8 @@ struct Mode {
 	Frequency pixelRate;
 	/* The waveform that the board must generate, if the chip makes no sync pulses. */
 	std::optional<bus::SyncGenerator::Timing> externalSync;
+	/* Its shape, where the datasheet prescribes one. */
+	std::optional<SyncWaveform> waveform;
 	std::shared_ptr<const Laws> laws;
 };
 
@@ -155,6 +166,11 @@ struct Properties {
 	bool usesDac = false;
 	/* What to check when frames come at an unexpected rate, as a sentence. */
 	std::string_view rateHint;
+	/* The registers that the bus reaches, and those with a name that no field has. */
+	Range<uint16_t> addresses;
+	std::span<const Field> namedRegisters;
+	/* Non-zero if the fields make up one write-only word of this many bits. */
+	unsigned int wordLength = 0;
 };
 
 /* A sensor as one board file sets it up. */

@@ -34,6 +34,8 @@ struct Field {
 	/* Both take the bytes() registers from the address up. */
 	uint32_t extract(std::span<const uint8_t> registers) const;
 	void insert(std::span<uint8_t> registers, uint32_t value) const;
+	/* The value in its place in a serial word, whose bit n is Dn. */
+	uint64_t inWord(uint32_t value) const;
 };
 
 /* Byte registers at consecutive addresses, in the chip's wire format. */

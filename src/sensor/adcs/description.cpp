@@ -114,6 +114,8 @@ Adcs::Adcs(const Part &part, const yaml::Node &camera)
 	properties_.masterClock = options_.timing.clock;
 	properties_.windowStep = kWindowStep;
 	properties_.rateHint = "Check options.clock_mhz against CLK; if it is right, adjust options.row_overhead.";
+	properties_.addresses = { kIdent.address, kControl.address };
+	properties_.namedRegisters = kNamedRegisters;
 	properties_.pins = { { "nrst" }, { "imode1" } };
 	if (part.hasTristate)
 		properties_.pins.push_back({ "ntristate", false, true });

@@ -59,6 +59,14 @@ inline constexpr std::array kFields{
 	kControl
 };
 
+/* The registers that are split into fields above, or joined into one. */
+inline constexpr std::array<Field, 4> kNamedRegisters{ {
+	{ "TCTRL", kPsmp.address },
+	{ "ROWEXPL", kRowExp.address },
+	{ "ROWEXPH", kRowExp.address + 1 },
+	{ "CONFIG", kContinuous.address },
+} };
+
 /* CONTROL passes through Idle between any two of the others. */
 enum class Control : uint8_t {
 	Idle = 0x00,

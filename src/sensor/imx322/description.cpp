@@ -66,6 +66,7 @@ Imx322::Imx322(const yaml::Node &camera)
 	/* INCK's high and low levels last 10.3 ns at least. */
 	properties_.masterClock = readClock(options, 6.0, 48.5, 37.125);
 	properties_.rateHint = "Check options.clock_mhz against INCK, and options.sync against XMASTER.";
+	properties_.addresses = { bus_ == ControlBus::I2c ? uint16_t{} : kFirstFourWireAddress, kLastAddress };
 
 	/* Only a master on I2C can be told to stop at any time. The others are reset. */
 	const bool needsReset = bus_ != ControlBus::I2c || !options_.master();

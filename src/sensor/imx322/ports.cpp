@@ -73,11 +73,10 @@ public:
 	}
 
 private:
-	static constexpr uint16_t kFirstAddress = 0x3000;
 	static constexpr unsigned int kFirstChipId = 0x02;
 	static constexpr unsigned int kRead = 0x80;
 
-	static unsigned int chipId(uint16_t address) { return kFirstChipId + ((address - kFirstAddress) >> 8); }
+	static unsigned int chipId(uint16_t address) { return kFirstChipId + ((address - kFirstFourWireAddress) >> 8); }
 
 	bus::Spi &spi_;
 };

@@ -12,6 +12,9 @@ namespace parcam::sensor::imx322 {
 
 /* Addresses are those of I2C. On 4-wire, 30xxh is chip ID 02h and 31xxh is chip ID 03h. */
 
+inline constexpr uint16_t kFirstFourWireAddress = 0x3000;
+inline constexpr uint16_t kLastAddress = 0x31ff;
+
 inline constexpr Field::Layout kHighFirst = Field::Layout::HighByteFirst;
 
 /* The functions that each bus reaches through registers of its own. */

@@ -72,6 +72,7 @@ Lz0p::Lz0p(const Part &part, const yaml::Node &camera)
 	properties_.pins.push_back(part.hasLoad ? PinInfo{ "load", true } : PinInfo{ "stby", false, true });
 
 	const WordLayout &word = part.word;
+	properties_.wordLength = word.length;
 	for (const Field &field : { word.agc, word.fixedGain, word.offset, word.shutter, word.mirrorH,
 				    word.mirrorV, word.monitoring, word.adPhase, word.powerSave, word.usb }) {
 		if (field.width)
@@ -159,6 +160,7 @@ Mode Lz0p::readMode(const Drive &drive, const yaml::Node &timing) const
 	mode.firstRowDelay = mode.raster.picture.y * mode.lineDuration;
 	mode.readoutDuration = lines * mode.lineDuration;
 	mode.externalSync = { clocks * part_.clockDivisor, lines };
+	mode.waveform = { { mode.pixelRate.hertz * part_.clockDivisor }, clocks, part_.hdClocks, lines };
 	mode.laws = std::make_shared<Lz0pLaws>(mode.lineDuration, lines, drive.frameLines, levels_);
 
 	return mode;

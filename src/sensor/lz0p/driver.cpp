@@ -21,12 +21,7 @@ constexpr Duration kWakeTime = 10ms;
 class Word
 {
 public:
-	void set(const Field &field, uint32_t value)
-	{
-		for (unsigned int i = 0; i < field.width; i++)
-			bits_ |= uint64_t{ (value >> (field.width - 1 - i)) & 1 } << (field.address + i);
-	}
-
+	void set(const Field &field, uint32_t value) { bits_ |= field.inWord(value); }
 	uint64_t bits() const { return bits_; }
 
 private:
@@ -48,13 +43,14 @@ public:
 	Status start(const Mode &mode, const Settings &first) override;
 	Status stop() override;
 	WriteWindow writeWindow() const override;
+	Status sendWord(uint64_t word) override;
 
 private:
 	Status send(const Settings &codes) override;
 
 	Status halt();
 	Word compose(const Settings &codes, PowerSave powerSave) const;
-	Status shift(const Word &word);
+	Status shift(uint64_t word);
 	Status pulse(std::string_view pin);
 	Status load(const Settings &codes);
 
@@ -140,7 +136,7 @@ Status Lz0pDriver::stop()
 	Status status;
 	if (loaded_ && options_.powerSave != PowerSave::None && !wiring_.pins.contains("stby")) {
 		awaitClearTime();
-		status = shift(compose(*loaded_, options_.powerSave));
+		status = shift(compose(*loaded_, options_.powerSave).bits());
 		time_.sleepUntil(log_.nextLatch(time_.now()).end);
 	}
 
@@ -174,8 +170,24 @@ Status Lz0pDriver::load(const Settings &codes)
 	const TimePoint begin = time_.now();
 
 	loaded_.reset();
-	PARCAM_TRY(logged(shift(compose(codes, PowerSave::None)), begin, { .settings = codes }));
+	PARCAM_TRY(logged(shift(compose(codes, PowerSave::None).bits()), begin, { .settings = codes }));
 	loaded_ = codes;
+	return {};
+}
+
+Status Lz0pDriver::sendWord(uint64_t word)
+{
+	const Field &powerSave = part_.word.powerSave;
+	if (const uint64_t both = powerSave.inWord(powerSave.maxValue()); powerSave.width > 1 && (word & both) == both)
+		return error(EINVAL, "{} forbids {} = {}; choose a lower value", part_.name, powerSave.name, powerSave.maxValue());
+	if (!streaming())
+		return error(EINVAL, "a word was sent while the sensor is stopped; call start() first");
+
+	awaitClearTime();
+	loaded_.reset();
+	PARCAM_TRY(shift(word));
+
+	time_.sleepUntil(log_.nextLatch(time_.now()).end);
 	return {};
 }
 
@@ -200,13 +212,13 @@ Word Lz0pDriver::compose(const Settings &codes, PowerSave powerSave) const
 }
 
 /* D0 goes first, and SDI is taken as SCLK rises. */
-Status Lz0pDriver::shift(const Word &word)
+Status Lz0pDriver::shift(uint64_t word)
 {
 	if (description_.bus() == ControlBus::Spi) {
-		PARCAM_TRY(wiring_.spi->shift(word.bits(), part_.word.length));
+		PARCAM_TRY(wiring_.spi->shift(word, part_.word.length));
 	} else {
 		for (unsigned int i = 0; i < part_.word.length; i++) {
-			PARCAM_TRY(wiring_.setPin("sdi", (word.bits() >> i) & 1));
+			PARCAM_TRY(wiring_.setPin("sdi", (word >> i) & 1));
 			PARCAM_TRY(pulse("sclk"));
 		}
 	}

@@ -96,6 +96,8 @@ struct Part {
 	std::span<const Drive> drives;
 	/* CKI periods in one of CLK. */
 	unsigned int clockDivisor;
+	/* HD falls between this rising edge of CLK and the next. */
+	unsigned int hdClocks;
 	/* The LZ0P3816 takes its word on a LOAD pulse. The LZ0P3821 has STBY instead. */
 	bool hasLoad;
 
@@ -115,6 +117,7 @@ inline constexpr Part k3816{
 	.word = k3816Word,
 	.drives = k3816Drives,
 	.clockDivisor = 2,
+	.hdClocks = 78,
 	.hasLoad = true,
 	.image = { 655, 494 },
 	.frontBlack = { 2, 3 },
@@ -129,6 +132,7 @@ inline constexpr Part k3821{
 	.word = k3821Word,
 	.drives = k3821Drives,
 	.clockDivisor = 1,
+	.hdClocks = 90,
 	.hasLoad = false,
 	.image = { 367, 291 },
 	.frontBlack = { 13, 4 },

@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A sensor and its receiver, run by hand */
+
+#include "doctor_bench.h"
+
+#include <algorithm>
+
+namespace parcam::command {
+
+Bench::Bench(const board::Camera &camera, const sensor::Mode &mode)
+	: mode_(mode), receiver_(camera.hardware->receiver()), time_(*camera.hardware->wiring().time),
+	  driver_(camera.sensor->createDriver(camera.hardware->wiring()))
+{
+}
+
+Bench::~Bench()
+{
+	/* Whatever fails here has failed before, and has been reported. */
+	if (powered_) {
+		std::ignore = driver_->stop();
+		std::ignore = driver_->powerDown();
+	}
+
+	receiver_.stop();
+}
+
+Status Bench::startReceiver()
+{
+	return receiver_.start({ mode_.raster, mode_.format.cfa, mode_.pixelRate, mode_.readoutDuration });
+}
+
+Status Bench::powerUp()
+{
+	powered_ = true;
+	return driver_->powerUp();
+}
+
+Status Bench::startSensor(const sensor::Settings &settings)
+{
+	PARCAM_TRY(receiver_.rewind());
+	return driver_->start(mode_, settings);
+}
+
+sensor::Settings Bench::darkest() const
+{
+	const sensor::Laws &laws = *mode_.laws;
+	return laws.constrain({ laws.shutterRange().min, laws.gainRange().min, laws.frameRange().min, laws.defaultOffset() });
+}
+
+Result<Bench::Arrival> Bench::next(const sensor::Settings &settings)
+{
+	if (const std::optional<unsigned int> index = std::exchange(held_, std::nullopt))
+		receiver_.release(*index);
+
+	/* Room for a clock that is several times too slow. */
+	const Duration patience = 1s + 8 * mode_.laws->frameDuration(settings.frame);
+	const TimePoint overdue = time_.now() + patience;
+
+	while (time_.now() < overdue) {
+		if (writeDue_ && time_.now() >= driver_->writeWindow().opens) {
+			writeDue_ = false;
+			PARCAM_TRY(driver_->write(settings));
+		}
+
+		receiver_.expect(driver_->nextFrameStart());
+		const Result<capture::Event> event = receiver_.wait(writeDue_ ? std::min(driver_->writeWindow().opens, overdue) : overdue);
+		PARCAM_TRY(event);
+
+		if (const auto *start = std::get_if<FrameStart>(&*event)) {
+			/* A predicted start comes again, as measured. */
+			writeDue_ |= !std::erase_if(starts_, [&](const FrameStart &known) { return known.sequence == start->sequence; });
+			starts_.push_back(*start);
+			PARCAM_TRY(driver_->frameStarted(*start));
+		} else if (const auto *end = std::get_if<capture::FrameEnd>(&*event)) {
+			const auto found = std::ranges::find(starts_, end->sequence, &FrameStart::sequence);
+			const Arrival arrival{ found == starts_.end() ? std::nullopt : std::optional(*found), end->sequence, end->buffer };
+
+			std::erase_if(starts_, [&](const FrameStart &known) { return known.sequence <= end->sequence; });
+			if (end->buffer)
+				held_ = end->buffer->index;
+			return arrival;
+		}
+	}
+
+	if (!starts_.empty())
+		return error(ETIMEDOUT, "frames start and never end; check the line sync, the pixel clock and their polarities in the overlay");
+	return error(ETIMEDOUT, "no frame for {:.1f} s; check the sensor's power and clock, the frame sync line and its polarity in the overlay",
+		     toSeconds(patience));
+}
+
+} /* namespace parcam::command */

@@ -1,0 +1,141 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What frames give away about a board's wiring */
+
+#include "doctor_pixels.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace parcam::command {
+
+DataLines::DataLines(const Raster &raster)
+	: raster_(raster), count_(raster.framing == Framing::SerialStream ? 1 : raster.bitDepth)
+{
+}
+
+void DataLines::add(const capture::RasterBuffer &buffer)
+{
+	if (raster_.bitDepth > 8)
+		addSamples<uint16_t>(buffer);
+	else
+		addSamples<uint8_t>(buffer);
+}
+
+template<typename Sample>
+void DataLines::addSamples(const capture::RasterBuffer &buffer)
+{
+	Sample high = 0;
+	Sample low = 0;
+	Sample apart = 0;
+
+	/* A stream's last line is short, and the rest of it never was on the wires. */
+	const size_t rowBytes = raster_.size.width * sizeof(Sample);
+	for (size_t y = 0; y + 1 < raster_.size.height && y * buffer.stride + rowBytes <= buffer.data.size(); y++) {
+		for (Sample sample : std::span(reinterpret_cast<const Sample *>(&buffer.data[y * buffer.stride]), raster_.size.width)) {
+			high |= sample;
+			low |= ~sample;
+			apart |= sample ^ (sample >> 1);
+		}
+	}
+
+	seenHigh_ |= high;
+	seenLow_ |= low;
+	seenApart_ |= apart;
+}
+
+std::string DataLines::names(unsigned int lines) const
+{
+	std::string text;
+	for (; lines; lines &= lines - 1)
+		text += fmt::format("{}D{}", text.empty() ? "" : ", ", std::countr_zero(lines) + raster_.firstDataLine);
+	return text;
+}
+
+Result<std::string> DataLines::verdict() const
+{
+	const unsigned int all = (1U << count_) - 1;
+	const unsigned int high = seenHigh_ & all;
+	const unsigned int moving = high & seenLow_;
+	const unsigned int joined = moving & (moving >> 1) & ~seenApart_;
+
+	if (!moving)
+		return error(EIO, "no line ever changes; check the sensor's output enable, the level shifters and the pin multiplexing");
+
+	std::string faults;
+	if (all & ~high)
+		faults += fmt::format("{} stuck low; ", names(all & ~high));
+	if (all & ~seenLow_)
+		faults += fmt::format("{} stuck high; ", names(all & ~seenLow_));
+	if (joined)
+		faults += fmt::format("{} shorted together; ", names(joined | joined << 1));
+
+	if (faults.empty())
+		return fmt::format("D{} to D{} all move, each on its own", raster_.firstDataLine, raster_.firstDataLine + count_ - 1);
+
+	/* Sync codes raise every line, whatever the light. */
+	const bool mayBeDark = raster_.framing != Framing::SyncCodes && high != all && std::has_single_bit(high + 1);
+	return error(EIO, "{}{}check those wires, and bus-width and data-shift in the overlay", faults,
+		     mayBeDark ? "point the camera at a lamp, and if that does not help, " : "");
+}
+
+SiteLevels SiteLevels::measure(RawRows rows, const RawFormat &format)
+{
+	/* Sums over tiles this large leave little of noise and of fine detail. */
+	constexpr unsigned int kTile = 16;
+
+	const auto sample = [&](size_t x, size_t y) {
+		return format.bitDepth > 8 ? reinterpret_cast<const uint16_t *>(rows[y])[x] : rows[y][x];
+	};
+
+	const Size tiles{ format.size.width / kTile, format.size.height / kTile };
+	const double scale = 4.0 / (kTile * kTile) / format.maxValue() / static_cast<double>(tiles.area());
+	SiteLevels levels;
+
+	for (size_t tile = 0; tile < tiles.area(); tile++) {
+		const size_t left = tile % tiles.width * kTile;
+		const size_t top = tile / tiles.width * kTile;
+
+		std::array<int, 4> sums{};
+		for (size_t y = 0; y < kTile; y++) {
+			for (size_t x = 0; x < kTile; x += 2) {
+				sums[y % 2 * 2] += sample(left + x, top + y);
+				sums[y % 2 * 2 + 1] += sample(left + x + 1, top + y);
+			}
+		}
+
+		for (size_t site = 0; site < sums.size(); site++)
+			levels.sites[site] += sums[site] * scale;
+		levels.diagonalGaps[0] += abs(sums[0] - sums[3]) * scale;
+		levels.diagonalGaps[1] += abs(sums[1] - sums[2]) * scale;
+	}
+
+	return levels;
+}
+
+Result<std::string> checkBayerOrder(const SiteLevels &levels, Cfa assumed, bool sceneIsRed)
+{
+	constexpr double kClearRatio = 1.5;
+
+	const auto [least, most] = std::ranges::minmax(levels.diagonalGaps);
+	if (most <= kClearRatio * least)
+		return error(EIO, "the picture has too little colour to tell; point the camera at something colourful and well lit");
+
+	/* An order's number is the site of its red. */
+	const size_t first = levels.diagonalGaps[0] > levels.diagonalGaps[1] ? 0 : 1;
+	const size_t second = 3 - first;
+	const auto order = [](size_t red) { return static_cast<Cfa>(red); };
+
+	if (sceneIsRed) {
+		const Cfa found = order(levels.sites[first] > levels.sites[second] ? first : second);
+		if (found != assumed)
+			return error(EIO, "wrong Bayer phase: the frames are {0}, not {1}; set options.bayer_order to {0}", name(found), name(assumed));
+		return std::string(name(found));
+	}
+
+	if (assumed != order(first) && assumed != order(second))
+		return error(EIO, "wrong Bayer phase: the frames are {} or {}, not {}; fill the view with something red and add --red, which names the value for options.bayer_order",
+			     name(order(first)), name(order(second)), name(assumed));
+	return fmt::format("green is where {} has it; --red also tells red from blue", name(assumed));
+}
+
+} /* namespace parcam::command */
