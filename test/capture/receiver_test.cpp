@@ -169,12 +169,15 @@ protected:
 		std::string text;
 		for (Event event = queue_.take(now); event.index(); event = queue_.take(now)) {
 			const auto *start = std::get_if<FrameStart>(&event);
+			uncertainty_ = start ? start->uncertainty : uncertainty_;
 			text += start ? fmt::format("S{} ", start->sequence) : fmt::format("E{} ", std::get<FrameEnd>(event).sequence);
 		}
 		return text;
 	}
 
 	EventQueue queue_{ format() };
+	/* Of the last start. A driver adds it to its forecast. */
+	Duration uncertainty_{};
 };
 
 TEST_F(Events, AreNumberedFromTheFirstStartAndPutInOrder)
@@ -202,7 +205,7 @@ TEST_F(Events, APredictedStartComesOnceAndIsThenCorrected)
 	for (int n = 0; n < 4; n++) {
 		fill(n, n);
 		drain();
-		queue_.expect(kOrigin + (n + 1) * kPeriod + 130us);
+		queue_.expect(kOrigin + (n + 1) * kPeriod + uncertainty_);
 	}
 
 	EXPECT_LT(std::chrono::abs(queue_.due().value() - (kOrigin + 4 * kPeriod)), 1ms);
