@@ -3,7 +3,23 @@
 
 #include "pipeline/capture_thread.h"
 
+#include <sched.h>
+
 namespace parcam::pipeline {
+
+namespace {
+
+/* Ahead of the ISP and the application, and behind audio and interrupt threads. */
+void tryRealTime()
+{
+	sched_param priority = {};
+	priority.sched_priority = sched_get_priority_min(SCHED_FIFO);
+
+	/* Without the right to it, writes are only late more often. */
+	sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &priority);
+}
+
+} /* namespace */
 
 CaptureThread::~CaptureThread()
 {
@@ -21,7 +37,10 @@ Status CaptureThread::begin()
 
 void CaptureThread::run()
 {
-	const Status started = sequencer_.start();
+	if (realBoard_)
+		tryRealTime();
+
+	const Status started = sequencer_.start(borrows_);
 	begun_.set_value(started);
 
 	while (started) {

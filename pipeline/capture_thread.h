@@ -15,8 +15,9 @@ namespace parcam::pipeline {
 class CaptureThread final : private libcamera::Thread
 {
 public:
-	CaptureThread(const board::Camera &camera, const sensor::Mode &mode)
-		: Thread("ParcamCapture"), sequencer_(camera, mode)
+	CaptureThread(const board::Camera &camera, const sensor::Mode &mode, bool borrows)
+		: Thread("ParcamCapture"), sequencer_(camera, mode), borrows_(borrows),
+		  realBoard_(!camera.hardware->simulator())
 	{
 	}
 
@@ -34,6 +35,8 @@ private:
 	void run() override;
 
 	Sequencer sequencer_;
+	const bool borrows_;
+	const bool realBoard_;
 	std::promise<Status> begun_;
 	std::promise<void> ending_;
 };

@@ -27,6 +27,23 @@ void copyRaw(RawRows rows, const RawFormat &format, Flips mirror, const isp::Pla
 	}
 }
 
+/* Whether the receiver has captured into the plane itself, and left nothing to clamp. */
+bool inPlace(RawRows rows, const RawFormat &format, const isp::Plane &plane)
+{
+	if (rows.front() != plane.data)
+		return false;
+	if (format.bytesPerSample() == 1)
+		return true;
+
+	uint16_t bits = 0;
+	for (const uint8_t *row : rows) {
+		for (uint16_t sample : std::span(reinterpret_cast<const uint16_t *>(row), format.size.width))
+			bits |= sample;
+	}
+
+	return bits <= format.maxValue();
+}
+
 } /* namespace */
 
 Result<std::unique_ptr<Processor>> Processor::create(const isp::Config &config, const isp::Params &params,
@@ -96,7 +113,7 @@ void Processor::process(RawRows rows, const Destinations &destinations)
 	std::ranges::transform(destinations.processed, outputs.begin(), open);
 	isp_->process(rows, params_, std::span(outputs).first(config_.outputs.size()), statistics_);
 
-	if (destinations.raw) {
+	if (destinations.raw && !inPlace(rows, config_.input, destinations.raw->planes[0])) {
 		const auto copy = config_.input.bytesPerSample() == 1 ? copyRaw<uint8_t> : copyRaw<uint16_t>;
 		copy(rows, config_.input, config_.mirror, open(destinations.raw)[0]);
 	}

@@ -36,10 +36,10 @@ Sequencer::~Sequencer()
 	stop();
 }
 
-Status Sequencer::start()
+Status Sequencer::start(bool borrows)
 {
 	/* On some boards the receiver's driver supplies the sensor's clock, so it comes first. */
-	PARCAM_TRY(receiver_.start({ mode_.raster, mode_.format.cfa, mode_.pixelRate, mode_.readoutDuration }));
+	PARCAM_TRY(receiver_.start({ mode_.raster, mode_.format.cfa, mode_.pixelRate, mode_.readoutDuration, borrows }));
 	receiving_ = true;
 
 	powered_ = true;
@@ -107,6 +107,10 @@ bool Sequencer::readMail()
 		receiver_.release(buffer);
 		heldBuffers_--;
 	}
+
+	loans_.insert(loans_.end(), mail.loans.begin(), mail.loans.end());
+	std::erase_if(loans_, [this](const capture::Loan &loan) { return loan.request <= lastServed_; });
+	receiver_.lend(loans_);
 
 	if (mail.plan) {
 		plan_ = std::move(*mail.plan);

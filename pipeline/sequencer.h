@@ -47,7 +47,7 @@ public:
 	Mailbox &mailbox() { return mailbox_; }
 
 	/* Readies the receiver and the sensor, which starts with the first request's settings. */
-	Status start();
+	Status start(bool borrows = false);
 	/* Runs the sensor until a request has its frame, or until an interrupt. */
 	Result<std::optional<Capture>> next();
 	/* Leaves the sensor in standby, and without power if the board can. */
@@ -89,6 +89,7 @@ private:
 
 	/* Without the requests that have their frames. */
 	ipa::Plan plan_;
+	std::vector<capture::Loan> loans_;
 	std::optional<uint32_t> lastServed_;
 	unsigned int heldBuffers_ = 0;
 	bool queueKeptFull_ = true;
