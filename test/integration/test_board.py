@@ -110,7 +110,8 @@ def test_doctor_does_not_vouch_for_a_camera_in_the_dark(parcam):
 @pytest.mark.parametrize("bus, traffic", [("i2c", "i2c 1a w 30 1e 14"), ("spi", "spi w 02 1e 14")])
 def test_regs_writes_and_reads_back(parcam, bus, traffic):
     parcam.board("imx322", {"trace": "bus.log"}, control={"bus": bus})
-    assert values(regs(parcam, "gain=20", "GAIN", "0x301c")) == [("GAIN", 20), ("GAIN", 20), ("register", 0x50)]
+    assert values(regs(parcam, "gain=20", "GAIN", "0x301c")) == [
+        ("GAIN", 20), ("GAIN", 20), ("register", 0x50), ("FIXED_1C", 0x50)]
     assert traffic in (parcam.folder / "bus.log").read_text()
 
 
