@@ -46,6 +46,10 @@ void IlluminantFinder::readTuning(const yaml::Node &awb)
 	}
 
 	std::ranges::sort(curve_, {}, &CurvePoint::mired);
+
+	for (const yaml::Node &item : awb["known_lights"].items())
+		knownLights_.push_back({ mired(item["kelvin"].required("a colour temperature").number(1000, 20000, 5000)),
+					 item["reach"].number(1.0, 100.0, 20.0) });
 }
 
 sensor::Range<double> IlluminantFinder::kelvinRange() const
@@ -204,6 +208,19 @@ IlluminantFinder::Chroma IlluminantFinder::guessWithoutCurve(std::vector<Sample>
 	return { quantile(&Chroma::red, kRedQuantile), quantile(&Chroma::blue, kBlueQuantile) };
 }
 
+/* A known light takes all estimates within its reach, and lets go gradually by twice as far. */
+IlluminantFinder::Chroma IlluminantFinder::drawnToKnownLights(Chroma white, double at) const
+{
+	const auto distance = [&](const KnownLight &light) { return std::abs(at - light.mired) / light.reach; };
+	const auto nearest = std::ranges::min_element(knownLights_, {}, distance);
+	if (nearest == knownLights_.end())
+		return white;
+
+	const Chroma known = whiteAt(nearest->mired);
+	const double freedom = std::clamp(distance(*nearest) - 1.0, 0.0, 1.0);
+	return { std::lerp(known.red, white.red, freedom), std::lerp(known.blue, white.blue, freedom) };
+}
+
 std::optional<WhiteBalance> IlluminantFinder::find(std::span<const isp::Statistics::Zone> zones,
 						   sensor::Range<double> kelvin) const
 {
@@ -216,12 +233,14 @@ std::optional<WhiteBalance> IlluminantFinder::find(std::span<const isp::Statisti
 	if (curve_.size() < 2) {
 		white = guessWithoutCurve(samples);
 	} else {
-		const Chroma onCurve = whiteAt(searchCurve(samples, kelvin));
+		const double at = searchCurve(samples, kelvin);
+		const Chroma onCurve = whiteAt(at);
 		const Chroma seen = nearbyMean(samples, onCurve);
 
 		/* Fluorescent and LED light lies a little off the curve. */
 		white = { onCurve.red + std::clamp(seen.red - onCurve.red, -maxTint_, maxTint_),
 			  onCurve.blue + std::clamp(seen.blue - onCurve.blue, -maxTint_, maxTint_) };
+		white = drawnToKnownLights(white, at);
 	}
 
 	return withGains(std::exp(-white.red), std::exp(-white.blue));

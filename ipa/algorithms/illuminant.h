@@ -46,15 +46,23 @@ private:
 		Chroma white;
 	};
 
+	/* A light that the camera often meets. Its reach is in mireds. */
+	struct KnownLight {
+		double mired = 0.0;
+		double reach = 0.0;
+	};
+
 	Chroma whiteAt(double mired) const;
 	std::vector<Sample> usableZones(std::span<const isp::Statistics::Zone> zones) const;
 	double searchCurve(const std::vector<Sample> &samples, sensor::Range<double> kelvin) const;
 	double likelihood(Chroma surface, Chroma white) const;
 	Chroma nearbyMean(const std::vector<Sample> &samples, Chroma centre) const;
+	Chroma drawnToKnownLights(Chroma white, double at) const;
 	static Chroma guessWithoutCurve(std::vector<Sample> samples);
 
 	/* By rising mired. Empty for a sensor that was never calibrated. */
 	std::vector<CurvePoint> curve_;
+	std::vector<KnownLight> knownLights_;
 	double minLevel_ = 0.02;
 	/* How far surfaces usually lie from grey: towards orange, towards blue, and across. */
 	double warmSpread_ = 0.5;
