@@ -13,6 +13,8 @@ tools_deps = [controller_dep, isp_dep, raw_file_dep, sequencer_dep]
 tools_lib = static_library('parcam-tools', tools_sources, dependencies : tools_deps)
 tools_dep = declare_dependency(link_with : tools_lib, dependencies : tools_deps)
 
+subdir('tune')
+
 command_sources = files(
     'parcam/bring_up.cpp',
     'parcam/develop.cpp',
@@ -24,4 +26,4 @@ command_sources = files(
 
 command_dep = declare_dependency(sources : command_sources,
                                  compile_args : '-DPARCAM_VERSION="@0@"'.format(meson.project_version()),
-                                 dependencies : [dependency('CLI11'), tools_dep])
+                                 dependencies : [dependency('CLI11'), tools_dep, tune_dep])

@@ -1,0 +1,148 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What chart shots show: the patches' colours, and the sensitivity */
+
+#include <algorithm>
+#include <cmath>
+
+#include "chart_finder.h"
+#include "least_squares.h"
+#include "steps.h"
+
+namespace parcam::tune {
+
+namespace {
+
+/* A patch's window must hold all colours of the mosaic. */
+constexpr double kLeastPitch = 7.0;
+constexpr double kLeastWhite = 0.06;
+
+Error whyNoChart(const Shot &shot, const Mosaic &mosaic, const Calibration &calibration)
+{
+	constexpr double kMostlyClipped = 0.8;
+	constexpr double kBrightest = 0.995;
+
+	if (quantile(mosaic.levels, kMostlyClipped) > calibration.clipLevelOf(shot))
+		return error(EINVAL, "{}: no chart found, and much of the picture is clipped; shorten the exposure", shot.path);
+	if (quantile(mosaic.levels, kBrightest) - calibration.blackOf(shot).value_or(quantile(mosaic.levels, 1.0 - kBrightest)) < kLeastWhite)
+		return error(EINVAL, "{}: no chart found, and the picture is too dark or blank; add light or lengthen the exposure", shot.path);
+	if (shot.corners)
+		return error(EINVAL, "{}: no chart lies within --corners; give its four corners in raw pixels, going round it", shot.path);
+	return error(EINVAL, "{}: no chart found; show all 24 patches, without glare, or give --corners", shot.path);
+}
+
+double darkestArea(const Mosaic &mosaic)
+{
+	constexpr unsigned int kSide = 16;
+	double darkest = 1.0;
+	for (const Rgb &mean : mosaic.cells({ mosaic.format.size.width / kSide, mosaic.format.size.height / kSide }).means)
+		darkest = std::min(darkest, std::ranges::min(mean));
+	return darkest;
+}
+
+/* What a grey that reflects nothing would show. */
+double greyIntercept(const Mosaic &mosaic, const Placement &placement)
+{
+	LeastSquares equations(4);
+	for (size_t patch = kWhitePatch + 1; patch < kPatches; patch++) {
+		const Rgb mean = mosaic.mean(placement.pixels(patch, mosaic.format.size));
+		for (Channel channel : { Red, Green, Blue }) {
+			const double reflected = referenceColours()[patch][channel];
+			equations.add({ { channel, reflected }, { 3, 1.0 } }, mean[channel], 1.0 / reflected);
+		}
+	}
+	return equations.solve().value_or(std::vector(4, 0.0))[3];
+}
+
+} /* namespace */
+
+Result<Chart> locateChart(const Shot &shot, const Calibration &calibration)
+{
+	const Mosaic mosaic(shot.raw);
+	const std::optional<Placement> placement = shot.corners ? placeChart(mosaic, *shot.corners) : findChart(mosaic);
+	if (!placement)
+		return whyNoChart(shot, mosaic, calibration);
+	if (placement->pitch() < kLeastPitch)
+		return error(EINVAL, "{}: the chart's patches are only {:.0f} pixels apart; move it closer", shot.path, placement->pitch());
+
+	return Chart{ .shot = &shot, .placement = *placement, .kelvin = shot.kelvin.value_or(kUsualKelvin) };
+}
+
+/* Flare only ever adds, so the least of these bounds is the nearest. */
+double blackFromCharts(const Calibration &calibration)
+{
+	double black = 0.5;
+	for (const Chart &chart : calibration.charts) {
+		const Mosaic mosaic(chart.shot->raw);
+		black = std::min({ black, darkestArea(mosaic), greyIntercept(mosaic, chart.placement) });
+	}
+	return std::max(black, 0.0);
+}
+
+Status measureChart(Chart &chart, Calibration &calibration)
+{
+	constexpr double kClippedShare = 0.05;
+	/* The noise is taken over five rows, which must stay within the patch. */
+	constexpr double kLeastPitchForNoise = 24.0;
+
+	const Shot &shot = *chart.shot;
+	const Mosaic raw(shot.raw);
+	const Mosaic mosaic = calibration.corrected(raw, shot);
+	const Size size = mosaic.format.size;
+	const Shading &shading = calibration.shading.tables.empty() ? calibration.base.shading : calibration.shading;
+
+	for (size_t patch = 0; patch < kPatches; patch++) {
+		const Region region = chart.placement.pixels(patch, size);
+		const Point centre = chart.placement(patchCentre(patch));
+		const Rgb gains = shading.gainAt(centre.x / size.width, centre.y / size.height, chart.kelvin);
+		const Rgb mean = mosaic.mean(region);
+
+		chart.colours[patch] = { mean[Red] * gains[Red], mean[Green] * gains[Green], mean[Blue] * gains[Blue] };
+		chart.clipped[patch] = raw.shareAbove(region, calibration.clipLevelOf(shot)) > kClippedShare;
+
+		/* Flats measure it better, having no texture. */
+		if (calibration.shading.tables.empty() && !chart.clipped[patch] && chart.placement.pitch() >= kLeastPitchForNoise)
+			calibration.noiseSamples.push_back({ shot.gain(), mean[Green], mosaic.variance(region, Green) });
+	}
+
+	const auto clipped = std::ranges::count(chart.clipped, true);
+	if (clipped > 3 || chart.clipped[kGreyPatches[0]])
+		return error(EINVAL, "{}: is clipped in {} of the chart's patches; shorten the exposure until white is under full scale", shot.path, clipped);
+
+	const Rgb white = whiteLevels(chart.colours);
+	if (white[Green] < kLeastWhite || std::ranges::min(white) < white[Green] / 20.0)
+		return error(EINVAL, "{}: is too dark: the chart's white is at {:.0f}% of full scale; expose it to about 80%",
+			     shot.path, 100 * std::max(std::ranges::min(white), 0.0));
+
+	for (size_t patch = 0; patch < kPatches; patch++) {
+		if (chart.clipped[patch])
+			calibration.warnings.push_back(fmt::format("{}: the {} patch is clipped, and was left out.", shot.name, patchName(patch)));
+	}
+	return {};
+}
+
+/* The IPA takes a scene to reflect 18% on average. */
+void fitLux(Calibration &calibration)
+{
+	constexpr double kMiddleGrey = 0.18;
+	constexpr double kMostApart = 1.5;
+
+	std::vector<double> figures;
+	for (const Chart &chart : calibration.charts) {
+		const Shot &shot = *chart.shot;
+		const double level = kMiddleGrey * whiteLevels(chart.colours)[Green] / (calibration.base.whiteLevel - *calibration.blackOf(shot));
+		if (shot.lux && shot.raw.exposure)
+			figures.push_back(*shot.lux * shot.seconds() * shot.gain() / level);
+		else if (shot.lux)
+			calibration.warnings.push_back(fmt::format("{}: does not record its exposure time, so its lux is of no use.", shot.name));
+	}
+	if (figures.empty())
+		return;
+
+	std::ranges::sort(figures);
+	calibration.luxFullScale = std::sqrt(figures[figures.size() / 2] * figures[(figures.size() - 1) / 2]);
+	if (figures.back() > kMostApart * figures.front())
+		calibration.warnings.push_back(fmt::format("The charts' lux figures disagree by a factor of {:.1f}. Check them against the light meter.",
+							   figures.back() / figures.front()));
+}
+
+} /* namespace parcam::tune */

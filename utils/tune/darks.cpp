@@ -1,0 +1,170 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What dark shots show: black, the column pattern, hot pixels and noise */
+
+#include <algorithm>
+#include <cmath>
+
+#include "least_squares.h"
+#include "steps.h"
+
+namespace parcam::tune {
+
+namespace {
+
+constexpr unsigned int kSampleSide = 384;
+/* With more samples than this at zero, the mean is no longer black. */
+constexpr double kClippedShare = 0.05;
+
+struct Pattern {
+	double gain;
+	std::vector<double> offsets;
+	/* Of each offset, from the noise of its pixels. */
+	double variance;
+};
+
+struct Darkness {
+	double level;
+	double variance;
+	/* Of the samples, those above zero. */
+	double live;
+};
+
+Darkness measure(const Mosaic &dark)
+{
+	const Region region = regionAround(dark.format.size, 0.5, 0.5, kSampleSide);
+	std::vector<float> values;
+	for (Pixel pixel : region)
+		values.push_back(dark.at(pixel));
+
+	const double live = dark.shareAbove(region, 0.0);
+	if (live > 1.0 - kClippedShare)
+		return { robustSpread(values, 3.0 * dark.code()).mean, dark.variance(region, Green), live };
+
+	/* The converter has cut off the noise's lower half, so mirror the upper one. */
+	const auto median = static_cast<float>(quantile(values, 0.5));
+	std::vector<float> mirrored;
+	for (float value : values) {
+		const float above = std::max(value - median, 0.0F);
+		mirrored.insert(mirrored.end(), { above, -above });
+	}
+	return { median, 2.0 * robustSpread(mirrored, 6.0 * (quantile(values, 0.95) - median + dark.code())).variance, live };
+}
+
+Pattern columnMeans(const Mosaic &dark, double gain, double live)
+{
+	const auto [width, height] = dark.format.size;
+	Pattern pattern{ gain, {}, squared(0.02 * dark.code()) };
+	std::vector<float> column(height);
+	double mean = 0.0;
+
+	for (unsigned int x = 0; x < width; x++) {
+		for (unsigned int y = 0; y < height; y++)
+			column[y] = dark.at({ y, x });
+
+		/* Samples stuck at zero do not follow the offset. */
+		const Spread spread = robustSpread(column, 3.0 * dark.code());
+		pattern.offsets.push_back(spread.mean / live);
+		pattern.variance += spread.variance / squared(live) / height / width;
+		mean += pattern.offsets.back() / width;
+	}
+
+	for (double &offset : pattern.offsets)
+		offset -= mean;
+	return pattern;
+}
+
+struct ColumnFit {
+	Columns columns;
+	double misfit = 0.0;
+	/* The pattern's mean square, over that of its own error. */
+	double significance = 0.0;
+};
+
+ColumnFit fitColumns(const std::vector<Pattern> &patterns, bool followGain)
+{
+	const auto scale = [&](const Pattern &pattern) { return followGain ? pattern.gain : 1.0; };
+	const size_t width = patterns[0].offsets.size();
+
+	double weight = 0.0;
+	for (const Pattern &pattern : patterns)
+		weight += squared(scale(pattern)) / pattern.variance;
+
+	ColumnFit fit{ { std::vector<double>(width), followGain } };
+	for (size_t x = 0; x < width; x++) {
+		double &offset = fit.columns.offsets[x];
+		for (const Pattern &pattern : patterns)
+			offset += scale(pattern) * pattern.offsets[x] / pattern.variance / weight;
+		for (const Pattern &pattern : patterns)
+			fit.misfit += squared(pattern.offsets[x] - scale(pattern) * offset) / pattern.variance;
+		fit.significance += squared(offset) * weight / static_cast<double>(width);
+	}
+	return fit;
+}
+
+/* A pattern that is mostly the shots' own noise would add stripes. */
+std::optional<Columns> chooseColumns(const std::vector<Pattern> &patterns)
+{
+	constexpr double kLeastSignificance = 4.0;
+	if (patterns.empty())
+		return std::nullopt;
+
+	const ColumnFit following = fitColumns(patterns, true);
+	const ColumnFit fixed = fitColumns(patterns, false);
+	const auto margin = static_cast<double>(patterns[0].offsets.size());
+	const ColumnFit &best = fixed.misfit + margin < following.misfit ? fixed : following;
+	return best.significance > kLeastSignificance ? std::optional(best.columns) : std::nullopt;
+}
+
+} /* namespace */
+
+Status inspectDark(const Shot &shot)
+{
+	constexpr double kHighestBlack = 0.3;
+	constexpr double kMostUneven = 0.025;
+
+	const Cells cells = Mosaic(shot.raw).cells({ 6, 4 });
+	double least = 1.0;
+	double most = 0.0;
+	for (const Rgb &mean : cells.means) {
+		least = std::min(least, std::ranges::min(mean));
+		most = std::max(most, std::ranges::max(mean));
+	}
+
+	if (most > kHighestBlack || most - least > kMostUneven)
+		return error(EINVAL, "{}: is not dark: its level runs from {:.0f}% to {:.0f}% of full scale; cover the lens completely",
+			     shot.path, 100 * least, 100 * most);
+	return {};
+}
+
+void measureDarks(const std::vector<const Shot *> &shots, Calibration &calibration)
+{
+	constexpr double kLeastLive = 0.3;
+	const std::vector<Stack> stacks = stacksOf(shots);
+
+	std::vector<Pattern> patterns;
+	for (const Stack &stack : stacks) {
+		Darkness mean{};
+		for (const Shot *shot : stack) {
+			const Darkness one = measure(Mosaic(shot->raw));
+			const auto count = static_cast<double>(stack.size());
+			mean = { mean.level + one.level / count, mean.variance + one.variance / count, mean.live + one.live / count };
+		}
+
+		calibration.darks.push_back({ stack[0], mean.level });
+		calibration.noiseSamples.push_back({ stack[0]->gain(), 0.0, mean.variance });
+		if (mean.live > kLeastLive)
+			patterns.push_back(columnMeans(average(stack), stack[0]->gain(), mean.live));
+	}
+
+	/* The least gain and exposure have the least dark current. */
+	calibration.blackLevel = calibration.darks[0].level;
+	calibration.columns = chooseColumns(patterns);
+
+	for (const Stack &stack : stacks) {
+		const Mosaic dark = average(stack);
+		const double variance = measure(dark).variance;
+		findDefects(calibration.corrected(dark, *stack[0]), { variance, variance, variance }, 0.0, calibration);
+	}
+}
+
+} /* namespace parcam::tune */

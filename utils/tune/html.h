@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The parts of a self-contained page: text, pictures and plots */
+
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "parcam/image/image.h"
+
+#include "placement.h"
+
+namespace parcam::tune::html {
+
+/* Safe between tags and within quoted attributes. */
+std::string escaped(std::string_view text);
+
+/* From linear sRGB. */
+std::string cssColour(const Rgb &linear);
+
+/* These two take markup. */
+std::string figure(std::string_view content, std::string_view caption);
+std::string table(const std::vector<std::string> &headings, const std::vector<std::vector<std::string>> &rows);
+
+/* A part of a picture, reduced, under SVG shapes whose coordinates are the picture's. */
+Result<std::string> picture(const image::Image &image, Rect part, std::string_view shapes = {});
+
+struct Series {
+	std::string name;
+	std::vector<Point> dots;
+	std::vector<Point> line;
+};
+
+std::string plot(std::string_view xTitle, std::string_view yTitle, const std::vector<Series> &series);
+
+} /* namespace parcam::tune::html */

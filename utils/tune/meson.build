@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: CC0-1.0
+
+tune_sources = files(
+    'blobs.cpp',
+    'calibration.cpp',
+    'chart_finder.cpp',
+    'charts.cpp',
+    'colour.cpp',
+    'colour_fit.cpp',
+    'darks.cpp',
+    'flats.cpp',
+    'html.cpp',
+    'least_squares.cpp',
+    'mosaic.cpp',
+    'pixels.cpp',
+    'placement.cpp',
+    'proof.cpp',
+    'report.cpp',
+    'report_figures.cpp',
+    'shading.cpp',
+    'shot.cpp',
+    'steps.cpp',
+    'tuner.cpp',
+    'tuning_file.cpp',
+    'white_curve.cpp',
+)
+
+tune_lib = static_library('parcam-tune', tune_sources,
+                          dependencies : tools_dep,
+                          override_options : ['optimization=2'])
+tune_dep = declare_dependency(link_with : tune_lib, dependencies : tools_dep)

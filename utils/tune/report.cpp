@@ -1,0 +1,168 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The report: one page with all that it needs inside */
+
+#include "report.h"
+
+#include <algorithm>
+
+#include "html.h"
+
+namespace parcam::tune {
+
+namespace {
+
+using html::escaped;
+
+constexpr std::string_view kHead = R"(<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+:root { color-scheme: light dark; }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 1100px; margin: 2em auto; padding: 0 1em; }
+h1, h3, p, li { overflow-wrap: anywhere; }
+h2 { margin-top: 2em; border-bottom: 1px solid #8886; }
+.table { overflow-x: auto; }
+table { border-collapse: collapse; margin: 1em 0; }
+th, td { text-align: left; padding: .2em 1.5em .2em 0; border-bottom: 1px solid #8883; }
+.warnings { background: #e69f0022; border-left: 4px solid #e69f00; padding: .7em 1em .7em 2em; }
+.figures { display: grid; gap: 1.2em; grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)); }
+figure { margin: 0; }
+figcaption { font-size: 90%; opacity: .8; }
+svg { display: block; width: 100%; max-height: 460px; font-size: 12px; text-anchor: middle; fill: currentColor; }
+.rule { stroke: #8884; fill: none; }
+.end { text-anchor: end; }
+.window { fill: none; stroke: #fff; stroke-width: 1.5; vector-effect: non-scaling-stroke; }
+.first { stroke: #f0f; }
+</style>
+)";
+
+std::string outlines(const Placement &placement)
+{
+	std::string shapes;
+	for (size_t patch = 0; patch < kPatches; patch++) {
+		shapes += fmt::format(R"(<polygon class="window{}" points=")", patch ? "" : " first");
+		for (Point corner : placement.window(patch))
+			shapes += fmt::format("{:.1f},{:.1f} ", corner.x, corner.y);
+		shapes += "\"/>";
+	}
+	return shapes;
+}
+
+Rect surroundings(const Placement &placement, Size size)
+{
+	const double margin = 1.2 * placement.pitch();
+	Quad corners = Placement::outline(0.0);
+	std::ranges::transform(corners, corners.begin(), placement);
+	const auto [left, right] = std::ranges::minmax(corners, {}, &Point::x);
+	const auto [top, bottom] = std::ranges::minmax(corners, {}, &Point::y);
+
+	const auto within = [](double place, unsigned int length) { return static_cast<unsigned int>(std::clamp<double>(place, 0.0, length)); };
+	const unsigned int x = within(left.x - margin, size.width);
+	const unsigned int y = within(top.y - margin, size.height);
+	return { x, y, within(right.x + margin, size.width) - x, within(bottom.y + margin, size.height) - y };
+}
+
+std::string swatches(const Comparison &comparison)
+{
+	constexpr double kPitch = 80.0;
+	std::string svg = R"(<svg role="img" viewBox="0 0 480 320">)";
+
+	for (size_t patch = 0; patch < kPatches; patch++) {
+		const std::optional<double> &error = comparison.after.errors[patch];
+		if (!error)
+			continue;
+
+		const auto [column, row] = patchCentre(patch);
+		svg += fmt::format(R"svg(<g transform="translate({} {})"><title>{}</title><rect x="2" width="76" height="58" fill="{}"/>)svg"
+				   R"(<rect x="21" y="14" width="38" height="30" fill="{}"/>)"
+				   R"(<text x="40" y="72"><tspan font-weight="bold">{:.1f}</tspan> ({:.1f})</text></g>)",
+				   column * kPitch, row * kPitch, patchName(patch), html::cssColour(referenceColours()[patch]),
+				   html::cssColour(comparison.after.colours[patch]), *error, comparison.before.errors[patch].value_or(0.0));
+	}
+	return svg + "</svg>";
+}
+
+Result<std::string> chartFigures(const Comparison &comparison)
+{
+	const auto &[chart, before, after] = comparison;
+	const Size size = after.picture.size;
+	const Rect whole{ 0, 0, size.width, size.height };
+
+	const Result<std::string> was = html::picture(before.picture, whole);
+	PARCAM_TRY(was);
+	const Result<std::string> is = html::picture(after.picture, whole);
+	PARCAM_TRY(is);
+	const Result<std::string> found = html::picture(after.picture, surroundings(chart->placement, size), outlines(chart->placement));
+	PARCAM_TRY(found);
+
+	return fmt::format("<h3>{}</h3>\n<div class=\"figures\">\n", escaped(chart->shot->name)) +
+	       html::figure(*was, fmt::format("Before: mean CIEDE2000 {:.2f}", before.meanError)) +
+	       html::figure(*is, fmt::format("After: mean CIEDE2000 {:.2f}", after.meanError)) +
+	       html::figure(*found, "The chart as found, with the areas that were measured. The one outlined in magenta should be dark skin.") +
+	       html::figure(swatches(comparison), "Each patch as it comes out, on its true colour, with its CIEDE2000 after (and before).") +
+	       "</div>\n";
+}
+
+std::string resultTable(const Findings &findings)
+{
+	std::vector<std::vector<std::string>> rows;
+	for (std::string_view name : kCalibratedSections) {
+		const auto section = std::ranges::find(findings.sections, name, &Section::name);
+		if (!findings.calibration.mono() || (name != "awb" && name != "ccm"))
+			rows.push_back({ std::string(name), section == findings.sections.end() ? "<i>as in the base tuning</i>" : escaped(section->summary) });
+	}
+	return html::table({ "Section", "Result" }, rows);
+}
+
+std::string shotTable(const Findings &findings)
+{
+	constexpr std::array kUses{ "dark", "flat", "chart", "left out" };
+	const auto shown = [](std::optional<double> value) { return value ? fmt::format("{:.5g}", *value) : ""; };
+
+	std::vector<std::vector<std::string>> rows;
+	for (const Shot &shot : findings.shots) {
+		const auto chart = std::ranges::find(findings.calibration.charts, &shot, &Chart::shot);
+		const bool isChart = chart != findings.calibration.charts.end();
+		const bool estimated = isChart && !shot.kelvin && !findings.calibration.mono();
+
+		rows.push_back({ escaped(shot.name), kUses[static_cast<size_t>(isChart ? Kind::Chart : shot.kind)],
+				 estimated ? "about " + shown(chart->kelvin) : shown(shot.kelvin), shown(shot.lux),
+				 shot.raw.exposure ? fmt::format("{:.3g}", *shot.raw.exposure / 1ms) : "", shown(shot.raw.gain) });
+	}
+	return html::table({ "File", "Used as", "Kelvin", "Lux", "Exposure (ms)", "Gain" }, rows);
+}
+
+} /* namespace */
+
+Result<std::string> writeReport(const Findings &findings)
+{
+	const Calibration &calibration = findings.calibration;
+	const RawFormat &format = calibration.format;
+
+	std::string page(kHead);
+	page += fmt::format("<title>Tuning report: {0}</title>\n<h1>Tuning report: {0}</h1>\n"
+			    "<p>{1}, {2}x{3} {4} at {5} bits. The base tuning is {6}.</p>\n",
+			    escaped(findings.tuningFile), calibration.model.empty() ? "An unnamed sensor" : escaped(calibration.model),
+			    format.size.width, format.size.height, name(format.cfa), format.bitDepth, escaped(findings.baseFile));
+	page += resultTable(findings);
+
+	page += calibration.warnings.empty() ? "<p>There are no warnings.</p>\n" : "<h2>Warnings</h2>\n<ul class=\"warnings\">\n";
+	for (const std::string &warning : calibration.warnings)
+		page += "<li>" + escaped(warning) + "</li>\n";
+	page += calibration.warnings.empty() ? "" : "</ul>\n";
+
+	if (!findings.comparisons.empty())
+		page += "<h2>Charts</h2>\n<p>Developed by the camera's own algorithms and ISP, with automatic white balance. Only the exposure is "
+			"matched to the chart. A CIEDE2000 of 1 is just visible side by side; a mean under 4 is good for a real camera.</p>\n";
+	for (const Comparison &comparison : findings.comparisons) {
+		const Result<std::string> figures = chartFigures(comparison);
+		PARCAM_TRY(figures);
+		page += *figures;
+	}
+
+	return page + sensorFigures(calibration) + "<h2>Shots</h2>\n" + shotTable(findings) + "</html>\n";
+}
+
+} /* namespace parcam::tune */
