@@ -19,8 +19,9 @@ as_root() {
 	fi
 }
 
-# A compiler takes up to a gigabyte, and small boards have few.
+# A compiler takes up to a gigabyte, and small boards have few. JOBS overrides this.
 build_jobs() {
+	[ -z "${JOBS:-}" ] || { echo "$JOBS" && return; }
 	awk -v cores="$(nproc)" '/^MemTotal/ {
 		jobs = int($2 / 900000)
 		print (jobs < 1 ? 1 : jobs > cores ? cores : jobs)

@@ -1,0 +1,59 @@
+#!/bin/bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
+# Inside a throwaway root: builds and installs the packages, and uses them with Debian's programs.
+set -euo pipefail
+
+# shellcheck source=utils/package/steps.sh
+. "$(dirname "$0")/steps.sh"
+
+architecture=$(dpkg --print-architecture)
+examples=/usr/share/doc/libparcam-dev/examples
+
+as_user() {
+	setpriv --reuid=nobody --regid=nogroup --clear-groups env HOME="$PWD" timeout 300 "$@"
+}
+
+build_packages "$architecture" any,all
+
+step "Installing them"
+apt-get install -y --reinstall ./*.deb
+apt-get install -y libcamera-tools gstreamer1.0-{libcamera,plugins-base,plugins-good,tools} \
+	python3-libcamera "linux-headers-$architecture" udev
+cd "$(mktemp -d)"
+chown nobody .
+
+step "Debian's cam"
+for sensor in imx322 adcs1121 adcs2121 lz0p3816 lz0p3821 vvl1070; do
+	as_user parcam run --sim -- cam -c "sim/$sensor" -s role=still,pixelformat=BGR888 \
+		--capture=20 --file="$sensor.ppm" >/dev/null
+	expect_chart "$sensor.ppm"
+done
+
+step "Debian's libcamerasrc"
+as_user parcam run --sim -- $examples/record.sh sim/lz0p3816 film.mkv 20
+as_user gst-launch-1.0 -q filesrc location=film.mkv ! matroskademux ! jpegdec ! videoconvert \
+	! video/x-raw,format=RGB ! multifilesink location=film.rgb
+printf 'P6\n640 480\n255\n' | cat - film.rgb >film.ppm
+expect_chart film.ppm
+
+step "Debian's Python bindings"
+as_user parcam run --sim -- python3 $examples/capture.py sim/lz0p3821 python.ppm
+expect_chart python.ppm
+
+step "An application linked through pkg-config"
+read -ra flags < <(pkgconf --cflags --libs parcam)
+g++ -std=c++20 -Wl,--as-needed -o capture $examples/capture.cpp "${flags[@]}"
+as_user env PARCAM_SIM=1 ./capture sim/lz0p3821 linked.ppm
+expect_chart linked.ppm
+
+step "The kernel module, the udev rules and the group"
+dkms autoinstall -k "$(basename "$(dirname /usr/lib/modules/*/build)")"
+dkms status parcam | grep ': installed'
+udevadm verify /usr/lib/udev/rules.d/70-parcam.rules
+getent group parcam
+
+step "Removing the packages"
+apt-get purge -y libparcam0 libparcam-dev parcam-tools parcam-dkms
+[ -z "$(find /usr /var/lib/dkms -name '*parcam*' -print -quit)" ]
+
+echo "The packages work."

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+# Runs a check in a throwaway Debian sid, which has libcamera 0.7. Sourced by utils/dev.
+# shellcheck shell=bash
+
+: "${root:?the top of the source tree}"
+
+# It uses this machine's own mirror, as this machine's apt does.
+make_debian_root() {
+	local folder=$1 mirror settings
+	settings=$(apt-config dump --no-empty Acquire::Check-Valid-Until Acquire::Retries Acquire::http Acquire::https)
+
+	for mirror in $(debian_mirrors); do
+		as_root mmdebstrap --variant=apt --dpkgopt=force-unsafe-io \
+			--aptopt='APT::Install-Recommends "false"' ${settings:+"--aptopt=$settings"} \
+			sid "$folder" "deb $mirror sid main" "deb-src $mirror sid main" && return
+	done
+	die "no mirror in this machine's apt set-up offers Debian sid"
+}
+
+# check_in_debian SCRIPT [FOLDER]: a root in FOLDER is kept, and used again the next time.
+check_in_debian() {
+	local script=$1 folder
+	install_packages package
+
+	if [ -n "${2:-}" ]; then
+		folder=$(realpath -m "$2")
+	else
+		folder=$(mktemp -d /var/tmp/parcam-root.XXXXXX)
+		chmod 755 "$folder"
+		# shellcheck disable=SC2064 # The variable is gone by the time of the exit.
+		trap "as_root rm -rf --one-file-system $folder" EXIT
+	fi
+
+	if [ ! -d "$folder/src/parcam" ]; then
+		[ -z "$(ls -A "$folder" 2>/dev/null)" ] || die "$folder is not empty; name a new folder"
+		make_debian_root "$folder"
+	fi
+
+	as_root rm -rf "$folder/src/parcam"
+	as_root mkdir -p "$folder/src/parcam"
+	git -C "$root" ls-files -z --cached --others --exclude-standard |
+		tar -c -C "$root" --null --files-from=- --ignore-failed-read |
+		as_root tar -x -C "$folder/src/parcam" --no-same-owner
+
+	# The mounts and every process end with the namespaces.
+	as_root unshare --fork --kill-child --pid --mount-proc="$folder/proc" chroot "$folder" \
+		env -i HOME=/root PATH=/usr/bin:/usr/sbin JOBS="$(build_jobs)" "/src/parcam/utils/package/$script"
+}
