@@ -17,3 +17,5 @@ configure_file(input : 'parcam.pc.in',
                    'version' : meson.project_version(),
                },
                install_dir : get_option('libdir') / 'pkgconfig')
+
+install_subdir('../boards', install_dir : get_option('datadir') / 'parcam' / 'boards', strip_directory : true)

@@ -22,7 +22,8 @@ Result<std::unique_ptr<IpaLink>> IpaLink::create(libcamera::PipelineHandler &han
 
 	link->proxy_ = handler.createIPA<wire::IPAProxyParcam>(wire::kVersion, wire::kVersion);
 	if (!link->proxy_)
-		return error(ENOENT, "libcamera cannot load ipa_parcam.so or its worker; start the program through parcam run");
+		return error(ENOENT, "libcamera cannot load ipa_parcam.so or start its worker; check that both are installed, "
+				     "and that this process may make user namespaces");
 
 	std::string message = "the IPA module does not answer; check that its worker runs";
 	const int ret = link->proxy_->init({ camera.tuningFile, camera.sensorEntry }, link->params_.fd(),

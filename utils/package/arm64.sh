@@ -14,17 +14,16 @@ apt-get install -y --reinstall ./libparcam0_*_arm64.deb ./parcam-tools_*_arm64.d
 apt-get install -y libcamera-tools:arm64 qemu-user
 cd "$(mktemp -d)"
 
-# The kernel is not told about qemu, so libcamera starts the IPA's worker through a script.
-mkdir worker
-printf '#!/bin/sh\nexec qemu-aarch64 /usr/libexec/parcam/parcam_ipa_proxy "$@"\n' >worker/parcam_ipa_proxy
-chmod +x worker/parcam_ipa_proxy
+# qemu-user lacks clone3, by which libcamera starts an isolated IPA module, and only Debian can
+# sign one. For this check alone, a stand-in for IPAManager::isSignatureValid() keeps it in-process.
+echo 'int _ZNK9libcamera10IPAManager16isSignatureValidEPNS_9IPAModuleE(void) { return 1; }' |
+	aarch64-linux-gnu-gcc -shared -o signed.so -x c -
 
 step "Debian's cam under qemu-user"
 for sensor in imx322 adcs1121 adcs2121 lz0p3816 lz0p3821 vvl1070; do
 	echo "{version: 1, cameras: [{id: test, sensor: $sensor, simulate: {pace: free}}]}" >board.yaml
-	timeout 900 qemu-aarch64 /usr/bin/parcam run --board board.yaml -- \
-		qemu-aarch64 -E "LIBCAMERA_IPA_PROXY_PATH=$PWD/worker:/usr/libexec/parcam" \
-		/usr/bin/cam -c test -s role=still,pixelformat=BGR888 --capture=10 --file="$sensor.ppm" >/dev/null
+	LD_PRELOAD=$PWD/signed.so qemu-aarch64 /usr/bin/parcam run --board board.yaml -- qemu-aarch64 /usr/bin/cam \
+		-c test -s role=still,pixelformat=BGR888 --capture=10 --file="$sensor.ppm" >/dev/null
 	expect_chart "$sensor.ppm"
 done
 

@@ -10,7 +10,7 @@ make_debian_root() {
 	settings=$(apt-config dump --no-empty Acquire::Check-Valid-Until Acquire::Retries Acquire::http Acquire::https)
 
 	for mirror in $(debian_mirrors); do
-		as_root mmdebstrap --variant=apt --dpkgopt=force-unsafe-io \
+		as_root mmdebstrap --variant=apt --include=mount --dpkgopt=force-unsafe-io \
 			--aptopt='APT::Install-Recommends "false"' ${settings:+"--aptopt=$settings"} \
 			sid "$folder" "deb $mirror sid main" "deb-src $mirror sid main" && return
 	done
@@ -42,7 +42,16 @@ check_in_debian() {
 		tar -c -C "$root" --null --files-from=- --ignore-failed-read |
 		as_root tar -x -C "$folder/src/parcam" --no-same-owner
 
-	# The mounts and every process end with the namespaces.
-	as_root unshare --fork --kill-child --pid --mount-proc="$folder/proc" chroot "$folder" \
-		env -i HOME=/root PATH=/usr/bin:/usr/sbin JOBS="$(build_jobs)" "/src/parcam/utils/package/$script"
+	# The mounts and every process end with the namespaces. This is no chroot, because in one
+	# libcamera cannot make the user namespace in which it isolates an IPA module.
+	# shellcheck disable=SC2016 # The variables are the inner shell's.
+	as_root unshare --fork --kill-child --pid --mount sh -ec '
+		mount --bind "$0" "$0"
+		cd "$0"
+		mount -t proc proc proc
+		pivot_root . mnt
+		hash -r
+		umount --lazy /mnt
+		exec env -i HOME=/root PATH=/usr/bin:/usr/sbin "$@"
+	' "$folder" JOBS="$(build_jobs)" "/src/parcam/utils/package/$script"
 }

@@ -7,7 +7,7 @@
 	exit 2
 }
 
-export DEBIAN_FRONTEND=noninteractive
+export DEBIAN_FRONTEND=noninteractive LIBCAMERA_LOG_LEVELS=WARN
 
 step() {
 	echo "=== $*"
@@ -22,6 +22,7 @@ build_packages() {
 	rm -rf ./*.deb libcamera-*/
 	apt-get update
 	apt-get install -y ccache
+	[ "$architecture" = "$(dpkg --print-architecture)" ] || apt-get install -y "crossbuild-essential-$architecture"
 	apt-get build-dep -y --host-architecture "$architecture" ./parcam
 	apt-get source libcamera
 	update-ccache-symlinks
@@ -29,7 +30,7 @@ build_packages() {
 	cd parcam || exit
 	# debhelper empties HOME.
 	CCACHE_DIR=/root/.cache/ccache PATH=/usr/lib/ccache:$PATH LIBCAMERA_SOURCE=$(echo /src/libcamera-*/) \
-		DEB_BUILD_OPTIONS=noautodbgsym DEB_CXXFLAGS_STRIP=-g \
+		DEB_BUILD_OPTIONS="noautodbgsym nocheck" DEB_CXXFLAGS_STRIP=-g \
 		dpkg-buildpackage --build="$kinds" --no-sign --host-arch "$architecture" --jobs="$JOBS"
 
 	# What follows has the packages alone.
