@@ -27,17 +27,19 @@ MEMORY_BYTES = 1 << 30
 MAILBOX = re.search(r"BENCH_MAILBOX_ADDRESS (\w+)", (HERE / "module/mailbox.h").read_text())[1]
 
 # With -icount shift=0 an instruction takes a nanosecond, and the time stamp counter counts them.
+# Programs at fixed addresses need translating only once.
 KERNEL_OPTIONS = f"""console=ttyS0 quiet panic=-1 oops=panic memmap=64K${MAILBOX} tsc=reliable tsc_early_khz=1000000
-    nowatchdog sysctl.kernel.hung_task_timeout_secs=0 mitigations=off cryptomgr.notests init_on_alloc=0"""
+    nowatchdog sysctl.kernel.hung_task_timeout_secs=0 mitigations=off norandmaps cryptomgr.notests init_on_alloc=0"""
 
 # Only a hung guest takes this long, in the host's seconds and in its own.
 HOST_PATIENCE = 600
-GUEST_PATIENCE = 60
+GUEST_PATIENCE = 20
 
+# The display is a Cirrus, because 6.12's bochs driver cannot import dma-bufs.
 STOCK_MODULES = ["9p", "9pnet_virtio", "i2c-dev", "industrialio", "v4l2-fwnode", "videobuf2-v4l2", "videobuf2-vmalloc",
-                 "bochs"]
-BUILT = ["parcam", "pipeline/libparcam.so.0", "ipa/module/*.so", "ipa/interface/parcam_ipa_proxy",
-         "subprojects/libcamera/src/apps/cam/cam", "test/kernel/bench-grab"]
+                 "cirrus"]
+BUILT = ["parcam", "pipeline/libparcam.so.0", "pipeline/pipeline_parcam.so", "ipa/module/*.so",
+         "ipa/interface/parcam_ipa_proxy", "subprojects/libcamera/src/apps/cam/cam", "test/kernel/bench-grab"]
 TOOLS = ["v4l2-compliance", "v4l2-ctl", "media-ctl", "setpriv"]
 
 
@@ -63,7 +65,7 @@ class Outcome:
 
     def checked(self):
         assert self.status == 0, self.output[-4000:]
-        assert not self.violations
+        assert not self.violations, self.violations
         assert "ERROR" not in self.output, self.output[-4000:]
         return self
 
@@ -144,7 +146,7 @@ class Guest:
              "-chardev", f"socket,id=doorbell,fd={bell_push.fileno()}", "-device", "isa-debugcon,chardev=doorbell",
              "-chardev", f"socket,id=monitor,fd={monitor_end.fileno()}", "-mon", "monitor,mode=control",
              "-serial", f"file:{folder / 'console.log'}", "-serial", "stdio",
-             "-device", "bochs-display,xres=640,yres=480,romfile=",
+             "-device", "cirrus-vga",
              "-virtfs", "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap",
              "-virtfs", f"local,path={path(self.share)},mount_tag=share,security_model=none",
              "-kernel", kernel.image, "-initrd", initramfs, "-append", " ".join(KERNEL_OPTIONS.split())],

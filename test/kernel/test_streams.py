@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""cam streams from the chip models through real device nodes."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+import boards
+from harness import correlation, draw_scene, likeness, pixels
+
+STEP_FRAME = 14
+FRAMES = 26
+DIM, BRIGHT = 150, 600
+
+# The receivers that boards have: behind a CSI-2 bridge, as on a Raspberry Pi, and on the parallel bus, as on an A64.
+CSI2 = {"packed": True, "align": 32, "mono": False}
+PARALLEL = {"bridge": False, "frame_sync": False}
+
+CASES = {
+    "imx322-i2c-packed-12": ("imx322", "720p30-12", (1280, 720), 12, {**CSI2, "mplane": True}),
+    "imx322-i2c-no-events": ("imx322", "720p30-10", (1280, 720), 10, PARALLEL),
+    "adcs2121-smbus-packed-10-as-bayer": ("adcs2121", "320x240-10", (320, 240), 10, {**CSI2, "align": 256}),
+    "adcs1121-no-events": ("adcs1121", "352x288-8", (352, 288), 8, PARALLEL),
+    "lz0p3816-spi-padded": ("lz0p3816", "normal", (640, 480), 8, {"align": 64, "mplane": True}),
+    "lz0p3821-gpio-no-events": ("lz0p3821", "normal", (352, 288), 8, {**PARALLEL, "stamp_start": True}),
+    "vvl1070-dac-as-bayer": ("vvl1070", "160x160-div2", (160, 160), 8, {"mono": False, "align": 64}),
+    "vvl1070-no-events": ("vvl1070", "160x160-div2", (160, 160), 8, PARALLEL),
+}
+
+
+@dataclass
+class Shot:
+    sequence: int
+    start_ns: int
+    exposure_us: float
+    gain: float
+
+
+def shots(output):
+    """From cam's --metadata."""
+    for sequence, text in re.findall(r"seq: (\d+).*\n((?:\t.*\n)+)", output):
+        values = dict(re.findall(r"(\w+) = (.*)", text))
+        yield Shot(int(sequence), int(values["SensorTimestamp"]), float(values["ExposureTime"]),
+                   float(values["AnalogueGain"]))
+
+
+def blocks(picture):
+    return picture.reshape(picture.shape[0] // 8, 8, -1, 8).mean(axis=(1, 3))
+
+
+@pytest.fixture(scope="module")
+def scene(tmp_path_factory):
+    path = tmp_path_factory.mktemp("scene") / "scene.png"
+    draw_scene().save(path)
+    return path
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_exposure_follows_a_step_in_the_light(guest, scene, case):
+    name, mode, (width, height), bits, bench = CASES[case]
+    light = {"scene": str(scene), "lux": DIM, "light": [{"frame": STEP_FRAME, "lux": BRIGHT}]}
+    board = boards.make(name, {"modes": mode}, light, bench)
+    outcome = guest.run(board, f"""
+        parcam run --board board.yaml -- cam -c test -s role=raw --capture={FRAMES} --metadata --file=raw-#.bin
+    """).checked()
+    assert "WARN" not in outcome.output
+
+    taken = list(shots(outcome.output))
+    assert len(taken) == FRAMES
+    assert taken[-1].sequence - taken[0].sequence < FRAMES + 4, "frames were lost"
+
+    levels, responses = {}, []
+    for shot in taken:
+        truth = outcome.frames[shot.sequence]
+        assert truth.valid, shot
+        assert shot.exposure_us == pytest.approx(truth.exposure_us, rel=0.005, abs=1), shot
+        assert shot.gain == pytest.approx(truth.gain, rel=0.01), shot
+        assert shot.start_ns == pytest.approx(truth.start_ns, abs=300e3), shot
+
+        (file,) = outcome.folder.glob(f"raw-*-{shot.sequence:06}.bin")
+        raw = np.fromfile(file, np.uint16 if bits > 8 else np.uint8).reshape(height, width)
+        file.unlink()
+
+        # The grey background, which never clips; on a Bayer sensor, one of its colours.
+        grey = raw[height // 2 - 4:height // 2 + 4:2, width // 2 - 16:width // 2 + 16:2]
+        levels[shot.sequence] = (grey.mean() - truth.black) / (1 << bits)
+        if grey.max() < 0.9 * (1 << bits):
+            responses.append(levels[shot.sequence] / (truth.lux * shot.exposure_us * shot.gain))
+
+    # Each picture is the one that its metadata describes.
+    assert len(responses) > FRAMES // 2
+    assert responses == pytest.approx([np.median(responses)] * len(responses), rel=0.15)
+
+    before = levels[max(sequence for sequence in levels if sequence < STEP_FRAME)]
+    assert max(level for sequence, level in levels.items() if sequence >= STEP_FRAME) > 2 * before
+    assert levels[taken[-1].sequence] == pytest.approx(before, rel=0.15)
+
+    # The IMX322's 720p is cut from the middle of its picture.
+    whole = (1920, 1080) if name.startswith("imx322") else (width, height)
+    left, top = (whole[0] - width) // 2, (whole[1] - height) // 2
+    linear = (pixels(scene, whole)[top:top + height, left:left + width] ** 2.2) @ [0.3, 0.6, 0.1]
+    assert correlation(blocks(raw), blocks(linear)) > 0.9
+
+
+def test_cam_shows_the_stream_on_a_display(guest, scene):
+    outcome = guest.run(boards.make("lz0p3816", simulate={"scene": str(scene)}), """
+        touch log
+        parcam run --board board.yaml -- cam -c test -s pixelformat=XRGB8888 --display --capture=12 >log &
+        until [ $(grep -c seq: log) -ge 8 ]; do kill -0 $!; sleep 0.05; done
+        screendump
+        wait $!
+    """).checked()
+    assert min(likeness(outcome.folder / "screen.ppm", draw_scene())) > 0.9
