@@ -15,6 +15,7 @@
 #include "parcam/base/units.h"
 #include "parcam/base/yaml.h"
 #include "parcam/bus/bus.h"
+#include "parcam/sensor/acceptance.h"
 #include "parcam/sensor/registers.h"
 
 namespace parcam::sensor {
@@ -150,6 +151,12 @@ struct PinInfo {
 	bool initialLevel = false;
 };
 
+/* The option that says when a control shows, and its value. The key is empty if there is none. */
+struct DelayOption {
+	std::string_view key;
+	unsigned int frames = 0;
+};
+
 struct Properties {
 	/* As in board files, such as "imx322". */
 	std::string_view name;
@@ -171,6 +178,13 @@ struct Properties {
 	std::span<const Field> namedRegisters;
 	/* Non-zero if the fields make up one write-only word of this many bits. */
 	unsigned int wordLength = 0;
+
+	/* The options that a measurement can correct. The master clock, all times and all gains include the scales. */
+	double clockScale = 1.0;
+	double gainScale = 1.0;
+	DelayOption shutterDelay;
+	DelayOption gainDelay;
+	Acceptance acceptance;
 };
 
 /* A sensor as one board file sets it up. */

@@ -94,7 +94,7 @@ unsigned int readOrigin(const yaml::Node &node, unsigned int size, unsigned int 
 }
 
 Adcs::Adcs(const Part &part, const yaml::Node &camera)
-	: part_(part)
+	: BasicDescription(camera), part_(part)
 {
 	const yaml::Node options = camera["options"];
 	readInterfaces(camera);
@@ -207,7 +207,7 @@ Mode Adcs::makeMode(const Rect &window, unsigned int skip, unsigned int bits) co
 	mode.lineDuration = timing.rowTime(size.width) * timing.clock.period();
 	mode.readoutDuration = size.height * mode.lineDuration;
 	mode.pixelRate = { 2 * timing.clock.hertz / timing.columnTime() };
-	mode.laws = std::make_shared<AdcsLaws>(timing, size);
+	mode.laws = makeLaws<AdcsLaws>(timing, size);
 
 	return mode;
 }

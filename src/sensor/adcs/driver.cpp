@@ -71,7 +71,7 @@ Status AdcsDriver::powerUp()
 	PARCAM_TRY(wiring_.setPin("nrst", false));
 	PARCAM_TRY(wiring_.setPin("imode1", false));
 	PARCAM_TRY(wiring_.setPin("ntristate", true));
-	PARCAM_TRY(enableClock(wiring_, clock));
+	PARCAM_TRY(enableClock(description_, wiring_, clock));
 	time_.sleepFor(kClockSettleTime + kResetClocks * clock.period());
 	PARCAM_TRY(wiring_.setPin("nrst", true));
 	time_.sleepFor(kResetClocks * clock.period());

@@ -64,7 +64,7 @@ uint32_t AdcsLaws::amplifier(GainCode code)
 	return code.value < kDoubler ? code.value : code.value + kFirstDoubled;
 }
 
-double AdcsLaws::gain(GainCode code) const
+double AdcsLaws::nominalGain(GainCode code) const
 {
 	const uint32_t value = amplifier(code);
 	return (1.0 + kLowBitsSpan * (value & kLowBits) / kLowBits) * (value & kDoubler ? 2 : 1);

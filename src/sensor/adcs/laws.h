@@ -35,7 +35,7 @@ public:
 	AdcsLaws(const Timing &timing, Size size);
 
 	Duration exposure(ShutterCode code) const override;
-	double gain(GainCode code) const override;
+	double nominalGain(GainCode code) const override;
 	Duration frameDuration(FrameCode code) const override;
 	ShutterCode longestShutter(FrameCode code) const override;
 	Settings constrain(Settings wanted) const override;

@@ -8,6 +8,12 @@
 
 namespace parcam::sensor {
 
+BasicDescription::BasicDescription(const yaml::Node &camera)
+{
+	properties_.clockScale = camera["options"]["clock_scale"].number(0.1, 10.0, 1.0);
+	properties_.gainScale = camera["options"]["gain_scale"].number(0.25, 2.0, 1.0);
+}
+
 Result<Mode> BasicDescription::mode(const ModeRequest &request) const
 {
 	if (request.index >= modes_.size())
@@ -78,9 +84,9 @@ void BasicDescription::restrictModes(const yaml::Node &options)
 	modes_ = std::move(kept);
 }
 
-Frequency readClock(const yaml::Node &options, double minMhz, double maxMhz, double fallbackMhz)
+Frequency BasicDescription::readClock(const yaml::Node &options, double minMhz, double maxMhz, double fallbackMhz) const
 {
-	return megahertz(options["clock_mhz"].number(minMhz, maxMhz, fallbackMhz));
+	return megahertz(properties_.clockScale * options["clock_mhz"].number(minMhz, maxMhz, fallbackMhz));
 }
 
 bus::I2cAddress readI2cAddress(const yaml::Node &options, bus::I2cAddress fallback)
@@ -97,11 +103,14 @@ Duration readWriteTime(const yaml::Node &options, Duration fallback)
 	return 1us * options["write_time_us"].number(1.0, 100'000.0, toMicroseconds(fallback));
 }
 
-Delays readDelays(const yaml::Node &options)
+Delays BasicDescription::readDelays(const yaml::Node &options)
 {
 	Delays delays;
 	delays.gain = options["gain_delay"].integer<unsigned int>(0, 3, delays.gain);
 	delays.shutter = options["shutter_delay"].integer<unsigned int>(0, 3, delays.shutter);
+
+	properties_.gainDelay = { "gain_delay", delays.gain };
+	properties_.shutterDelay = { "shutter_delay", delays.shutter };
 	return delays;
 }
 

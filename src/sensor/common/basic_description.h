@@ -8,6 +8,7 @@
 #include "parcam/sensor/description.h"
 
 #include "frame_log.h"
+#include "monotonic_laws.h"
 
 namespace parcam::sensor {
 
@@ -21,6 +22,8 @@ public:
 	Result<Mode> mode(const ModeRequest &request) const final;
 
 protected:
+	explicit BasicDescription(const yaml::Node &camera);
+
 	/* Gives a listed mode the flips that the chip can make, or a window that is known to fit. */
 	virtual Mode adapt(const Mode &listed, const ModeRequest &request) const = 0;
 
@@ -28,6 +31,17 @@ protected:
 	void readBus(const yaml::Node &camera, std::initializer_list<ControlBus> buses);
 	/* Keeps the modes that options.modes names, for boards whose straps allow no others. */
 	void restrictModes(const yaml::Node &options);
+	/* The real rate, which is clock_scale times the one that the board is asked for. */
+	Frequency readClock(const yaml::Node &options, double minMhz, double maxMhz, double fallbackMhz) const;
+	Delays readDelays(const yaml::Node &options);
+
+	template<typename FamilyLaws, typename... Args>
+	std::shared_ptr<const Laws> makeLaws(const Args &...args) const
+	{
+		const auto laws = std::make_shared<FamilyLaws>(args...);
+		laws->scaleGain(properties_.gainScale);
+		return laws;
+	}
 
 	Properties properties_;
 	ControlBus bus_ = ControlBus::I2c;
@@ -38,10 +52,8 @@ private:
 	Status checkWindow(const Rect &window) const;
 };
 
-Frequency readClock(const yaml::Node &options, double minMhz, double maxMhz, double fallbackMhz);
 bus::I2cAddress readI2cAddress(const yaml::Node &options, bus::I2cAddress fallback);
 /* The time to allow for one frame's bus traffic, with the scheduler's jitter. */
 Duration readWriteTime(const yaml::Node &options, Duration fallback);
-Delays readDelays(const yaml::Node &options);
 
 } /* namespace parcam::sensor */

@@ -24,6 +24,8 @@ struct Delays {
 	unsigned int gain = 0;
 	/* Of the frame length too. */
 	unsigned int shutter = 1;
+
+	bool operator==(const Delays &) const = default;
 };
 
 /* The part of each frame, from its start, in which the chip takes up what was written. */

@@ -172,9 +172,9 @@ Result<std::optional<FrameState>> LatchedDriver::stateOf(uint32_t sequence,
 	return FrameState{ settings, settings };
 }
 
-Status enableClock(const bus::Wiring &wiring, Frequency rate)
+Status enableClock(const Description &description, const bus::Wiring &wiring, Frequency rate)
 {
-	return wiring.clock ? wiring.clock->enable(rate) : Status();
+	return wiring.clock ? wiring.clock->enable({ rate.hertz / description.properties().clockScale }) : Status();
 }
 
 Status disableClock(const bus::Wiring &wiring)

@@ -89,8 +89,8 @@ private:
 	bool streaming_ = false;
 };
 
-/* The chip's master clock, where the board can switch it. */
-Status enableClock(const bus::Wiring &wiring, Frequency rate);
+/* The chip's master clock, where the board can switch it. The rate is the real one. */
+Status enableClock(const Description &description, const bus::Wiring &wiring, Frequency rate);
 Status disableClock(const bus::Wiring &wiring);
 
 /* Fails unless the board wires the control bus and every pin that the sensor needs. */

@@ -49,6 +49,11 @@ T clamped(T code, Range<T> range)
 
 } /* namespace */
 
+double MonotonicLaws::gain(GainCode code) const
+{
+	return std::pow(nominalGain(code), gainScale_);
+}
+
 ShutterCode MonotonicLaws::shutterCode(Duration wanted, Rounding rounding) const
 {
 	return invert(shutters_, wanted.count(), rounding,

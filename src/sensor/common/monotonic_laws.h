@@ -14,6 +14,10 @@ namespace parcam::sensor {
 class MonotonicLaws : public Laws
 {
 public:
+	/* Makes every gain that many times as many decibels. */
+	void scaleGain(double scale) { gainScale_ = scale; }
+	double gain(GainCode code) const final;
+
 	ShutterCode shutterCode(Duration wanted, Rounding rounding) const final;
 	GainCode gainCode(double wanted, Rounding rounding) const final;
 	FrameCode frameCode(Duration wanted, Rounding rounding) const final;
@@ -30,10 +34,15 @@ public:
 	double blackLevel(OffsetCode code) const override { return code.value; }
 
 protected:
+	virtual double nominalGain(GainCode code) const = 0;
+
 	Range<ShutterCode> shutters_;
 	Range<GainCode> gains_;
 	Range<FrameCode> frames_;
 	Range<OffsetCode> offsets_;
+
+private:
+	double gainScale_ = 1.0;
 };
 
 } /* namespace parcam::sensor */

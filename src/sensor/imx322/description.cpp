@@ -3,6 +3,7 @@
 
 #include "common/basic_description.h"
 
+#include "acceptance.h"
 #include "imx322.h"
 
 namespace parcam::sensor::imx322 {
@@ -53,6 +54,7 @@ private:
 };
 
 Imx322::Imx322(const yaml::Node &camera)
+	: BasicDescription(camera)
 {
 	const yaml::Node options = camera["options"];
 	readBus(camera, { ControlBus::I2c, ControlBus::Spi });
@@ -67,6 +69,7 @@ Imx322::Imx322(const yaml::Node &camera)
 	properties_.masterClock = readClock(options, 6.0, 48.5, 37.125);
 	properties_.rateHint = "Check options.clock_mhz against INCK, and options.sync against XMASTER.";
 	properties_.addresses = { bus_ == ControlBus::I2c ? uint16_t{} : kFirstFourWireAddress, kLastAddress };
+	properties_.acceptance = kAcceptance;
 
 	/* Only a master on I2C can be told to stop at any time. The others are reset. */
 	const bool needsReset = bus_ != ControlBus::I2c || !options_.master();
@@ -107,6 +110,7 @@ void Imx322::readOptions(const yaml::Node &options)
 	o.rightJustified = options["justification"].choice<bool>({ { "left", false }, { "right", true } }, false);
 	o.xhsWidth = options["xhs_clocks"].choice<uint32_t>({ { "6", 0 }, { "12", 1 }, { "22", 2 }, { "128", 3 } }, 0);
 	o.xvsWidth = options["xvs_lines"].choice<uint32_t>({ { "1", 0 }, { "2", 1 }, { "4", 2 }, { "8", 3 } }, 0);
+	o.delays = readDelays(options);
 	o.invalidFrames = options["invalid_frames"].integer<unsigned int>(1, 16, o.invalidFrames);
 
 	order_ = options["bayer_order"].choice<Cfa>(kBayerOrders, order_);
@@ -160,7 +164,7 @@ Mode Imx322::readMode(const Readout &readout, const yaml::Node &options) const
 	mode.pixelRate = { readout.frSel ? inck.hertz : 2 * inck.hertz };
 	if (!options_.master())
 		mode.externalSync = { readout.hmax, lines };
-	mode.laws = std::make_shared<Imx322Laws>(mode.lineDuration, lines, options_.sync, black);
+	mode.laws = makeLaws<Imx322Laws>(mode.lineDuration, lines, options_.sync, black);
 
 	return mode;
 }

@@ -68,7 +68,7 @@ private:
 
 Imx322Driver::Imx322Driver(const Description &description, const Options &options,
 			   const bus::Wiring &wiring)
-	: LatchedDriver(wiring, { .delays = { .gain = 0, .shutter = 1 },
+	: LatchedDriver(wiring, { .delays = options.delays,
 				  .lead = description.bus() == ControlBus::I2c ? 1U : 0U,
 				  .invalidFrames = options.invalidFrames,
 				  .writeTime = options.writeTime }),
@@ -95,7 +95,7 @@ Status Imx322Driver::powerUp()
 
 	PARCAM_TRY(wiring_.setPin("xmaster", !options_.master()));
 	PARCAM_TRY(port_->open());
-	PARCAM_TRY(enableClock(wiring_, description_.properties().masterClock));
+	PARCAM_TRY(enableClock(description_, wiring_, description_.properties().masterClock));
 	time_.sleepFor(kClockSettleTime);
 
 	PARCAM_TRY(systemClear());
@@ -374,7 +374,8 @@ Status Imx322Driver::retime(FrameCode frame)
 
 Result<bool> Imx322Driver::breakOff(const Settings &settings)
 {
-	if (!streaming() || !log_.lastStart())
+	/* With other delays than the datasheet's, nobody can say which frames a break spoils. */
+	if (!streaming() || !log_.lastStart() || options_.delays != Delays())
 		return false;
 
 	/* The break reads a frame out at the next XVS. It gains nothing if that is due anyway. */

@@ -5,6 +5,8 @@
 
 #include "parcam/sensor/driver.h"
 
+#include "common/frame_log.h"
+
 #include "laws.h"
 #include "registers.h"
 
@@ -20,6 +22,7 @@ struct Options {
 	uint32_t xhsWidth = 0;
 	uint32_t xvsWidth = 0;
 
+	Delays delays;
 	unsigned int invalidFrames = 1;
 	Duration writeTime{};
 	/* 4-wire: the windows missed in a row after which a write goes out of its window. */

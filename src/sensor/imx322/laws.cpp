@@ -52,7 +52,7 @@ Duration Imx322Laws::exposure(ShutterCode code) const
 	return (code.value - kLinesLost) * line_;
 }
 
-double Imx322Laws::gain(GainCode code) const
+double Imx322Laws::nominalGain(GainCode code) const
 {
 	return decibelsToGain(code.value * kGainStepDb);
 }

@@ -30,7 +30,7 @@ public:
 	Imx322Laws(Duration line, uint32_t nominalLines, Sync sync, uint32_t blackLevel);
 
 	Duration exposure(ShutterCode code) const override;
-	double gain(GainCode code) const override;
+	double nominalGain(GainCode code) const override;
 	GainCode maxAnalogueGain() const override;
 	Duration frameDuration(FrameCode code) const override;
 	ShutterCode longestShutter(FrameCode code) const override;

@@ -46,7 +46,7 @@ private:
 };
 
 Lz0p::Lz0p(const Part &part, const yaml::Node &camera)
-	: part_(part)
+	: BasicDescription(camera), part_(part)
 {
 	const yaml::Node options = camera["options"];
 	readBus(camera, { ControlBus::Spi, ControlBus::Gpio });
@@ -66,6 +66,7 @@ Lz0p::Lz0p(const Part &part, const yaml::Node &camera)
 	properties_.pixelNanometres = { 5600, 5600 };
 	properties_.masterClock = { modes_[0].pixelRate.hertz * part.clockDivisor };
 	properties_.rateHint = "Check the options clock_mhz, line_clocks and frame_lines against CKI, HD and VD.";
+	properties_.acceptance = part.acceptance;
 
 	if (bus_ == ControlBus::Gpio)
 		properties_.pins = { { "sdi", true }, { "sclk", true } };
@@ -161,7 +162,7 @@ Mode Lz0p::readMode(const Drive &drive, const yaml::Node &timing) const
 	mode.readoutDuration = lines * mode.lineDuration;
 	mode.externalSync = { clocks * part_.clockDivisor, lines };
 	mode.waveform = { { mode.pixelRate.hertz * part_.clockDivisor }, clocks, part_.hdClocks, lines };
-	mode.laws = std::make_shared<Lz0pLaws>(mode.lineDuration, lines, drive.frameLines, levels_);
+	mode.laws = makeLaws<Lz0pLaws>(mode.lineDuration, lines, drive.frameLines, levels_);
 
 	return mode;
 }

@@ -108,7 +108,7 @@ Status Lz0pDriver::start(const Mode &mode, const Settings &first)
 	first_ = beginStream(mode, first, barred, barred + mode.lineDuration);
 	loaded_.reset();
 
-	PARCAM_TRY(enableClock(wiring_, { mode.pixelRate.hertz * part_.clockDivisor }));
+	PARCAM_TRY(enableClock(description_, wiring_, { mode.pixelRate.hertz * part_.clockDivisor }));
 	PARCAM_TRY(wiring_.setPin("stby", false));
 	if (description_.bus() == ControlBus::Spi)
 		PARCAM_TRY(wiring_.spi->configure({ .mode = 0, .maxRate = { 1.0 / toSeconds(bitTime()) } }));

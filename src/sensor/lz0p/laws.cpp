@@ -49,7 +49,7 @@ Lz0pLaws::Stages Lz0pLaws::stages(GainCode code) const
 	return { fixed, code.value - fixed * kAgcCodesPerDb };
 }
 
-double Lz0pLaws::gain(GainCode code) const
+double Lz0pLaws::nominalGain(GainCode code) const
 {
 	const auto [fixed, agc] = stages(code);
 	return decibelsToGain(kLeastFixedGainDb + fixed + agc * kAgcStepDb);

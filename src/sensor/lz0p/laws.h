@@ -30,7 +30,7 @@ public:
 	Lz0pLaws(Duration line, uint32_t frameLines, uint32_t nominalLines, const Levels &levels);
 
 	Duration exposure(ShutterCode code) const override { return code.value * line_; }
-	double gain(GainCode code) const override;
+	double nominalGain(GainCode code) const override;
 	Duration frameDuration(FrameCode code) const override { return code.value * line_; }
 	OffsetCode defaultOffset() const override { return levels_.defaultOffset; }
 	/* Linear throughout, so below 0 where the converter clips black. */

@@ -8,6 +8,8 @@
 #include "parcam/base/geometry.h"
 #include "parcam/sensor/registers.h"
 
+#include "acceptance.h"
+
 namespace parcam::sensor::lz0p {
 
 /* The field from D<first> on, MSB first. */
@@ -109,6 +111,7 @@ struct Part {
 	unsigned int firstClock;
 	/* In the image, at even offsets so that it has the image's Bayer order. */
 	Rect picture;
+	Acceptance acceptance;
 };
 
 inline constexpr Part k3816{
@@ -124,6 +127,7 @@ inline constexpr Part k3816{
 	.rearBlack = { 24, 3 },
 	.firstClock = 90,
 	.picture = { 8, 8, 640, 480 },
+	.acceptance = acceptance(k3816Criteria),
 };
 
 inline constexpr Part k3821{
@@ -139,6 +143,7 @@ inline constexpr Part k3821{
 	.rearBlack = { 13, 4 },
 	.firstClock = 100,
 	.picture = { 8, 2, 352, 288 },
+	.acceptance = acceptance(k3821Criteria),
 };
 
 } /* namespace parcam::sensor::lz0p */

@@ -34,6 +34,7 @@ private:
 };
 
 Vvl1070::Vvl1070(const yaml::Node &camera)
+	: BasicDescription(camera)
 {
 	const yaml::Node options = camera["options"];
 	readBus(camera, { ControlBus::Gpio });
@@ -97,6 +98,7 @@ void Vvl1070::readOptions(const yaml::Node &options)
 		  { "rst_fi_reversed", HeaderOrder{ true, true } } },
 		std::nullopt);
 	o.headerDelay = options["header_delay"].integer<unsigned int>(0, 1, o.headerDelay);
+	properties_.shutterDelay = { "header_delay", o.headerDelay };
 
 	/* The longest burst is some 380 pulses. */
 	o.writeTime = readWriteTime(options, 5ms);
@@ -150,7 +152,7 @@ Mode Vvl1070::makeMode(const Format &format, const Divisor &divisor) const
 	mode.firstRowDelay = (kFirstVisibleLine + mode.crop.y) * mode.lineDuration;
 	mode.readoutDuration = (kBlackLine + 1) * mode.lineDuration;
 	mode.pixelRate = { samplesPerByte / toSeconds(pixel) };
-	mode.laws = std::make_shared<Vvl1070Laws>(pixel, options_.control);
+	mode.laws = makeLaws<Vvl1070Laws>(pixel, options_.control);
 
 	return mode;
 }

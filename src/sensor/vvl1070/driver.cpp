@@ -130,7 +130,7 @@ Status Vvl1070Driver::start(const Mode &mode, const Settings &first)
 	if (usesUsr())
 		PARCAM_TRY(setUsr(codes));
 
-	PARCAM_TRY(enableClock(wiring_, description_.properties().masterClock));
+	PARCAM_TRY(enableClock(description_, wiring_, description_.properties().masterClock));
 	PARCAM_TRY(wiring_.setPin("oe", false));
 	time_.sleepFor(kResetTime);
 	PARCAM_TRY(wiring_.setPin("rst", true));

@@ -41,7 +41,7 @@ Voltage Vvl1070Laws::usr(GainCode code) const
 	return { control_.usr.max.volts - code.value * kUsrStepVolts };
 }
 
-double Vvl1070Laws::gain(GainCode code) const
+double Vvl1070Laws::nominalGain(GainCode code) const
 {
 	if (control_.gain == GainMethod::Usr)
 		return kUnityVolts / usr(code).volts;

@@ -38,7 +38,7 @@ public:
 	Vvl1070Laws(Duration pixel, const Control &control);
 
 	Duration exposure(ShutterCode code) const override;
-	double gain(GainCode code) const override;
+	double nominalGain(GainCode code) const override;
 	Duration frameDuration(FrameCode code) const override { return code.value * kLinePixels * pixel_; }
 	Settings constrain(Settings wanted) const override;
 
