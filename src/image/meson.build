@@ -16,7 +16,8 @@ image_dep = declare_dependency(link_with : image_lib,
                               dependencies : [base_dep])
 
 # Apart, so that LibRaw stays out of the streaming path.
-raw_file_sources = files('dng.cpp', 'raw_file.cpp')
+raw_file_sources = files('dng.cpp', 'dng_writer.cpp', 'raw_file.cpp')
 raw_file_lib = static_library('parcam-raw-file', raw_file_sources,
-                              dependencies : [image_dep, dependency('libraw_r', include_type : 'system')])
+                              dependencies : [image_dep, dependency('libtiff-4'),
+                                              dependency('libraw_r', include_type : 'system')])
 raw_file_dep = declare_dependency(link_with : raw_file_lib, dependencies : image_dep)

@@ -47,4 +47,7 @@ Result<RawImage> loadRaw(const std::string &path, const RawHints &hints = {});
 /* The path stands in messages, and may hold the hints. */
 Result<RawImage> decodeRaw(std::string_view bytes, const std::string &path, const RawHints &hints = {});
 
+/* Uncompressed and atomically. The gain becomes ISO 100 at unity, and black is rounded to a code. */
+Status saveDng(const RawImage &image, const std::string &path);
+
 } /* namespace parcam::image */
