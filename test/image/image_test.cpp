@@ -59,6 +59,27 @@ TEST(RawFile, TakesItsLayoutFromTheNameOrTheHints)
 	EXPECT_EQ(hinted->at(1, 1), 0x304U);
 }
 
+TEST(RawFile, LibRawReadsBackADng)
+{
+	const test::Scratch scratch;
+
+	for (const RawFormat &format : { RawFormat{ { 64, 48 }, 8, Cfa::GRBG }, { { 64, 48 }, 12, Cfa::RGGB }, { { 64, 48 }, 10, Cfa::Mono } }) {
+		RawImage written{ format, {}, "imx322", 16.6, {}, 12.5ms, 1.41 };
+		for (size_t i = 0; i < format.bytesPerRow() * format.size.height; i++)
+			written.samples.push_back(i % 2 ? i % 3 : i % 251);
+		ASSERT_OK(saveDng(written, scratch.path("shot.dng")));
+
+		const Result<RawImage> read = loadRaw(scratch.path("shot.dng"));
+		ASSERT_OK(read);
+		EXPECT_EQ(read->format, format);
+		EXPECT_EQ(read->samples, written.samples);
+		EXPECT_EQ(read->model, "imx322");
+		EXPECT_EQ(read->blackLevel, 17.0);
+		EXPECT_NEAR(read->exposure.value_or(0s) / 1ms, 12.5, 1e-4);
+		EXPECT_EQ(read->gain, 1.41);
+	}
+}
+
 TEST(RawFile, RefusesWhatItWouldMisread)
 {
 	const auto problem = [](size_t bytes, const RawHints &hints) {
