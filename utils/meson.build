@@ -14,6 +14,7 @@ tools_lib = static_library('parcam-tools', tools_sources, dependencies : tools_d
 tools_dep = declare_dependency(link_with : tools_lib, dependencies : tools_deps)
 
 subdir('tune')
+subdir('live')
 
 command_sources = files(
     'parcam/bring_up.cpp',
@@ -22,8 +23,9 @@ command_sources = files(
     'parcam/main.cpp',
     'parcam/run.cpp',
     'parcam/tune.cpp',
+    'parcam/tune_live.cpp',
 )
 
 command_dep = declare_dependency(sources : command_sources,
                                  compile_args : '-DPARCAM_VERSION="@0@"'.format(meson.project_version()),
-                                 dependencies : [dependency('CLI11'), tools_dep, tune_dep])
+                                 dependencies : [dependency('CLI11'), live_dep, tools_dep, tune_dep])

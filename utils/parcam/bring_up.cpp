@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The command lines of parcam doctor and parcam regs */
 
-#include "parcam/base/text.h"
-
 #include "commands.h"
 #include "doctor.h"
 #include "regs.h"
@@ -10,36 +8,6 @@
 namespace parcam::command {
 
 namespace {
-
-/* A board's cameras, or the one that --camera names. */
-struct CameraChoice {
-	BoardChoice board;
-	std::string id;
-
-	void addTo(CLI::App &command, const std::string &help)
-	{
-		board.addTo(command);
-		command.add_option("-c,--camera", id, help)->type_name("ID");
-	}
-
-	Result<board::Board> load(bool single) const
-	{
-		Result<board::Board> cameras = board.load();
-		PARCAM_TRY(cameras);
-
-		std::vector<std::string_view> ids;
-		for (const board::Camera &camera : *cameras)
-			ids.push_back(camera.id);
-
-		if (id.empty() && single && ids.size() > 1)
-			return error(EINVAL, "the board has several cameras; give --camera {}", alternatives(ids));
-		if (!id.empty() && !std::ranges::count(ids, id))
-			return error(ENODEV, "the board has no camera '{}'; expected {}", id, alternatives(ids));
-
-		std::erase_if(*cameras, [this](const board::Camera &camera) { return !id.empty() && camera.id != id; });
-		return cameras;
-	}
-};
 
 Status doctor(const CameraChoice &choice, const DoctorOptions &options)
 {

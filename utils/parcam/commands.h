@@ -22,6 +22,7 @@ void addDoctor(CLI::App &app, Action &action);
 void addRegs(CLI::App &app, Action &action);
 void addDevelop(CLI::App &app, Action &action);
 void addTune(CLI::App &app, Action &action);
+void addTuneLive(CLI::App &tune, Action &action);
 
 /* The --board and --sim options. */
 struct BoardChoice {
@@ -32,6 +33,15 @@ struct BoardChoice {
 	bool given() const { return simulated || !file.empty(); }
 	/* With neither option, the board of the environment or the system. Never empty. */
 	Result<board::Board> load() const;
+};
+
+/* A board's cameras, or the one that --camera names. */
+struct CameraChoice {
+	BoardChoice board;
+	std::string id;
+
+	void addTo(CLI::App &command, const std::string &help);
+	Result<board::Board> load(bool single) const;
 };
 
 } /* namespace parcam::command */

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "parcam/base/paths.h"
+#include "parcam/base/text.h"
 
 #include "pipeline/version.h"
 
@@ -29,6 +30,30 @@ Result<board::Board> BoardChoice::load() const
 		return error(ENOENT, "no board file at {}; give --board FILE, or --sim for simulated cameras",
 			     paths::systemBoardFile());
 	return board;
+}
+
+void CameraChoice::addTo(CLI::App &command, const std::string &help)
+{
+	board.addTo(command);
+	command.add_option("-c,--camera", id, help)->type_name("ID");
+}
+
+Result<board::Board> CameraChoice::load(bool single) const
+{
+	Result<board::Board> cameras = board.load();
+	PARCAM_TRY(cameras);
+
+	std::vector<std::string_view> ids;
+	for (const board::Camera &camera : *cameras)
+		ids.push_back(camera.id);
+
+	if (id.empty() && single && ids.size() > 1)
+		return error(EINVAL, "the board has several cameras; give --camera {}", alternatives(ids));
+	if (!id.empty() && !std::ranges::count(ids, id))
+		return error(ENODEV, "the board has no camera '{}'; expected {}", id, alternatives(ids));
+
+	std::erase_if(*cameras, [this](const board::Camera &camera) { return !id.empty() && camera.id != id; });
+	return cameras;
 }
 
 } /* namespace parcam::command */

@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Shoots a datasheet's test conditions, and holds the figures against its limits */
+
+#include <algorithm>
+#include <map>
+
+#include "exposure.h"
+#include "figures.h"
+#include "measure.h"
+
+namespace parcam::live {
+
+namespace {
+
+/* Averaged, so that noise does not pass for a spot. */
+constexpr size_t kFrames = 8;
+constexpr double kSaturatingLight = 20.0;
+
+class Inspection
+{
+public:
+	Inspection(Shooter &shooter, Stage &stage)
+		: shooter_(shooter), stage_(stage), acceptance_(shooter.camera().sensor->properties().acceptance),
+		  gain_(shooter.laws().gainCode(acceptance_.gain, sensor::Rounding::Nearest))
+	{
+	}
+
+	Result<Rejection> shootLit();
+	Result<Rejection> shootDark();
+	void print() const;
+
+private:
+	Status shoot(Lighting lighting, Duration exposure, size_t frames);
+
+	Shooter &shooter_;
+	Stage &stage_;
+	const sensor::Acceptance &acceptance_;
+	const sensor::GainCode gain_;
+	std::map<Lighting, tune::Mosaic> pictures_;
+};
+
+Status Inspection::shoot(Lighting lighting, Duration exposure, size_t frames)
+{
+	if (std::ranges::none_of(acceptance_.criteria, [&](const sensor::Criterion &one) { return lightingFor(one.figure) == lighting; }))
+		return {};
+
+	const Result<std::vector<image::RawImage>> pictures = shooter_.shoot(shooter_.settings(exposure, gain_), frames);
+	PARCAM_TRY(pictures);
+	pictures_.insert_or_assign(lighting, toMillivolts(*pictures, acceptance_.fullScale));
+	return {};
+}
+
+Result<Rejection> Inspection::shootLit()
+{
+	const sensor::Laws &laws = shooter_.laws();
+	const Aim aim{
+		.meter = [this](const tune::Mosaic &mosaic) { return meanSignal(mosaic, acceptance_.standardOverall); },
+		.level = acceptance_.standard * laws.gain(gain_) / acceptance_.fullScale,
+		.gain = gain_,
+	};
+
+	const Result<Exposed> exposed = expose(shooter_, stage_, aim, shooter_.fullExposure() / 2);
+	PARCAM_TRY(exposed);
+	if (const Rejection rejection = exposed->rejection ? exposed->rejection : judgeFlat(exposed->picture))
+		return rejection;
+
+	const Duration standard = laws.exposure(exposed->settings.shutter);
+	PARCAM_TRY(shoot(Lighting::Standard, standard, kFrames));
+
+	/* A longer exposure stands in for the stronger light, where the frame can grow that far. */
+	if (kSaturatingLight * standard <= laws.exposure(laws.shutterRange().max))
+		PARCAM_TRY(shoot(Lighting::Saturated, kSaturatingLight * standard, 1));
+	return std::nullopt;
+}
+
+Result<Rejection> Inspection::shootDark()
+{
+	const Result<std::vector<image::RawImage>> trial = shooter_.shoot(shooter_.settings(acceptance_.darkExposure, gain_), 1);
+	PARCAM_TRY(trial);
+	if (const Rejection rejection = judgeDark(trial->front()))
+		return rejection;
+
+	PARCAM_TRY(shoot(Lighting::Dark, acceptance_.darkExposure, kFrames));
+	return std::nullopt;
+}
+
+void Inspection::print() const
+{
+	say(fmt::format("Acceptance: {}", acceptance_.conditions));
+
+	for (const sensor::Criterion &criterion : acceptance_.criteria) {
+		const auto picture = pictures_.find(lightingFor(criterion.figure));
+		if (picture == pictures_.end()) {
+			say(fmt::format("  {:<38} not measured", criterion.name));
+			continue;
+		}
+
+		const double value = measureFigure(criterion, picture->second);
+		const std::string_view unit = unitOf(criterion.figure);
+		const std::optional<double> limit = criterion.least ? criterion.least : criterion.most;
+		const bool passes = value >= criterion.least.value_or(-HUGE_VAL) && value <= criterion.most.value_or(HUGE_VAL);
+
+		say(fmt::format("  {:<38} {:<10} {}", criterion.name, fmt::format("{:.{}f}{}", value, unit.empty() ? 0 : 2, unit),
+				limit ? fmt::format("{}: at {} {:g}{}", passes ? "pass" : "FAIL", criterion.least ? "least" : "most", *limit, unit)
+				      : "no limit"));
+	}
+}
+
+} /* namespace */
+
+Status checkAcceptance(Shooter &shooter, Stage &stage)
+{
+	if (shooter.camera().sensor->properties().acceptance.criteria.empty()) {
+		say("Acceptance: parcam knows no limits for this sensor");
+		return {};
+	}
+
+	Inspection inspection(shooter, stage);
+	PARCAM_TRY(stage.perform({ Scene::Kind::Flat, kHalogenKelvin }, [&] { return inspection.shootLit(); }));
+	PARCAM_TRY(stage.perform({ Scene::Kind::Dark }, [&] { return inspection.shootDark(); }));
+	inspection.print();
+	return {};
+}
+
+} /* namespace parcam::live */

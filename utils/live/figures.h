@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A datasheet's acceptance figures, from pictures */
+
+#pragma once
+
+#include "parcam/sensor/acceptance.h"
+
+#include "utils/tune/mosaic.h"
+
+namespace parcam::live {
+
+enum class Lighting : uint8_t { Dark,
+				Standard,
+				Saturated };
+
+Lighting lightingFor(sensor::Figure figure);
+/* Empty for a count of pixels. */
+std::string_view unitOf(sensor::Figure figure);
+
+/* The mean of frames with the same settings: above black, and in millivolts ahead of the amplifier. */
+tune::Mosaic toMillivolts(std::span<const image::RawImage> frames, double fullScale);
+
+/* Green's mean in the whole picture, or in its central tenth each way. */
+double meanSignal(const tune::Mosaic &picture, bool overall);
+
+/* The picture is in millivolts, and has the figure's lighting. */
+double measureFigure(const sensor::Criterion &criterion, const tune::Mosaic &picture);
+
+} /* namespace parcam::live */

@@ -1,0 +1,227 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* parcam tune measure: a live sensor against what the stack assumes */
+
+#include "measure.h"
+
+#include <algorithm>
+
+#include "parcam/base/file.h"
+
+#include "exposure.h"
+#include "response.h"
+
+namespace parcam::live {
+
+namespace {
+
+/* Smaller errors are not worth an option: of the rate, and of the highest gain in decibels. */
+constexpr double kRateTolerance = 0.002;
+constexpr double kGainTolerance = 0.2;
+
+class Examination
+{
+public:
+	Examination(Shooter &shooter, Stage &stage, const MeasureOptions &options)
+		: shooter_(shooter), stage_(stage), options_(options)
+	{
+	}
+
+	Status run();
+
+private:
+	bool wants(std::string_view part) const { return std::ranges::count(options_.parts, part); }
+	const sensor::Properties &properties() const { return shooter_.camera().sensor->properties(); }
+	bool hasGain() const { return shooter_.laws().gainRange().min != shooter_.laws().gainRange().max; }
+
+	void correct(std::string_view key, const std::string &value);
+	Status checkClock();
+	Result<Rejection> checkResponse();
+	Status checkDelay(Control control);
+	Status checkLinearity();
+	Status checkGains();
+	void conclude() const;
+
+	Shooter &shooter_;
+	Stage &stage_;
+	const MeasureOptions &options_;
+
+	sensor::Settings reference_;
+	bool corrected_ = false;
+	/* Something differs, and no option mends it. */
+	bool unsettled_ = false;
+	/* The frames' labels cannot be trusted from one frame to the next. */
+	bool lagging_ = false;
+};
+
+void Examination::correct(std::string_view key, const std::string &value)
+{
+	const Status status = shooter_.setOption(key, value);
+	if (!status)
+		say("  No option covers this: " + status.error().message);
+	(status ? corrected_ : unsettled_) = true;
+}
+
+Status Examination::checkClock()
+{
+	/* Beyond any oscillator's error. */
+	constexpr double kSuspicious = 0.04;
+
+	const Result<double> rate = measureRate(shooter_);
+	PARCAM_TRY(rate);
+
+	const double line = toMicroseconds(shooter_.mode().lineDuration);
+	say(fmt::format("Line time: {:.3f} us, assumed {:.3f} us", line / *rate, line));
+
+	if (std::abs(*rate - 1.0) > kSuspicious)
+		say(fmt::format("  {}", properties().rateHint));
+	if (std::abs(*rate - 1.0) > kRateTolerance)
+		correct("clock_scale", fmt::format("{:.4f}", properties().clockScale * *rate));
+	return {};
+}
+
+Status Examination::checkDelay(Control control)
+{
+	const std::string_view name = control == Control::Gain ? "Gain" : "Shutter";
+	const Result<std::optional<int>> measured = measureLag(shooter_, reference_, control);
+	PARCAM_TRY(measured);
+
+	const std::optional<int> &lag = *measured;
+	const sensor::DelayOption option = control == Control::Gain ? properties().gainDelay : properties().shutterDelay;
+	if (lag == 0) {
+		say(fmt::format("{} delay: as assumed{}", name, option.key.empty() ? "" : fmt::format(", {}: {}", option.key, option.frames)));
+		return {};
+	}
+
+	if (!lag) {
+		say(fmt::format("{} delay: the pixels do not follow this control at any one delay; check its wiring, and the light", name));
+	} else {
+		say(fmt::format("{} delay: {} frame{} {} than assumed", name, std::abs(*lag), std::abs(*lag) == 1 ? "" : "s",
+				*lag > 0 ? "longer" : "shorter"));
+		if (option.key.empty()) {
+			say("  No option covers this in the way that the sensor is driven now");
+		} else {
+			correct(option.key, std::to_string(static_cast<int>(option.frames) + *lag));
+
+			const Result<std::optional<int>> again = measureLag(shooter_, reference_, control);
+			PARCAM_TRY(again);
+			if (*again == 0) {
+				say("  With the override, pixels and metadata agree");
+				return {};
+			}
+		}
+	}
+
+	lagging_ = unsettled_ = true;
+	return {};
+}
+
+Status Examination::checkLinearity()
+{
+	const Result<Linearity> linearity = measureLinearity(shooter_, reference_);
+	PARCAM_TRY(linearity);
+
+	say(fmt::format("Exposure: linear within {:.2f}% of full scale, from {:.3g} to {:.3g} ms", 100 * linearity->worst,
+			linearity->shortest / 1ms, linearity->longest / 1ms));
+	return {};
+}
+
+Status Examination::checkGains()
+{
+	constexpr size_t kRows = 8;
+
+	const Result<GainCurve> curve = measureGains(shooter_, reference_);
+	PARCAM_TRY(curve);
+
+	const std::vector<GainPoint> &points = curve->points;
+	const size_t codes = shooter_.laws().gainRange().max.value - shooter_.laws().gainRange().min.value + 1;
+	if (points.size() < kRows) {
+		say("Gain: too few codes gave a usable level; dim the light");
+		unsettled_ = true;
+		return {};
+	}
+
+	say(fmt::format("Gain: {:.3f} dB for each assumed dB; {} of {} codes measured, all within {:.2f} dB of that", curve->slope,
+			points.size(), codes, curve->worstDecibels));
+	say("  CODE  ASSUMED  MEASURED");
+	for (size_t row = 0; row < kRows; row++) {
+		const GainPoint &point = points[row * (points.size() - 1) / (kRows - 1)];
+		say(fmt::format("  {:>4}  {:>7.2f}  {:>8.2f}", point.code.value, point.described, point.measured));
+	}
+
+	if (std::abs(curve->slope - 1.0) * gainToDecibels(points.back().described / points.front().described) > kGainTolerance)
+		correct("gain_scale", fmt::format("{:.3f}", properties().gainScale * curve->slope));
+
+	std::string table = "code,assumed,measured\n";
+	for (const GainPoint &point : points)
+		table += fmt::format("{},{:.4f},{:.4f}\n", point.code.value, point.described, point.measured);
+	return options_.gainsFile.empty() ? Status() : writeFile(options_.gainsFile, table);
+}
+
+Result<Rejection> Examination::checkResponse()
+{
+	constexpr double kSteady = 0.01;
+
+	/* A long exposure leaves the shutter room to make up for the highest gain. */
+	const Aim aim{ .level = 0.5, .gain = shooter_.laws().gainRange().min, .leastShare = 0.7 };
+	const Result<Exposed> exposed = expose(shooter_, stage_, aim, shooter_.fullExposure() / 2);
+	PARCAM_TRY(exposed);
+	if (const Rejection rejection = exposed->rejection ? exposed->rejection : judgeFlat(exposed->picture))
+		return rejection;
+
+	reference_ = exposed->settings;
+	const Result<double> unsteadiness = measureUnsteadiness(shooter_, reference_);
+	PARCAM_TRY(unsteadiness);
+	if (*unsteadiness > kSteady)
+		return fmt::format("the light varies by {:.1f}% from frame to frame; use daylight or a lamp on direct current", 100 * *unsteadiness);
+
+	/* The sweeps change a setting in every frame, so they rest on the delays. */
+	PARCAM_TRY(checkDelay(Control::Shutter));
+	if (hasGain())
+		PARCAM_TRY(checkDelay(Control::Gain));
+
+	if (lagging_ && (wants("linearity") || wants("gain")))
+		say("Exposure and gain: not measured, because the delays are not settled");
+	if (!lagging_ && wants("linearity"))
+		PARCAM_TRY(checkLinearity());
+	if (!lagging_ && wants("gain") && hasGain())
+		PARCAM_TRY(checkGains());
+	return std::nullopt;
+}
+
+void Examination::conclude() const
+{
+	if (!corrected_) {
+		say(unsettled_ ? "\nNo override mends what differs." : "\nNothing that was measured needs an override.");
+		return;
+	}
+
+	say(fmt::format("\nGive camera {} these options in the board file:\n\n    options:", shooter_.camera().id));
+	for (const auto &[key, value] : shooter_.options())
+		say(fmt::format("      {}: {}", key, value));
+}
+
+Status Examination::run()
+{
+	say(fmt::format("{}: {}, mode {}", shooter_.camera().id, properties().title, shooter_.mode().name));
+
+	if (wants("clock"))
+		PARCAM_TRY(checkClock());
+
+	const Scene flat{ Scene::Kind::Flat, kHalogenKelvin, "Any colour of light will do for now. The dimmer it is, the more gain codes can be measured." };
+	if (wants("delays") || wants("linearity") || wants("gain"))
+		PARCAM_TRY(stage_.perform(flat, [this] { return checkResponse(); }));
+	if (wants("acceptance"))
+		PARCAM_TRY(checkAcceptance(shooter_, stage_));
+
+	conclude();
+	return unsettled_ ? Status(error(EIO, "the sensor differs from its description in a way that no option mends")) : Status();
+}
+
+} /* namespace */
+
+Status measureSensor(Shooter &shooter, Stage &stage, const MeasureOptions &options)
+{
+	return Examination(shooter, stage, options).run();
+}
+
+} /* namespace parcam::live */

@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: CC0-1.0
+
+live_sources = files(
+    'acceptance.cpp',
+    'capture.cpp',
+    'exposure.cpp',
+    'figures.cpp',
+    'measure.cpp',
+    'response.cpp',
+    'shooter.cpp',
+    'stage.cpp',
+)
+
+live_deps = [sequencer_dep, tune_dep]
+live_lib = static_library('parcam-live', live_sources,
+                          dependencies : live_deps,
+                          override_options : ['optimization=1'])
+live_dep = declare_dependency(link_with : live_lib, dependencies : live_deps)

@@ -1,0 +1,225 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* How a live sensor answers its controls, read from its pixels and timestamps */
+
+#include "response.h"
+
+#include <algorithm>
+#include <map>
+
+namespace parcam::live {
+
+namespace {
+
+using sensor::Settings;
+
+/* Noise and the pixels' own limit bend the response above this. */
+constexpr double kHighestLevel = 0.85;
+/* In frames, either way. */
+constexpr int kLongestLag = 6;
+
+struct Sample {
+	double x;
+	double y;
+};
+
+/* By least squares. */
+struct Line {
+	explicit Line(std::span<const Sample> samples)
+	{
+		const auto count = static_cast<double>(samples.size());
+		for (const auto [x, y] : samples)
+			mean = { mean.x + x / count, mean.y + y / count };
+
+		double xx = 0.0, xy = 0.0, yy = 0.0;
+		for (const auto [x, y] : samples) {
+			xx += (x - mean.x) * (x - mean.x);
+			xy += (x - mean.x) * (y - mean.y);
+			yy += (y - mean.y) * (y - mean.y);
+		}
+
+		slope = xx > 0.0 ? xy / xx : 0.0;
+		correlation = xx * yy > 0.0 ? xy / std::sqrt(xx * yy) : 0.0;
+		deviation = std::sqrt(yy / count);
+		for (const auto [x, y] : samples)
+			worst = std::max(worst, std::abs(y - mean.y - slope * (x - mean.x)));
+	}
+
+	Sample mean{};
+	double slope = 0.0;
+	double correlation = 0.0;
+	/* Of y: about its mean, and at most from the line. */
+	double deviation = 0.0;
+	double worst = 0.0;
+};
+
+/* In the reference's frame, so that nothing else changes. */
+Settings varied(const sensor::Laws &laws, Settings settings, Duration exposure, sensor::GainCode gain)
+{
+	settings.shutter = laws.shutterCode(exposure, sensor::Rounding::Down);
+	settings.gain = gain;
+	return laws.constrain(settings);
+}
+
+/* Whether the chip has gain only at its longest exposure. */
+bool gainIsTied(const sensor::Laws &laws, const Settings &reference)
+{
+	const sensor::GainCode most = laws.gainRange().max;
+	return varied(laws, reference, laws.exposure(laws.shutterRange().min), most).gain != most;
+}
+
+/* A long and a short exposure for each code, the long one meant to match the reference. */
+std::vector<Settings> gainPairs(const sensor::Laws &laws, const Settings &reference, sensor::Range<uint32_t> codes, double excess)
+{
+	const Duration shortest = laws.exposure({ laws.shutterRange().min.value + 1 });
+	const bool tied = gainIsTied(laws, reference);
+	std::vector<Settings> pairs;
+
+	for (uint32_t code = codes.min; code <= codes.max; code++) {
+		const double ratio = excess * laws.gain({ code }) / laws.gain(reference.gain);
+		const Duration exposure = tied ? laws.exposure(laws.shutterRange().max) : std::max(laws.exposure(reference.shutter) / ratio, shortest);
+		pairs.push_back(varied(laws, reference, exposure, { code }));
+		pairs.push_back(varied(laws, reference, tied ? exposure : exposure / 3, { code }));
+	}
+
+	return pairs;
+}
+
+} /* namespace */
+
+Result<double> measureRate(Shooter &shooter)
+{
+	constexpr size_t kFrames = 24;
+	const Settings settings = shooter.settings(0s, shooter.laws().gainRange().min);
+
+	std::vector<Sample> starts;
+	PARCAM_TRY(shooter.watch(std::vector(kFrames, settings), [&](size_t, const Frame &frame) {
+		starts.push_back({ static_cast<double>(frame.info.sequence), toSeconds(frame.info.start.time_since_epoch()) });
+	}));
+
+	return toSeconds(shooter.laws().frameDuration(settings.frame)) / Line(starts).slope;
+}
+
+Result<double> measureUnsteadiness(Shooter &shooter, const Settings &reference)
+{
+	constexpr size_t kFrames = 8;
+
+	std::vector<Sample> signals;
+	PARCAM_TRY(shooter.take(std::vector(kLongestLag + kFrames, reference), [&](size_t index, const Frame &frame) {
+		/* A chip that lags may still show the exposure that it woke with. */
+		if (index < kLongestLag)
+			return;
+
+		const double signal = frame.centre() - frame.black() / frame.mode.format.maxValue();
+		signals.push_back({ 0.0, signal / toSeconds(frame.exposure()) });
+	}));
+
+	const Line line(signals);
+	return line.deviation / line.mean.y;
+}
+
+Result<std::optional<int>> measureLag(Shooter &shooter, const Settings &reference, Control control)
+{
+	/* A maximal-length sequence, which is unlike itself at every shift. */
+	constexpr std::string_view kPattern = "0000100101100111110001101110101";
+	constexpr double kFollows = 0.95;
+	constexpr double kStep = 1.4;
+
+	const sensor::Laws &laws = shooter.laws();
+	const bool ofGain = control == Control::Gain;
+	const Duration exposure = laws.exposure(ofGain && gainIsTied(laws, reference) ? laws.shutterRange().max : reference.shutter);
+	const sensor::GainCode raised = laws.gainCode(kStep * laws.gain(reference.gain), sensor::Rounding::Up);
+
+	std::vector<Settings> settings;
+	for (char bit : kPattern) {
+		settings.push_back(varied(laws, reference, bit == '1' && !ofGain ? exposure / kStep : exposure,
+					  bit == '1' && ofGain ? raised : reference.gain));
+	}
+
+	/* What the metadata promises, and what the pixels show. */
+	std::map<int64_t, Sample> frames;
+	PARCAM_TRY(shooter.watch(settings, [&](size_t, const Frame &frame) {
+		frames[frame.info.sequence] = { toSeconds(frame.exposure()) * frame.gain(), frame.centre() };
+	}));
+
+	for (int lag = -kLongestLag; lag <= kLongestLag; lag++) {
+		std::vector<Sample> shifted;
+		for (const auto &[sequence, frame] : frames) {
+			if (const auto later = frames.find(sequence + lag); later != frames.end())
+				shifted.push_back({ frame.x, later->second.y });
+		}
+
+		if (shifted.size() >= kPattern.size() / 3 && Line(shifted).correlation > kFollows)
+			return lag;
+	}
+
+	return std::nullopt;
+}
+
+Result<Linearity> measureLinearity(Shooter &shooter, const Settings &reference)
+{
+	constexpr int kSteps = 16;
+	constexpr double kReach = 1.6;
+	const sensor::Laws &laws = shooter.laws();
+	const Duration longest = std::min(kReach * laws.exposure(reference.shutter), laws.exposure(laws.shutterRange().max));
+
+	std::vector<Settings> settings;
+	for (int step = 1; step <= kSteps; step++)
+		settings.push_back(shooter.settings(longest * step / kSteps, reference.gain));
+
+	std::vector<Sample> levels;
+	PARCAM_TRY(shooter.take(settings, [&](size_t, const Frame &frame) {
+		if (const double level = frame.centre(); level < kHighestLevel || levels.empty())
+			levels.push_back({ toSeconds(frame.exposure()), level });
+	}));
+
+	return Linearity{ levels.front().x * 1s, levels.back().x * 1s, Line(levels).worst };
+}
+
+Result<GainCurve> measureGains(Shooter &shooter, const Settings &reference)
+{
+	/* Few enough that a wrong law does not drive the last of them to clip. */
+	constexpr uint32_t kCodesAtOnce = 16;
+	const sensor::Laws &laws = shooter.laws();
+	const auto [first, last] = laws.gainRange();
+
+	GainCurve curve;
+	double unity = 0.0;
+
+	for (uint32_t from = first.value; from <= last.value; from += kCodesAtOnce) {
+		const double excess = curve.points.empty() ? 1.0 : curve.points.back().measured / curve.points.back().described;
+		const std::vector<Settings> pairs = gainPairs(laws, reference, { from, std::min(from + kCodesAtOnce - 1, last.value) }, excess);
+
+		Sample bright{};
+		PARCAM_TRY(shooter.take(pairs, [&](size_t index, const Frame &frame) {
+			Sample sample{ toSeconds(frame.exposure()), frame.centre() };
+			if (index % 2 == 0) {
+				bright = sample;
+				return;
+			}
+
+			/* Where the exposure cannot be shortened, black has to serve as the second point. */
+			if (pairs[index] == pairs[index - 1])
+				sample = { 0.0, frame.black() / frame.mode.format.maxValue() };
+			if (bright.y > kHighestLevel || bright.y <= sample.y || bright.x <= sample.x)
+				return;
+
+			const double response = (bright.y - sample.y) / (bright.x - sample.x);
+			if (curve.points.empty())
+				unity = response / frame.gain();
+			curve.points.push_back({ frame.info.settings.gain, frame.gain(), response / unity });
+		}));
+	}
+
+	std::vector<Sample> decibels;
+	for (const GainPoint &point : curve.points)
+		decibels.push_back({ gainToDecibels(point.described), gainToDecibels(point.measured) });
+
+	if (decibels.size() > 1) {
+		const Line line(decibels);
+		curve.slope = line.slope;
+		curve.worstDecibels = line.worst;
+	}
+	return curve;
+}
+
+} /* namespace parcam::live */

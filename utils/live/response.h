@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* How a live sensor answers its controls, read from its pixels and timestamps */
+
+#pragma once
+
+#include "shooter.h"
+
+namespace parcam::live {
+
+/*
+ * The reference settings have the least gain, and expose a steady flat scene to
+ * about half of full scale. Only differences of levels count, so black does not.
+ */
+
+/* The frames' real rate over the described one. It needs no light. */
+Result<double> measureRate(Shooter &shooter);
+
+/* The standard deviation of the level from frame to frame, as a share of the signal. */
+Result<double> measureUnsteadiness(Shooter &shooter, const sensor::Settings &reference);
+
+enum class Control : uint8_t { Shutter,
+			       Gain };
+
+/* How many frames after the metadata the pixels change. None if they follow no such pattern. */
+Result<std::optional<int>> measureLag(Shooter &shooter, const sensor::Settings &reference, Control control);
+
+struct Linearity {
+	Duration shortest;
+	Duration longest;
+	/* From the best straight line, as a share of full scale. */
+	double worst;
+};
+
+Result<Linearity> measureLinearity(Shooter &shooter, const sensor::Settings &reference);
+
+struct GainPoint {
+	sensor::GainCode code;
+	double described;
+	/* Taking the least gain to be as described. */
+	double measured;
+};
+
+struct GainCurve {
+	/* Codes at which the scene is too bright are missing. */
+	std::vector<GainPoint> points;
+	/* Measured decibels for each described one, and the furthest that a code lies from that line. */
+	double slope = 1.0;
+	double worstDecibels = 0.0;
+};
+
+Result<GainCurve> measureGains(Shooter &shooter, const sensor::Settings &reference);
+
+} /* namespace parcam::live */

@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Takes raw frames with given settings */
+
+#pragma once
+
+#include <functional>
+
+#include "parcam/board/board.h"
+#include "parcam/image/raw_file.h"
+
+#include "ipa/plan.h"
+
+namespace parcam::live {
+
+struct Frame {
+	/* A copy of a part of the picture. Its edges are moved to even places. */
+	image::RawImage crop(Rect area) const;
+	image::RawImage whole() const { return crop({ 0, 0, mode.format.size.width, mode.format.size.height }); }
+	/* Green's mean in the middle, without defects, as a share of full scale. Black is part of it. */
+	double centre() const;
+	/* The optical black's, or else the nominal level, in codes. */
+	double black() const;
+
+	Duration exposure() const { return mode.laws->exposure(info.settings.shutter); }
+	double gain() const { return mode.laws->gain(info.settings.gain); }
+
+	const sensor::Mode &mode;
+	const ipa::FrameInfo &info;
+	RawRows rows;
+};
+
+/* Each call is a stream of its own, so the sensor rests while people and calculations take their time. */
+class Shooter
+{
+public:
+	/* It must be quick: the sensor runs on. */
+	using Visitor = std::function<void(size_t index, const Frame &frame)>;
+
+	/* The camera's hardware is open. */
+	Shooter(board::Camera &camera, size_t modeIndex)
+		: camera_(camera), modeIndex_(modeIndex)
+	{
+	}
+
+	board::Camera &camera() const { return camera_; }
+	const sensor::Mode &mode() const { return camera_.sensor->modes()[modeIndex_]; }
+	const sensor::Laws &laws() const { return *mode().laws; }
+
+	/* In the shortest frame that holds the exposure. */
+	sensor::Settings settings(Duration exposure, sensor::GainCode gain) const;
+	/* The longest exposure that does not slow the frames down. */
+	Duration fullExposure() const;
+
+	/* One frame for each entry, with those settings. */
+	Status take(std::span<const sensor::Settings> settings, const Visitor &visit);
+	/* Asks for them frame after frame, and passes on whatever comes. */
+	Status watch(std::span<const sensor::Settings> settings, const Visitor &visit);
+	Result<std::vector<image::RawImage>> shoot(const sensor::Settings &settings, size_t count);
+
+	/* Describes the camera afresh, as if its board file had this option. References to modes and laws end. */
+	Status setOption(std::string_view key, const std::string &value);
+	/* As YAML, by key. */
+	std::vector<std::pair<std::string, std::string>> options() const;
+
+private:
+	Status stream(std::span<const sensor::Settings> settings, bool exact, const Visitor &visit);
+
+	board::Camera &camera_;
+	size_t modeIndex_;
+};
+
+} /* namespace parcam::live */
