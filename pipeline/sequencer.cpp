@@ -13,6 +13,8 @@ namespace {
 
 /* Enough for the ISP and the IPA on a small board. */
 constexpr Duration kProcessingTime = 50ms;
+/* In a shorter write window, waking again is a greater risk than missing news. */
+constexpr Duration kWorthWaiting = 500us;
 /* A wait shorter than this is not worth the invalid frame that breaking it off costs. */
 constexpr Duration kWorthBreakingOff = 250ms;
 /* Frames have stopped once they are later than their own period, and this. */
@@ -171,7 +173,7 @@ TimePoint Sequencer::writeTime() const
 	const bool resultInTime = current_->time + mode_.readoutDuration + kProcessingTime < window.closes;
 
 	const bool newsToCome = heldBuffers_ || (readingOut && resultInTime) || !forecast().unserved;
-	return newsToCome ? window.closes : window.opens;
+	return newsToCome && window.closes - window.opens > kWorthWaiting ? window.closes : window.opens;
 }
 
 Status Sequencer::steer()

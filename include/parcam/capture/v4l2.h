@@ -20,6 +20,8 @@ struct V4l2Options {
 	unsigned int busWidth = 0;
 	/* For drivers that stamp a buffer at its frame's start, and do not say so. */
 	bool stampsAtStart = false;
+	/* Keeps the thread free for writes that must follow a frame's start within a few lines. */
+	bool startsFirst = false;
 
 	bool plain() const { return media.empty() && source.empty() && !video.empty(); }
 };

@@ -22,6 +22,9 @@ namespace {
 /* Keeps a distant deadline within what a timespec can hold. */
 constexpr Duration kLongestPoll = 1h;
 
+/* Longer than any write window that opens at a frame's start. */
+constexpr Duration kStartWindow = 500us;
+
 /* What lives from start() to stop(), on the thread that calls them. */
 struct Stream {
 	Stream(const Route &route, const ReceiverFormat &wanted)
@@ -34,6 +37,8 @@ struct Stream {
 	std::optional<BufferQueue> buffers;
 	EventQueue events;
 	int syncFd = -1;
+	TimePoint lastStart{};
+	TimePoint nextStart{};
 };
 
 class RouteReceiver final : public V4l2Receiver
@@ -59,7 +64,8 @@ public:
 private:
 	Status collect();
 	void collectFrameSyncs();
-	Result<bool> sleep(TimePoint until);
+	std::optional<TimePoint> buffersWaitUntil() const;
+	Result<bool> sleep(TimePoint until, bool forBuffers);
 
 	V4l2Options options_;
 	Route route_;
@@ -126,8 +132,11 @@ void RouteReceiver::lend(std::span<const Loan> loans)
 
 void RouteReceiver::expect(TimePoint latest)
 {
-	if (stream_)
-		stream_->events.expect(latest);
+	if (!stream_)
+		return;
+
+	stream_->nextStart = latest;
+	stream_->events.expect(latest);
 }
 
 void RouteReceiver::release(unsigned int index)
@@ -145,6 +154,7 @@ void RouteReceiver::collectFrameSyncs()
 	while (poll(&pending, 1, 0) > 0 && (pending.revents & POLLPRI) && ioctl(pending.fd, VIDIOC_DQEVENT, &event) == 0) {
 		const TimePoint time(event.timestamp.tv_sec * 1s + event.timestamp.tv_nsec * 1ns);
 		stream_->events.frameSync(event.u.frame_sync.frame_sequence, time);
+		stream_->lastStart = time;
 	}
 }
 
@@ -168,12 +178,27 @@ Status RouteReceiver::collect()
 	}
 }
 
+/* A frame ends as the next starts, and unpacking and deframing it would outlast that one's window. */
+std::optional<TimePoint> RouteReceiver::buffersWaitUntil() const
+{
+	if (!options_.startsFirst || stream_->syncFd < 0)
+		return std::nullopt;
+
+	const TimePoint now = systemTimebase().now();
+	for (const TimePoint start : { stream_->lastStart, stream_->nextStart }) {
+		if (now > start - stream_->format.readoutDuration / 2 && now < start + kStartWindow)
+			return start + kStartWindow;
+	}
+
+	return std::nullopt;
+}
+
 /* Until the time, or until the driver has news. Returns whether wake() was called. */
-Result<bool> RouteReceiver::sleep(TimePoint until)
+Result<bool> RouteReceiver::sleep(TimePoint until, bool forBuffers)
 {
 	std::array<pollfd, 3> fds{ {
 		{ wakeUp_.get(), POLLIN, 0 },
-		{ stream_ ? stream_->nodes.video().fd() : -1, POLLIN, 0 },
+		{ stream_ && forBuffers ? stream_->nodes.video().fd() : -1, POLLIN, 0 },
 		{ stream_ ? stream_->syncFd : -1, POLLPRI, 0 },
 	} };
 
@@ -194,20 +219,24 @@ Result<Event> RouteReceiver::wait(TimePoint deadline)
 {
 	for (;;) {
 		TimePoint until = deadline;
+		const std::optional<TimePoint> held = stream_ ? buffersWaitUntil() : std::nullopt;
 
 		if (stream_) {
-			PARCAM_TRY(collect());
+			if (held)
+				collectFrameSyncs();
+			else
+				PARCAM_TRY(collect());
 
 			const Event event = stream_->events.take(systemTimebase().now());
 			if (!std::holds_alternative<NoEvent>(event))
 				return event;
-			until = std::min(deadline, stream_->events.due().value_or(deadline));
+			until = std::min({ deadline, held.value_or(deadline), stream_->events.due().value_or(deadline) });
 		}
 
 		if (systemTimebase().now() >= deadline)
 			return NoEvent();
 
-		const Result<bool> woken = sleep(until);
+		const Result<bool> woken = sleep(until, !held);
 		PARCAM_TRY(woken);
 		if (*woken)
 			return NoEvent();
