@@ -20,6 +20,7 @@ PARALLEL = {"bridge": False, "frame_sync": False}
 
 CASES = {
     "imx322-i2c-packed-12": ("imx322", "720p30-12", (1280, 720), 12, {**CSI2, "mplane": True}),
+    "imx322-spi-packed-10": ("imx322-spi", "720p30-10", (1280, 720), 10, CSI2),
     "imx322-i2c-no-events": ("imx322", "720p30-10", (1280, 720), 10, PARALLEL),
     "adcs2121-smbus-packed-10-as-bayer": ("adcs2121", "320x240-10", (320, 240), 10, {**CSI2, "align": 256}),
     "adcs1121-no-events": ("adcs1121", "352x288-8", (352, 288), 8, PARALLEL),
