@@ -108,9 +108,10 @@ def test_exposure_follows_a_step_in_the_light(guest, scene, case):
 def test_cam_shows_the_stream_on_a_display(guest, scene):
     outcome = guest.run(boards.make("lz0p3816", simulate={"scene": str(scene)}), """
         touch log
-        parcam run --board board.yaml -- cam -c test -s pixelformat=XRGB8888 --display --capture=12 >log &
+        parcam run --board board.yaml -- cam -c test -s pixelformat=XRGB8888 --display --capture >log &
         until [ $(grep -c seq: log) -ge 8 ]; do kill -0 $!; sleep 0.05; done
         screendump
+        kill -INT $!
         wait $!
     """).checked()
     assert min(likeness(outcome.folder / "screen.ppm", draw_scene())) > 0.9
