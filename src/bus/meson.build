@@ -5,11 +5,13 @@ i2c_dep = cxx.find_library('i2c', has_headers : 'i2c/smbus.h')
 
 bus_sources = files(
     'gpio.cpp',
-    gpiod_dep.version().version_compare('>= 2') ? 'gpio_chip_v2.cpp' : 'gpio_chip_v1.cpp',
+    'gpio_chip.cpp',
     'i2c_dev.cpp',
     'iio_dac.cpp',
     'spi_dev.cpp',
 )
 
-bus_lib = static_library('parcam-bus', bus_sources, dependencies : [base_dep, gpiod_dep, i2c_dep])
+bus_lib = static_library('parcam-bus', bus_sources,
+                         cpp_args : '-DPARCAM_GPIOD_MAJOR=' + gpiod_dep.version().split('.')[0],
+                         dependencies : [base_dep, gpiod_dep, i2c_dep])
 bus_dep = declare_dependency(link_with : bus_lib, dependencies : base_dep)
