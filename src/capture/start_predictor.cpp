@@ -23,7 +23,7 @@ constexpr double kWorstError = 0.5;
 } /* namespace */
 
 StartPredictor::StartPredictor(Duration readout, Duration line)
-	: readout_(readout), floor_(line + kInterruptLatency)
+	: readout_(readout), line_(line)
 {
 }
 
@@ -44,14 +44,14 @@ FrameStart StartPredictor::measure(uint32_t sequence, TimePoint timestamp, Stamp
 
 	/* A clock that is off stretches the readout as it does the period. */
 	forecast_.reset();
-	last_ = { sequence, start, floor_ + readout_ * std::max(error, usualError()) };
+	last_ = { sequence, start, line_ + kInterruptLatency + readout_ * std::max(error, usualError()) };
 	return *last_;
 }
 
 void StartPredictor::expect(TimePoint latest)
 {
 	if (last_)
-		forecast_ = latest - last_->uncertainty;
+		forecast_ = latest - line_ - last_->uncertainty;
 }
 
 std::optional<FrameStart> StartPredictor::predict() const

@@ -71,6 +71,7 @@ TEST(Unpacker, PicksAModesLinesFromAWiderBus)
 }
 
 constexpr Duration kReadout = 30ms;
+constexpr Duration kLine = 30us;
 constexpr Duration kPeriod = 33ms;
 constexpr TimePoint kOrigin{ 100s };
 
@@ -79,11 +80,11 @@ struct PredictorRig {
 	FrameStart frame(TimePoint start, Duration readout = kReadout)
 	{
 		const FrameStart measured = predictor.measure(sequence++, start + readout, StartPredictor::Stamp::End);
-		predictor.expect(measured.time + kPeriod + measured.uncertainty);
+		predictor.expect(measured.time + kPeriod + kLine + measured.uncertainty);
 		return measured;
 	}
 
-	StartPredictor predictor{ kReadout, 30us };
+	StartPredictor predictor{ kReadout, kLine };
 	uint32_t sequence = 0;
 };
 
@@ -144,7 +145,7 @@ TEST(StartPredictor, OneSurpriseDoesNotSpoilTheFramesAfterIt)
 
 TEST(StartPredictor, TakesAStampAtTheStartAsItIs)
 {
-	StartPredictor predictor(kReadout, 30us);
+	StartPredictor predictor(kReadout, kLine);
 	EXPECT_EQ(predictor.measure(0, kOrigin, StartPredictor::Stamp::Start).time, kOrigin);
 }
 
@@ -205,7 +206,7 @@ TEST_F(Events, APredictedStartComesOnceAndIsThenCorrected)
 	for (int n = 0; n < 4; n++) {
 		fill(n, n);
 		drain();
-		queue_.expect(kOrigin + (n + 1) * kPeriod + uncertainty_);
+		queue_.expect(kOrigin + (n + 1) * kPeriod + kLine + uncertainty_);
 	}
 
 	EXPECT_LT(std::chrono::abs(queue_.due().value() - (kOrigin + 4 * kPeriod)), 1ms);

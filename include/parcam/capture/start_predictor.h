@@ -28,7 +28,10 @@ public:
 
 	FrameStart measure(uint32_t sequence, TimePoint timestamp, Stamp stamp);
 
-	/* The latest time at which the frame after the last measured one should start. */
+	/*
+	 * The latest time at which the frame after the last measured one should
+	 * start: a driver's forecast, plus a line and the last start's uncertainty.
+	 */
 	void expect(TimePoint latest);
 	/* That frame's start, if forecasts have been good. */
 	std::optional<FrameStart> predict() const;
@@ -37,7 +40,7 @@ private:
 	double usualError() const;
 
 	Duration readout_;
-	Duration floor_;
+	Duration line_;
 
 	std::optional<FrameStart> last_;
 	std::optional<TimePoint> forecast_;
