@@ -7,6 +7,8 @@
 
 #include <libcamera/internal/dma_buf_allocator.h>
 
+#include "pipeline/log.h"
+
 namespace parcam::pipeline {
 
 namespace {
@@ -113,7 +115,9 @@ void Processor::process(RawRows rows, const Destinations &destinations)
 	std::ranges::transform(destinations.processed, outputs.begin(), open);
 	isp_->process(rows, params_, std::span(outputs).first(config_.outputs.size()), statistics_);
 
-	if (destinations.raw && !inPlace(rows, config_.input, destinations.raw->planes[0])) {
+	if (destinations.raw && inPlace(rows, config_.input, destinations.raw->planes[0])) {
+		LOG(Parcam, Debug) << "the raw frame was captured in place";
+	} else if (destinations.raw) {
 		const auto copy = config_.input.bytesPerSample() == 1 ? copyRaw<uint8_t> : copyRaw<uint16_t>;
 		copy(rows, config_.input, config_.mirror, open(destinations.raw)[0]);
 	}
