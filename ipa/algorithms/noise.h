@@ -15,9 +15,9 @@ public:
 		     isp::Params *params) override;
 
 private:
-	/* For a sensor that was never calibrated: 10,000 electrons at full scale, and 3 of read noise. */
-	double shot_ = 1e-4;
-	double read_ = 3e-4;
+	/* For a sensor that was never calibrated: 5000 electrons at full scale, and 2.5 of read noise. */
+	double shot_ = 2e-4;
+	double read_ = 5e-4;
 	double floor_ = 0.0;
 };
 

@@ -43,6 +43,11 @@ TEST(Tuning, AMistakeNamesItsKey)
 		{ "awb: { modes: { cloudy: [8000, 7000] } }", "awb.modes.cloudy: is the wrong way round" },
 		{ "ccm: { matrices: [{ kelvin: 3000, matrix: [1, 0, 0] }] }", "matrix: has 3 numbers; expected 9" },
 		{ "tone: { curve: [[0, 0.5], [1, 0.4]] }", "tone.curve[1]: expected [input, output]" },
+		{ "defects: { size: 8x8, pixels: [[1, 2], [8, 0]] }", "defects.pixels[1]: expected [x, y], whole numbers inside 8x8" },
+		{ "columns: { size: 4x4, offsets: [0, 0] }", "columns.offsets: has 2 numbers; expected 4" },
+		{ "shading: { grid: 1x5 }", "shading.grid: expected from 2x2" },
+		{ "shading: { grid: 2x2, tables: [{ green: [1, 1, 1] }] }", "green: has 3 numbers; expected 4" },
+		{ "shading: { grid: 2x2, tables: [{ red: [1, 1, 1, 1] }] }", "shading.tables[0].green: missing" },
 	};
 
 	for (const auto &[text, message] : cases)

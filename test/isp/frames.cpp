@@ -21,6 +21,8 @@ namespace {
 
 constexpr uint8_t kMark = 165;
 constexpr size_t kGap = 67;
+/* With one target there is no choice, and no need of Highway's library. */
+constexpr bool kDispatches = HWY_TARGETS != HWY_STATIC_TARGET;
 
 } /* namespace */
 
@@ -104,6 +106,38 @@ Params cameraParams()
 	params.gains = { 1.9F, 1.1F, 1.6F };
 	params.colourMatrix = { 1.7F, -0.5F, -0.2F, -0.3F, 1.6F, -0.3F, 0.1F, -0.8F, 1.7F };
 	params.tone = toneCurve(srgb);
+	return params;
+}
+
+Params everyStage(Size size)
+{
+	std::minstd_rand random(size.area());
+	const auto uniform = [&] { return static_cast<float>(random() % 1001) / 1000; };
+
+	Params params = cameraParams();
+	params.flare = { 0.004F, 0.01F, 0.006F };
+	params.noise = { 2e-4F, 1e-5F };
+	params.denoise = { 2.0F, 1.0F };
+	params.sharpening = { 1.0F, 1.5F, 4.0F };
+
+	params.columns.count = size.width - 1;
+	std::ranges::generate(params.columns.offsets, [&] { return (uniform() - 0.5F) / 50; });
+
+	/* In no order, with the corners, and some outside. */
+	params.defects.dynamic = true;
+	const auto list = [&](unsigned int x, unsigned int y) {
+		params.defects.pixels[params.defects.count++] = { static_cast<uint16_t>(x), static_cast<uint16_t>(y) };
+	};
+	list(size.width - 1, size.height - 1);
+	list(0, 0);
+	for (int i = 0; i < 20; i++) {
+		const unsigned int x = random() % (size.width + 2);
+		list(x, random() % (size.height + 2));
+	}
+
+	params.shading.enabled = true;
+	for (auto &gains : params.shading.gains)
+		std::ranges::generate(gains, [&] { return 1.0F + uniform() / 2; });
 	return params;
 }
 
@@ -192,8 +226,12 @@ Pixels develop(const RawFrame &raw, const Params &params, const OutputFormat &ou
 std::vector<int64_t> EveryTarget::targets()
 {
 	/* The library may know the portable target by another name. */
+	int64_t supported = HWY_STATIC_TARGET;
+	if constexpr (kDispatches)
+		supported |= hwy::SupportedTargets();
+
 	std::vector<int64_t> targets;
-	for (int64_t rest = (hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGETS; rest; rest &= rest - 1)
+	for (int64_t rest = supported & HWY_TARGETS; rest; rest &= rest - 1)
 		targets.push_back(rest & -rest);
 	return targets;
 }
@@ -205,12 +243,14 @@ std::string EveryTarget::nameOf(const testing::TestParamInfo<int64_t> &target)
 
 void EveryTarget::SetUp()
 {
-	hwy::SetSupportedTargetsForTest(GetParam());
+	if constexpr (kDispatches)
+		hwy::SetSupportedTargetsForTest(GetParam());
 }
 
 void EveryTarget::TearDown()
 {
-	hwy::SetSupportedTargetsForTest(0);
+	if constexpr (kDispatches)
+		hwy::SetSupportedTargetsForTest(0);
 }
 
 } /* namespace parcam::isp::test */

@@ -42,6 +42,8 @@ RawFrame flatFrame(const RawFormat &format, std::array<unsigned int, 3> rgb);
 
 /* A black level, unequal gains, a strong matrix and the sRGB curve. */
 Params cameraParams();
+/* The same with every correction, denoise and sharpening. */
+Params everyStage(Size size);
 Params::ToneCurve toneCurve(const std::function<double(double)> &curve);
 double srgb(double linear);
 

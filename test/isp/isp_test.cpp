@@ -51,7 +51,7 @@ void expectSame(const Statistics &a, const Statistics &b)
 	EXPECT_EQ(a.bands, b.bands);
 	for (size_t i = 0; i < a.zones.size(); i++) {
 		const auto fields = [](const Statistics::Zone &zone) {
-			return std::tie(zone.red, zone.green, zone.blue, zone.cells, zone.clippedCells);
+			return std::tie(zone.red, zone.green, zone.blue, zone.cells, zone.clippedCells, zone.detail);
 		};
 		ASSERT_TRUE(fields(a.zones[i]) == fields(b.zones[i])) << "zone " << i;
 	}
@@ -70,6 +70,7 @@ TEST(Isp, NamesWhatIsWrongWithAConfiguration)
 	EXPECT_THAT(message({ kInput, {}, { { Layout::Nv12, { 16386, 2 } } } }), HasSubstr("16384"));
 	EXPECT_THAT(message({ kInput, {}, { output, output, output } }), HasSubstr("at most 2"));
 	EXPECT_THAT(message({ kInput, {}, {}, 0 }), HasSubstr("threads"));
+	EXPECT_THAT(message({ kInput, {}, {}, 1, 0 }), HasSubstr("pixel aspect 0"));
 }
 
 TEST(Isp, ThreadsOtherOutputsAndEarlierFramesChangeNothing)
@@ -87,9 +88,9 @@ TEST(Isp, ThreadsOtherOutputsAndEarlierFramesChangeNothing)
 			const std::unique_ptr<Isp> isp = *Isp::create(config);
 
 			for (const Rect &crop : kCrops) {
-				Params params = cameraParams();
+				Params params = crop.y < 100 ? everyStage(kInput.size) : cameraParams();
 				params.crop = crop;
-				develop(*isp, config, other, {});
+				develop(*isp, config, other, crop.x ? everyStage({ 20, 20 }) : Params());
 				const Developed both = develop(*isp, config, raw, params);
 
 				for (size_t i = 0; i < outputs.size(); i++)
@@ -123,12 +124,13 @@ TEST(Isp, AllocatesNothingForAFrame)
 
 	OutputFrame frame(format);
 	Statistics statistics;
-	Params params = cameraParams();
+	Params params = everyStage(kInput.size);
 
 	const unsigned int before = allocations;
 	for (const Rect &crop : kCrops) {
 		params.crop = crop;
 		params.tone[1] /= 2;
+		params.shading.gains[0][0] += 0.1F;
 		isp->process(raw.rows(), params, std::array<OutputBuffer, 1>{ frame.buffer() }, statistics);
 	}
 	EXPECT_EQ(allocations, before);
@@ -140,10 +142,11 @@ TEST_P(Targets, GiveTheSameBytes)
 {
 	const RawFrame raw = busyFrame({ { 322, 60 }, 12, Cfa::RGGB });
 	const Config config{ raw.format(), {}, { { Layout::Rgb, { 322, 60 } }, { Layout::Nv12, { 100, 18 } } } };
+	const Params params = everyStage(raw.format().size);
 
-	const Developed chosen = develop(config, raw, cameraParams());
+	const Developed chosen = develop(config, raw, params);
 	TearDown();
-	EXPECT_TRUE(chosen.outputs == develop(config, raw, cameraParams()).outputs);
+	EXPECT_TRUE(chosen.outputs == develop(config, raw, params).outputs);
 }
 
 } /* namespace */

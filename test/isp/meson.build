@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: CC0-1.0
 
 isp_test_sources = files(
+    'corrections_test.cpp',
     'frames.cpp',
     'isp_test.cpp',
     'output_test.cpp',

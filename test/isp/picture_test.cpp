@@ -202,6 +202,14 @@ TEST_P(Picture, RecoversFromNonsenseParameters)
 		params.gains.fill(value);
 		params.colourMatrix.fill(value);
 		params.tone[100] = value;
+		params.flare.fill(value);
+		params.columns.count = params.defects.count = UINT32_MAX;
+		params.columns.offsets.fill(value);
+		params.noise = { value, value };
+		params.denoise = { value, 1.0F };
+		params.shading.enabled = true;
+		params.shading.gains[1].fill(value);
+		params.sharpening = { value, value, value };
 		params.crop = { 69, 15, UINT32_MAX, UINT32_MAX };
 		develop(*isp, config, raw, params);
 

@@ -49,17 +49,122 @@ private:
 
 using Picture = std::vector<Grid>;
 
+constexpr double kDarkest = -1.0 / 16;
+
+double ceiling(const Params &params, Cfa cfa)
+{
+	return std::min<double>(1.0, cfa == Cfa::Mono ? params.gains[1] : std::ranges::min(params.gains));
+}
+
+/* What the largest raw value spans after the gains. */
+double scale(const Params &params, unsigned int colour)
+{
+	return params.gains[colour] / (params.whiteLevel - params.blackLevel) / (1.0 - params.flare[colour]);
+}
+
 Grid levels(const RawFrame &raw, const Params &params)
 {
 	const RawFormat &format = raw.format();
-	const double lowestGain = format.cfa == Cfa::Mono ? params.gains[1] : std::ranges::min(params.gains);
+	const double top = ceiling(params, format.cfa);
 
-	return { format.size, [&](int x, int y) {
+	return { format.size, [&](unsigned int x, unsigned int y) {
+			const unsigned int colour = colourAt(format.cfa, x, y);
 			const double sample = std::min(1.0, 1.0 * raw.at(x, y) / format.maxValue());
-			const double level = (sample - params.blackLevel) / (params.whiteLevel - params.blackLevel);
-			return std::clamp(level * params.gains[colourAt(format.cfa, x, y)], -1.0 / 16,
-					  std::min(1.0, lowestGain));
+			const double black = std::lerp(params.blackLevel, params.whiteLevel, params.flare[colour]);
+			const double level = std::clamp((sample - black) * scale(params, colour), kDarkest, top);
+			const double offset = x < params.columns.count ? params.columns.offsets[x] * scale(params, colour) : 0;
+			return std::clamp(level - std::min(offset, top - level), kDarkest, top);
 		} };
+}
+
+/* The eight around a place, in rising order. */
+std::vector<double> ring(const Grid &grid, int x, int y, int step)
+{
+	std::vector<double> values;
+	for (int i : { 0, 1, 2, 3, 5, 6, 7, 8 })
+		values.push_back(grid(x + (i % 3 - 1) * step, y + (i / 3 - 1) * step));
+	std::ranges::sort(values);
+	return values;
+}
+
+double tent(double value, double reach)
+{
+	return std::copysign(std::max(0.0, reach / 2 - std::abs(std::abs(value) - reach / 2)), value);
+}
+
+Grid mend(const Grid &in, const DefectList &list, Cfa cfa)
+{
+	return { in.size(), [&](int x, int y) {
+			const auto here = [&](DefectList::Pixel pixel) { return pixel.x == x && pixel.y == y; };
+			if (std::any_of(list.pixels.begin(), list.pixels.begin() + list.count, here)) {
+				const std::vector<double> around = ring(in, x, y, cfa == Cfa::Mono ? 1 : 2);
+				return (around[3] + around[4]) / 2;
+			}
+			if (!list.dynamic)
+				return in(x, y);
+
+			const std::vector<double> around = ring(in, x, y, 2);
+			const double relief = std::abs(in(x - 1, y) + in(x + 1, y) - in(x - 3, y) - in(x + 3, y)) / 2;
+			const double reach = around[7] - around[0] + 4 * relief + std::max(around[0], 0.0) / 8 + 1.0 / 128;
+			const double held = std::clamp(in(x, y), around[0], around[7]);
+			return held + tent(in(x, y) - held, reach);
+		} };
+}
+
+Grid denoise(const Grid &in, const Params &params, double deviations, Cfa cfa)
+{
+	/* Those of the same colour, the nearest first. */
+	const auto neighbours = [&](int x, int y) {
+		std::vector<double> values;
+		for (int distance = 1; values.size() < 8; distance++) {
+			for (int i = 0; i < 25; i++) {
+				const int dx = i % 5 - 2;
+				const int dy = i / 5 - 2;
+				if (dx * dx + dy * dy == distance && colourAt(cfa, x + dx + 2, y + dy + 2) == colourAt(cfa, x, y))
+					values.push_back(in(x + dx, y + dy));
+			}
+		}
+		return values;
+	};
+
+	return { in.size(), [&](int x, int y) {
+			const std::vector<double> around = neighbours(x, y);
+			const double gain = scale(params, colourAt(cfa, x, y));
+			const double level = in(x, y) / 2 + (around[0] + around[1] + around[2] + around[3]) / 8;
+			const double deviation = gain * std::sqrt(params.noise.shot * std::max(level, 0.0) / gain + params.noise.floor);
+
+			double value = in(x, y);
+			for (double neighbour : around)
+				value += tent(neighbour - in(x, y), std::min(2 * deviations * deviation, 0.5)) / 9;
+			return value;
+		} };
+}
+
+Grid shade(const Grid &in, const Params &params, Cfa cfa)
+{
+	return { in.size(), [&](int x, int y) {
+			const double across = (x + 0.5) / in.width * (ShadingGrid::kColumns - 1);
+			const double down = (y + 0.5) / in.height * (ShadingGrid::kRows - 1);
+
+			double gain = 0;
+			for (int row : { static_cast<int>(down), static_cast<int>(down) + 1 }) {
+				for (int column : { static_cast<int>(across), static_cast<int>(across) + 1 })
+					gain += (1 - std::abs(down - row)) * (1 - std::abs(across - column)) *
+						params.shading.gains[colourAt(cfa, x, y)][row * ShadingGrid::kColumns + column];
+			}
+			return std::clamp(in(x, y) * gain, kDarkest, ceiling(params, cfa));
+		} };
+}
+
+Grid corrected(const RawFrame &raw, const Params &params)
+{
+	const Cfa cfa = raw.format().cfa;
+	Grid mosaic = mend(levels(raw, params), params.defects, cfa);
+	for (float deviations : params.denoise) {
+		if (deviations > 0)
+			mosaic = denoise(mosaic, params, deviations, cfa);
+	}
+	return params.shading.enabled ? shade(mosaic, params, cfa) : mosaic;
 }
 
 double diagonalMean(const Grid &grid, int x, int y)
@@ -124,7 +229,7 @@ double tone(const Params &params, double linear)
 
 Picture render(const RawFrame &raw, const Params &params)
 {
-	const Grid mosaic = levels(raw, params);
+	const Grid mosaic = corrected(raw, params);
 	if (raw.format().cfa == Cfa::Mono)
 		return Picture(3, Grid(mosaic.size(), [&](int x, int y) { return tone(params, mosaic(x, y)); }));
 
@@ -138,6 +243,25 @@ Picture render(const RawFrame &raw, const Params &params)
 			return tone(params, sum);
 		});
 	}
+	return picture;
+}
+
+Picture sharpen(const Picture &rgb, const Sharpening &sharpening)
+{
+	const Grid luma(rgb[0].size(), [&](int x, int y) { return (rgb[0](x, y) + 2 * rgb[1](x, y) + rgb[2](x, y)) / 4; });
+	const Grid change(luma.size(), [&](int x, int y) {
+		const double sides = luma(x - 1, y) + luma(x + 1, y) + luma(x, y - 1) + luma(x, y + 1);
+		const double detail = luma(x, y) - (luma(x, y) / 4 + sides / 8 + diagonalMean(luma, x, y) / 4);
+		const double signal = std::copysign(std::max(std::abs(detail) - sharpening.threshold, 0.0), detail);
+
+		const std::vector<double> around = ring(luma, x, y, 1);
+		return std::clamp(sharpening.amount * signal, std::min(around[0] - luma(x, y), 0.0) - sharpening.overshoot,
+				  std::max(around[7] - luma(x, y), 0.0) + sharpening.overshoot);
+	});
+
+	Picture picture;
+	for (const Grid &plane : rgb)
+		picture.emplace_back(plane.size(), [&](int x, int y) { return std::clamp(plane(x, y) + change(x, y), 0.0, 255.0); });
 	return picture;
 }
 
@@ -158,31 +282,31 @@ double interpolate(double centre, double step, const std::function<double(int)> 
 	return std::clamp(sum / total, 0.0, 255.0);
 }
 
-Grid resample(const Grid &in, double left, double top, double step, Size size)
+Grid resample(const Grid &in, double left, double top, double step, double aspect, Size size)
 {
 	if (step > 2) {
 		const Size half{ (in.size().width + 1) / 2, (in.size().height + 1) / 2 };
-		return resample(resample(in, 0, 0, 2, half), left / 2, top / 2, step / 2, size);
+		return resample(resample(in, 0, 0, 2, 1, half), left / 2, top / 2, step / 2, aspect, size);
 	}
 
 	const Grid rows({ in.size().width, size.height }, [&](int x, int y) {
-		return interpolate(top + (y + 0.5) * step, step, [&](int i) { return in.held(x, i); });
+		return interpolate(top + (y + 0.5) * step / aspect, step / aspect, [&](int i) { return in.held(x, i); });
 	});
 	return { size, [&](int x, int y) {
 			return interpolate(left + (x + 0.5) * step, step, [&](int i) { return rows.held(i, y); });
 		} };
 }
 
-Grid frame(const Grid &in, Rect crop, Size size, Flips mirror)
+Grid frame(const Grid &in, Rect crop, Size size, Flips mirror, double aspect)
 {
 	if (crop.empty())
 		crop = { 0, 0, in.size().width, in.size().height };
 
-	const double step = std::min(1.0 * crop.width / size.width, 1.0 * crop.height / size.height);
+	const double step = std::min(1.0 * crop.width / size.width, aspect * crop.height / size.height);
 	const double left = crop.x + (crop.width - step * size.width) / 2;
-	const double top = crop.y + (crop.height - step * size.height) / 2;
-	const Grid scaled = step == 1 ? resample(in, std::floor(left), std::floor(top), 1, size)
-				      : resample(in, left, top, step, size);
+	const double top = crop.y + (crop.height - step / aspect * size.height) / 2;
+	const Grid scaled = step == 1 && aspect == 1 ? resample(in, std::floor(left), std::floor(top), 1, 1, size)
+						     : resample(in, left, top, step, aspect, size);
 
 	return { size, [&](int x, int y) {
 			return scaled(mirror.horizontal ? scaled.width - 1 - x : x,
@@ -264,12 +388,22 @@ std::vector<double> lay(const Picture &rgb, const OutputFormat &format)
 } /* namespace */
 
 std::vector<double> reference(const RawFrame &raw, const Params &params,
-			      const OutputFormat &output, Flips mirror)
+			      const OutputFormat &output, Flips mirror, unsigned int pixelAspect)
 {
 	Picture picture = render(raw, params);
+	if (params.sharpening.amount > 0)
+		picture = sharpen(picture, params.sharpening);
 	for (Grid &plane : picture)
-		plane = frame(plane, params.crop, output.size, mirror);
+		plane = frame(plane, params.crop, output.size, mirror, pixelAspect);
 	return lay(picture, output);
+}
+
+std::vector<double> referenceSharpening(const Pixels &rgb, Size size, const Sharpening &sharpening)
+{
+	Picture picture;
+	for (size_t colour = 0; colour < 3; colour++)
+		picture.emplace_back(size, [&](size_t x, size_t y) { return rgb[3 * (y * size.width + x) + colour]; });
+	return lay(sharpen(picture, sharpening), { Layout::Rgb, size });
 }
 
 testing::AssertionResult near(const Pixels &actual, const std::vector<double> &expected,

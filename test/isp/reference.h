@@ -11,7 +11,9 @@ namespace parcam::isp::test {
 
 /* In the order of Pixels, from 0 to 255 and not rounded. */
 std::vector<double> reference(const RawFrame &raw, const Params &params,
-			      const OutputFormat &output, Flips mirror = {});
+			      const OutputFormat &output, Flips mirror = {}, unsigned int pixelAspect = 1);
+/* The one stage alone, from and to Layout::Rgb. */
+std::vector<double> referenceSharpening(const Pixels &rgb, Size size, const Sharpening &sharpening);
 
 /* Also fails on a mean error that rounding does not explain. */
 testing::AssertionResult near(const Pixels &actual, const std::vector<double> &expected,

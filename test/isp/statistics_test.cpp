@@ -55,6 +55,21 @@ TEST(Statistics, MonoCountsAsEveryColour)
 	EXPECT_EQ(statistics.histogram[51], 768U);
 }
 
+TEST(Statistics, DetailSeesStripesOfAnyDirection)
+{
+	/* Steps of 0.2 between stripes two pixels wide. A half or more of the pairs straddle one. */
+	for (const auto &[across, down] : { std::pair(1U, 0U), { 1U, 1U }, { 1U, 3U } }) {
+		const RawFrame raw({ { 256, 192 }, 8, Cfa::GRBG }, [a = across, d = down](unsigned int x, unsigned int y) {
+			return 100 + 51 * ((a * x + d * y) / 2 % 2);
+		});
+		EXPECT_THAT(measure(raw).zones[100].detail, testing::AllOf(testing::Gt(0.0199F), testing::Lt(0.0401F)));
+	}
+
+	const RawFrame rows({ { 256, 192 }, 8, Cfa::GRBG }, [](unsigned int, unsigned int y) { return 100 + 51 * (y % 2); });
+	EXPECT_FLOAT_EQ(measure(rows).zones[100].detail, 0.02F);
+	EXPECT_EQ(measure(flatFrame({ { 256, 192 }, 8, Cfa::GRBG }, { 200, 90, 20 })).zones[100].detail, 0.0F);
+}
+
 TEST(Statistics, AnyColourClipsItsCell)
 {
 	/* 0.97 of 1023 is 992.3. */

@@ -1,0 +1,245 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The algorithms that shape the picture, from the tuning file to the ISP's parameters */
+
+#include <fmt/ranges.h>
+
+#include "ipa/controller.h"
+
+#include "support/matchers.h"
+
+namespace parcam::ipa {
+namespace {
+
+using isp::Statistics;
+using testing::ElementsAre;
+using testing::FloatNear;
+
+constexpr std::string_view kCurve =
+	"awb: { curve: [{ kelvin: 2500, red: 1, blue: 0.25 }, { kelvin: 5000, red: 0.5, blue: 0.5 },"
+	"               { kelvin: 10000, red: 0.35, blue: 0.7 }] }\n";
+
+/* A controller that is handed statistics, with no ISP. */
+class Bench
+{
+public:
+	Bench(std::string_view name, std::string_view tuning)
+		: sensor_(sensor::describe(yaml::Document::parse(fmt::format("sensor: {}", name), "board")->root())),
+		  controller_(*Controller::create(*yaml::Document::parse(fmt::format("version: 1\n{}", tuning), "tuning")))
+	{
+		configure({});
+		paint([](unsigned int, unsigned int) { return std::array{ 0.1F, 0.2F, 0.1F }; });
+	}
+
+	void configure(const sensor::ModeRequest &request)
+	{
+		configuration = Configuration::of(*sensor_, *sensor_->mode(request));
+		restart();
+	}
+
+	void restart()
+	{
+		controller_->configure(configuration);
+		controller_->start(list);
+		request_ = 0;
+	}
+
+	size_t modeNamed(std::string_view name) const
+	{
+		return std::ranges::find(sensor_->modes(), name, &sensor::Mode::name) - sensor_->modes().begin();
+	}
+
+	void paint(const std::function<std::array<float, 3>(unsigned int x, unsigned int y)> &colour)
+	{
+		statistics.histogram = {};
+		for (unsigned int i = 0; i < statistics.zones.size(); i++) {
+			const auto [red, green, blue] = colour(i % Statistics::kZoneColumns, i / Statistics::kZoneColumns);
+			statistics.zones[i] = { red, green, blue, 100, 0 };
+			statistics.histogram[static_cast<size_t>(green * Statistics::kBins)] += 100;
+		}
+	}
+
+	/* Two frames, so that the second has learnt from the first. */
+	const isp::Params &run(double gain = 1.0)
+	{
+		for (int i = 0; i < 2; i++, request_++) {
+			sensor::Settings settings = controller_->plan().idle;
+			settings.shutter = configuration.laws().shutterCode(5ms, sensor::Rounding::Nearest);
+			settings.gain = configuration.laws().gainCode(gain, sensor::Rounding::Nearest);
+
+			controller_->queueRequest(request_, list);
+			controller_->prepare(request_, { request_, TimePoint(request_ * 1s), settings, {} }, params_);
+			controller_->process(request_, statistics, metadata);
+		}
+		return params_;
+	}
+
+	std::vector<std::pair<int, int>> defects()
+	{
+		std::vector<std::pair<int, int>> places;
+		for (const isp::DefectList::Pixel &pixel : std::span(params_.defects.pixels).first(run().defects.count))
+			places.emplace_back(pixel.x, pixel.y);
+		return places;
+	}
+
+	Configuration configuration;
+	Statistics statistics;
+	ControlList list{ controls::controls };
+	ControlList metadata{ controls::controls };
+
+private:
+	std::unique_ptr<sensor::Description> sensor_;
+	std::unique_ptr<Controller> controller_;
+	isp::Params params_;
+	uint32_t request_ = 0;
+};
+
+TEST(Defects, FollowTheModesCropSkipAndFlips)
+{
+	Bench sony("imx322", "defects: { size: 1920x1080, pixels: [[400, 200], [5, 7]] }");
+	EXPECT_THAT(sony.defects(), ElementsAre(std::pair(5, 7), std::pair(400, 200)));
+	sony.configure({ sony.modeNamed("720p30-12"), { false, true }, {} });
+	EXPECT_THAT(sony.defects(), ElementsAre(std::pair(80, 699)));
+
+	/* Monitoring reads rows 0, 1, 4, 5 and so on. */
+	Bench sharp("lz0p3816", "defects: { size: 640x480, pixels: [[10, 5], [11, 6]] }");
+	sharp.configure({ sharp.modeNamed("monitoring"), { true, false }, {} });
+	EXPECT_THAT(sharp.defects(), ElementsAre(std::pair(629, 3)));
+
+	Bench agilent("adcs2121", "defects: { pixels: [[10, 6], [11, 6]] }");
+	agilent.configure({ agilent.modeNamed("320x240-10"), {}, {} });
+	EXPECT_THAT(agilent.defects(), ElementsAre(std::pair(5, 3)));
+}
+
+TEST(Columns, FollowTheFlipAndTheGain)
+{
+	std::vector<double> offsets(352);
+	offsets[1] = 0.01;
+	Bench bench("lz0p3821", fmt::format("columns: {{ size: 352x288, offsets: [{}] }}", fmt::join(offsets, ",")));
+	bench.configure({ 0, { true, false }, {} });
+
+	const isp::ColumnOffsets &columns = bench.run(4.0).columns;
+	EXPECT_EQ(columns.count, 352U);
+	EXPECT_NEAR(columns.offsets[350], 0.01 * *bench.metadata.get(controls::AnalogueGain), 1e-6);
+	EXPECT_GT(columns.offsets[350], 0.02);
+	EXPECT_EQ(columns.offsets[1], 0.0F);
+}
+
+TEST(Shading, FollowsTheCropTheFlipAndTheLight)
+{
+	Bench bench("imx322", fmt::format("{}shading: {{ grid: 2x2, tables: [{{ kelvin: 2500, green: [1, 1, 4, 4] }},"
+					  "  {{ kelvin: 10000, green: [1, 1, 4, 4], red: [1, 1, 1, 1] }}] }}",
+					  kCurve));
+	bench.list.set(controls::AwbEnable, false);
+	bench.list.set(controls::ColourTemperature, 4000);
+	bench.configure({ bench.modeNamed("720p30-12"), { false, true }, {} });
+
+	/* 720p shows the middle two thirds. 250 mired lies midway between 400 and 100. */
+	const isp::ShadingGrid &grid = bench.run().shading;
+	EXPECT_TRUE(grid.enabled);
+	EXPECT_FLOAT_EQ(grid.gains[1].front(), 3.5F);
+	EXPECT_FLOAT_EQ(grid.gains[1].back(), 1.5F);
+	EXPECT_FLOAT_EQ(grid.gains[0].front(), 2.25F);
+}
+
+TEST(Tables, ForAnotherSizeOnlyShadingIsKept)
+{
+	Bench bench("vvl1070", "defects: { size: 2x2, pixels: [[1, 1]] }\n"
+			       "columns: { size: 2x2, offsets: [0.1, 0.1] }\n"
+			       "shading: { size: 2x2, grid: 2x2, tables: [{ green: [1, 1, 1, 2] }] }");
+
+	const isp::Params &params = bench.run();
+	EXPECT_EQ(params.defects.count, 0U);
+	EXPECT_EQ(params.columns.count, 0U);
+	EXPECT_FLOAT_EQ(params.shading.gains[1].back(), 2.0F);
+}
+
+TEST(Stages, EachHasASwitch)
+{
+	const std::vector<double> offsets(160, 0.01);
+
+	for (bool on : { true, false }) {
+		Bench bench("vvl1070", fmt::format("defects: {{ enabled: {0}, pixels: [[1, 1]] }}\n"
+						   "columns: {{ enabled: {0}, offsets: [{1}] }}\n"
+						   "shading: {{ enabled: {0}, grid: 2x2, tables: [{{ green: [1, 1, 1, 2] }}] }}\n"
+						   "flare: {{ enabled: {0}, share: 0.1 }}\n"
+						   "denoise: {{ enabled: {0} }}\n"
+						   "sharpen: {{ enabled: {0} }}",
+						   on, fmt::join(offsets, ",")));
+
+		const isp::Params &params = bench.run();
+		EXPECT_THAT((std::array{ params.defects.dynamic, params.defects.count > 0, params.columns.count > 0,
+					 params.shading.enabled, params.flare[1] > 0, params.denoise[0] > 0,
+					 params.sharpening.amount > 0 }),
+			    testing::Each(on));
+	}
+}
+
+TEST(Flare, IsAShareOfTheMeanButNoMoreThanTheDarkestPart)
+{
+	Bench bench("imx322", "flare: { share: 0.1 }");
+	EXPECT_THAT(bench.run().flare, ElementsAre(FloatNear(0.01, 1e-5), FloatNear(0.02, 1e-5), FloatNear(0.01, 1e-5)));
+
+	bench.paint([](unsigned int x, unsigned int) { return x ? std::array{ 0.2F, 0.2F, 0.2F } : std::array<float, 3>{}; });
+	EXPECT_LT(bench.run().flare[1], 0.001);
+}
+
+TEST(Noise, GainRaisesTheProfileTheDenoiseAndTheSharpeningThreshold)
+{
+	Bench bench("imx322", "noise: { shot: 0.0001, read: 0.001, floor: 0.002 }");
+	const isp::Params clean = bench.run();
+	const isp::Params noisy = bench.run(8.0);
+	const double gain = *bench.metadata.get(controls::AnalogueGain);
+
+	EXPECT_NEAR(noisy.noise.variance(0.5), 0.00005 * gain + 1e-6 * gain * gain + 4e-6, 1e-8);
+	EXPECT_GT(noisy.denoise[0], clean.denoise[0]);
+	EXPECT_GT(noisy.sharpening.threshold, clean.sharpening.threshold);
+}
+
+TEST(Focus, IgnoresNoiseAndBrightness)
+{
+	Bench bench("imx322", "noise: { shot: 0, read: 0, floor: 0.01 }");
+	const auto merit = [&](float level, float contrast) {
+		for (Statistics::Zone &zone : bench.statistics.zones)
+			zone = { level, level, level, 100, 0, level * level * contrast * contrast + 2e-4F };
+		bench.run();
+		return *bench.metadata.get(controls::FocusFoM);
+	};
+
+	EXPECT_NEAR(merit(0.1F, 0.0F), 0, 1);
+	EXPECT_NEAR(merit(0.1F, 0.1F), 10000, 1);
+	EXPECT_NEAR(merit(0.4F, 0.1F), 10000, 1);
+}
+
+TEST(Awb, SeesTheZonesAfterShading)
+{
+	Bench bench("imx322", fmt::format("{}shading: {{ grid: 2x2, tables: [{{ red: [1, 2, 1, 2], green: [1, 1, 1, 1] }}] }}", kCurve));
+	bench.paint([](unsigned int x, unsigned int) {
+		return std::array{ 0.1F / (1 + (static_cast<float>(x) + 0.5F) / 32), 0.2F, 0.1F };
+	});
+
+	EXPECT_THAT(bench.run().gains[0] / bench.run().gains[1], FloatNear(2.0, 0.02));
+	EXPECT_NEAR(*bench.metadata.get(controls::ColourTemperature), 5000, 100);
+}
+
+TEST(Awb, ALargeGreenOrRedAreaDoesNotFoolIt)
+{
+	using Colour = std::array<float, 3>;
+
+	/* Grass, a green wall, brick and a red wall, on seven eighths of the picture. */
+	for (Colour surface : { Colour{ 0.6F, 1, 0.4F }, { 0.4F, 1, 0.6F }, { 1, 0.45F, 0.35F }, { 1, 0.25F, 0.2F } }) {
+		for (Colour light : { Colour{ 0.707F, 1, 0.354F }, { 0.5F, 1, 0.5F }, { 0.418F, 1, 0.592F } }) {
+			Bench bench("imx322", kCurve);
+			bench.paint([&](unsigned int x, unsigned int) {
+				const Colour seen = x < 28 ? surface : Colour{ 0.6F, 0.6F, 0.6F };
+				return Colour{ 0.3F * seen[0] * light[0], 0.3F * seen[1], 0.3F * seen[2] * light[2] };
+			});
+
+			const Colour gains = bench.run().gains;
+			EXPECT_NEAR(gains[0] / gains[1] * light[0], 1.0, 0.04) << surface[0] << ' ' << surface[1] << ' ' << light[0];
+			EXPECT_NEAR(gains[2] / gains[1] * light[2], 1.0, 0.04) << surface[0] << ' ' << surface[1] << ' ' << light[0];
+		}
+	}
+}
+
+} /* namespace */
+} /* namespace parcam::ipa */
