@@ -21,7 +21,7 @@ constexpr std::array<std::pair<int32_t, std::array<double, 2>>, 4> kModes{ {
 double deviationsFor(double greyNoise)
 {
 	constexpr sensor::Range<double> kNoise{ 0.01, 0.08 };
-	constexpr sensor::Range<double> kDeviations{ 0.75, 2.75 };
+	constexpr sensor::Range<double> kDeviations{ 0.75, 2.25 };
 
 	const double share = std::log(greyNoise / kNoise.min) / std::log(kNoise.max / kNoise.min);
 	return std::lerp(kDeviations.min, kDeviations.max, std::clamp(share, 0.0, 1.0));

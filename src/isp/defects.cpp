@@ -20,12 +20,20 @@ namespace {
 /* An outlier is at least this far beyond all its neighbours before it is mended in full. */
 constexpr int kLeastReach = kWhite / 128;
 
-void mendRow(const std::array<Line<int16_t>, 5> &rows, unsigned int parity, size_t cells, int16_t *out)
+/* How far the samples next to a pixel stand out from those of their colour further on. */
+HWY_INLINE Words rise(const int16_t *farBefore, const int16_t *before, const int16_t *after,
+		      const int16_t *farAfter)
 {
-	const int16_t *above = rows[0][parity];
-	const int16_t *here = rows[2][parity];
-	const int16_t *below = rows[4][parity];
-	const int16_t *between = beside(rows[2], parity, 1);
+	return hn::Abs(hn::Sub(average(load(before), load(after)), average(load(farBefore), load(farAfter))));
+}
+
+void mendRow(const std::array<Line<int16_t>, 7> &rows, unsigned int parity, size_t cells, int16_t *out)
+{
+	const int16_t *above = rows[1][parity];
+	const int16_t *here = rows[3][parity];
+	const int16_t *below = rows[5][parity];
+	const int16_t *between = beside(rows[3], parity, 1);
+	const std::array<const int16_t *, 4> column{ rows[0][parity], rows[2][parity], rows[4][parity], rows[6][parity] };
 
 	for (size_t i = 0; i < cells; i += kWords) {
 		Words low = load(here + i - 1);
@@ -40,9 +48,10 @@ void mendRow(const std::array<Line<int16_t>, 5> &rows, unsigned int parity, size
 			take(below + dx);
 		}
 
-		/* A lens spreads a glint over the adjacent pixels too. A defect leaves them level. */
-		const Words relief = hn::Abs(hn::Sub(average(load(between + i - 1), load(between + i)),
-						     average(load(between + i - 2), load(between + i + 1))));
+		/* A glint or a thin line lifts adjacent pixels too. A defect leaves them level. */
+		const Words across = rise(between + i - 2, between + i - 1, between + i, between + i + 1);
+		const Words down = rise(column[0] + i, column[1] + i, column[2] + i, column[3] + i);
+		const Words relief = hn::SaturatedAdd(across, down);
 		const Words twice = hn::SaturatedAdd(relief, relief);
 
 		/* The neighbours' spread stands for both noise and texture. */
@@ -68,14 +77,14 @@ namespace {
 HWY_EXPORT(mendRow);
 
 /* It follows an edge, and up to three of the eight neighbours may be defects themselves. */
-int16_t medianAround(const std::array<Line<int16_t>, 5> &rows, unsigned int x, int step)
+int16_t medianAround(const std::array<Line<int16_t>, 7> &rows, unsigned int x, int step)
 {
 	std::array<int16_t, 8> neighbours;
 	size_t count = 0;
 	for (int dy = -step; dy <= step; dy += step) {
 		for (int dx = -step; dx <= step; dx += step) {
 			if (dx || dy)
-				neighbours[count++] = beside(rows[2 + dy], x % 2, dx)[x / 2];
+				neighbours[count++] = beside(rows[3 + dy], x % 2, dx)[x / 2];
 		}
 	}
 
@@ -112,13 +121,13 @@ Defects::Defects(Stage<int16_t> &mosaic, const DefectsSetup &setup)
 
 void Defects::fill(int y, Line<int16_t> out)
 {
-	const auto rows = mosaic_.around<2>(y);
+	const auto rows = mosaic_.around<3>(y);
 
 	for (unsigned int parity = 0; parity < 2; parity++) {
 		if (setup_.dynamic)
 			HWY_DYNAMIC_DISPATCH(mendRow)(rows, parity, size().width, out[parity]);
 		else
-			std::copy_n(rows[2][parity], size().width, out[parity]);
+			std::copy_n(rows[3][parity], size().width, out[parity]);
 	}
 
 	const int step = setup_.format.cfa == Cfa::Mono ? 1 : 2;

@@ -104,7 +104,8 @@ Grid mend(const Grid &in, const DefectList &list, Cfa cfa)
 				return in(x, y);
 
 			const std::vector<double> around = ring(in, x, y, 2);
-			const double relief = std::abs(in(x - 1, y) + in(x + 1, y) - in(x - 3, y) - in(x + 3, y)) / 2;
+			const double relief = std::abs(in(x - 1, y) + in(x + 1, y) - in(x - 3, y) - in(x + 3, y)) / 2 +
+					      std::abs(in(x, y - 1) + in(x, y + 1) - in(x, y - 3) - in(x, y + 3)) / 2;
 			const double reach = around[7] - around[0] + 4 * relief + std::max(around[0], 0.0) / 8 + 1.0 / 128;
 			const double held = std::clamp(in(x, y), around[0], around[7]);
 			return held + tent(in(x, y) - held, reach);
