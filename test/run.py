@@ -100,7 +100,16 @@ def kernel(build: Path, scenes: Path | None, tally: Tally) -> None:
                                f"--junitxml={report}"], report)
 
 
-STEPS: list[Callable[[Path, Path | None, Tally], None]] = [lint, tidy, unit, integration, kernel]
+def arm64(build: Path, scenes: Path | None, tally: Tally) -> None:
+    """Cross-compiles the ISP, and tests its NEON kernels under qemu-user."""
+    folder = build / "arm64"
+    if not (folder / "build.ninja").exists():
+        tally.run("arm64 set-up", ["meson", "setup", "--cross-file", "test/arm64/cross.ini", folder, "test/arm64"])
+    tally.run_suite("arm64", ["meson", "test", "-C", folder, "--print-errorlogs"],
+                    folder / "meson-logs" / "testlog.junit.xml")
+
+
+STEPS: list[Callable[[Path, Path | None, Tally], None]] = [lint, tidy, unit, arm64, integration, kernel]
 
 
 def main() -> int:
