@@ -180,6 +180,55 @@ TEST(Picture, ScalerCropShowsThatPartOfTheArrayWhateverTheFlips)
 	}
 }
 
+TEST(Picture, TallPixelsShowTheWholeViewUnsquashed)
+{
+	const Scratch scratch;
+	Rig rig("lz0p3816", writeScene(scratch), "options: { modes: [monitoring] }");
+	configureRgb(rig);
+
+	const Picture picture = rig->capture(6).back().pictures[0];
+	EXPECT_EQ(picture.config.size, libcamera::Size(640, 480));
+	for (const auto &[x, y] : { std::pair(0.25, 0.23), { 0.37, 0.37 } }) {
+		EXPECT_GT(picture.colour(Red, x, y), 2 * picture.colour(Green, x, y));
+		EXPECT_GT(picture.colour(Blue, x, 1 - y), 2 * picture.colour(Red, x, 1 - y));
+	}
+}
+
+TEST(Picture, DenoiseAndSharpnessApplyToTheirOwnRequest)
+{
+	Rig rig("lz0p3821", "scene: flat, lux: 40");
+	configureRgb(rig);
+
+	const std::vector<Shot> shots = rig->capture(13, [](unsigned int request, ControlList &list) {
+		list.set(controls::Sharpness, request == 12 ? 8.0F : 0.0F);
+		list.set(controls::draft::NoiseReductionMode,
+			 request == 10 ? controls::draft::NoiseReductionModeHighQuality : controls::draft::NoiseReductionModeOff);
+	});
+
+	const auto roughness = [&](size_t i) {
+		const auto &bytes = shots[i].pictures[0].bytes;
+		double sum = 0;
+		for (size_t at = 3; at < bytes.size(); at++)
+			sum += std::abs(bytes[at] - bytes[at - 3]);
+		return sum;
+	};
+	EXPECT_LT(roughness(10), 0.8 * roughness(11));
+	EXPECT_GT(roughness(12), 1.1 * roughness(11));
+	EXPECT_EQ(shots[10].get(controls::draft::NoiseReductionMode), controls::draft::NoiseReductionModeHighQuality);
+	EXPECT_EQ(shots[12].get(controls::Sharpness), 8.0F);
+}
+
+TEST(Picture, DetailRaisesTheFocusFigure)
+{
+	const auto merit = [](const std::string &simulate) {
+		Rig rig("lz0p3821", simulate);
+		configureRgb(rig);
+		return rig->capture(8).back().get(controls::FocusFoM);
+	};
+
+	EXPECT_GT(merit(""), 10 * merit("scene: flat"));
+}
+
 TEST(Picture, TheSameSeedGivesTheSameFrames)
 {
 	const auto last = [](int seed) {
