@@ -119,11 +119,13 @@ std::vector<IlluminantFinder::Sample> IlluminantFinder::usableZones(std::span<co
  * How usual it is, up to a factor, that a surface looks like this under that
  * light. Earth, wood, skin and stone are warm and few things are blue, so the
  * spread is lopsided. A strong colour is about as likely under any light: a
- * green or red area, however large, has next to no say.
+ * green or red area, however large, has next to no say. True greys are common
+ * too, and without their narrow peak the warm side is flat enough to drift along.
  */
 double IlluminantFinder::likelihood(Chroma surface, Chroma white) const
 {
 	constexpr double kStrongColour = 0.1;
+	constexpr double kGreySpread = 0.02;
 
 	const double red = surface.red - white.red;
 	const double blue = surface.blue - white.blue;
@@ -131,7 +133,8 @@ double IlluminantFinder::likelihood(Chroma surface, Chroma white) const
 	const double tint = (red + blue) * M_SQRT1_2;
 
 	const double distance = squared(warmth / (warmth > 0.0 ? warmSpread_ : coolSpread_)) + squared(tint / tintSpread_);
-	return kStrongColour + 1.0 / squared(1.0 + distance);
+	const double fromGrey = (squared(red) + squared(blue)) / squared(kGreySpread);
+	return kStrongColour + 1.0 / squared(1.0 + distance) + 1.0 / squared(1.0 + fromGrey);
 }
 
 /* The point of the curve under which the zones are most likely. */
