@@ -53,6 +53,8 @@ struct Chart {
 	std::array<bool, kPatches> clipped{};
 	/* The shot's, or else an estimate. */
 	double kelvin = kUsualKelvin;
+	/* In codes, where it is known more exactly than the DNG says. */
+	std::optional<double> blackLevel{};
 };
 
 /* Grey's red and blue over its green. */

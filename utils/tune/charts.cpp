@@ -40,17 +40,47 @@ double darkestArea(const Mosaic &mosaic)
 }
 
 /* What a grey that reflects nothing would show. */
-double greyIntercept(const Mosaic &mosaic, const Placement &placement)
+double greyIntercept(const PatchColours &colours)
 {
 	LeastSquares equations(4);
 	for (size_t patch = kWhitePatch + 1; patch < kPatches; patch++) {
-		const Rgb mean = mosaic.mean(placement.pixels(patch, mosaic.format.size));
 		for (Channel channel : { Red, Green, Blue }) {
 			const double reflected = referenceColours()[patch][channel];
-			equations.add({ { channel, reflected }, { 3, 1.0 } }, mean[channel], 1.0 / reflected);
+			equations.add({ { channel, reflected }, { 3, 1.0 } }, colours[patch][channel], 1.0 / reflected);
 		}
 	}
 	return equations.solve().value_or(std::vector(4, 0.0))[3];
+}
+
+const Shading &shadingOf(const Calibration &calibration)
+{
+	return calibration.shading.tables.empty() ? calibration.base.shading : calibration.shading;
+}
+
+/* Of the light in the centre, the share that the whole picture gets on average. */
+double meanLight(const Shading &shading, double kelvin)
+{
+	constexpr unsigned int kSteps = 16;
+	double sum = 0.0;
+	for (unsigned int y = 0; y < kSteps; y++) {
+		for (unsigned int x = 0; x < kSteps; x++)
+			sum += 1.0 / shading.gainAt((x + 0.5) / kSteps, (y + 0.5) / kSteps, kelvin)[Green];
+	}
+	return sum / squared(kSteps);
+}
+
+/*
+ * A dark's long exposure adds dark current, and a DNG's figure is rounded. At
+ * 8 bits that tints the greys, whose own ramp shows if black was put too high.
+ */
+void trimBlack(Chart &chart, const Calibration &calibration)
+{
+	const double maxValue = calibration.format.maxValue();
+	const double excess = std::clamp(-greyIntercept(chart.colours), 0.0, 1.0 / maxValue);
+
+	for (Rgb &colour : chart.colours)
+		colour = { colour[Red] + excess, colour[Green] + excess, colour[Blue] + excess };
+	chart.blackLevel = (*calibration.blackOf(*chart.shot) - excess) * maxValue;
 }
 
 } /* namespace */
@@ -73,7 +103,10 @@ double blackFromCharts(const Calibration &calibration)
 	double black = 0.5;
 	for (const Chart &chart : calibration.charts) {
 		const Mosaic mosaic(chart.shot->raw);
-		black = std::min({ black, darkestArea(mosaic), greyIntercept(mosaic, chart.placement) });
+		PatchColours colours{};
+		for (size_t patch = kWhitePatch; patch < kPatches; patch++)
+			colours[patch] = mosaic.mean(chart.placement.pixels(patch, mosaic.format.size));
+		black = std::min({ black, darkestArea(mosaic), greyIntercept(colours) });
 	}
 	return std::max(black, 0.0);
 }
@@ -88,7 +121,7 @@ Status measureChart(Chart &chart, Calibration &calibration)
 	const Mosaic raw(shot.raw);
 	const Mosaic mosaic = calibration.corrected(raw, shot);
 	const Size size = mosaic.format.size;
-	const Shading &shading = calibration.shading.tables.empty() ? calibration.base.shading : calibration.shading;
+	const Shading &shading = shadingOf(calibration);
 
 	for (size_t patch = 0; patch < kPatches; patch++) {
 		const Region region = chart.placement.pixels(patch, size);
@@ -108,6 +141,10 @@ Status measureChart(Chart &chart, Calibration &calibration)
 	if (clipped > 3 || chart.clipped[kGreyPatches[0]])
 		return error(EINVAL, "{}: is clipped in {} of the chart's patches; shorten the exposure until white is under full scale", shot.path, clipped);
 
+	/* Uncorrected shading would bend the ramp. */
+	if (shot.raw.blackLevel && !calibration.shading.tables.empty())
+		trimBlack(chart, calibration);
+
 	const Rgb white = whiteLevels(chart.colours);
 	if (white[Green] < kLeastWhite || std::ranges::min(white) < white[Green] / 20.0)
 		return error(EINVAL, "{}: is too dark: the chart's white is at {:.0f}% of full scale; expose it to about 80%",
@@ -120,7 +157,7 @@ Status measureChart(Chart &chart, Calibration &calibration)
 	return {};
 }
 
-/* The IPA takes a scene to reflect 18% on average. */
+/* The IPA takes a scene to reflect 18% on average, and meters it before the shading is corrected. */
 void fitLux(Calibration &calibration)
 {
 	constexpr double kMiddleGrey = 0.18;
@@ -129,7 +166,8 @@ void fitLux(Calibration &calibration)
 	std::vector<double> figures;
 	for (const Chart &chart : calibration.charts) {
 		const Shot &shot = *chart.shot;
-		const double level = kMiddleGrey * whiteLevels(chart.colours)[Green] / (calibration.base.whiteLevel - *calibration.blackOf(shot));
+		const double grey = kMiddleGrey * whiteLevels(chart.colours)[Green] * meanLight(shadingOf(calibration), chart.kelvin);
+		const double level = grey / (calibration.base.whiteLevel - *calibration.blackOf(shot));
 		if (shot.lux && shot.raw.exposure)
 			figures.push_back(*shot.lux * shot.seconds() * shot.gain() / level);
 		else if (shot.lux)

@@ -44,12 +44,16 @@ Result<Proof> prove(const Chart &chart, const yaml::Document &tuning)
 	constexpr double kMiddleGrey = 0.18;
 	constexpr double kMostStops = 4.0;
 
+	image::RawImage raw = chart.shot->raw;
+	if (chart.blackLevel)
+		raw.blackLevel = chart.blackLevel;
+
 	/* AE exposes for the scene, which may clip the chart or leave it dim. */
 	Proof proof;
 	Rgb white{};
 	double stops = 0.0;
 	for (unsigned int attempt = 0; attempt < 2; attempt++) {
-		Result<image::Image> picture = command::develop(chart.shot->raw, tuning, stops);
+		Result<image::Image> picture = command::develop(raw, tuning, stops);
 		PARCAM_TRY(picture);
 		proof.picture = std::move(*picture);
 		proof.colours = readPatches(proof.picture, chart.placement);
@@ -61,7 +65,7 @@ Result<Proof> prove(const Chart &chart, const yaml::Document &tuning)
 	}
 
 	const double exposure = 1.0 / std::max(luminance(white), 1e-6);
-	const size_t first = chart.shot->raw.format.cfa == Cfa::Mono ? kWhitePatch : 0;
+	const size_t first = raw.format.cfa == Cfa::Mono ? kWhitePatch : 0;
 	for (size_t patch = 0; patch < kPatches; patch++) {
 		proof.colours[patch] = scaled(proof.colours[patch], exposure);
 		if (patch >= first) {

@@ -133,18 +133,18 @@ std::string whitePlot(const Calibration &calibration)
 {
 	std::vector<Series> series{ { "blue", {}, {} }, { "red", {}, {} } };
 	for (const auto &[kelvin, red, blue] : calibration.curve) {
-		series[0].line.push_back({ kelvin, blue });
-		series[1].line.push_back({ kelvin, red });
+		series[0].line.push_back({ mired(kelvin), blue });
+		series[1].line.push_back({ mired(kelvin), red });
 	}
 	for (const Chart &chart : calibration.charts) {
 		const Rgb white = whiteLevels(chart.colours);
-		series[0].dots.push_back({ chart.kelvin, white[Blue] / white[Green] });
-		series[1].dots.push_back({ chart.kelvin, white[Red] / white[Green] });
+		series[0].dots.push_back({ mired(chart.kelvin), white[Blue] / white[Green] });
+		series[1].dots.push_back({ mired(chart.kelvin), white[Red] / white[Green] });
 	}
 
 	if (calibration.curve.empty())
 		return "";
-	return html::figure(html::plot("Colour temperature (K)", "Level over green's", series), "Grey as the sensor sees it. Each dot is a chart.");
+	return html::figure(html::plot("Mireds (a million over the kelvins)", "Level over green's", series), "Grey as the sensor sees it. Each dot is a chart.");
 }
 
 } /* namespace */
