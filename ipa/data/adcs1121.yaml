@@ -1,11 +1,30 @@
 # SPDX-License-Identifier: CC0-1.0
 version: 1
 source: >
-  For the Agilent ADCS-1121. Fitted to parcam's model of the chip, which follows
-  the datasheet. Nothing here was measured on silicon.
-
-lux:
-  full_scale: 13.4
+  Fitted by utils/tune/retune-models to parcam's model of the adcs1121. The model follows the
+  datasheet, and assumes a lens and what else the datasheet leaves out (docs/simulator.md).
+  Nothing here was measured on silicon.
 
 agc:
   initial_exposure_us: 3000
+
+shading:
+  size: 352x288
+  grid: 9x7
+  tables:
+    - kelvin: 4000
+      green: [1.250, 1.182, 1.134, 1.106, 1.097, 1.106, 1.134, 1.182, 1.249,
+              1.192, 1.126, 1.079, 1.052, 1.043, 1.052, 1.079, 1.126, 1.192,
+              1.158, 1.092, 1.047, 1.020, 1.011, 1.020, 1.047, 1.092, 1.158,
+              1.146, 1.081, 1.036, 1.009, 1.000, 1.009, 1.036, 1.081, 1.146,
+              1.158, 1.093, 1.047, 1.020, 1.011, 1.020, 1.047, 1.092, 1.157,
+              1.192, 1.126, 1.079, 1.052, 1.043, 1.052, 1.079, 1.126, 1.192,
+              1.250, 1.182, 1.134, 1.106, 1.097, 1.106, 1.135, 1.182, 1.249]
+
+noise:
+  shot: 1.822e-05
+  read: 2.113e-04
+  floor: 0.000e+00
+
+lux:
+  full_scale: 15.8
