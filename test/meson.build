@@ -19,6 +19,7 @@ subdir('bench')
 subdir('ipa')
 subdir('pipeline')
 subdir('kernel')
+subdir('tune')
 
 foreach gtest : gtests
     test(gtest.name(), gtest, protocol : 'gtest', timeout : 600)
