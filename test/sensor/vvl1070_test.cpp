@@ -20,10 +20,25 @@ std::string levels(Bench &bench, std::initializer_list<const char *> pins)
 	return text;
 }
 
-/* Signed by EUP. */
+/* EUP's level at each ECLK pulse. */
+std::vector<bool> burst(Bench &bench)
+{
+	std::vector<bool> steps;
+	bool up = false;
+	for (const std::string &line : bench.take()) {
+		if (line.starts_with("pin eup"))
+			up = line.ends_with('1');
+		else if (line == "pin eclk 1")
+			steps.push_back(up);
+	}
+	return steps;
+}
+
+/* Steps up, less steps down. */
 int pulses(Bench &bench)
 {
-	return std::ranges::count(bench.take(), "pin eclk 1") * (bench.levels.at("eup") ? 1 : -1);
+	const std::vector<bool> steps = burst(bench);
+	return static_cast<int>(2 * std::ranges::count(steps, true) - std::ssize(steps));
 }
 
 TEST(Vvl1070, StrapsTheFormatsAndDivisors)
@@ -153,7 +168,11 @@ TEST(Vvl1070, LeavesAForbiddenValueAndGivesItsFrameNoState)
 	bench.frameWith(1, settings);
 	EXPECT_FALSE(bench.end(1, { 0x01, 0x04, 0 }));
 	bench.frameWith(2, settings);
-	EXPECT_EQ(pulses(bench), 1);
+
+	unsigned int word = 0x0104;
+	for (bool up : burst(bench))
+		word = up ? word + (word >> 4) : word - (word >> 4);
+	EXPECT_NEAR(word, 0x0112, 2) << "the target of 0110h or just above, where RST is legal";
 }
 
 TEST(Vvl1070, DescribesTheNextFrameIfTheBoardFileSaysSo)
@@ -212,12 +231,12 @@ TEST_P(AnyCounter, SettlesNearEveryTargetAndStaysThere)
 		for (int n = 0; n < 10; n++, frame++) {
 			const std::vector<uint8_t> latched = header();
 			bench.frameWith(frame, settings);
-			const int count = pulses(bench);
-			for (int pulse = 0; pulse < std::abs(count); pulse++)
-				step(count > 0);
+			const std::vector<bool> steps = burst(bench);
+			for (bool up : steps)
+				step(up);
 
 			state = bench.end(frame, latched);
-			ASSERT_TRUE(n < 9 || !count);
+			ASSERT_TRUE(n < 9 || steps.empty());
 		}
 
 		ASSERT_TRUE(state);

@@ -12,11 +12,13 @@ namespace parcam::sensor::vvl1070 {
 
 namespace {
 
-/*
- * A step down does not undo a step up: the pair loses 0.4%. Without a threshold
- * above that, a target between two steps would have the count hop across it.
- */
-constexpr double kWorthwhileImprovement = 0.01;
+/* Sixteen pairs lose one whole step. */
+constexpr int kMaxPulsesBack = 16;
+/* As shares of the exposure: what moving at all must gain, and what each pulse back must. */
+constexpr double kWorthMoving = 0.002;
+constexpr double kWorthAPulse = 0.0002;
+/* Above what a pair loses, or a target between two steps would have the count hop across it. */
+constexpr double kWorthACoarseStep = 0.01;
 
 double distance(const Reading &a, const Reading &b)
 {
@@ -50,10 +52,12 @@ bool Counter::step(bool up)
 	return before != std::pair(word_, gainCount_);
 }
 
-void Counter::pulse(int count)
+void Counter::pulse(Pulses pulses)
 {
-	for (int i = 0; i < std::abs(count); i++)
-		step(count > 0);
+	for (int count : { pulses.out, pulses.back }) {
+		for (int i = 0; i < std::abs(count); i++)
+			step(count > 0);
+	}
 }
 
 void Counter::correct(const Reading &reading)
@@ -83,22 +87,25 @@ bool Counter::restful() const
 	return reading().legal();
 }
 
-int Counter::pulsesTo(const Reading &target) const
+Pulses Counter::pulsesTo(const Reading &target, bool fine) const
 {
 	/* Gain counts, and the end of the range, can be hit exactly. */
-	const double threshold = target.fi == kMaxFi ? 0.0 : kWorthwhileImprovement;
+	const double threshold = target.fi == kMaxFi ? 0.0 : (fine ? kWorthMoving : kWorthACoarseStep);
 
-	int best = 0;
+	Pulses best;
 	double least = restful() ? distance(reading(), target) - threshold : std::numeric_limits<double>::max();
 
 	for (const int direction : { 1, -1 }) {
-		Counter trial = *this;
-		for (int count = direction; trial.step(direction > 0); count += direction) {
-			if (!trial.restful() || distance(trial.reading(), target) >= least)
-				continue;
-
-			best = count;
-			least = distance(trial.reading(), target);
+		Counter turn = *this;
+		for (int out = direction; turn.step(direction > 0); out += direction) {
+			Counter trial = turn;
+			for (int back = 0; back <= (fine ? kMaxPulsesBack : 0); back++, trial.step(direction < 0)) {
+				const double cost = distance(trial.reading(), target) + back * kWorthAPulse;
+				if (trial.restful() && cost < least) {
+					best = { out, -direction * back };
+					least = cost;
+				}
+			}
 		}
 	}
 

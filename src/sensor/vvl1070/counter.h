@@ -31,6 +31,18 @@ struct Reading {
 	bool operator==(const Reading &) const = default;
 };
 
+/*
+ * Pulses one way, then some back. A step down does not undo a step up: the pair
+ * loses 0.4%, which reaches the values between the 6.25% steps.
+ */
+struct Pulses {
+	/* Positive counts have EUP high. */
+	int out = 0;
+	int back = 0;
+
+	bool any() const { return out != 0; }
+};
+
 /* An estimate of the chip's count: the header hides the low byte where it clamps RST. */
 class Counter
 {
@@ -41,8 +53,7 @@ public:
 	{
 	}
 
-	/* Positive counts have EUP high. */
-	void pulse(int count);
+	void pulse(Pulses pulses);
 	/* Adopts what a header says, unless that agrees with the estimate. */
 	void correct(const Reading &reading);
 
@@ -53,8 +64,11 @@ public:
 	/* Whether the chip may be left at this value. */
 	bool restful() const;
 
-	/* The pulses that come to rest nearest to the target. None means that the count is there. */
-	int pulsesTo(const Reading &target) const;
+	/*
+	 * The pulses that come to rest nearest to the target. None means that the count is there.
+	 * Only fine ones go back, which is of use only if the chip steps exactly as foreseen.
+	 */
+	Pulses pulsesTo(const Reading &target, bool fine) const;
 
 private:
 	static constexpr unsigned int kMinWord = kMinRst;
@@ -64,8 +78,11 @@ private:
 	bool step(bool up);
 
 	bool countsGain_;
-	/* Whether the clamp on RST acts on the count itself on the way up, or only on the output. */
-	bool clampsCount_ = false;
+	/*
+	 * Whether the clamp on RST acts on the count itself on the way up, or only on the
+	 * output. Until a header tells, it is taken to: that way a climb cannot overshoot.
+	 */
+	bool clampsCount_ = true;
 	/* FI:RST */
 	unsigned int word_ = kMaxWord;
 	unsigned int gainCount_ = 0;

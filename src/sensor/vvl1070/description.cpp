@@ -100,7 +100,7 @@ void Vvl1070::readOptions(const yaml::Node &options)
 	o.headerDelay = options["header_delay"].integer<unsigned int>(0, 1, o.headerDelay);
 	properties_.shutterDelay = { "header_delay", o.headerDelay };
 
-	/* The longest burst is some 380 pulses. */
+	/* The longest burst is some 400 pulses. */
 	o.writeTime = readWriteTime(options, 5ms);
 }
 

@@ -54,6 +54,7 @@ private:
 	Status halt();
 	Status strap(const Mode &mode);
 	Status steer(const Reading &target);
+	Status pulse(int count);
 	Status setUsr(const Settings &codes);
 	Status learnOrder(std::span<const uint8_t, kHeaderBytes> header);
 	std::optional<FrameState> takeHeader(uint32_t sequence, std::span<const uint8_t, kHeaderBytes> header);
@@ -184,22 +185,28 @@ Status Vvl1070Driver::setUsr(const Settings &codes)
 
 Status Vvl1070Driver::steer(const Reading &target)
 {
-	const std::optional<int> pulses = servo_.plan(target);
+	const std::optional<Pulses> pulses = servo_.plan(target);
 	if (!pulses)
 		return {};
 
 	/* The whole burst goes between two SYNC0 pulses, so that no frame has a value on the way. */
-	const Duration needed = *pulses ? protocol_.busTime() : Duration();
+	const Duration needed = pulses->any() ? protocol_.busTime() : Duration();
 	const FrameStart frame = *log_.frameAt(time_.now() + needed + log_.margin());
 	time_.sleepUntil(frame.time + log_.margin());
 
 	servo_.sent(target, *pulses, time_.now(), frame.sequence + 1);
-	if (*pulses)
-		PARCAM_TRY(wiring_.setPin("eup", *pulses > 0));
+	PARCAM_TRY(pulse(pulses->out));
+	return pulse(pulses->back);
+}
+
+Status Vvl1070Driver::pulse(int count)
+{
+	if (count)
+		PARCAM_TRY(wiring_.setPin("eup", count > 0));
 
 	/* ECLK must be slower than CLKI. */
 	const Duration level = description_.properties().masterClock.period();
-	for (int i = 0; i < std::abs(*pulses); i++) {
+	for (int i = 0; i < std::abs(count); i++) {
 		time_.sleepFor(level);
 		PARCAM_TRY(wiring_.setPin("eclk", true));
 		time_.sleepFor(level);

@@ -25,7 +25,7 @@ Counter Servo::estimate() const
 	return counter;
 }
 
-std::optional<int> Servo::plan(const Reading &target) const
+std::optional<Pulses> Servo::plan(const Reading &target) const
 {
 	const Counter counter = estimate();
 
@@ -34,10 +34,10 @@ std::optional<int> Servo::plan(const Reading &target) const
 	if (satisfied && counter.restful())
 		return std::nullopt;
 
-	return counter.pulsesTo(target);
+	return counter.pulsesTo(target, foreseeable_);
 }
 
-void Servo::sent(const Reading &target, int pulses, TimePoint begin, uint32_t frame)
+void Servo::sent(const Reading &target, Pulses pulses, TimePoint begin, uint32_t frame)
 {
 	const std::optional<Burst> previous = underWay_.empty() ? shown_ : underWay_.back();
 	const unsigned int attempt = previous && previous->target == target ? previous->attempt + 1 : 0;
@@ -69,12 +69,15 @@ void Servo::observe(const Reading &reading, TimePoint started)
 	if (reading != confirmed_.reading() && reading == rival.reading())
 		confirmed_ = rival;
 
+	if (shown_ && reading != confirmed_.reading())
+		foreseeable_ = false;
+
 	confirmed_.correct(reading);
 	if (!shown_)
 		return;
 
 	settled_ = reading.legal() && (reading == shown_->landing || shown_->attempt >= kMaxCorrections ||
-				       !confirmed_.pulsesTo(shown_->target));
+				       !confirmed_.pulsesTo(shown_->target, foreseeable_).any());
 }
 
 std::optional<Reading> Servo::reached() const

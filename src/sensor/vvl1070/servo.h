@@ -25,9 +25,9 @@ public:
 	}
 
 	/* The pulses to send for this target; none if the ones under way will do. */
-	std::optional<int> plan(const Reading &target) const;
+	std::optional<Pulses> plan(const Reading &target) const;
 	/* Notes a plan as carried out, from a time before the given frame's start. */
-	void sent(const Reading &target, int pulses, TimePoint begin, uint32_t frame);
+	void sent(const Reading &target, Pulses pulses, TimePoint begin, uint32_t frame);
 
 	/* Takes the header of a frame that started by this time. */
 	void observe(const Reading &reading, TimePoint started);
@@ -42,7 +42,7 @@ public:
 private:
 	struct Burst {
 		Reading target;
-		int pulses;
+		Pulses pulses;
 		TimePoint begin;
 		uint32_t frame;
 		Reading landing;
@@ -54,6 +54,8 @@ private:
 
 	Counter confirmed_;
 	std::optional<Burst> shown_;
+	/* Whether the chip has so far stepped by one of the datasheet's two readings. */
+	bool foreseeable_ = true;
 	bool settled_ = false;
 	std::deque<Burst> underWay_;
 };
