@@ -103,7 +103,9 @@ struct ActiveState {
 	sensor::OffsetCode offset;
 	/* The period of the light's flicker, once it is known. */
 	std::optional<Duration> flickerPeriod;
-	double lux = 400.0;
+	/* Above 1, AE trades this much shutter for gain, to look for flicker. */
+	double probeGain = 1.0;
+	bool exposureSettled = false;
 };
 
 struct FrameContext : libcamera::ipa::FrameContext {

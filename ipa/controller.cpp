@@ -13,6 +13,7 @@
 #include "ipa/algorithms/denoise.h"
 #include "ipa/algorithms/flare.h"
 #include "ipa/algorithms/focus.h"
+#include "ipa/algorithms/flicker.h"
 #include "ipa/algorithms/lux.h"
 #include "ipa/algorithms/noise.h"
 #include "ipa/algorithms/shading.h"
@@ -36,6 +37,7 @@ Controller::Controller()
 	algorithms_.push_back(std::make_unique<BlackLevel>());
 	algorithms_.push_back(std::make_unique<Lux>());
 	algorithms_.push_back(std::move(agc));
+	algorithms_.push_back(std::make_unique<Flicker>());
 	algorithms_.push_back(std::make_unique<Awb>());
 	algorithms_.push_back(std::make_unique<Ccm>());
 	algorithms_.push_back(std::make_unique<Tone>());

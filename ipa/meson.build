@@ -12,6 +12,8 @@ controller_sources = files(
     'algorithms/exposure_split.cpp',
     'algorithms/flare.cpp',
     'algorithms/focus.cpp',
+    'algorithms/flicker.cpp',
+    'algorithms/flicker_detector.cpp',
     'algorithms/illuminant.cpp',
     'algorithms/lux.cpp',
     'algorithms/metering.cpp',

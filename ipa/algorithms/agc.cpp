@@ -13,6 +13,7 @@ constexpr double kMaxStillGain = 16.0;
 /* A frame within this of the exposure that it calls for measures the scene truly. */
 constexpr double kWellExposedEv = 0.5;
 constexpr double kConvergedEv = 0.1;
+constexpr double kProbeTolerance = 0.04;
 /* In raw codes, how far black may be from where it is taken to be. */
 constexpr double kBlackUncertainty = 0.5;
 
@@ -71,9 +72,10 @@ int Agc::configure(Context &context, const Configuration &configuration)
 	model_.forget();
 	acquiring_ = true;
 	gliding_ = false;
-	sensorExposure_ = 0.0;
 	needed_ = reachable(context, context.active.controls.exposure, initialExposure_);
-	aimAt(needed_);
+	exposure_ = needed_;
+	/* A dark frame tells how dark it is and a clipped one does not, so the ISP begins with all its gain. */
+	sensorExposure_ = exposure_ / maxDigitalGain(context);
 
 	offerControls(context);
 	return 0;
@@ -82,7 +84,7 @@ int Agc::configure(Context &context, const Configuration &configuration)
 void Agc::offerControls(Context &context) const
 {
 	const Laws &laws = context.configuration.laws();
-	const Settings initial = target(context, context.active.controls.exposure).settings;
+	const Settings initial = split_.split(exposure_, laws, context.active.controls.exposure, std::nullopt).settings;
 	libcamera::ControlInfoMap::Map &offered = context.controls;
 
 	const std::array frames{ microseconds(laws.frameDuration(laws.frameRange().min)),
@@ -129,7 +131,10 @@ void Agc::takeManualControls(Context &context, const ControlList &list) const
 {
 	const Laws &laws = context.configuration.laws();
 	ExposureControls &exposure = context.active.controls.exposure;
-	const Settings current = target(context, exposure).settings;
+	/* With the part of the exposure that digital gain has been supplying. */
+	const Settings current = sensorExposure_ * (1.0 + 2.0 * headroom_) < exposure_
+					 ? split_.split(exposure_, laws, exposure, std::nullopt).settings
+					 : target(context, exposure).settings;
 
 	int32_t timeMode = exposure.shutter ? controls::ExposureTimeModeManual : controls::ExposureTimeModeAuto;
 	takeControl(context, list, controls::ExposureTimeMode, timeMode);
@@ -152,7 +157,28 @@ void Agc::takeManualControls(Context &context, const ControlList &list) const
 
 Target Agc::target(const Context &context, const ExposureControls &controls) const
 {
-	Target target = split_.split(sensorExposure_, context.configuration.laws(), controls, std::nullopt);
+	const Laws &laws = context.configuration.laws();
+	const bool detecting = controls.flickerMode == controls::FlickerAuto;
+
+	std::optional<Duration> flickerPeriod = detecting ? context.active.flickerPeriod : controls.flickerPeriod;
+	if (controls.flickerMode == controls::FlickerOff)
+		flickerPeriod.reset();
+
+	Target target = split_.split(sensorExposure_, laws, controls, flickerPeriod);
+
+	/* A probe is made only if the codes are fine enough for the level to stay where it is. */
+	if (detecting && context.active.probeGain > 1.0 && !controls.shutter && !controls.gain) {
+		const double level = product(laws, target.settings);
+		Settings probe = target.settings;
+		probe.gain = laws.gainCode(laws.gain(probe.gain) * context.active.probeGain, Rounding::Nearest);
+		probe.shutter = laws.shutterCode(level / laws.gain(probe.gain) * 1s, Rounding::Down);
+		probe.gain = laws.gainCode(level / toSeconds(laws.exposure(probe.shutter)), Rounding::Down);
+		probe = laws.constrain(probe);
+
+		if (product(laws, probe) > level * (1.0 - kProbeTolerance) && target.accepts(probe))
+			target.settings = probe;
+	}
+
 	target.settings.offset = context.active.offset;
 	return target;
 }
@@ -186,10 +212,8 @@ void Agc::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 }
 
 /* The sensor aims a little low and stays put for small changes, which digital gain covers. */
-void Agc::aimAt(double exposure)
+void Agc::aimSensorAt(double exposure)
 {
-	exposure_ = exposure;
-
 	const double margin = exposure / sensorExposure_ - 1.0;
 	if (margin < 0.0 || margin > 2.0 * headroom_)
 		sensorExposure_ = exposure / (1.0 + headroom_);
@@ -217,15 +241,19 @@ bool Agc::update(const Context &context, const FrameContext &frame, const isp::S
 	/* In manual mode the scene is still followed, so that AE comes back on target. */
 	acquiring_ = acquiring_ || cut || !controls.automatic();
 	if (acquiring_) {
-		aimAt(needed);
+		exposure_ = needed;
+		aimSensorAt(needed);
 		acquiring_ = cut || !controls.automatic() || evBetween(given, needed) > kConvergedEv ||
 			     evBetween(taken, product(context.configuration.laws(), target(context, controls).settings)) > kWellExposedEv;
 		gliding_ = false;
 	} else {
 		/* Once it moves, it goes nearly all the way, so that it rests inside the dead band. */
 		gliding_ = std::abs(needed / exposure_ - 1.0) > (gliding_ ? deadBand_ / 4 : deadBand_);
-		if (gliding_)
-			aimAt(exposure_ * std::pow(needed / exposure_, glide(frame.elapsed, timeConstant_)));
+		if (gliding_) {
+			exposure_ *= std::pow(needed / exposure_, glide(frame.elapsed, timeConstant_));
+			/* Digital gain can add but not take away, so on the way down the sensor goes ahead. */
+			aimSensorAt(std::min(exposure_, needed));
+		}
 	}
 
 	return !acquiring_ && evBetween(given, needed) < kConvergedEv;
@@ -247,8 +275,8 @@ void Agc::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 	if (!context.controls.contains(&controls::AeEnable))
 		return;
 
-	const bool converged = update(context, frame, *statistics);
-	const int32_t state = converged ? controls::AeStateConverged : controls::AeStateSearching;
+	context.active.exposureSettled = update(context, frame, *statistics);
+	const int32_t state = context.active.exposureSettled ? controls::AeStateConverged : controls::AeStateSearching;
 
 	metadata.set(controls::AeState, exposure.automatic() ? state : controls::AeStateIdle);
 	metadata.set(controls::ExposureTimeMode, exposure.shutter ? controls::ExposureTimeModeManual : controls::ExposureTimeModeAuto);

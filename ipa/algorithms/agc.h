@@ -33,7 +33,7 @@ private:
 	double maxDigitalGain(const Context &context) const;
 	double reachable(const Context &context, const ExposureControls &controls, double exposure) const;
 	bool update(const Context &context, const FrameContext &frame, const isp::Statistics &statistics);
-	void aimAt(double exposure);
+	void aimSensorAt(double exposure);
 
 	SceneModel model_;
 	Metering metering_;

@@ -135,7 +135,15 @@ Target ExposureSplit::split(double exposure, const Laws &laws, const ExposureCon
 
 	settings.gain = gainFor(laws.exposure(settings.shutter), Rounding::Down);
 	settings.frame = std::clamp(laws.shortestFrame(settings.shutter), frames.min, frames.max);
+
+	/* On some chips gain needs the longest shutter. Until it is open, the shutter has to do it all. */
+	const GainCode wantedGain = settings.gain;
 	settings = laws.constrain(settings);
+	if (settings.gain < wantedGain && !controls.shutter && !controls.gain && !flickerPeriod) {
+		settings.shutter = std::min(laws.shutterCode(exposure / laws.gain(settings.gain) * 1s, Rounding::Down), longest);
+		settings.gain = gainFor(laws.exposure(settings.shutter), Rounding::Down);
+		settings = laws.constrain(settings);
+	}
 
 	Target target{ .settings = settings, .lowest = settings, .highest = settings };
 	if (!controls.shutter) {

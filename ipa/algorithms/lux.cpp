@@ -25,8 +25,8 @@ void Lux::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 		return;
 
 	const double level = std::max(sum / cells, 0.0);
-	context.active.lux = *fullScale_ * level / (toSeconds(frame.exposure) * frame.sensorGain);
-	metadata.set(controls::Lux, static_cast<float>(context.active.lux));
+	const double lux = *fullScale_ * level / (toSeconds(frame.exposure) * frame.sensorGain);
+	metadata.set(controls::Lux, static_cast<float>(lux));
 }
 
 } /* namespace parcam::ipa */

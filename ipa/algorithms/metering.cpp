@@ -79,8 +79,8 @@ Metering::Constraint readConstraint(const yaml::Node &node, Metering::Constraint
 	return constraint;
 }
 
-/* The exposure at which the weighted mean, with each zone clipping at 1, meets the target. */
-double meetTarget(const Scene &scene, const Metering::Weights &weights, double target)
+/* The exposure at which the weighted mean, with no zone counting for more than the knee, meets the target. */
+double meetTarget(const Scene &scene, const Metering::Weights &weights, double target, double knee)
 {
 	double exposure = 0.0;
 
@@ -92,8 +92,8 @@ double meetTarget(const Scene &scene, const Metering::Weights &weights, double t
 		for (size_t i = 0; i < kZones; i++) {
 			const double weight = scene.present[i] ? weights[i] : 0.0;
 			total += weight;
-			if (scene.radiance[i] * exposure >= 1.0)
-				clipped += weight;
+			if (scene.radiance[i] * exposure >= knee)
+				clipped += weight * knee;
 			else
 				slope += weight * scene.radiance[i];
 		}
@@ -129,7 +129,9 @@ double radianceAt(const Scene &scene, double quantile)
 
 void Metering::readTuning(const yaml::Node &agc)
 {
+	knee_ = agc["highlight_knee"].number(0.1, 1.0, knee_);
 	target_ = agc["target"].number(0.01, 0.9, target_);
+	knee_ = std::max(knee_, target_ / 0.9);
 
 	const yaml::Node metering = agc["metering_modes"];
 	weights_[controls::MeteringCentreWeighted] = readWeights(metering["centre_weighted"], { 0.6, 0.3 });
@@ -139,7 +141,7 @@ void Metering::readTuning(const yaml::Node &agc)
 		weights_[controls::MeteringCustom] = readWeights(metering["custom"], { 1.0, 1.0 });
 
 	const yaml::Node constraints = agc["constraint_modes"];
-	constraints_[controls::ConstraintNormal] = readConstraint(constraints["normal"], { 0.97, { 0.3, 0.75 }, 0.5 });
+	constraints_[controls::ConstraintNormal] = readConstraint(constraints["normal"], { 0.9, { 0.26, 0.45 }, 0.5 });
 	constraints_[controls::ConstraintHighlight] = readConstraint(constraints["highlight"], { 0.99, { 0.0, 0.5 }, 3.0 });
 	constraints_[controls::ConstraintShadows] = readConstraint(constraints["shadows"], { 0.2, { 0.12, 1.0 }, 2.0 });
 	if (constraints["custom"])
@@ -148,7 +150,7 @@ void Metering::readTuning(const yaml::Node &agc)
 
 double Metering::exposureFor(const Scene &scene, const ExposureControls &controls) const
 {
-	const double metered = meetTarget(scene, weights_.at(controls.meteringMode), target_);
+	const double metered = meetTarget(scene, weights_.at(controls.meteringMode), target_, knee_);
 
 	const Constraint &constraint = constraints_.at(controls.constraintMode);
 	const double level = metered * radianceAt(scene, constraint.quantile);

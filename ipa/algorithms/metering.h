@@ -34,7 +34,9 @@ public:
 	double exposureFor(const Scene &scene, const ExposureControls &controls) const;
 
 private:
-	double target_ = 0.18;
+	double target_ = 0.17;
+	/* Being low, it lets a frame that is a stop too bright be metered exactly. */
+	double knee_ = 0.45;
 	std::map<int32_t, Weights> weights_;
 	std::map<int32_t, Constraint> constraints_;
 };

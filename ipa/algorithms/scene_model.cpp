@@ -99,7 +99,7 @@ double leastRatio(const Statistics &reference, double unclipped)
  */
 double hiddenLevel(double unclipped)
 {
-	return std::pow(std::max(unclipped, kDarkQuantile), -0.3);
+	return std::pow(std::max(unclipped, kDarkQuantile), -0.35);
 }
 
 } /* namespace */

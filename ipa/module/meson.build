@@ -7,14 +7,16 @@ ipa_module = shared_module('ipa_parcam', 'module.cpp',
                            install : true,
                            install_dir : ipa_folder)
 
+ipa_files = [ipa_module, ipa_worker]
+
 # libcamera runs a module in its own process only if its key has signed it.
 if bundled_libcamera and libcamera_project.get_variable('ipa_sign_module')
     ipa_key = libcamera_project.get_variable('ipa_priv_key')
-    custom_target('ipa_parcam.so.sign',
-                  input : ipa_module,
-                  output : 'ipa_parcam.so.sign',
-                  command : [libcamera_project.get_variable('ipa_sign'), ipa_key, '@INPUT@', '@OUTPUT@'],
-                  build_by_default : true)
+    ipa_files += custom_target('ipa_parcam.so.sign',
+                               input : ipa_module,
+                               output : 'ipa_parcam.so.sign',
+                               command : [libcamera_project.get_variable('ipa_sign'), ipa_key, '@INPUT@', '@OUTPUT@'],
+                               build_by_default : true)
 
     # Installing rewrites the module's run path, which voids that signature.
     meson.add_install_script(find_program('sh'), '-c',

@@ -193,7 +193,6 @@ void Imx322Driver::setMode(const Readout &readout)
 
 	registers_.set(own_.lineLength, readout.hmax);
 	registers_.set(own_.verticalFlip, mode_.flips.vertical);
-	registers_.set(kMode, readout.window.mode);
 	registers_.set(kFrSel, readout.frSel);
 	registers_.set(kWinPv, readout.window.winPv);
 	registers_.set(k10BitA, readout.tenBitA);
@@ -239,6 +238,7 @@ Status Imx322Driver::start(const Mode &mode, const Settings &first)
 	missedWindows_ = 0;
 
 	const TimePoint begin = time_.now();
+	PARCAM_TRY(registers_.write(kMode, readout->window.mode));
 	setMode(*readout);
 	setCodes(codes);
 	registers_.set(kXmsta, !options_.master());

@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The flicker controls, and the probe for bands that stand still */
+
+#include "ipa/algorithms/flicker.h"
+
+namespace parcam::ipa {
+
+namespace {
+
+constexpr sensor::Range<int32_t> kPeriodMicroseconds{ 100, 1000000 };
+constexpr int32_t kUsualPeriodMicroseconds = 10000;
+constexpr unsigned int kProbeFrames = 3;
+constexpr double kAmpleContrast = 0.2;
+
+int32_t microseconds(std::optional<Duration> period)
+{
+	return static_cast<int32_t>(std::lround(toMicroseconds(period.value_or(0s))));
+}
+
+} /* namespace */
+
+void Flicker::readTuning(const yaml::Node &tuning)
+{
+	const yaml::Node node = tuning["flicker"];
+	automatic_ = node["enabled"].boolean(automatic_);
+	probeInterval_ = node["probe_interval"].number(0.0, 3600.0, toSeconds(probeInterval_)) * 1s;
+	detector_.readTuning(node);
+}
+
+int Flicker::configure(Context &context, const Configuration &configuration)
+{
+	detector_.reset();
+	probeWanted_ = false;
+	probeFramesLeft_ = 0;
+	lastProbe_.reset();
+
+	if (configuration.still || !context.controls.contains(&controls::AeEnable))
+		return 0;
+
+	const int32_t mode = automatic_ ? controls::FlickerAuto : controls::FlickerOff;
+	context.active.controls.exposure.flickerMode = mode;
+	context.controls[&controls::AeFlickerMode] = ControlInfo(controls::AeFlickerModeValues, mode);
+	context.controls[&controls::AeFlickerPeriod] =
+		ControlInfo(kPeriodMicroseconds.min, kPeriodMicroseconds.max, kUsualPeriodMicroseconds);
+	return 0;
+}
+
+void Flicker::queueRequest(Context &context, [[maybe_unused]] uint32_t request,
+			   [[maybe_unused]] FrameContext &frame, const ControlList &list)
+{
+	ExposureControls &exposure = context.active.controls.exposure;
+	takeControl(context, list, controls::AeFlickerMode, exposure.flickerMode);
+
+	if (const std::optional<int32_t> period = list.get(controls::AeFlickerPeriod))
+		exposure.flickerPeriod = std::clamp(*period, kPeriodMicroseconds.min, kPeriodMicroseconds.max) * 1us;
+}
+
+/*
+ * Where the frame period is a multiple of the flicker's, the bands stand still
+ * and look like the scene. A few frames with a shorter shutter and more gain
+ * move them, and nothing else.
+ */
+void Flicker::probe(Context &context, const FrameContext &frame)
+{
+	if (probeFramesLeft_ && (!--probeFramesLeft_ || detector_.period())) {
+		probeFramesLeft_ = 0;
+		context.active.probeGain = 1.0;
+	}
+
+	const bool rested = !lastProbe_ || frame.info.start - *lastProbe_ > probeInterval_;
+	if (!probeWanted_ || !rested || !context.active.exposureSettled || detector_.period())
+		return;
+
+	const Duration period = context.configuration.laws().frameDuration(frame.info.settings.frame);
+	const auto contrast = [&](double gain) { return detector_.contrast(period, frame.exposure, frame.exposure / gain); };
+
+	probeWanted_ = false;
+	if (contrast(1.0) > 2 * FlickerDetector::kMinContrast)
+		return;
+
+	/* Gain adds noise, so it is the least that does nearly as well as any. */
+	constexpr std::array kGains{ 1.1, 1.15, 1.3, 1.45, 1.6, 1.75, 1.9, 2.2, 2.5 };
+	const double enough = std::min(kAmpleContrast, 0.7 * contrast(std::ranges::max(kGains, {}, contrast)));
+	context.active.probeGain = *std::ranges::find_if(kGains, [&](double gain) { return contrast(gain) >= enough; });
+	probeFramesLeft_ = kProbeFrames;
+	lastProbe_ = frame.info.start;
+}
+
+void Flicker::process(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
+		      const isp::Statistics *statistics, ControlList &metadata)
+{
+	if (!context.controls.contains(&controls::AeFlickerMode))
+		return;
+
+	const sensor::Mode &mode = context.configuration.mode;
+	const ExposureControls &exposure = frame.controls.exposure;
+
+	if (exposure.flickerMode == controls::FlickerAuto) {
+		probeWanted_ |= detector_.add(*statistics, { frame.info.start + mode.firstRowDelay, mode.lineDuration, frame.exposure });
+		probe(context, frame);
+	} else {
+		detector_.reset();
+		context.active.probeGain = 1.0;
+	}
+
+	context.active.flickerPeriod = detector_.period();
+
+	metadata.set(controls::AeFlickerMode, exposure.flickerMode);
+	metadata.set(controls::AeFlickerDetected, microseconds(detector_.period()));
+	if (exposure.flickerPeriod)
+		metadata.set(controls::AeFlickerPeriod, microseconds(exposure.flickerPeriod));
+}
+
+} /* namespace parcam::ipa */

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The cases of the exposure benchmark */
+
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "ae_loop.h"
+
+namespace parcam::bench {
+
+struct Response {
+	/* Of the light. Zero is a cold start. */
+	int stepEv = 0;
+	/* Raw levels over the final one, from the first frame in the new light. */
+	std::vector<double> levels;
+	/* The first frame, counted from 1, from which all are within 5% of the final level. */
+	unsigned int settled = 0;
+	double overshoot = 0.0;
+	/* Peak to peak. parcam's only. */
+	double ripple = 0.0;
+};
+
+struct FlickerRun {
+	bool found = false;
+	/* Its amplitude, where the light allows a full period. */
+	std::optional<double> banding;
+};
+
+std::vector<Response> stepResponses(Contender contender, std::string_view sensor, const std::string &scene);
+std::vector<FlickerRun> flickerRuns(std::string_view sensor, const std::string &scene);
+/* In steady light, with the scene still and moving. */
+unsigned int falseDetections(std::string_view sensor, const std::string &scene);
+/* The worst disagreement between a frame's pixels and its metadata. */
+double manualError(std::string_view sensor, unsigned int requests);
+
+} /* namespace parcam::bench */

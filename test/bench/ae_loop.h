@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A simulated camera's exposure loop, with any algorithm in it */
+
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "parcam/isp/isp.h"
+#include "parcam/sim/simulator.h"
+
+#include "ipa/controller.h"
+#include "pipeline/sequencer.h"
+
+namespace parcam::bench {
+
+/* The calls of the IPA interface. */
+class Exposer
+{
+public:
+	virtual ~Exposer() = default;
+
+	virtual void queueRequest(uint32_t request, const libcamera::ControlList &controls) = 0;
+	virtual ipa::Plan plan() const = 0;
+	virtual void prepare(uint32_t request, const ipa::FrameInfo &info, isp::Params &params) = 0;
+	virtual void process(uint32_t request, const isp::Statistics &statistics, libcamera::ControlList &metadata) = 0;
+};
+
+enum class Contender : uint8_t {
+	Parcam,
+	Libipa,
+};
+
+/* Measured on the pixels, above the chip model's true black, by no code of the camera's. */
+struct Measurement {
+	sim::FrameTruth truth;
+	libcamera::ControlList metadata;
+	/* The mean raw level, as a fraction of full scale. */
+	double raw = 0.0;
+	/* The same for each pair of rows that was sampled, with the time of its readout. */
+	std::vector<std::pair<Duration, double>> rows;
+	/* The mean of the processed picture in linear light, if it was asked for. */
+	double picture = 0.0;
+};
+
+/* The pipeline's own sequencer, ISP and queue depth, with the same delays for every algorithm. */
+class Loop
+{
+public:
+	using Script = std::function<void(libcamera::ControlList &)>;
+
+	/* Both strings are keys in YAML's flow style. */
+	Loop(Contender contender, std::string_view sensor, const std::string &simulate, const std::string &options = "");
+
+	sim::Simulator &simulator() { return *board_.front().hardware->simulator(); }
+	const sensor::Mode &mode() const { return board_.front().sensor->modes().front(); }
+
+	Measurement next(bool withPicture = false, const Script &script = {});
+
+private:
+	void measureRaw(RawRows rows, Measurement &measurement) const;
+
+	board::Board board_;
+	std::unique_ptr<Exposer> exposer_;
+	std::unique_ptr<pipeline::Sequencer> sequencer_;
+	std::unique_ptr<isp::Isp> isp_;
+	std::vector<uint8_t> picture_;
+	isp::Params params_;
+	isp::Statistics statistics_;
+	uint32_t queued_ = 0;
+	uint32_t completed_ = 0;
+};
+
+std::unique_ptr<Exposer> makePeer(const sensor::Mode &mode, const sensor::Settings &initial);
+
+/* A benchmark cannot go on after an error. */
+template<typename Outcome>
+Outcome &&require(Outcome &&outcome)
+{
+	if (!outcome) {
+		fmt::print(stderr, "bench-ae: {}\n", outcome.error().message);
+		_Exit(EXIT_FAILURE);
+	}
+	return std::forward<Outcome>(outcome);
+}
+
+} /* namespace parcam::bench */
