@@ -21,6 +21,14 @@ if cxx.get_id() == 'gcc' and cxx.version().version_compare('<13')
     add_project_arguments('-Wno-restrict', language : 'cpp')
 endif
 
+# Unlike b_sanitize, this leaves libcamera as it is, and so in the compiler's cache.
+sanitizers = {'address' : 'address,undefined', 'thread' : 'thread', 'fuzzer' : 'address,undefined,fuzzer-no-link'}
+if get_option('sanitize') != 'none'
+    sanitizer = '-fsanitize=' + sanitizers[get_option('sanitize')]
+    add_project_arguments(sanitizer, '-fno-sanitize-recover=all', '-O1', '-g1', language : 'cpp')
+    add_project_link_arguments(sanitizer, language : 'cpp')
+endif
+
 bundled_libcamera = not get_option('system_libcamera')
 subdir('external')
 

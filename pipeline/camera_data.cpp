@@ -90,7 +90,7 @@ Status CameraData::configureIpa(const ModeOption &mode)
 
 		Result<libcamera::ControlInfoMap> offered = ipa_->configure(mode.request, setup_.colourSpace);
 		if (offered) {
-			ipaControls_ = std::move(*offered);
+			ipaControls_ = *offered;
 			mode_ = &mode;
 		} else {
 			ipa_.reset();

@@ -45,12 +45,16 @@ void CaptureThread::run()
 
 	while (started) {
 		const Result<std::optional<Capture>> capture = sequencer_.next();
-		if (!capture)
-			failed.emit(capture.error());
-		if (!capture || !*capture)
+		if (capture && !*capture)
 			break;
 
-		captured.emit(**capture);
+		if (capture) {
+			watchdog_.frameDelivered();
+			captured.emit(**capture);
+		} else if (const Status recovered = watchdog_.recover(capture.error()); !recovered) {
+			failed.emit(recovered.error());
+			break;
+		}
 	}
 
 	/* Stopping frees the receiver's buffers, which the ISP may still be reading. */

@@ -9,6 +9,7 @@
 #include <libcamera/base/thread.h>
 
 #include "pipeline/sequencer.h"
+#include "pipeline/watchdog.h"
 
 namespace parcam::pipeline {
 
@@ -16,7 +17,7 @@ class CaptureThread final : private libcamera::Thread
 {
 public:
 	CaptureThread(const board::Camera &camera, const sensor::Mode &mode, bool borrows)
-		: Thread("ParcamCapture"), sequencer_(camera, mode), borrows_(borrows),
+		: Thread("ParcamCapture"), sequencer_(camera, mode), watchdog_(sequencer_, camera), borrows_(borrows),
 		  realBoard_(!camera.hardware->simulator())
 	{
 	}
@@ -35,6 +36,7 @@ private:
 	void run() override;
 
 	Sequencer sequencer_;
+	Watchdog watchdog_;
 	const bool borrows_;
 	const bool realBoard_;
 	std::promise<Status> begun_;

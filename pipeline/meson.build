@@ -26,6 +26,7 @@ pipeline_sources = files(
     'mode_choice.cpp',
     'processor.cpp',
     'session.cpp',
+    'watchdog.cpp',
 )
 
 # It is loaded into other people's programs, so it exports nothing.

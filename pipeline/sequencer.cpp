@@ -4,6 +4,7 @@
 #include "pipeline/sequencer.h"
 
 #include <algorithm>
+#include <thread>
 
 #include "pipeline/log.h"
 
@@ -19,6 +20,7 @@ constexpr Duration kWorthWaiting = 500us;
 constexpr Duration kWorthBreakingOff = 250ms;
 /* Frames have stopped once they are later than their own period, and this. */
 constexpr Duration kGrace = 500ms;
+constexpr Duration kLateStart = 50ms;
 constexpr unsigned int kMaxSkipped = 32;
 /* How long simulated time waits for an application to queue as far ahead as the sensor's latency. */
 constexpr std::chrono::milliseconds kQueuePatience = 150ms;
@@ -40,6 +42,8 @@ Sequencer::~Sequencer()
 
 Status Sequencer::start(bool borrows)
 {
+	borrows_ = borrows;
+
 	/* On some boards the receiver's driver supplies the sensor's clock, so it comes first. */
 	PARCAM_TRY(receiver_.start({ mode_.raster, mode_.format.cfa, mode_.pixelRate, mode_.readoutDuration, borrows }));
 	receiving_ = true;
@@ -52,24 +56,55 @@ Status Sequencer::start(bool borrows)
 	return {};
 }
 
-void Sequencer::stop()
+/* Every step is tried, whatever became of the one before. */
+Status Sequencer::shutDown()
 {
-	const auto check = [this](const Status &status) {
-		if (!status)
-			report(camera_.id, status.error());
-	};
-
-	if (std::exchange(streaming_, false))
-		check(driver_->stop());
-	if (std::exchange(powered_, false))
-		check(driver_->powerDown());
+	const Status stopped = std::exchange(streaming_, false) ? driver_->stop() : Status();
+	const Status unpowered = std::exchange(powered_, false) ? driver_->powerDown() : Status();
 	if (std::exchange(receiving_, false))
 		receiver_.stop();
+
+	return stopped ? unpowered : stopped;
+}
+
+void Sequencer::stop()
+{
+	if (const Status status = shutDown(); !status)
+		report(camera_.id, status.error());
+}
+
+Status Sequencer::restart(std::chrono::milliseconds pause)
+{
+	/* Stopping takes back the buffers. */
+	for (readMail(); heldBuffers_ && !interrupted_; readMail())
+		mailbox_.wait(1s);
+	if (interrupted_)
+		return {};
+
+	/* A sensor at fault may well refuse to stop. The reset that follows does not depend on it. */
+	if (const Status status = shutDown(); !status)
+		LOG(Parcam, Debug) << camera_.id << ": " << status.error().message;
+
+	/* A sensor that has never sent a frame may just be slower than its board file says. */
+	restarted_ |= current_.has_value();
+	sequenceBase_ += current_ ? current_->sequence + 1 : 0;
+	underWay_.clear();
+	current_.reset();
+	lastValid_.reset();
+	nextToEnd_ = 0;
+	skipped_ = 0;
+
+	if (receiver_.onDemand())
+		time_.sleepFor(pause);
+	else
+		std::this_thread::sleep_for(pause);
+
+	return start(borrows_);
 }
 
 Result<std::optional<Capture>> Sequencer::next()
 {
-	while (readMail()) {
+	for (readMail(); !std::exchange(interrupted_, false); readMail()) {
 		if (awaitOthers())
 			continue;
 
@@ -100,8 +135,7 @@ Result<std::optional<Capture>> Sequencer::next()
 	return std::nullopt;
 }
 
-/* Returns false on an interrupt. */
-bool Sequencer::readMail()
+void Sequencer::readMail()
 {
 	Mailbox::Mail mail = mailbox_.take();
 
@@ -119,7 +153,7 @@ bool Sequencer::readMail()
 		std::erase_if(plan_.targets, [this](const ipa::Target &target) { return target.request <= lastServed_; });
 	}
 
-	return !mail.interrupt;
+	interrupted_ |= mail.interrupt;
 }
 
 /*
@@ -183,6 +217,7 @@ Status Sequencer::steer()
 		PARCAM_TRY(receiver_.rewind());
 		PARCAM_TRY(driver_->start(mode_, plan_.targets.front().settings));
 		lastEvent_ = time_.now();
+		firstFrameDue_ = driver_->nextFrameStart();
 	}
 
 	if (!current_)
@@ -206,6 +241,10 @@ Status Sequencer::steer()
 Status Sequencer::frameStarted(const FrameStart &start)
 {
 	lastEvent_ = time_.now();
+
+	/* A chip without a clock takes no writes, and a write-only one cannot say so. */
+	if (restarted_ && !current_ && !start.sequence && start.time - start.uncertainty > firstFrameDue_ + kLateStart)
+		return error(ETIMEDOUT, "the sensor was not running when it was programmed; check its clock");
 
 	/* The measured time of a start that was predicted. */
 	if (!underWay_.empty() && underWay_.back().sequence == start.sequence) {
@@ -260,7 +299,8 @@ Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
 	const auto start = std::ranges::find(underWay_, end.sequence, &FrameStart::sequence);
 	std::optional<ipa::FrameInfo> info;
 	if (*state && start != underWay_.end()) {
-		info = { end.sequence, start->time, (*state)->actual, frame ? frame->opticalBlack : std::nullopt };
+		info = { sequenceBase_ + end.sequence, start->time, (*state)->actual, frame ? frame->opticalBlack : std::nullopt };
+		PARCAM_TRY(checkBlack(*info));
 		if (const std::optional<std::string> warning = rateMonitor_.check(*info, *mode_.laws))
 			LOG(Parcam, Warning) << camera_.id << ": " << *warning << ". " << camera_.sensor->properties().rateHint;
 	}
@@ -284,6 +324,19 @@ Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
 		return Capture{ plan_.targets.front().request, *info, frame->rows, end.buffer->index };
 
 	return std::nullopt;
+}
+
+/* A write-only chip that resets keeps streaming. All that tells is that its black offset is gone. */
+Status Sequencer::checkBlack(const ipa::FrameInfo &info)
+{
+	if (!info.opticalBlack)
+		return {};
+
+	const std::optional<ipa::FrameInfo> last = std::exchange(lastValid_, info);
+	const double plainlyAboveZero = mode_.format.maxValue() / 64.0;
+	if (last && last->opticalBlack > plainlyAboveZero && *info.opticalBlack < 0.5)
+		return error(EIO, "the black level fell to zero, so the sensor has lost its settings; check its supply");
+	return {};
 }
 
 Status Sequencer::skip(std::string_view reason)

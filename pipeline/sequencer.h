@@ -50,6 +50,11 @@ public:
 	Status start(bool borrows = false);
 	/* Runs the sensor until a request has its frame, or until an interrupt. */
 	Result<std::optional<Capture>> next();
+	/*
+	 * After an error: resets the sensor and the receiver, with a pause between
+	 * stop and start. Waiting requests and the count of frames carry on.
+	 */
+	Status restart(std::chrono::milliseconds pause);
 	/* Leaves the sensor in standby, and without power if the board can. */
 	void stop();
 
@@ -62,7 +67,8 @@ private:
 		const ipa::Target *blocked = nullptr;
 	};
 
-	bool readMail();
+	Status shutDown();
+	void readMail();
 	bool awaitOthers();
 
 	Forecast forecast() const;
@@ -72,6 +78,7 @@ private:
 	Status frameStarted(const FrameStart &start);
 	Result<std::optional<Capture>> frameEnded(const capture::FrameEnd &end);
 	Result<std::optional<Capture>> examine(const capture::FrameEnd &end);
+	Status checkBlack(const ipa::FrameInfo &info);
 	Status skip(std::string_view reason);
 
 	const board::Camera &camera_;
@@ -83,9 +90,11 @@ private:
 	std::vector<capture::Deframer> deframers_;
 	RateMonitor rateMonitor_;
 
+	bool borrows_ = false;
 	bool powered_ = false;
 	bool receiving_ = false;
 	bool streaming_ = false;
+	bool interrupted_ = false;
 
 	/* Without the requests that have their frames. */
 	ipa::Plan plan_;
@@ -101,7 +110,13 @@ private:
 	bool written_ = false;
 	bool brokenOff_ = false;
 
+	/* The frames before the last restart. */
+	uint32_t sequenceBase_ = 0;
+	bool restarted_ = false;
+	TimePoint firstFrameDue_{};
+
 	TimePoint lastEvent_{};
+	std::optional<ipa::FrameInfo> lastValid_;
 	unsigned int skipped_ = 0;
 };
 

@@ -20,6 +20,8 @@ subdir('ipa')
 subdir('pipeline')
 subdir('kernel')
 subdir('tune')
+subdir('property')
+subdir('fuzz')
 
 foreach gtest : gtests
     test(gtest.name(), gtest, protocol : 'gtest', timeout : 600)

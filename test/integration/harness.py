@@ -60,8 +60,8 @@ def draw_scene():
     draw.rectangle((100, 80, 280, 200), fill=(180, 50, 50))
     draw.ellipse((360, 90, 520, 230), fill=(60, 160, 70))
     draw.polygon([(110, 400), (200, 260), (290, 400)], fill=(50, 60, 170))
-    draw.rectangle((370, 290, 450, 400), fill=(225, 225, 225))
-    draw.rectangle((450, 290, 530, 400), fill=(35, 35, 35))
+    draw.rectangle((330, 260, 430, 440), fill=(225, 225, 225))
+    draw.rectangle((430, 260, 560, 440), fill=(35, 35, 35))
     return picture
 
 

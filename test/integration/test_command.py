@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The parcam command: run, list and develop."""
 
+import re
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -110,3 +112,15 @@ def test_develop_refuses_a_truncated_dng_and_keeps_the_old_picture(parcam):
     result = parcam("develop", "frame.dng", "-o", "out.png", check=False)
     assert result.returncode == 1 and "frame.dng: truncated or damaged" in result.stderr
     assert (parcam.folder / "out.png").read_text() == "old"
+
+
+def test_version_1_files_still_mean_what_they_did(parcam):
+    board = Path(__file__).parents[1] / "compatibility" / "v1" / "board.yaml"
+    listed = parcam("list", "--board", board).stdout
+    assert re.findall(r"^(\w+): ", listed, re.M) == ["bench", "porch", "slot"] and "160x120-div4" in listed
+
+    parcam.last = parcam("run", "--board", board, "--", "cam", "-c", "bench", "--capture=12", "--metadata")
+    assert "1280x720" in parcam.last.stderr and "seq: 000003" not in parcam.last.stdout
+    assert int(parcam.metadata("ExposureTime")) <= 2000
+    assert parcam.metadata("ColourCorrectionMatrix").startswith("[ 1.250000, -0.250000")
+    assert float(parcam.metadata("Lux")) == pytest.approx(800, rel=0.25)

@@ -2,27 +2,12 @@
 /* Exposure controls, and metadata that matches the pixels */
 
 #include <random>
+#include <thread>
 
 #include "rig.h"
 
 namespace parcam::test {
 namespace {
-
-double exposureOf(const Shot &shot)
-{
-	return shot.get(controls::ExposureTime) * static_cast<double>(shot.get(controls::AnalogueGain));
-}
-
-ControlList withLimits(ControlList list, int64_t min, int64_t max)
-{
-	list.set(controls::FrameDurationLimits, { min, max });
-	return list;
-}
-
-double secondsBetween(const Shot &a, const Shot &b)
-{
-	return static_cast<double>(b.get(controls::SensorTimestamp) - a.get(controls::SensorTimestamp)) / 1e9;
-}
 
 class Exposure : public testing::TestWithParam<std::string>
 {
@@ -38,7 +23,7 @@ TEST_P(Exposure, RequestMetadataAndPixelsAgreeWithFewBuffersOrMany)
 		rig->configure(*config);
 
 		/* Around what AE chooses, so that nothing clips or drowns. */
-		const double usual = exposureOf(rig->capture(8).back());
+		const double usual = rig->capture(8).back().exposure();
 		const float leastGain = rig->camera().controls().at(&controls::AnalogueGain).min().get<float>();
 
 		std::mt19937 random(buffers);
@@ -54,7 +39,7 @@ TEST_P(Exposure, RequestMetadataAndPixelsAgreeWithFewBuffersOrMany)
 			const Shot &shot = shots[i];
 			EXPECT_NEAR(shot.get(controls::ExposureTime), asked[i].first, asked[i].first * 0.065) << i;
 			EXPECT_NEAR(shot.get(controls::AnalogueGain), asked[i].second, asked[i].second * 0.08) << i;
-			EXPECT_NEAR(shot.level() / exposureOf(shot) / (shots[0].level() / exposureOf(shots[0])), 1.0, 0.02) << i;
+			EXPECT_NEAR(shot.level() / shot.exposure() / (shots[0].level() / shots[0].exposure()), 1.0, 0.02) << i;
 			EXPECT_EQ(shot.get(controls::AeState), controls::AeStateIdle);
 			if (i && GetParam() != "vvl1070") {
 				EXPECT_EQ(shot.sequence, shots[i - 1].sequence + 1) << "at the full frame rate";
@@ -75,7 +60,7 @@ TEST_P(Exposure, FollowsALightStepAndReportsIt)
 	EXPECT_EQ(before.get(controls::AeState), controls::AeStateConverged);
 	EXPECT_EQ(step.get(controls::AeState), controls::AeStateSearching);
 	EXPECT_EQ(shots.back().get(controls::AeState), controls::AeStateConverged);
-	EXPECT_NEAR(exposureOf(before) / exposureOf(shots.back()), 4.0, 0.4);
+	EXPECT_NEAR(before.exposure() / shots.back().exposure(), 4.0, 0.4);
 	EXPECT_NEAR(before.get(controls::Lux), 400, 120);
 	EXPECT_NEAR(shots.back().get(controls::Lux) / before.get(controls::Lux), 4.0, 0.2);
 }
@@ -149,6 +134,51 @@ TEST(Exposures, AValueSentInAutoModeIsDroppedAndManualModeKeepsAesChoice)
 	EXPECT_EQ(shots[13].get(controls::ExposureTimeMode), controls::ExposureTimeModeAuto);
 	EXPECT_EQ(shots[14].get(controls::ExposureTimeMode), controls::ExposureTimeModeManual);
 	EXPECT_EQ(shots[14].get(controls::AnalogueGainMode), controls::AnalogueGainModeAuto);
+}
+
+TEST(Exposures, FiveSecondsFromTheStartTakeAboutFiveSeconds)
+{
+	Rig rig("imx322", "scene: flat, lux: 0.5, pace: free");
+	rig->configure({ StreamRole::Raw });
+
+	/* Simulated time carries on from one stream to the next. */
+	const Shot before = rig->capture(1)[0];
+	const Shot first = rig->capture(1, [](unsigned int, ControlList &list) { list = manual(5000000, 1.0F); })[0];
+
+	EXPECT_NEAR(first.get(controls::ExposureTime), 5e6, 1e3);
+	EXPECT_NEAR(secondsBetween(before, first), 5.2, 0.3);
+	EXPECT_GT(first.level(), 0.1);
+}
+
+TEST(Exposures, AShorterRequestBreaksOffAnExposureThatNobodyWants)
+{
+	Rig rig("imx322", "scene: flat, lux: 0.1");
+	rig->configure({ StreamRole::Raw });
+	ASSERT_EQ(rig->start(), 0);
+
+	const Shot slow = rig->stream(1, [](unsigned int, ControlList &list) { list = manual(30000000, 1.0F); })[0];
+	EXPECT_NEAR(slow.get(controls::ExposureTime), 30e6, 1e3);
+
+	const Shot quick = rig->stream(1, [](unsigned int, ControlList &list) { list = manual(10000, 1.0F); })[0];
+	EXPECT_NEAR(quick.get(controls::ExposureTime), 10000, 30);
+	EXPECT_LT(secondsBetween(slow, quick), 1.0);
+	rig->stop();
+}
+
+TEST(Exposures, StopDoesNotWaitForALongExposure)
+{
+	/* Were it to wait, the test would run out of time. */
+	Rig rig("imx322", "pace: realtime");
+	rig->configure({ StreamRole::Raw });
+
+	for (int i = 0; i < 8; i++) {
+		ASSERT_EQ(rig->start(), 0);
+		rig->queue(manual(10000, 1.0F));
+		rig->queue(manual(130000000, 1.0F));
+		EXPECT_TRUE(rig->take().good);
+		std::this_thread::sleep_for(std::chrono::milliseconds(20 * i));
+		EXPECT_FALSE(rig->stop().at(0).good);
+	}
 }
 
 } /* namespace */

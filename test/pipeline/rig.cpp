@@ -18,11 +18,6 @@ namespace {
 
 using libcamera::Request;
 
-unsigned int bitDepth(const Picture &picture)
-{
-	return libcamera::BayerFormat::fromPixelFormat(picture.config.pixelFormat).bitDepth;
-}
-
 Shot copy(const Request &request, const std::vector<libcamera::Stream *> &streams)
 {
 	Shot shot{ request.status() == Request::RequestComplete, 0, request.metadata(), {} };
@@ -40,6 +35,11 @@ Shot copy(const Request &request, const std::vector<libcamera::Stream *> &stream
 }
 
 } /* namespace */
+
+unsigned int Picture::bitDepth() const
+{
+	return libcamera::BayerFormat::fromPixelFormat(config.pixelFormat).bitDepth;
+}
 
 unsigned int Picture::sample(unsigned int x, unsigned int y) const
 {
@@ -72,7 +72,7 @@ double Picture::colour(unsigned int channel, double x, double y) const
 
 double Shot::level() const
 {
-	const unsigned int depth = bitDepth(pictures[0]);
+	const unsigned int depth = pictures[0].bitDepth();
 	const double black = get(controls::SensorBlackLevels)[0] >> (16 - depth);
 	return (pictures[0].mean() - black) / ((1 << depth) - 1 - black);
 }
@@ -84,6 +84,17 @@ ControlList manual(int32_t microseconds, float gain)
 	list.set(controls::ExposureTime, microseconds);
 	list.set(controls::AnalogueGain, gain);
 	return list;
+}
+
+ControlList withLimits(ControlList list, int64_t min, int64_t max)
+{
+	list.set(controls::FrameDurationLimits, { min, max });
+	return list;
+}
+
+double secondsBetween(const Shot &a, const Shot &b)
+{
+	return static_cast<double>(b.get(controls::SensorTimestamp) - a.get(controls::SensorTimestamp)) / 1e9;
 }
 
 Client::Client(std::shared_ptr<libcamera::Camera> camera)

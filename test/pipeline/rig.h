@@ -8,7 +8,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
-#include <sstream>
+#include <ostream>
 #include <vector>
 
 #include <libcamera/camera.h>
@@ -36,12 +36,19 @@ inline std::string sensorName(const testing::TestParamInfo<std::string> &info)
 	return info.param;
 }
 
+/* A camera's keys for its smallest full-speed mode, where size does not matter to the test. */
+inline std::string quick(const std::string &sensor)
+{
+	return sensor == "imx322" ? "options: { modes: 720p30-12 }" : "";
+}
+
 /* One stream's buffer, copied. */
 struct Picture {
 	libcamera::StreamConfiguration config;
 	std::vector<uint8_t> bytes;
 
 	/* Of a raw or R8 stream. */
+	unsigned int bitDepth() const;
 	unsigned int sample(unsigned int x, unsigned int y) const;
 	/* Over the middle quarter of a raw or R8 stream. */
 	double mean() const;
@@ -60,12 +67,17 @@ struct Shot {
 
 	/* The first picture's mean above black, as a fraction of full scale. It must be raw. */
 	double level() const;
+	/* Microseconds times gain, as reported. */
+	double exposure() const { return get(controls::ExposureTime) * static_cast<double>(get(controls::AnalogueGain)); }
 };
 
 /* Fills in the controls of the request with that number. */
 using Script = std::function<void(unsigned int, ControlList &)>;
 
 ControlList manual(int32_t microseconds, float gain);
+ControlList withLimits(ControlList list, int64_t min, int64_t max);
+
+double secondsBetween(const Shot &a, const Shot &b);
 
 /* Streams from one camera. */
 class Client
@@ -107,6 +119,32 @@ private:
 	std::deque<libcamera::Request *> done_;
 };
 
+/* libcamera's threads log at will. */
+class LogBuffer final : public std::streambuf
+{
+public:
+	std::string text() const
+	{
+		const std::scoped_lock lock(mutex_);
+		return text_;
+	}
+
+private:
+	/* Only so much, so that a soak's memory stays flat. */
+	static constexpr size_t kLimit = 65536;
+
+	std::streamsize xsputn(const char *bytes, std::streamsize count) override
+	{
+		const std::scoped_lock lock(mutex_);
+		if (text_.size() < kLimit)
+			text_.append(bytes, count);
+		return count;
+	}
+
+	mutable std::mutex mutex_;
+	std::string text_;
+};
+
 /* A camera manager on a board file of its own. Its first camera is acquired. */
 class Rig
 {
@@ -120,8 +158,7 @@ public:
 	Client *operator->() { return client_.get(); }
 	libcamera::CameraManager &manager() { return *manager_; }
 
-	/* The warnings and errors so far. Call it with the cameras stopped. */
-	std::string log() const { return log_.str(); }
+	std::string log() const { return logBuffer_.text(); }
 	/* What the chip model of the one-camera rig has traced. */
 	std::string trace() const;
 
@@ -129,7 +166,8 @@ private:
 	void load(const std::vector<std::string> &cameras);
 
 	Scratch scratch_;
-	std::ostringstream log_;
+	LogBuffer logBuffer_;
+	std::ostream log_{ &logBuffer_ };
 	std::unique_ptr<libcamera::CameraManager> manager_;
 	std::unique_ptr<Client> client_;
 };

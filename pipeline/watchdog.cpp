@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Brings a stream back after a fault, or gives up in bounded time */
+
+#include "pipeline/watchdog.h"
+
+#include "pipeline/log.h"
+
+namespace parcam::pipeline {
+
+namespace {
+
+/* It keeps trying for this long, and however slow the frames, this often. */
+constexpr Duration kPatience = 3s;
+constexpr unsigned int kMinAttempts = 3;
+constexpr unsigned int kMaxAttempts = 30;
+/* Long enough for the supplies to fall, short enough not to hold up stop(). */
+constexpr std::chrono::milliseconds kPause = 100ms;
+
+} /* namespace */
+
+Status Watchdog::recover(const Error &fault)
+{
+	const Timebase &time = *camera_.hardware->wiring().time;
+
+	if (!attempts_) {
+		firstFault_ = time.now();
+		LOG(Parcam, Warning) << camera_.id << ": " << fault.message << ". Resetting the sensor";
+	}
+
+	Status status = fault;
+	while (!status) {
+		const bool overdue = attempts_ >= kMinAttempts && time.now() - firstFault_ > kPatience;
+		if (overdue || attempts_ == kMaxAttempts)
+			return error(status.error().code, "{}. {} resets did not help", status.error().message, attempts_);
+
+		attempts_++;
+		status = sequencer_.restart(kPause);
+	}
+
+	return {};
+}
+
+void Watchdog::frameDelivered()
+{
+	if (std::exchange(attempts_, 0))
+		LOG(Parcam, Info) << camera_.id << ": the stream has resumed";
+}
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Brings a stream back after a fault, or gives up in bounded time */
+
+#pragma once
+
+#include "pipeline/sequencer.h"
+
+namespace parcam::pipeline {
+
+class Watchdog
+{
+public:
+	Watchdog(Sequencer &sequencer, const board::Camera &camera)
+		: sequencer_(sequencer), camera_(camera)
+	{
+	}
+
+	/* Resets and reprograms the sensor. An error means that it is time to give up. */
+	Status recover(const Error &fault);
+	void frameDelivered();
+
+private:
+	Sequencer &sequencer_;
+	const board::Camera &camera_;
+
+	/* Since the last good frame. */
+	unsigned int attempts_ = 0;
+	TimePoint firstFault_{};
+};
+
+} /* namespace parcam::pipeline */

@@ -1,0 +1,187 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Automatic exposure in the light that trips other cameras up */
+
+#include <numeric>
+
+#include "rig.h"
+
+namespace parcam::test {
+namespace {
+
+/* What the ISP makes of the raw level. */
+double brightness(const Shot &shot)
+{
+	return shot.level() * shot.get(controls::DigitalGain);
+}
+
+/* The same, free of the rounding of the black level in metadata. */
+double totalExposure(const Shot &shot)
+{
+	return shot.exposure() * shot.get(controls::DigitalGain);
+}
+
+class AutoExposure : public testing::TestWithParam<std::string>
+{
+};
+
+TEST_P(AutoExposure, AStillSceneHasNoRippleAtFiftyLightLevels)
+{
+	constexpr unsigned int kHold = 16;
+	std::string steps;
+	for (unsigned int level = 1; level < 50; level++)
+		steps += fmt::format("{{ frame: {}, lux: {} }},", level * kHold, 20 * std::pow(1.15, level * 17 % 50));
+
+	Rig rig(GetParam(), fmt::format("lux: 20, light: [{}]", steps), quick(GetParam()));
+	const auto config = rig->generate({ StreamRole::Viewfinder });
+	config->at(0).size = { 64, 48 };
+	rig->configure(*config);
+
+	std::map<unsigned int, std::vector<double>> settled;
+	for (const Shot &shot : rig->capture(50 * kHold - 2)) {
+		if (shot.sequence % kHold >= 12)
+			settled[shot.sequence / kHold].push_back(std::accumulate(shot.pictures[0].bytes.begin(), shot.pictures[0].bytes.end(), -255.0 * 64 * 48));
+	}
+
+	ASSERT_EQ(settled.size(), 50U);
+	/* 1% of light is 0.45% of the picture's values. */
+	for (const auto &[level, means] : settled)
+		EXPECT_LT(std::ranges::max(means) / std::ranges::min(means), 1.0045) << level;
+}
+
+TEST_P(AutoExposure, ASlowRampHasNoReversalAndNoJump)
+{
+	/* Eleven stops at 2% a frame: from full gain to a few lines. */
+	Rig rig(GetParam(), "lux: 10, light: [{ frame: 15, lux: 10 }, { frame: 400, lux: 20000, ramp: true }]", quick(GetParam()));
+	rig->configure({ StreamRole::Raw });
+
+	ASSERT_EQ(rig->start(), 0);
+	Shot last = rig->stream(15).back();
+	for (int batch = 0; batch < 5; batch++) {
+		for (Shot &shot : rig->stream(76)) {
+			/* The light rises, so a reversal is an exposure that rises too. */
+			EXPECT_LT(totalExposure(shot) / totalExposure(last), 1.005) << shot.sequence;
+			EXPECT_GT(totalExposure(shot) / totalExposure(last), 0.96) << shot.sequence;
+			last = std::move(shot);
+		}
+	}
+
+	EXPECT_NEAR(brightness(last), 0.18, 0.1);
+	rig->stop();
+}
+
+INSTANTIATE_TEST_SUITE_P(Sensors, AutoExposure, testing::ValuesIn(kSensors), sensorName);
+
+TEST(AutoExposures, ASmallStepSettlesInSecondsNotFrames)
+{
+	/* A fifth of a stop is no cut, so AE glides. */
+	for (int64_t frameTime : { 33333, 1000000 }) {
+		Rig rig("imx322", "light: [{ frame: 14, lux: 460 }]", quick("imx322"));
+		rig->configure({ StreamRole::Raw });
+
+		const std::vector<Shot> shots = rig->capture(45, {}, withLimits({}, frameTime, frameTime));
+		const Shot &step = *std::ranges::find(shots, 14, &Shot::sequence);
+		const auto done = std::ranges::find_if(shots, [&](const Shot &shot) {
+			return shot.sequence > 14 && totalExposure(step) / totalExposure(shot) > 1.15 / 1.02;
+		});
+
+		ASSERT_NE(done, shots.end());
+		EXPECT_GT(secondsBetween(step, *done), 0.2) << "it glides";
+		EXPECT_LT(secondsBetween(step, *done), frameTime == 33333 ? 0.8 : 2.1);
+	}
+}
+
+ControlList flickerAt(int32_t period)
+{
+	ControlList list(controls::controls);
+	list.set(controls::AeFlickerMode, controls::FlickerManual);
+	list.set(controls::AeFlickerPeriod, period);
+	return list;
+}
+
+TEST(AutoExposures, FlickerModeTakesWholePeriodsButDoesNotOverexposeDaylight)
+{
+	Rig rig("lz0p3821", "lux: 120, light: [{ frame: 15, lux: 10000 }]");
+	rig->configure({ StreamRole::Raw });
+
+	const std::vector<Shot> shots = rig->capture(30, {}, flickerAt(10000));
+	EXPECT_EQ(shots[11].get(controls::ExposureTime) % 10000, 0);
+	EXPECT_LT(shots.back().get(controls::ExposureTime), 1000);
+	EXPECT_NEAR(brightness(shots.back()) / brightness(shots[11]), 1.0, 0.05);
+}
+
+TEST(AutoExposures, WithTheGainFixedDigitalGainMakesUpForWholePeriods)
+{
+	Rig rig("imx322", "lux: 180", quick("imx322"));
+	rig->configure({ StreamRole::Raw });
+
+	ControlList list = flickerAt(10000);
+	list.set(controls::AeFlickerMode, controls::FlickerOff);
+	list.set(controls::AnalogueGainMode, controls::AnalogueGainModeManual);
+	list.set(controls::AnalogueGain, 1.0F);
+	const std::vector<Shot> shots = rig->capture(24, [](unsigned int request, ControlList &next) {
+		if (request == 12)
+			next.set(controls::AeFlickerMode, controls::FlickerManual);
+	}, list);
+
+	const Shot &free = shots[11];
+	const Shot &locked = shots.back();
+	ASSERT_NEAR(free.get(controls::ExposureTime), 15000, 4000);
+	EXPECT_NEAR(locked.get(controls::ExposureTime), 10000, 25);
+	EXPECT_EQ(locked.get(controls::AnalogueGain), 1.0F);
+	EXPECT_NEAR(brightness(locked) / brightness(free), 1.0, 0.02);
+	EXPECT_NEAR(locked.level() / locked.exposure() / (free.level() / free.exposure()), 1.0, 0.02);
+}
+
+TEST(AutoExposures, FindsBandsThatStandStillAndFollowsAChangeOfMode)
+{
+	Rig rig("imx322", "lux: 150, flicker: { hz: 120, depth: 0.3 }", quick("imx322"));
+	rig->configure({ StreamRole::Raw });
+
+	const std::vector<Shot> shots = rig->capture(30, [](unsigned int request, ControlList &list) {
+		if (request == 28)
+			list.set(controls::AeFlickerMode, controls::FlickerOff);
+	});
+
+	EXPECT_EQ(shots[27].get(controls::AeFlickerDetected), 8333);
+	EXPECT_NEAR(std::remainder(shots[27].get(controls::ExposureTime), 8333.3), 0, 25);
+	EXPECT_EQ(shots[28].get(controls::AeFlickerDetected), 0);
+}
+
+TEST(AutoExposures, CompensationAndTheModesDoWhatTheySay)
+{
+	const auto settle = [](const std::function<void(ControlList &)> &set) {
+		Rig rig("lz0p3821", "lux: 150");
+		rig->configure({ StreamRole::Raw });
+		ControlList list(controls::controls);
+		set(list);
+		return rig->capture(20, {}, list).back();
+	};
+
+	const Shot usual = settle([](ControlList &) {});
+	const Shot darker = settle([](ControlList &list) { list.set(controls::ExposureValue, -1.5F); });
+	EXPECT_NEAR(std::log2(totalExposure(darker) / totalExposure(usual)), -1.5, 0.05);
+
+	const Shot sport = settle([](ControlList &list) { list.set(controls::AeExposureMode, controls::ExposureShort); });
+	EXPECT_LT(sport.get(controls::ExposureTime), usual.get(controls::ExposureTime) / 2);
+	EXPECT_NEAR(totalExposure(sport) / totalExposure(usual), 1.0, 0.04);
+
+	const Shot highlight = settle([](ControlList &list) { list.set(controls::AeConstraintMode, controls::ConstraintHighlight); });
+	EXPECT_LT(totalExposure(highlight), 0.9 * totalExposure(usual));
+}
+
+TEST(AutoExposures, TheOffsetCodeHoldsTheSharpPartsBlackAtAnyGain)
+{
+	for (const char *sensor : { "lz0p3816", "lz0p3821" }) {
+		Rig rig(sensor, "lux: 0, black_error: 3");
+		rig->configure({ StreamRole::Raw });
+
+		for (float gain : { 1.5F, 30.0F }) {
+			const Shot shot = rig->capture(12, {}, manual(1000, gain)).back();
+			EXPECT_NEAR(shot.pictures[0].mean(), 16, 3) << sensor << ' ' << gain;
+			EXPECT_NEAR(shot.pictures[0].mean(), shot.get(controls::SensorBlackLevels)[0] / 256.0, 1.5) << sensor << ' ' << gain;
+		}
+	}
+}
+
+} /* namespace */
+} /* namespace parcam::test */
