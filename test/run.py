@@ -8,10 +8,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
+
+from tidy import tidy_files
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -60,7 +61,8 @@ def lint(build: Path, scenes: Path | None, tally: Tally) -> None:
     scripts = [name for name in sources() if (ROOT / name).read_bytes().startswith((b"#!/bin/sh", b"#!/bin/bash"))]
     tally.run("shellcheck", ["shellcheck", "--external-sources", *sorted({*scripts, *sources("*.sh")})])
 
-    programs = [name for name in sources("*.py", "utils/record-ae") if not name.startswith("test/") or name == "test/run.py"]
+    programs = [name for name in sources("*.py", "utils/record-ae")
+                if not name.startswith("test/") or name.count("/") == 1]
     tally.run("mypy", ["mypy", "--strict", "--cache-dir", build / "mypy", *programs])
 
     unmarked = [name for name in sources(":!COPYING", ":!*.png", ":!debian")
@@ -69,23 +71,47 @@ def lint(build: Path, scenes: Path | None, tally: Tally) -> None:
 
 
 def tidy(build: Path, scenes: Path | None, tally: Tally) -> None:
-    database = json.loads((build / "compile_commands.json").read_text())
-    compiled = {(Path(entry["directory"]) / entry["file"]).resolve() for entry in database}
+    for name, complaint in tidy_files(build, [ROOT / name for name in sources("*.cpp")]).items():
+        print(complaint, end="", flush=True)
+        tally.count(f"clang-tidy {name.relative_to(ROOT)}", not complaint)
 
-    def check(name: str) -> None:
-        if ROOT / name in compiled:
-            tally.run(f"clang-tidy {name}",
-                      ["clang-tidy-19", "-p", build, "--quiet", "--extra-arg=-w", name])
-        else:
-            tally.count(f"{name} is part of the build", False)
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(pool.map(check, sources("*.cpp")))
+def meson_test(build: Path, tally: Tally, *tests: str) -> None:
+    tally.run_suite(f"meson test in {build.name}",
+                    ["meson", "test", "-C", build, "--no-rebuild", "--print-errorlogs", *tests],
+                    build / "meson-logs" / "testlog.junit.xml")
 
 
 def unit(build: Path, scenes: Path | None, tally: Tally) -> None:
-    tally.run_suite("meson test", ["meson", "test", "-C", build, "--no-rebuild", "--print-errorlogs"],
-                    build / "meson-logs" / "testlog.junit.xml")
+    meson_test(build, tally)
+
+
+def exposure(build: Path, scenes: Path | None, tally: Tally) -> None:
+    """Its figures count frames, not time. The built-in chart keeps it short."""
+    tally.run("bench-ae meets its targets", [build / "test" / "bench" / "bench-ae"])
+
+
+def sanitized(build: Path, tally: Tally, sanitizer: str, *tests: str) -> None:
+    """Builds only what the tests need. libcamera is not instrumented, so it comes from the compiler's cache."""
+    folder = build.with_name(f"{build.name}-{sanitizer}")
+    if not (folder / "build.ninja").exists():
+        tally.run(f"configure {folder.name}", ["meson", "setup", folder, f"-Dsanitize={sanitizer}", "-Dwerror=false"])
+
+    listed = json.loads(subprocess.check_output(["meson", "introspect", "--tests", folder]))
+    targets = json.loads(subprocess.check_output(["meson", "introspect", "--targets", folder]))
+    wanted = {target for test in listed if not tests or test["name"] in tests for target in test["depends"]}
+    files = [os.path.relpath(target["filename"][0], folder) for target in targets if target["id"] in wanted]
+
+    tally.run(f"build {folder.name}", ["ninja", "-C", folder, f"-j{os.cpu_count()}", *files])
+    meson_test(folder, tally, *tests)
+
+
+def address(build: Path, scenes: Path | None, tally: Tally) -> None:
+    sanitized(build, tally, "address")
+
+
+def thread(build: Path, scenes: Path | None, tally: Tally) -> None:
+    sanitized(build, tally, "thread", "pipeline-in-process", "isp-test")
 
 
 def integration(build: Path, scenes: Path | None, tally: Tally) -> None:
@@ -109,7 +135,8 @@ def arm64(build: Path, scenes: Path | None, tally: Tally) -> None:
                     folder / "meson-logs" / "testlog.junit.xml")
 
 
-STEPS: list[Callable[[Path, Path | None, Tally], None]] = [lint, tidy, unit, arm64, integration, kernel]
+STEPS: list[Callable[[Path, Path | None, Tally], None]] = [
+    lint, tidy, unit, exposure, arm64, integration, kernel, address, thread]
 
 
 def main() -> int:
