@@ -79,7 +79,7 @@ void Flicker::probe(Context &context, const FrameContext &frame)
 		return;
 
 	/* Gain adds noise, so it is the least that does nearly as well as any. */
-	constexpr std::array kGains{ 1.1, 1.15, 1.3, 1.45, 1.6, 1.75, 1.9, 2.2, 2.5 };
+	constexpr std::array kGains{ 1.1, 1.15, 1.22, 1.3, 1.45, 1.6 };
 	const double enough = std::min(kAmpleContrast, 0.7 * contrast(std::ranges::max(kGains, {}, contrast)));
 	context.active.probeGain = *std::ranges::find_if(kGains, [&](double gain) { return contrast(gain) >= enough; });
 	probeFramesLeft_ = kProbeFrames;
