@@ -1,7 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The ISP's speed and quality beside libcamera's DebayerCpu */
 
+#include <filesystem>
+#include <spawn.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "targets.h"
 
@@ -9,11 +13,11 @@
 
 #include "colour.h"
 #include "demosaic.h"
+#include "isp_awb.h"
 #include "isp_frames.h"
 #include "isp_peer.h"
 #include "isp_quality.h"
 #include "levels.h"
-#include "pinning.h"
 #include "stopwatch.h"
 
 namespace parcam::bench {
@@ -57,10 +61,9 @@ public:
 	}
 
 	/* The outputs are XRGB8888 or have a plane of luma, and together fit a picture buffer. */
-	const Timing &addIsp(const isp::Config &config, int64_t target = 0)
+	const Timing &addIsp(const isp::Config &config, int64_t target = 0, const isp::Params &params = cameraParams())
 	{
 		const std::shared_ptr<isp::Isp> isp = *isp::Isp::create(config);
-		pinNewThreads(1);
 
 		const auto work = [=, this](unsigned int frame) {
 			std::array<isp::OutputBuffer, isp::Config::kMaxOutputs> buffers;
@@ -72,7 +75,7 @@ public:
 				buffers[i] = { { { next, stride }, { next + size.area(), stride } } };
 				next += 2 * size.area();
 			}
-			isp->process(rows_[frame % kBuffers], params_, { buffers.data(), config.outputs.size() },
+			isp->process(rows_[frame % kBuffers], params, { buffers.data(), config.outputs.size() },
 				     statistics_);
 		};
 		return add(work, target);
@@ -147,13 +150,10 @@ private:
 /* Returns how many times faster than the peer the ISP does the peer's work. */
 Result<double> compareSpeed(std::span<const image::Image> scenes)
 {
-	pinNewThreads(0);
 	const auto peer = Peer::create(kFullHd, cameraParams(), 1);
 	PARCAM_TRY(peer);
-	pinNewThreads(0);
 	const auto pairedPeer = Peer::create(kFullHd, cameraParams(), 2);
 	PARCAM_TRY(pairedPeer);
-	pinNewThreads(0);
 
 	Rig rig(scenes, kFullHd);
 	const isp::OutputFormat xrgb{ Layout::Bgrx, kFullHd };
@@ -161,10 +161,16 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	isp::Config mono = rig.config({ { Layout::Grey, kFullHd } });
 	mono.input.cfa = Cfa::Mono;
 
+	const isp::Params all = everyStage(kFullHd);
+	isp::Params twoPasses = all;
+	twoPasses.denoise[1] = 1.0F;
+
 	const Timing &theirs = rig.addPeer(**peer);
 	const Timing &ours = rig.addIsp(rig.config({ xrgb }));
 	const Timing &theirsPaired = rig.addPeer(**pairedPeer);
 	const Timing &oursPaired = rig.addIsp(rig.config({ xrgb }, 2));
+	const Timing &full = rig.addIsp(rig.config({ nv12 }), 0, all);
+	const Timing &fullPaired = rig.addIsp(rig.config({ nv12 }, 2), 0, all);
 	const Timing &copy = rig.addCopy();
 
 	struct Row {
@@ -176,22 +182,27 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 		{ "DebayerCpu, XRGB8888", theirs, theirs },
 		{ "parcam, XRGB8888", ours, theirs },
 		{ "  held to 128-bit vectors", rig.addIsp(rig.config({ xrgb }), bestTarget(true)), theirs },
+		{ "parcam, every stage on, NV12", full, theirs },
+		{ "  held to 128-bit vectors", rig.addIsp(rig.config({ nv12 }), bestTarget(true), all), theirs },
+		{ "  with a second denoise pass", rig.addIsp(rig.config({ nv12 }), 0, twoPasses), theirs },
 		{ "parcam, NV12", rig.addIsp(rig.config({ nv12 })), theirs },
 		{ "  scaled to 1280x720", rig.addIsp(rig.config({ { Layout::Nv12, { 1280, 720 } } })), theirs },
 		{ "  with a second at 640x360", rig.addIsp(rig.config({ nv12, { Layout::Nv12, { 640, 360 } } })), theirs },
 		{ "parcam, mono to R8", rig.addIsp(mono), theirs },
+		{ "  with every stage on", rig.addIsp(mono, 0, all), theirs },
 		{ "A copy of the same bytes", copy, theirs },
 		{ "DebayerCpu, two threads", theirsPaired, theirsPaired },
 		{ "parcam, two threads", oursPaired, theirsPaired },
+		{ "  with every stage on, NV12", fullPaired, theirsPaired },
 	};
 	rig.run(kRounds);
 
-	fmt::print("\n{:<30}{:>9}{:>9}{:>12}\n", "12-bit 1080p", "wall ms", "user ms", "times peer");
+	fmt::print("\n{:<34}{:>9}{:>9}{:>12}\n", "12-bit 1080p", "wall ms", "user ms", "times peer");
 	for (const Row &row : rows)
-		fmt::print("{:<30}{:>9.2f}{:>9.2f}{:>12.1f}\n", row.name, row.timing.wall, row.timing.user,
+		fmt::print("{:<34}{:>9.2f}{:>9.2f}{:>12.1f}\n", row.name, row.timing.wall, row.timing.user,
 			   row.peer.wall / row.timing.wall);
-	fmt::print("Two threads over one: {:.2f}. Time over a copy's: {:.2f}.\n",
-		   ours.wall / oursPaired.wall, ours.wall / copy.wall);
+	fmt::print("Two threads over one: {:.2f}, and {:.2f} with every stage on. Time over a copy's: {:.2f}.\n",
+		   ours.wall / oursPaired.wall, full.wall / fullPaired.wall, ours.wall / copy.wall);
 	return theirs.wall / ours.wall;
 }
 
@@ -202,40 +213,79 @@ void printStages(std::span<const image::Image> scenes)
 
 	/* Each is the running total, with the widest vectors and with 128 bits. */
 	std::array<std::vector<const Timing *>, 2> totals;
+	/* And the last of them with one more stage. */
+	std::array<std::vector<const Timing *>, 2> extras;
+	const isp::Config config = rig.config({ { Layout::Bgrx, kFullHd } });
+
 	for (bool narrow : { false, true }) {
 		for (unsigned int count = 1; count <= 3; count++)
 			totals[narrow].push_back(&rig.addStages(count, bestTarget(narrow)));
-		totals[narrow].push_back(&rig.addIsp(rig.config({ { Layout::Bgrx, kFullHd } }), bestTarget(narrow)));
+		totals[narrow].push_back(&rig.addIsp(config, bestTarget(narrow)));
+
+		for (const ExtraStage &stage : extraStages()) {
+			isp::Params params = cameraParams();
+			stage.enable(params, kFullHd);
+			extras[narrow].push_back(&rig.addIsp(config, bestTarget(narrow), params));
+		}
 	}
 	rig.run(kRounds);
 
 	const std::array names{ "Levels", "Demosaic", "Matrix and tone", "Statistics and XRGB8888" };
-	fmt::print("\n{:<30}{:>9}{:>9}\n", "Stage, ms", hwy::TargetName(bestTarget(false)),
+	fmt::print("\n{:<34}{:>9}{:>9}\n", "Stage, ms", hwy::TargetName(bestTarget(false)),
 		   hwy::TargetName(bestTarget(true)));
 	for (size_t i = 0; i < names.size(); i++) {
 		const auto cost = [&](bool narrow) {
 			return totals[narrow][i]->wall - (i ? totals[narrow][i - 1]->wall : 0);
 		};
-		fmt::print("{:<30}{:>9.2f}{:>9.2f}\n", names[i], cost(false), cost(true));
+		fmt::print("{:<34}{:>9.2f}{:>9.2f}\n", names[i], cost(false), cost(true));
 	}
-	fmt::print("{:<30}{:>9.2f}\n", "Statistics alone", statistics.wall);
+	for (size_t i = 0; i < extraStages().size(); i++) {
+		const auto cost = [&](bool narrow) { return extras[narrow][i]->wall - totals[narrow].back()->wall; };
+		fmt::print("{:<34}{:>9.2f}{:>9.2f}\n", extraStages()[i].name, cost(false), cost(true));
+	}
+	fmt::print("{:<34}{:>9.2f}\n", "Statistics alone", statistics.wall);
 }
 
 void printSizes(std::span<const image::Image> scenes)
 {
-	fmt::print("\n{:<30}{:>9}\n", "Size, to XRGB8888", "ns/pixel");
+	fmt::print("\n{:<34}{:>9}{:>18}\n", "Time per pixel, ns", "XRGB8888", "every stage, NV12");
 	for (Size size : { Size{ 160, 160 }, { 640, 480 }, kFullHd, { 3840, 2160 }, { 6072, 3416 } }) {
 		Rig rig(scenes, size);
 		const Timing &timing = rig.addIsp(rig.config({ { Layout::Bgrx, size } }));
-		rig.run(kRounds / 3);
-		fmt::print("{:<30}{:>9.2f}\n", fmt::format("{}x{}", size.width, size.height),
-			   timing.wall * 1e6 / static_cast<double>(size.area()));
+		const Timing &full = rig.addIsp(rig.config({ { Layout::Nv12, size } }), 0, everyStage(size));
+		rig.run(size.area() > kFullHd.area() ? kRounds / 5 : kRounds);
+
+		const double perPixel = 1e6 / static_cast<double>(size.area());
+		fmt::print("{:<34}{:>9.2f}{:>18.2f}\n", fmt::format("{}x{}", size.width, size.height),
+			   timing.wall * perPixel, full.wall * perPixel);
 	}
+}
+
+/* That takes a libcamera application, in a process with nothing else in it. */
+Status printMemory()
+{
+	std::error_code failure;
+	const std::filesystem::path here = std::filesystem::read_symlink("/proc/self/exe", failure).parent_path();
+	const std::string parcam = here / "../../parcam";
+	const std::string program = here / "bench-isp-memory";
+	const std::array<const char *, 6> arguments{ parcam.c_str(), "run", "--sim", "--", program.c_str(), nullptr };
+
+	fflush(stdout);
+	pid_t child = 0;
+	if (const int code = posix_spawn(&child, parcam.c_str(), nullptr, nullptr, const_cast<char **>(arguments.data()), environ))
+		return error(code, "{}: {}; run utils/dev build", parcam, strerror(code));
+
+	int status = 0;
+	if (waitpid(child, &status, 0) < 0 || status != 0)
+		return error(ECHILD, "{} failed", program);
+	return {};
 }
 
 Status run(const std::string &folder)
 {
-	const auto scenes = loadScenes(folder);
+	const auto paths = findScenes(folder);
+	PARCAM_TRY(paths);
+	const auto scenes = loadScenes(*paths);
 	PARCAM_TRY(scenes);
 
 	const Result<Quality> quality = demosaicQuality(*scenes);
@@ -248,6 +298,8 @@ Status run(const std::string &folder)
 	PARCAM_TRY(ratio);
 	printStages(*scenes);
 	printSizes(*scenes);
+	PARCAM_TRY(printWhiteBalance(*paths));
+	PARCAM_TRY(printMemory());
 
 	fmt::print("\nratio {:.2f}\n", *ratio);
 	return {};
@@ -260,7 +312,7 @@ int main(int argc, char **argv)
 {
 	if (argc > 2 || (argc == 2 && argv[1][0] == '-')) {
 		fmt::print(stderr, "Usage: bench-isp [SCENES]\n"
-				   "SCENES is a folder of pictures. The default is a built-in scene.\n");
+				   "SCENES is a folder of pictures, or has one named kodak. The default is a built-in scene.\n");
 		return EXIT_FAILURE;
 	}
 

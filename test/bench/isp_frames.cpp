@@ -37,23 +37,78 @@ image::Image builtInScene()
 	return scene;
 }
 
+void addFlareAndColumns(isp::Params &params, Size size)
+{
+	params.flare = { 0.001F, 0.002F, 0.001F };
+	params.columns.count = std::min(size.width, isp::ColumnOffsets::kMaxColumns);
+	for (unsigned int x = 0; x < params.columns.count; x++)
+		params.columns.offsets[x] = static_cast<float>(std::sin(x) / kWhite);
+}
+
+void addDefects(isp::Params &params, Size size)
+{
+	constexpr unsigned int kListed = 200;
+
+	params.defects.dynamic = true;
+	params.defects.count = kListed;
+	for (unsigned int i = 0; i < kListed; i++)
+		params.defects.pixels[i] = { static_cast<uint16_t>(i * i % size.width),
+					     static_cast<uint16_t>(i * size.height / kListed) };
+}
+
+void addDenoise(isp::Params &params, Size)
+{
+	params.noise = { 2e-4F, 1e-6F };
+	params.denoise[0] = 2.0F;
+}
+
+void addShading(isp::Params &params, Size)
+{
+	using Grid = isp::ShadingGrid;
+
+	params.shading.enabled = true;
+	for (auto &gains : params.shading.gains) {
+		for (unsigned int y = 0; y < Grid::kRows; y++) {
+			for (unsigned int x = 0; x < Grid::kColumns; x++)
+				gains[y * Grid::kColumns + x] = static_cast<float>(
+					1 + std::pow(x / (Grid::kColumns - 1.0) - 0.5, 2) + std::pow(y / (Grid::kRows - 1.0) - 0.5, 2));
+		}
+	}
+}
+
+void addSharpening(isp::Params &params, Size)
+{
+	params.sharpening = { 1.0F, 1.0F, 3.0F };
+}
+
 } /* namespace */
 
-Result<std::vector<image::Image>> loadScenes(const std::string &folder)
+Result<std::vector<std::string>> findScenes(std::string folder)
 {
+	std::vector<std::string> paths;
 	if (folder.empty())
-		return std::vector{ builtInScene() };
+		return paths;
 
 	std::error_code failure;
-	std::vector<std::string> paths;
+	if (std::filesystem::is_directory(folder + "/kodak", failure))
+		folder += "/kodak";
+
 	for (const auto &entry : std::filesystem::directory_iterator(folder, failure)) {
 		if (image::formatOf(entry.path()))
-			paths.push_back(entry.path());
+			paths.push_back(std::filesystem::absolute(entry.path(), failure));
 	}
 	if (paths.empty())
 		return error(ENOENT, "{}: {}; name a folder of PNG, JPEG or PPM pictures", folder,
 			     failure ? failure.message() : "no pictures");
+
 	std::ranges::sort(paths);
+	return paths;
+}
+
+Result<std::vector<image::Image>> loadScenes(std::span<const std::string> paths)
+{
+	if (paths.empty())
+		return std::vector{ builtInScene() };
 
 	std::vector<image::Image> scenes;
 	for (const std::string &path : paths) {
@@ -114,6 +169,26 @@ isp::Params cameraParams()
 	params.colourMatrix = { 1.6F, -0.4F, -0.2F, -0.3F, 1.5F, -0.2F, 0.0F, -0.6F, 1.6F };
 	for (unsigned int i = 0; i < params.tone.size(); i++)
 		params.tone[i] = static_cast<float>(image::toSrgb(isp::Params::toneInput(i)));
+	return params;
+}
+
+std::span<const ExtraStage> extraStages()
+{
+	static constexpr std::array<ExtraStage, 5> kStages{ {
+		{ "Flare and columns", addFlareAndColumns },
+		{ "Defects", addDefects },
+		{ "Denoise, a pass", addDenoise },
+		{ "Shading", addShading },
+		{ "Sharpening", addSharpening },
+	} };
+	return kStages;
+}
+
+isp::Params everyStage(Size size)
+{
+	isp::Params params = cameraParams();
+	for (const ExtraStage &stage : extraStages())
+		stage.enable(params, size);
 	return params;
 }
 

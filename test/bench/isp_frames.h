@@ -11,8 +11,10 @@
 
 namespace parcam::bench {
 
-/* Every picture in a folder, or a built-in scene if its name is empty. */
-Result<std::vector<image::Image>> loadScenes(const std::string &folder);
+/* The pictures in a folder, or in its kodak folder. None if its name is empty. */
+Result<std::vector<std::string>> findScenes(std::string folder);
+/* With no paths, a built-in scene. */
+Result<std::vector<image::Image>> loadScenes(std::span<const std::string> paths);
 
 /* A memfd, mapped once. */
 class Buffer
@@ -42,6 +44,15 @@ constexpr unsigned int rggbColour(unsigned int x, unsigned int y)
 void expose(const image::Image &scene, Size size, Buffer &raw);
 /* What turns such a frame back into a picture. */
 isp::Params cameraParams();
+
+/* The stages that the peer lacks, as a calibrated camera uses them. */
+struct ExtraStage {
+	std::string_view name;
+	void (*enable)(isp::Params &params, Size size);
+};
+
+std::span<const ExtraStage> extraStages();
+isp::Params everyStage(Size size);
 
 std::vector<const uint8_t *> rowsOf(const uint8_t *data, const RawFormat &format);
 

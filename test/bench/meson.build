@@ -1,10 +1,16 @@
 # SPDX-License-Identifier: CC0-1.0
 
+# bench-isp runs this through parcam run.
+executable('bench-isp-memory', 'isp_memory.cpp',
+           dependencies : sequencer_dep,
+           override_options : test_options)
+
 # DebayerCpu's header lies beside its source, outside libcamera's include path.
 debayer_includes = meson.project_source_root() / 'subprojects/libcamera/src/libcamera/software_isp'
 
 bench_isp = executable('bench-isp',
                        files(
+                           'isp_awb.cpp',
                            'isp_bench.cpp',
                            'isp_frames.cpp',
                            'isp_peer.cpp',
@@ -12,10 +18,12 @@ bench_isp = executable('bench-isp',
                        ),
                        cpp_args : ['-isystem' + debayer_includes],
                        dependencies : [
+                           controller_dep,
                            image_dep,
                            isp_dep,
                            isp_targets_dep,
                            libcamera_project.get_variable('libcamera_private').as_system(),
+                           sequencer_dep,
                        ])
 
 bench_ae = executable('bench-ae', files('ae.cpp', 'ae_cases.cpp', 'ae_loop.cpp', 'ae_peer.cpp'),

@@ -14,9 +14,9 @@ namespace parcam::bench {
 
 /* Milliseconds for one frame. */
 struct Timing {
-	/* The median of the rounds. */
+	/* That of the fastest round, which other work disturbed least. */
 	double wall = 0.0;
-	/* The mean, over all threads. The kernel counts it too coarsely for a median. */
+	/* The mean, over all threads. The kernel counts it too coarsely for one round. */
 	double user = 0.0;
 };
 
@@ -49,10 +49,8 @@ public:
 			}
 		}
 
-		for (Case &each : cases_) {
-			std::ranges::sort(each.walls);
-			each.timing.wall = each.walls[rounds / 2];
-		}
+		for (Case &each : cases_)
+			each.timing.wall = std::ranges::min(each.walls);
 	}
 
 private:
