@@ -135,15 +135,18 @@ def arm64(build: Path, scenes: Path | None, tally: Tally) -> None:
                     folder / "meson-logs" / "testlog.junit.xml")
 
 
-STEPS: list[Callable[[Path, Path | None, Tally], None]] = [
-    lint, tidy, unit, exposure, arm64, integration, kernel, address, thread]
+Step = Callable[[Path, Path | None, Tally], None]
+
+STEPS: list[Step] = [lint, tidy, unit, exposure, arm64, integration, kernel]
+# Each needs a build of its own, for which two cores have no time in half an hour.
+ON_REQUEST: list[Step] = [address, thread]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("scenes", type=Path, nargs="?", help="a folder with kodak/*.png and raw/*.raw")
-    parser.add_argument("--only", action="append", choices=[step.__name__ for step in STEPS])
+    parser.add_argument("--only", action="append", choices=[step.__name__ for step in STEPS + ON_REQUEST])
     parser.add_argument("--format", action="store_true", help="format the sources instead")
     arguments = parser.parse_args()
 
@@ -151,8 +154,8 @@ def main() -> int:
         return subprocess.run(["clang-format-19", "-i", *sources("*.cpp", "*.h", "*.c")], cwd=ROOT).returncode
 
     tally = Tally()
-    for step in STEPS:
-        if not arguments.only or step.__name__ in arguments.only:
+    for step in STEPS + ON_REQUEST:
+        if step.__name__ in arguments.only if arguments.only else step in STEPS:
             began = time.monotonic()
             step(arguments.build.resolve(), arguments.scenes and arguments.scenes.resolve(), tally)
             print(f"{step.__name__}: {time.monotonic() - began:.0f} s", flush=True)
