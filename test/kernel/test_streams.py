@@ -10,7 +10,6 @@ import pytest
 import boards
 from harness import correlation, draw_scene, likeness, pixels
 
-STEP_FRAME = 14
 FRAMES = 26
 DIM, BRIGHT = 150, 600
 
@@ -61,16 +60,22 @@ def scene(tmp_path_factory):
 @pytest.mark.parametrize("case", CASES)
 def test_exposure_follows_a_step_in_the_light(guest, scene, case):
     name, mode, (width, height), bits, bench = CASES[case]
-    light = {"scene": str(scene), "lux": DIM, "light": [{"frame": STEP_FRAME, "lux": BRIGHT}]}
+    # The guest's processor keeps up with about one IMX322 frame in three.
+    step = 30 if name.startswith("imx322") else 14
+    light = {"scene": str(scene), "lux": DIM, "light": [{"frame": step, "lux": BRIGHT}]}
     board = boards.make(name, {"modes": mode}, light, bench)
     outcome = guest.run(board, f"""
-        parcam run --board board.yaml -- cam -c test -s role=raw --capture={FRAMES} --metadata --file=raw-#.bin
+        export LIBCAMERA_LOG_LEVELS=Parcam:DEBUG
+        parcam run --board board.yaml -- cam -c test -s role=raw --capture={FRAMES} --metadata --file=raw-#.bin 2>log ||
+            {{ cat log; exit 1; }}
     """).checked()
-    assert "WARN" not in outcome.output
+    log = (outcome.folder / "log").read_text()
+    assert not re.search("WARN|ERROR", log), log
 
     taken = list(shots(outcome.output))
     assert len(taken) == FRAMES
-    assert taken[-1].sequence - taken[0].sequence < FRAMES + 4, "frames were lost"
+    # Frames that the processor has no time for are not logged; those lost to damage or to late writes are.
+    assert len([n for n in re.findall(r"skipping frame (\d+)", log) if int(n) > taken[0].sequence]) <= 4, log
 
     levels, responses = {}, []
     for shot in taken:
@@ -94,8 +99,8 @@ def test_exposure_follows_a_step_in_the_light(guest, scene, case):
     assert len(responses) > FRAMES // 2
     assert responses == pytest.approx([np.median(responses)] * len(responses), rel=0.15)
 
-    before = levels[max(sequence for sequence in levels if sequence < STEP_FRAME)]
-    assert max(level for sequence, level in levels.items() if sequence >= STEP_FRAME) > 2 * before
+    before = levels[max(sequence for sequence in levels if sequence < step)]
+    assert max(level for sequence, level in levels.items() if sequence >= step) > 2 * before
     assert levels[taken[-1].sequence] == pytest.approx(before, rel=0.15)
 
     # The IMX322's 720p is cut from the middle of its picture.
