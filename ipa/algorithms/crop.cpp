@@ -34,8 +34,8 @@ libcamera::Rectangle toArray(const Rect &picture, const Configuration &configura
 std::pair<unsigned int, unsigned int> toPicture(int64_t start, int64_t length, int64_t arrayLength,
 						int64_t pictureLength)
 {
-	length = std::clamp(length * pictureLength / arrayLength,
-			    std::min<int64_t>(kMinSide, pictureLength), pictureLength) & ~1;
+	const int64_t least = std::min<int64_t>(kMinSide, pictureLength);
+	length = std::clamp(length * pictureLength / arrayLength, least, pictureLength) & ~1;
 	start = std::clamp<int64_t>(start * pictureLength / arrayLength, 0, pictureLength - length) & ~1;
 	return { start, length };
 }

@@ -12,7 +12,12 @@
 namespace parcam::yaml {
 
 struct Value {
-	enum class Kind : uint8_t { Null, Scalar, List, Mapping };
+	enum class Kind : uint8_t {
+		Null,
+		Scalar,
+		List,
+		Mapping,
+	};
 
 	Kind kind = Kind::Null;
 	unsigned int line = 1;

@@ -17,7 +17,11 @@ constexpr uint16_t kBlankSav = 0xab0;
 constexpr unsigned int kCodeBits = 12;
 
 struct Line {
-	enum class Kind : uint8_t { Damaged, Blank, Valid };
+	enum class Kind : uint8_t {
+		Damaged,
+		Blank,
+		Valid,
+	};
 
 	Kind kind = Kind::Damaged;
 	const uint16_t *samples = nullptr;

@@ -8,8 +8,10 @@
 
 namespace parcam::sim {
 
-enum class Pace : uint8_t { Realtime,
-			    Free };
+enum class Pace : uint8_t {
+	Realtime,
+	Free,
+};
 
 struct Options {
 	/* Null if it cannot be read. */

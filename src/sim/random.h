@@ -53,12 +53,14 @@ private:
 };
 
 /* What a seed is forked for. */
-enum class Draw : uint8_t { Columns,
-			    Defects,
-			    Noise,
-			    Offset,
-			    Stream,
-			    Specimen,
-			    Faults };
+enum class Draw : uint8_t {
+	Columns,
+	Defects,
+	Noise,
+	Offset,
+	Stream,
+	Specimen,
+	Faults,
+};
 
 } /* namespace parcam::sim */

@@ -14,8 +14,7 @@ using testing::HasSubstr;
 template<typename Sample>
 RasterBuffer bufferOf(const std::vector<Sample> &samples, size_t samplesPerLine)
 {
-	return { 0, { reinterpret_cast<const uint8_t *>(samples.data()), samples.size() * sizeof(Sample) },
-		 samplesPerLine * sizeof(Sample) };
+	return { 0, { reinterpret_cast<const uint8_t *>(samples.data()), samples.size() * sizeof(Sample) }, samplesPerLine * sizeof(Sample) };
 }
 
 /* The first sample of each row. */

@@ -120,8 +120,7 @@ TEST(AutoExposures, WithTheGainFixedDigitalGainMakesUpForWholePeriods)
 	list.set(controls::AnalogueGain, 1.0F);
 	const std::vector<Shot> shots = rig->capture(24, [](unsigned int request, ControlList &next) {
 		if (request == 12)
-			next.set(controls::AeFlickerMode, controls::FlickerManual);
-	}, list);
+			next.set(controls::AeFlickerMode, controls::FlickerManual); }, list);
 
 	const Shot &free = shots[11];
 	const Shot &locked = shots.back();

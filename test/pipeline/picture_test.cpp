@@ -10,9 +10,11 @@ namespace {
 
 using libcamera::Orientation;
 
-enum Channel { Red,
-	       Green,
-	       Blue };
+enum Channel {
+	Red,
+	Green,
+	Blue,
+};
 
 /* Grey, with red at the top left, green at the top right and blue at the bottom left. */
 std::string writeScene(const Scratch &scratch)

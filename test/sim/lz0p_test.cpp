@@ -7,8 +7,10 @@ namespace parcam::sim::test {
 
 namespace {
 
-enum class Part : uint8_t { Vga,
-			    Cif };
+enum class Part : uint8_t {
+	Vga,
+	Cif,
+};
 
 /* The first bit of each field, for the LZ0P3816 and the LZ0P3821. */
 using Field = std::array<unsigned int, 2>;

@@ -9,9 +9,11 @@
 
 namespace parcam::live {
 
-enum class Lighting : uint8_t { Dark,
-				Standard,
-				Saturated };
+enum class Lighting : uint8_t {
+	Dark,
+	Standard,
+	Saturated,
+};
 
 Lighting lightingFor(sensor::Figure figure);
 /* Empty for a count of pixels. */

@@ -18,8 +18,10 @@ Result<double> measureRate(Shooter &shooter);
 /* The standard deviation of the level from frame to frame, as a share of the signal. */
 Result<double> measureUnsteadiness(Shooter &shooter, const sensor::Settings &reference);
 
-enum class Control : uint8_t { Shutter,
-			       Gain };
+enum class Control : uint8_t {
+	Shutter,
+	Gain,
+};
 
 /* How many frames after the metadata the pixels change. None if they follow no such pattern. */
 Result<std::optional<int>> measureLag(Shooter &shooter, const sensor::Settings &reference, Control control);

@@ -12,9 +12,11 @@
 namespace parcam::live {
 
 struct Scene {
-	enum class Kind : uint8_t { Dark,
-				    Flat,
-				    Chart };
+	enum class Kind : uint8_t {
+		Dark,
+		Flat,
+		Chart,
+	};
 
 	Kind kind = Kind::Dark;
 	unsigned int kelvin = 0;

@@ -13,9 +13,11 @@
 namespace parcam::tune {
 
 /* Mono has green alone, and repeats it where three values are wanted. */
-enum Channel : uint8_t { Red,
-			 Green,
-			 Blue };
+enum Channel : uint8_t {
+	Red,
+	Green,
+	Blue,
+};
 using Rgb = std::array<double, 3>;
 
 std::span<const Channel> channelsOf(Cfa cfa);

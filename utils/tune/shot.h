@@ -13,10 +13,12 @@
 namespace parcam::tune {
 
 /* A shot that is Unnamed is searched for a chart. */
-enum class Kind : uint8_t { Dark,
-			    Flat,
-			    Chart,
-			    Unnamed };
+enum class Kind : uint8_t {
+	Dark,
+	Flat,
+	Chart,
+	Unnamed,
+};
 
 struct Label {
 	Kind kind = Kind::Unnamed;

@@ -14,7 +14,13 @@
 namespace parcam {
 
 /* For the Bayer orders, bit 0 is the column of the red pixel and bit 1 its row. */
-enum class Cfa : uint8_t { RGGB, GRBG, GBRG, BGGR, Mono };
+enum class Cfa : uint8_t {
+	RGGB,
+	GRBG,
+	GBRG,
+	BGGR,
+	Mono,
+};
 
 inline constexpr std::array<std::pair<std::string_view, Cfa>, 4> kBayerOrders{ {
 	{ "RGGB", Cfa::RGGB },

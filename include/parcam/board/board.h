@@ -19,7 +19,11 @@ inline constexpr size_t kMaxCameras = 32;
 inline constexpr const char *kBoardVariable = "PARCAM_BOARD";
 inline constexpr const char *kSimVariable = "PARCAM_SIM";
 
-enum class Location : uint8_t { Front, Back, External };
+enum class Location : uint8_t {
+	Front,
+	Back,
+	External,
+};
 
 struct Camera {
 	std::string id;

@@ -20,8 +20,10 @@ namespace parcam::capture {
 class StartPredictor
 {
 public:
-	enum class Stamp : uint8_t { Start,
-				     End };
+	enum class Stamp : uint8_t {
+		Start,
+		End,
+	};
 
 	/* From a frame's start to the end of its raster, and of one line. */
 	StartPredictor(Duration readout, Duration line);

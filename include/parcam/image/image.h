@@ -21,7 +21,11 @@ struct Image {
 	std::vector<uint8_t> rgb;
 };
 
-enum class FileFormat : uint8_t { Png, Jpeg, Ppm };
+enum class FileFormat : uint8_t {
+	Png,
+	Jpeg,
+	Ppm,
+};
 
 /* PNG, JPEG or PPM, told by the contents. */
 Result<Image> load(const std::string &path);

@@ -16,19 +16,25 @@
 namespace parcam::isp {
 
 /* The RGB layouts are named by their bytes in memory. X is written as 255. */
-enum class Layout : uint8_t { Rgb,
-			      Bgr,
-			      Rgbx,
-			      Bgrx,
-			      Grey,
-			      Yuyv,
-			      Nv12,
-			      Yuv420 };
+enum class Layout : uint8_t {
+	Rgb,
+	Bgr,
+	Rgbx,
+	Bgrx,
+	Grey,
+	Yuyv,
+	Nv12,
+	Yuv420,
+};
 
-enum class YuvEncoding : uint8_t { Rec601,
-				   Rec709 };
-enum class YuvRange : uint8_t { Full,
-				Limited };
+enum class YuvEncoding : uint8_t {
+	Rec601,
+	Rec709,
+};
+enum class YuvRange : uint8_t {
+	Full,
+	Limited,
+};
 
 struct OutputFormat {
 	Layout layout = Layout::Rgb;

@@ -33,9 +33,11 @@ public:
 	Status refill(size_t undelivered);
 
 private:
-	enum class State : uint8_t { Free,
-				     Queued,
-				     Held };
+	enum class State : uint8_t {
+		Free,
+		Queued,
+		Held,
+	};
 
 	struct Slot {
 		std::unique_ptr<libcamera::FrameBuffer> buffer;

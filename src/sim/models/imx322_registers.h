@@ -9,9 +9,11 @@
 
 namespace parcam::sim::imx322 {
 
-enum class Interface : uint8_t { Undecided,
-				 I2c,
-				 FourWire };
+enum class Interface : uint8_t {
+	Undecided,
+	I2c,
+	FourWire,
+};
 
 /* By I2C address. The 4-wire chip IDs 02h and 03h are pages 30h and 31h. */
 using Address = uint16_t;
