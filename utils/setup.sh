@@ -36,13 +36,14 @@ install_packages() {
 	fi
 
 	# A package that Debian 12 has may only be provided by another in Debian 13.
-	local installed list package missing=()
+	local installed list package note missing=()
 	installed=$(dpkg-query -W -f '${db:Status-Status} ${Package} ${Provides}\n' |
 		sed -n 's/^installed //p' | tr -s ', ' '\n')
 
 	for list in "$@"; do
-		while read -r package _; do
+		while read -r package note; do
 			case $package in '' | '#'*) continue ;; esac
+			[[ $note != *'Debian 12 only'* ]] || grep -q '^12' /etc/debian_version || continue
 			grep -qxF "$package" <<<"$installed" || missing+=("$package")
 		done <"$root/utils/packages/$list"
 	done

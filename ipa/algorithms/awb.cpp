@@ -11,6 +11,8 @@ constexpr sensor::Range<float> kGainRange{ 0.125F, 8.0F };
 constexpr double kMaxIspGain = 32.0;
 /* The first frames are often badly exposed, so their estimates are not kept for long. */
 constexpr unsigned int kStartupEstimates = 8;
+/* The search is the IPA's costliest step, and the gains glide more slowly than this anyway. */
+constexpr Duration kSearchInterval = 130ms;
 constexpr double kSettled = 0.02;
 
 struct ModeDefault {
@@ -151,8 +153,14 @@ void Awb::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 
 	const ColourControls &colour = frame.controls.colour;
 	if (colour.automatic) {
-		if (const std::optional<WhiteBalance> found = finder_.find(evenlyLit(*statistics, context), modes_[colour.mode]))
-			follow(*found, frame.elapsed);
+		sinceSearch_ += frame.elapsed;
+		if (estimates_ < kStartupEstimates || sinceSearch_ >= kSearchInterval) {
+			sinceSearch_ = 0s;
+			found_ = finder_.find(evenlyLit(*statistics, context), modes_[colour.mode]);
+		}
+
+		if (found_)
+			follow(*found_, frame.elapsed);
 		metadata.set(controls::AwbLocked, settled_);
 	}
 

@@ -32,6 +32,8 @@ private:
 	std::map<int32_t, sensor::Range<double>> modes_;
 
 	WhiteBalance balance_;
+	std::optional<WhiteBalance> found_;
+	Duration sinceSearch_{};
 	unsigned int estimates_ = 0;
 	bool settled_ = false;
 };

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """One guest serves all the tests."""
 
+import shutil
 from pathlib import Path
 
 import pytest
 
 from debian_kernel import ROOT, Kernel
 from guest import Guest
+
+collect_ignore = [] if shutil.which("dt-validate") else ["test_binding.py"]
 
 
 def pytest_addoption(parser):
