@@ -3,7 +3,7 @@
 
 import pytest
 
-from debian_kernel import ROOT, VERSION, run
+from debian_kernel import ROOT, run
 
 BINDING = ROOT / "kernel/bindings/parcam,source.yaml"
 OVERLAYS = sorted((ROOT / "kernel/overlays").glob("*.dtso"))

@@ -5,7 +5,6 @@ import pytest
 
 from debian_kernel import ROOT, VERSION, run
 
-BINDING = ROOT / "kernel/bindings/parcam,source.yaml"
 OVERLAYS = sorted((ROOT / "kernel/overlays").glob("*.dtso"))
 
 
