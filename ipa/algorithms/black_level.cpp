@@ -9,6 +9,8 @@ namespace {
 
 /* The offset stays put while black is within this share of its target. */
 constexpr double kOffsetTolerance = 0.15;
+/* How far above its target a rise in gain takes black before the offset has answered. */
+constexpr double kUsualExcursion = 1.4;
 
 } /* namespace */
 
@@ -49,7 +51,11 @@ void BlackLevel::prepare(Context &context, [[maybe_unused]] uint32_t request, Fr
 	frame.blackLevel = std::min(frame.blackLevel, 0.5);
 
 	params->blackLevel = static_cast<float>(frame.blackLevel);
-	params->whiteLevel = static_cast<float>(whiteLevel_);
+
+	/* Where black is steered, white moves with it, or each new offset would change the picture's scale. */
+	const auto [minOffset, maxOffset] = configuration.laws().offsetRange();
+	const double span = minOffset == maxOffset ? 1.0 : whiteLevel_ - kUsualExcursion * target_;
+	params->whiteLevel = static_cast<float>(std::min(whiteLevel_, std::max(frame.blackLevel, 0.0) + span));
 }
 
 /* Averages over frames, but only those with the same gain and offset: both move black at once. */
@@ -60,7 +66,11 @@ double BlackLevel::measure(const FrameContext &frame, double opticalBlack, doubl
 	const bool comparable = measured_ && settings.gain == measuredWith_.gain &&
 				settings.offset == measuredWith_.offset;
 
-	measured_ = comparable ? std::lerp(*measured_, level, glide(frame.elapsed, timeConstant_)) : level;
+	/* A plain mean at first, so that the first frame's noise does not linger. */
+	measuredFrames_ = comparable ? measuredFrames_ + 1 : 1;
+	const double share = std::max(1.0 / measuredFrames_, glide(frame.elapsed, timeConstant_));
+
+	measured_ = std::lerp(measured_.value_or(level), level, share);
 	measuredWith_ = settings;
 	return *measured_;
 }

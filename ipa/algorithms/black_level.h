@@ -26,9 +26,10 @@ private:
 	bool useOpticalBlack_ = true;
 	double target_ = 0.0625;
 	double whiteLevel_ = 1.0;
-	Duration timeConstant_ = 250ms;
+	Duration timeConstant_ = 1s;
 
 	std::optional<double> measured_;
+	double measuredFrames_ = 0;
 	sensor::Settings measuredWith_;
 };
 
