@@ -80,7 +80,12 @@ void Flicker::probe(Context &context, const FrameContext &frame)
 
 	/* Gain adds noise, so it is the least that does nearly as well as any. */
 	constexpr std::array kGains{ 1.1, 1.15, 1.22, 1.3, 1.45, 1.6 };
-	const double enough = std::min(kAmpleContrast, 0.7 * contrast(std::ranges::max(kGains, {}, contrast)));
+	const double best = contrast(std::ranges::max(kGains, {}, contrast));
+	/* A very short shutter cannot be shortened enough to move the bands. */
+	if (best < FlickerDetector::kMinContrast)
+		return;
+
+	const double enough = std::clamp(0.7 * best, FlickerDetector::kMinContrast, kAmpleContrast);
 	context.active.probeGain = *std::ranges::find_if(kGains, [&](double gain) { return contrast(gain) >= enough; });
 	probeFramesLeft_ = kProbeFrames;
 	lastProbe_ = frame.info.start;
