@@ -52,7 +52,7 @@ private:
 		double reach = 0.0;
 	};
 
-	Chroma whiteAt(double mired) const;
+	Chroma whiteAt(double at) const;
 	std::vector<Sample> usableZones(std::span<const isp::Statistics::Zone> zones) const;
 	double searchCurve(const std::vector<Sample> &samples, sensor::Range<double> kelvin) const;
 	double likelihood(Chroma surface, Chroma white) const;

@@ -4,6 +4,7 @@
 #include "nodes.h"
 
 #include <algorithm>
+#include <ranges>
 #include <string.h>
 #include <sys/ioctl.h>
 
@@ -178,9 +179,9 @@ int Nodes::subscribeToFrameSync()
 	if (video_.ioctl(VIDIOC_SUBSCRIBE_EVENT, &subscription) == 0)
 		return video_.fd();
 
-	for (auto node = subdevices_.rbegin(); node != subdevices_.rend(); ++node) {
-		if ((*node)->ioctl(VIDIOC_SUBSCRIBE_EVENT, &subscription) == 0)
-			return (*node)->fd();
+	for (const auto &node : subdevices_ | std::views::reverse) {
+		if (node->ioctl(VIDIOC_SUBSCRIBE_EVENT, &subscription) == 0)
+			return node->fd();
 	}
 
 	return -1;
