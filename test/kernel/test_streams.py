@@ -10,7 +10,7 @@ import pytest
 import boards
 from harness import correlation, draw_scene, likeness, pixels
 
-FRAMES = 26
+FRAMES, STEP = 34, 20
 DIM, BRIGHT = 150, 600
 
 # The receivers that boards have: behind a CSI-2 bridge, as on a Raspberry Pi, and on the parallel bus, as on an A64.
@@ -60,9 +60,7 @@ def scene(tmp_path_factory):
 @pytest.mark.parametrize("case", CASES)
 def test_exposure_follows_a_step_in_the_light(guest, scene, case):
     name, mode, (width, height), bits, bench = CASES[case]
-    # The guest's processor keeps up with about one IMX322 frame in three.
-    step = 30 if name.startswith("imx322") else 14
-    light = {"scene": str(scene), "lux": DIM, "light": [{"frame": step, "lux": BRIGHT}]}
+    light = {"scene": str(scene), "lux": DIM, "light": [{"frame": STEP, "lux": BRIGHT}]}
     board = boards.make(name, {"modes": mode}, light, bench)
     outcome = guest.run(board, f"""
         export LIBCAMERA_LOG_LEVELS=Parcam:DEBUG
@@ -99,8 +97,8 @@ def test_exposure_follows_a_step_in_the_light(guest, scene, case):
     assert len(responses) > FRAMES // 2
     assert responses == pytest.approx([np.median(responses)] * len(responses), rel=0.15)
 
-    before = levels[max(sequence for sequence in levels if sequence < step)]
-    assert max(level for sequence, level in levels.items() if sequence >= step) > 2 * before
+    before = levels[max(sequence for sequence in levels if sequence < STEP)]
+    assert max(level for sequence, level in levels.items() if sequence >= STEP) > 2 * before
     assert levels[taken[-1].sequence] == pytest.approx(before, rel=0.15)
 
     # The IMX322's 720p is cut from the middle of its picture.
