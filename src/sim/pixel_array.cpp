@@ -96,7 +96,7 @@ void PixelArray::placeDefects()
 
 const Planes &PixelArray::prepare(Scene &scene) const
 {
-	return scene.planes(spec_.size, spec_.picture, spec_.resolution);
+	return scene.planes(spec_.size, spec_.picture);
 }
 
 double PixelArray::lensShare(double x, double y, size_t filter) const

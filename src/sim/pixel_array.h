@@ -26,8 +26,6 @@ struct ArraySpec {
 	/* The lens: its f-number, and the share of the light that reaches the picture's corners. */
 	double aperture = 1.0;
 	double cornerLight = 1.0;
-	/* The TV lines that it resolves, over the picture's rows. */
-	double resolution = 1.0;
 	/* Where its axis meets the picture, as shares of the width and the height. */
 	std::array<double, 2> lensCentre{ 0.5, 0.5 };
 	/* Of red, green and blue. An infrared filter cuts more red from oblique rays. */

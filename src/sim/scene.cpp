@@ -35,10 +35,9 @@ unsigned int reflect(long index, long length)
 }
 
 /* For each of count pixels, those of a source that has its middle at centre and step to a pixel. */
-std::vector<std::vector<Tap>> makeTaps(unsigned int count, double centre, unsigned int length, double step,
-				       double resolution)
+std::vector<std::vector<Tap>> makeTaps(unsigned int count, double centre, unsigned int length, double step)
 {
-	const double width = std::max(step / resolution, 1.0);
+	const double width = std::max(step, 1.0);
 	std::vector<std::vector<Tap>> all(count);
 
 	for (unsigned int i = 0; i < count; i++) {
@@ -59,12 +58,12 @@ std::vector<std::vector<Tap>> makeTaps(unsigned int count, double centre, unsign
 	return all;
 }
 
-Planes project(const image::Image &source, Size array, const Rect &picture, double resolution)
+Planes project(const image::Image &source, Size array, const Rect &picture)
 {
 	const double step = std::min(static_cast<double>(source.size.width) / picture.width,
 				     static_cast<double>(source.size.height) / picture.height);
-	const auto columns = makeTaps(array.width, picture.x + picture.width / 2.0, source.size.width, step, resolution);
-	const auto rows = makeTaps(array.height, picture.y + picture.height / 2.0, source.size.height, step, resolution);
+	const auto columns = makeTaps(array.width, picture.x + picture.width / 2.0, source.size.width, step);
+	const auto rows = makeTaps(array.height, picture.y + picture.height / 2.0, source.size.height, step);
 
 	std::array<float, 256> linear;
 	for (size_t i = 0; i < linear.size(); i++)
@@ -126,10 +125,10 @@ Scene::Scene(std::function<image::Image(Size)> source)
 {
 }
 
-const Planes &Scene::planes(Size array, const Rect &picture, double resolution)
+const Planes &Scene::planes(Size array, const Rect &picture)
 {
 	if (source_) {
-		planes_ = project(source_(picture.size()), array, picture, resolution);
+		planes_ = project(source_(picture.size()), array, picture);
 		source_ = nullptr;
 	}
 

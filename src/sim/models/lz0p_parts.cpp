@@ -127,7 +127,6 @@ const Part &lz0p3821()
 			.picture = { 13 + 8, 4 + 2, 352, 288 },
 			.aperture = 0.6,
 			.cornerLight = 0.6,
-			.resolution = 200.0 / 288,
 			.sensitivity = sensitivity(260.0, 2.8),
 			.hotPixels = 5,
 		}),
