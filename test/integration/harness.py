@@ -81,10 +81,16 @@ def likeness(path, scene, sensor_size=None):
     width, height = Image.open(path).size
     if sensor_size:
         scene = ImageOps.fit(scene, sensor_size)
-    small = (48, max(2, round(48 * height / width)))
+    # Cells of 16 pixels or more, in which the colour moire of a model's perfect lens averages out.
+    columns = max(10, min(48, width // 16))
+    small = (columns, max(2, round(columns * height / width)))
     got, expected = pixels(path, small), pixels(scene, small)
 
+    # What the camera's exposure has clipped has no colour to compare.
+    unclipped = got.max(axis=2) < 250
+    got, expected = got[unclipped], expected[unclipped]
+
     def planes(rgb):
-        return rgb.mean(axis=2), rgb[..., 0] - rgb[..., 1], rgb[..., 2] - rgb[..., 1]
+        return rgb.mean(axis=-1), rgb[..., 0] - rgb[..., 1], rgb[..., 2] - rgb[..., 1]
 
     return [correlation(a, b) if a.std() > 1e-6 else 0.0 for a, b in zip(planes(got), planes(expected))]
