@@ -5,6 +5,7 @@ sequencer_sources = files(
     'log.cpp',
     'rate_monitor.cpp',
     'sequencer.cpp',
+    'vitals.cpp',
 )
 
 sequencer_deps = [board_dep, libcamera_dep]

@@ -18,10 +18,6 @@ constexpr Duration kProcessingTime = 50ms;
 constexpr Duration kWorthWaiting = 500us;
 /* A wait shorter than this is not worth the invalid frame that breaking it off costs. */
 constexpr Duration kWorthBreakingOff = 250ms;
-/* Frames have stopped once they are later than their own period, and this. */
-constexpr Duration kGrace = 500ms;
-constexpr Duration kLateStart = 50ms;
-constexpr unsigned int kMaxSkipped = 32;
 /* How long simulated time waits for an application to queue as far ahead as the sensor's latency. */
 constexpr std::chrono::milliseconds kQueuePatience = 150ms;
 
@@ -31,7 +27,7 @@ Sequencer::Sequencer(const board::Camera &camera, const sensor::Mode &mode)
 	: camera_(camera), mode_(mode), receiver_(camera.hardware->receiver()),
 	  time_(*camera.hardware->wiring().time),
 	  driver_(camera.sensor->createDriver(camera.hardware->wiring())), mailbox_(receiver_),
-	  deframers_(capture::Receiver::kBufferCount, capture::Deframer(mode.raster))
+	  deframers_(capture::Receiver::kBufferCount, capture::Deframer(mode.raster)), vitals_(mode)
 {
 }
 
@@ -85,14 +81,10 @@ Status Sequencer::restart(std::chrono::milliseconds pause)
 	if (const Status status = shutDown(); !status)
 		LOG(Parcam, Debug) << camera_.id << ": " << status.error().message;
 
-	/* A sensor that has never sent a frame may just be slower than its board file says. */
-	restarted_ |= current_.has_value();
 	sequenceBase_ += current_ ? current_->sequence + 1 : 0;
 	underWay_.clear();
 	current_.reset();
-	lastValid_.reset();
 	nextToEnd_ = 0;
-	skipped_ = 0;
 
 	if (receiver_.onDemand())
 		time_.sleepFor(pause);
@@ -110,25 +102,23 @@ Result<std::optional<Capture>> Sequencer::next()
 
 		PARCAM_TRY(steer());
 
-		receiver_.expect(driver_->nextFrameStart());
+		const TimePoint due = driver_->nextFrameStart();
+		receiver_.expect(due);
 
-		/* Some receivers say nothing of a frame until it is over. */
-		const TimePoint due = driver_->nextFrameStart() + mode_.readoutDuration;
-		const TimePoint overdue = std::max(due, lastEvent_) + std::max<Duration>(due - lastEvent_, 0s) + kGrace;
+		const TimePoint overdue = vitals_.deadline(due);
 		const bool writePending = current_ && !written_;
 
 		const Result<capture::Event> event = receiver_.wait(writePending ? std::min(writeTime(), overdue) : overdue);
 		PARCAM_TRY(event);
 
 		if (const auto *start = std::get_if<FrameStart>(&*event)) {
-			PARCAM_TRY(frameStarted(*start));
+			PARCAM_TRY(frameStarted(*start, due));
 		} else if (const auto *end = std::get_if<capture::FrameEnd>(&*event)) {
 			Result<std::optional<Capture>> capture = frameEnded(*end);
 			if (!capture || *capture)
 				return capture;
 		} else if (time_.now() >= overdue) {
-			return error(ETIMEDOUT, "no frame for {:.1f} s; check the sensor's power, clock and sync lines",
-				     toSeconds(time_.now() - lastEvent_));
+			return vitals_.silence(time_.now());
 		}
 	}
 
@@ -216,8 +206,7 @@ Status Sequencer::steer()
 		streaming_ = true;
 		PARCAM_TRY(receiver_.rewind());
 		PARCAM_TRY(driver_->start(mode_, plan_.targets.front().settings));
-		lastEvent_ = time_.now();
-		firstFrameDue_ = driver_->nextFrameStart();
+		vitals_.streamStarted(time_.now());
 	}
 
 	if (!current_)
@@ -238,13 +227,10 @@ Status Sequencer::steer()
 	return {};
 }
 
-Status Sequencer::frameStarted(const FrameStart &start)
+Status Sequencer::frameStarted(const FrameStart &start, TimePoint due)
 {
-	lastEvent_ = time_.now();
-
-	/* A chip without a clock takes no writes, and a write-only one cannot say so. */
-	if (restarted_ && !current_ && !start.sequence && start.time - start.uncertainty > firstFrameDue_ + kLateStart)
-		return error(ETIMEDOUT, "the sensor was not running when it was programmed; check its clock");
+	vitals_.heard(time_.now());
+	PARCAM_TRY(vitals_.frameStarted(start, due));
 
 	/* The measured time of a start that was predicted. */
 	if (!underWay_.empty() && underWay_.back().sequence == start.sequence) {
@@ -268,7 +254,7 @@ Status Sequencer::frameStarted(const FrameStart &start)
 
 Result<std::optional<Capture>> Sequencer::frameEnded(const capture::FrameEnd &end)
 {
-	lastEvent_ = time_.now();
+	vitals_.heard(time_.now());
 	nextToEnd_ = end.sequence + 1;
 
 	Result<std::optional<Capture>> capture = examine(end);
@@ -278,7 +264,7 @@ Result<std::optional<Capture>> Sequencer::frameEnded(const capture::FrameEnd &en
 		lastServed_ = (*capture)->request;
 		plan_.targets.erase(plan_.targets.begin());
 		heldBuffers_++;
-		skipped_ = 0;
+		vitals_.served();
 	} else if (end.buffer) {
 		receiver_.release(end.buffer->index);
 	}
@@ -291,6 +277,7 @@ Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
 	Result<capture::Frame> frame = error(EIO, "the receiver loses every frame; check its clock edge and sync polarity");
 	if (end.buffer)
 		frame = deframers_[end.buffer->index].deframe(*end.buffer);
+	PARCAM_TRY(vitals_.frameEnded(end.sequence, end.buffer && (!frame || frame->damagedRows)));
 
 	const Result<std::optional<sensor::FrameState>> state =
 		driver_->frameEnded(end.sequence, frame ? frame->header : std::span<const uint8_t>());
@@ -300,7 +287,7 @@ Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
 	std::optional<ipa::FrameInfo> info;
 	if (*state && start != underWay_.end()) {
 		info = { sequenceBase_ + end.sequence, start->time, (*state)->actual, frame ? frame->opticalBlack : std::nullopt };
-		PARCAM_TRY(checkBlack(*info));
+		PARCAM_TRY(vitals_.checkBlack(*info));
 		if (const std::optional<std::string> warning = rateMonitor_.check(*info, *mode_.laws))
 			LOG(Parcam, Warning) << camera_.id << ": " << *warning << ". " << camera_.sensor->properties().rateHint;
 	}
@@ -326,26 +313,10 @@ Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
 	return std::nullopt;
 }
 
-/* A write-only chip that resets keeps streaming. All that tells is that its black offset is gone. */
-Status Sequencer::checkBlack(const ipa::FrameInfo &info)
-{
-	if (!info.opticalBlack)
-		return {};
-
-	const std::optional<ipa::FrameInfo> last = std::exchange(lastValid_, info);
-	const double plainlyAboveZero = mode_.format.maxValue() / 64.0;
-	if (last && last->opticalBlack > plainlyAboveZero && *info.opticalBlack < 0.5)
-		return error(EIO, "the black level fell to zero, so the sensor has lost its settings; check its supply");
-	return {};
-}
-
 Status Sequencer::skip(std::string_view reason)
 {
 	LOG(Parcam, Debug) << camera_.id << ": skipping frame " << nextToEnd_ - 1 << " (if it lasts: " << reason << ")";
-
-	if (++skipped_ < kMaxSkipped)
-		return {};
-	return error(EIO, "no usable frame among the last {}: {}", kMaxSkipped, reason);
+	return vitals_.skipped(reason);
 }
 
 } /* namespace parcam::pipeline */

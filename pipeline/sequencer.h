@@ -15,6 +15,7 @@
 #include "ipa/plan.h"
 #include "pipeline/mailbox.h"
 #include "pipeline/rate_monitor.h"
+#include "pipeline/vitals.h"
 
 namespace parcam::pipeline {
 
@@ -75,10 +76,9 @@ private:
 	TimePoint writeTime() const;
 	Status steer();
 
-	Status frameStarted(const FrameStart &start);
+	Status frameStarted(const FrameStart &start, TimePoint due);
 	Result<std::optional<Capture>> frameEnded(const capture::FrameEnd &end);
 	Result<std::optional<Capture>> examine(const capture::FrameEnd &end);
-	Status checkBlack(const ipa::FrameInfo &info);
 	Status skip(std::string_view reason);
 
 	const board::Camera &camera_;
@@ -89,6 +89,7 @@ private:
 	Mailbox mailbox_;
 	std::vector<capture::Deframer> deframers_;
 	RateMonitor rateMonitor_;
+	Vitals vitals_;
 
 	bool borrows_ = false;
 	bool powered_ = false;
@@ -112,12 +113,6 @@ private:
 
 	/* The frames before the last restart. */
 	uint32_t sequenceBase_ = 0;
-	bool restarted_ = false;
-	TimePoint firstFrameDue_{};
-
-	TimePoint lastEvent_{};
-	std::optional<ipa::FrameInfo> lastValid_;
-	unsigned int skipped_ = 0;
 };
 
 } /* namespace parcam::pipeline */

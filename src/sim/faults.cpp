@@ -12,7 +12,7 @@ namespace {
 /* In the order of their values. */
 constexpr std::array<std::string_view, static_cast<size_t>(Fault::Count)> kNames{
 	"nack", "bus_error", "late_write", "lost_frame", "short_frame",
-	"corrupt_frame", "stalled_clock", "sensor_reset", "disappear"
+	"corrupt_frame", "stray_bits", "stalled_clock", "sensor_reset", "disappear"
 };
 
 constexpr std::array kLasting{ Fault::StalledClock, Fault::Disappear };

@@ -17,6 +17,7 @@ enum class Fault : uint8_t {
 	LostFrame,
 	ShortFrame,
 	CorruptFrame,
+	StrayBits,
 	StalledClock,
 	SensorReset,
 	Disappear,

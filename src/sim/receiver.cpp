@@ -21,6 +21,14 @@ constexpr Duration kMinLateness = 40ms;
 
 constexpr size_t kMaxSamples = size_t{ 64 } << 20;
 
+/* As from data lines that float. They spare the ends of a line, where any sync codes are. */
+template<typename Sample>
+void setStrayBits(std::span<Sample> line, uint16_t mask)
+{
+	for (Sample &sample : line.subspan(line.size() / 3, line.size() / 3))
+		sample |= static_cast<Sample>(~mask);
+}
+
 } /* namespace */
 
 Receiver::Receiver(Timeline &timeline, PixelArray &array, Trace &trace, Faults &faults, const Options &options)
@@ -113,7 +121,7 @@ void Receiver::startFrame(std::shared_ptr<const Frame> frame)
 
 void Receiver::damage(Capture &capture)
 {
-	for (Fault kind : { Fault::LostFrame, Fault::ShortFrame, Fault::CorruptFrame }) {
+	for (Fault kind : { Fault::LostFrame, Fault::ShortFrame, Fault::CorruptFrame, Fault::StrayBits }) {
 		if (faults_.take(kind)) {
 			/* Always within the picture. */
 			capture.fault = kind;
@@ -291,6 +299,8 @@ size_t Receiver::draw(const Capture &capture, Sample *raster)
 		std::ranges::transform(samples_, raster + count, [shift, mask](uint16_t sample) {
 			return static_cast<Sample>((sample >> (shift & 15)) & mask);
 		});
+		if (capture.fault == Fault::StrayBits)
+			setStrayBits(std::span(raster + count, samples_.size()), mask);
 		count += samples_.size();
 	}
 

@@ -1,61 +1,17 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Faults in the sensor, the bus, the IPA and the application; and a soak */
+/* Faults in the sensor, the bus, the IPA and the application */
 
 #include <fstream>
-#include <malloc.h>
-#include <random>
 #include <signal.h>
 #include <thread>
 
-#include "rig.h"
+#include "inspector.h"
 
 namespace parcam::test {
 namespace {
 
 using namespace std::chrono_literals;
 using testing::HasSubstr;
-
-/* An ideal chip before a flat wall, so that every sample of a good frame can be foretold. */
-std::string wall(const std::string &faults)
-{
-	return fmt::format("scene: flat, ideal: true, faults: [{}]", faults);
-}
-
-/* Holds each good frame's rows against its metadata, by the response of the first. */
-class Inspector
-{
-public:
-	void inspect(const Shot &shot)
-	{
-		if (!shot.good)
-			return;
-
-		const Picture &raw = shot.pictures[0];
-		const unsigned int depth = raw.bitDepth();
-		const double black = shot.get(controls::SensorBlackLevels)[0] >> (16 - depth);
-
-		for (unsigned int y = 0; y < raw.config.size.height; y += 2) {
-			const unsigned int x = y * 7 % raw.config.size.width & ~1U;
-			const double level = (raw.sample(x, y) + raw.sample(x + 1, y) + raw.sample(x, y + 1) + raw.sample(x + 1, y + 1)) / 4.0 - black;
-			if (!response_)
-				response_ = level / shot.exposure();
-
-			const double expected = *response_ * shot.exposure();
-			ASSERT_NEAR(level, expected, 0.04 * expected + 1.5) << "frame " << shot.sequence << ", row " << y;
-		}
-	}
-
-private:
-	std::optional<double> response_;
-};
-
-/* Exposures that neither clip nor drown on any of the sensors. */
-Script randomExposures(std::mt19937 &random)
-{
-	return [&random](unsigned int, ControlList &list) {
-		list = manual(std::uniform_int_distribution(4000, 9000)(random), std::uniform_real_distribution(1.0F, 2.0F)(random));
-	};
-}
 
 /* A camera of each family, and one on each further bus. */
 const std::vector<std::pair<std::string, std::string>> kSetups{
@@ -67,6 +23,25 @@ const std::vector<std::pair<std::string, std::string>> kSetups{
 	{ "vvl1070", "gpio" },
 };
 
+/* Returns the log. */
+std::string expectToSurvive(const std::string &sensor, const std::string &bus, const std::string &fault)
+{
+	SCOPED_TRACE(fmt::format("{} on {}: {}", sensor, bus, fault));
+	Rig rig(sensor, wall(fault), fmt::format("control: {{ bus: {} }}, {}", bus, quick(sensor)));
+	rig->configure({ StreamRole::Raw });
+
+	std::mt19937 random(1);
+	Inspector inspector;
+	const std::vector<Shot> shots = rig->capture(20, randomExposures(random));
+	for (size_t i = 0; i < shots.size(); i++) {
+		inspector.inspect(shots[i]);
+		EXPECT_TRUE(!i || (shots[i].sequence > shots[i - 1].sequence && secondsBetween(shots[i - 1], shots[i]) > 0));
+	}
+
+	EXPECT_THAT(rig.log(), testing::Not(HasSubstr("ERROR")));
+	return rig.log();
+}
+
 class Fault : public testing::TestWithParam<std::string>
 {
 };
@@ -76,20 +51,13 @@ TEST_P(Fault, TheStreamResumesAndNoDamagedFrameIsDelivered)
 	const bool lasts = GetParam() == "stalled_clock" || GetParam() == "disappear";
 
 	for (const auto &[sensor, bus] : kSetups) {
-		SCOPED_TRACE(sensor + " on " + bus);
-		Rig rig(sensor, wall(fmt::format("{{ kind: {}, frame: 8, {} }}", GetParam(), lasts ? "seconds: 1.5" : "")),
-			fmt::format("control: {{ bus: {} }}, {}", bus, quick(sensor)));
-		rig->configure({ StreamRole::Raw });
+		const std::string fault = fmt::format("{{ kind: {}, frame: 8, {} }}", GetParam(), lasts ? "seconds: 1.5" : "");
+		const std::string log = expectToSurvive(sensor, bus, fault);
 
-		std::mt19937 random(1);
-		Inspector inspector;
-		const std::vector<Shot> shots = rig->capture(20, randomExposures(random));
-		for (size_t i = 0; i < shots.size(); i++) {
-			inspector.inspect(shots[i]);
-			EXPECT_TRUE(!i || (shots[i].sequence > shots[i - 1].sequence && secondsBetween(shots[i - 1], shots[i]) > 0));
+		/* The receiver's faults cost a frame, and no more. */
+		if (GetParam().ends_with("_frame")) {
+			EXPECT_THAT(log, testing::Not(HasSubstr("Resetting"))) << sensor;
 		}
-
-		EXPECT_THAT(rig.log(), testing::Not(HasSubstr("ERROR")));
 	}
 }
 
@@ -97,6 +65,34 @@ INSTANTIATE_TEST_SUITE_P(Kinds, Fault,
 			 testing::Values("nack", "bus_error", "late_write", "lost_frame", "short_frame", "corrupt_frame",
 					 "stalled_clock", "sensor_reset", "disappear"),
 			 sensorName);
+
+TEST(Faults, AStallTooShortForATimeoutSpoilsNoDeliveredFrame)
+{
+	for (const auto &[sensor, bus] : kSetups) {
+		for (double seconds : { 0.002, 0.03, 0.25 })
+			expectToSurvive(sensor, bus, fmt::format("{{ kind: stalled_clock, frame: 8, seconds: {} }}", seconds));
+	}
+}
+
+TEST(Faults, SamplesAboveTheDepthAreClamped)
+{
+	for (const auto &[sensor, mode, max] : { std::tuple("imx322", "720p30-12", 4095U), std::tuple("adcs2121", "320x240-10", 1023U) }) {
+		Rig rig(sensor, wall("{ kind: stray_bits, frame: 3, count: 100 }"), fmt::format("options: {{ modes: {} }}", mode));
+		const auto config = rig->generate({ StreamRole::Raw, StreamRole::StillCapture });
+		config->at(1).pixelFormat = formats::BGR888;
+		rig->configure(*config);
+
+		const Shot shot = rig->capture(6, {}, manual(4000, 1.0F)).back();
+		const Picture &raw = shot.pictures[0];
+		EXPECT_EQ(raw.sample(raw.config.size.width / 2, 100), max) << sensor;
+		EXPECT_LT(raw.sample(raw.config.size.width / 8, 100), max / 4) << sensor;
+
+		for (unsigned int channel = 0; channel < 3; channel++) {
+			EXPECT_GT(shot.pictures[1].colour(channel, 0.5, 0.5), 250) << sensor;
+			EXPECT_LT(shot.pictures[1].colour(channel, 0.125, 0.5), 150) << sensor;
+		}
+	}
+}
 
 TEST(Faults, WhenFramesStopRequestsFailAndARestartWorks)
 {
@@ -227,111 +223,6 @@ TEST(Faults, TheSensorEndsInStandby)
 		EXPECT_NE(trace.find(standby, trace.rfind(run)), std::string::npos) << sensor;
 	}
 }
-
-/* utils/dev soak raises these. */
-unsigned int setting(const char *name, unsigned int fallback)
-{
-	const char *text = getenv(name);
-	return text ? strtoul(text, nullptr, 10) : fallback;
-}
-
-struct Usage {
-	size_t heapBytes = mallinfo2().uordblks + mallinfo2().hblkhd;
-	ptrdiff_t descriptors = std::distance(std::filesystem::directory_iterator("/proc/self/fd"), {});
-};
-
-void expectFlat(const Usage &warm)
-{
-	const Usage now;
-	EXPECT_EQ(now.descriptors, warm.descriptors);
-	EXPECT_LT(now.heapBytes, warm.heapBytes + (512 << 10));
-}
-
-class Soak : public testing::TestWithParam<std::string>
-{
-protected:
-	void SetUp() override { std::cout << "PARCAM_SOAK_SEED=" << seed_ << std::endl; }
-
-	/* Without a trace, which would grow with the run. */
-	std::vector<std::string> board(const std::string &simulate) const
-	{
-		return { fmt::format("- {{ id: a, sensor: {}, simulate: {{ seed: {}, {} }}, {} }}", GetParam(), seed_, simulate, quick(GetParam())) };
-	}
-
-	const unsigned int seed_ = setting("PARCAM_SOAK_SEED", 1);
-	std::mt19937 random_{ seed_ };
-};
-
-TEST_P(Soak, RandomFaultsAndControls)
-{
-	constexpr unsigned int kBatch = 50;
-	const unsigned int frames = setting("PARCAM_SOAK_FRAMES", 1800) / kSensors.size();
-
-	std::string faults = "{ kind: stalled_clock, rate: 0.002, seconds: 0.7 }, { kind: disappear, rate: 0.002, seconds: 0.3 }";
-	for (const char *kind : { "nack", "bus_error", "late_write", "lost_frame", "short_frame", "corrupt_frame", "sensor_reset" })
-		faults += fmt::format(", {{ kind: {}, rate: 0.005 }}", kind);
-
-	Rig rig(board("pace: free, " + wall(faults)));
-	const auto config = rig->generate({ StreamRole::Raw, StreamRole::VideoRecording });
-	config->at(1).size = { 64, 48 };
-	rig->configure(*config);
-	ASSERT_EQ(rig->start(), 0);
-
-	const Script script = [&](unsigned int request, ControlList &list) {
-		if (!request || random_() % 2)
-			randomExposures(random_)(request, list);
-		if (request && random_() % 16 == 0)
-			list.set(controls::AeEnable, true);
-		list.set(controls::Brightness, std::uniform_real_distribution(-2.0F, 2.0F)(random_));
-		const auto side = [&] { return static_cast<int>(random_() % 900); };
-		list.set(controls::ScalerCrop, libcamera::Rectangle(side() - 100, side() - 100, side(), side()));
-	};
-
-	Inspector inspector;
-	std::optional<Usage> warm;
-	for (unsigned int done = 0; done < frames && !HasFailure(); done += kBatch) {
-		for (const Shot &shot : rig->stream(kBatch, script)) {
-			ASSERT_TRUE(shot.good) << "after " << done;
-			inspector.inspect(shot);
-		}
-		if (!warm)
-			warm.emplace();
-	}
-
-	expectFlat(warm.value());
-	EXPECT_TRUE(rig->stop().empty());
-}
-
-TEST_P(Soak, StartsAndStopsAtRandomMoments)
-{
-	const unsigned int starts = (setting("PARCAM_SOAK_STARTS", 90) + kSensors.size() - 1) / kSensors.size();
-
-	Rig rig(board("pace: realtime, " + wall("")));
-	Inspector inspector;
-	std::optional<Usage> warm;
-
-	for (unsigned int i = 0; i < starts && !HasFailure(); i++) {
-		if (!i || random_() % 4 == 0)
-			rig->configure({ StreamRole::Raw });
-		ASSERT_EQ(rig->start(manual(6000, 1.0F)), 0);
-
-		const unsigned int requests = i ? random_() % 5 : 4;
-		for (unsigned int request = 0; request < requests; request++)
-			rig->queue();
-		std::this_thread::sleep_for(random_() % 2 ? 1us * (random_() % 2000) : 1ms * (random_() % 200));
-
-		const std::vector<Shot> shots = rig->stop();
-		ASSERT_EQ(shots.size(), requests);
-		for (const Shot &shot : shots)
-			inspector.inspect(shot);
-		if (!warm)
-			warm.emplace();
-	}
-
-	expectFlat(warm.value());
-}
-
-INSTANTIATE_TEST_SUITE_P(Sensors, Soak, testing::ValuesIn(kSensors), sensorName);
 
 } /* namespace */
 } /* namespace parcam::test */

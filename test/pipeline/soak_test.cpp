@@ -1,0 +1,121 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Long runs with random faults, controls, starts and stops */
+
+#include <malloc.h>
+#include <thread>
+
+#include "inspector.h"
+
+namespace parcam::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+/* utils/dev soak raises these. */
+unsigned int setting(const char *name, unsigned int fallback)
+{
+	const char *text = getenv(name);
+	return text ? strtoul(text, nullptr, 10) : fallback;
+}
+
+struct Usage {
+	size_t heapBytes = mallinfo2().uordblks + mallinfo2().hblkhd;
+	ptrdiff_t descriptors = std::distance(std::filesystem::directory_iterator("/proc/self/fd"), {});
+};
+
+void expectFlat(const Usage &warm)
+{
+	const Usage now;
+	EXPECT_EQ(now.descriptors, warm.descriptors);
+	EXPECT_LT(now.heapBytes, warm.heapBytes + (512 << 10));
+}
+
+class Soak : public testing::TestWithParam<std::string>
+{
+protected:
+	void SetUp() override { std::cout << "PARCAM_SOAK_SEED=" << seed_ << std::endl; }
+
+	/* Without a trace, which would grow with the run. */
+	std::vector<std::string> board(const std::string &simulate) const
+	{
+		return { fmt::format("- {{ id: a, sensor: {}, simulate: {{ seed: {}, {} }}, {} }}", GetParam(), seed_, simulate, quick(GetParam())) };
+	}
+
+	const unsigned int seed_ = setting("PARCAM_SOAK_SEED", 1);
+	std::mt19937 random_{ seed_ };
+};
+
+TEST_P(Soak, RandomFaultsAndControls)
+{
+	constexpr unsigned int kBatch = 50;
+	const unsigned int frames = setting("PARCAM_SOAK_FRAMES", 1800) / kSensors.size();
+
+	std::string faults = "{ kind: stalled_clock, rate: 0.002, seconds: 0.7 }, { kind: disappear, rate: 0.002, seconds: 0.3 }";
+	faults += ", { kind: stalled_clock, rate: 0.002, seconds: 0.06 }";
+	for (const char *kind : { "nack", "bus_error", "late_write", "lost_frame", "short_frame", "corrupt_frame", "sensor_reset" })
+		faults += fmt::format(", {{ kind: {}, rate: 0.005 }}", kind);
+
+	Rig rig(board("pace: free, " + wall(faults)));
+	const auto config = rig->generate({ StreamRole::Raw, StreamRole::VideoRecording });
+	config->at(1).size = { 64, 48 };
+	rig->configure(*config);
+	ASSERT_EQ(rig->start(), 0);
+
+	const Script script = [&](unsigned int request, ControlList &list) {
+		if (!request || random_() % 2)
+			randomExposures(random_)(request, list);
+		if (request && random_() % 16 == 0)
+			list.set(controls::AeEnable, true);
+		list.set(controls::Brightness, std::uniform_real_distribution(-2.0F, 2.0F)(random_));
+		const auto side = [&] { return static_cast<int>(random_() % 900); };
+		list.set(controls::ScalerCrop, libcamera::Rectangle(side() - 100, side() - 100, side(), side()));
+	};
+
+	Inspector inspector;
+	std::optional<Usage> warm;
+	for (unsigned int done = 0; done < frames && !HasFailure(); done += kBatch) {
+		for (const Shot &shot : rig->stream(kBatch, script)) {
+			ASSERT_TRUE(shot.good) << "after " << done;
+			inspector.inspect(shot);
+		}
+		if (!warm)
+			warm.emplace();
+	}
+
+	expectFlat(warm.value());
+	EXPECT_TRUE(rig->stop().empty());
+}
+
+TEST_P(Soak, StartsAndStopsAtRandomMoments)
+{
+	const unsigned int starts = (setting("PARCAM_SOAK_STARTS", 90) + kSensors.size() - 1) / kSensors.size();
+
+	Rig rig(board("pace: realtime, " + wall("")));
+	Inspector inspector;
+	std::optional<Usage> warm;
+
+	for (unsigned int i = 0; i < starts && !HasFailure(); i++) {
+		if (!i || random_() % 4 == 0)
+			rig->configure({ StreamRole::Raw });
+		ASSERT_EQ(rig->start(manual(6000, 1.0F)), 0);
+
+		const unsigned int requests = i ? random_() % 5 : 4;
+		for (unsigned int request = 0; request < requests; request++)
+			rig->queue();
+		std::this_thread::sleep_for(random_() % 2 ? 1us * (random_() % 2000) : 1ms * (random_() % 200));
+
+		const std::vector<Shot> shots = rig->stop();
+		ASSERT_EQ(shots.size(), requests);
+		for (const Shot &shot : shots)
+			inspector.inspect(shot);
+		if (!warm)
+			warm.emplace();
+	}
+
+	expectFlat(warm.value());
+}
+
+INSTANTIATE_TEST_SUITE_P(Sensors, Soak, testing::ValuesIn(kSensors), sensorName);
+
+} /* namespace */
+} /* namespace parcam::test */
