@@ -62,7 +62,7 @@ Result<Frame> Deframer::deframe(const RasterBuffer &buffer)
 {
 	const size_t needed = bytesNeeded(raster_, sampleBytes_, buffer.stride);
 	if (buffer.stride < raster_.size.width * sampleBytes_ || buffer.data.size() < needed)
-		return error(EBADMSG, "a short frame of {} bytes instead of {}; check the sync and clock lines",
+		return error(EBADMSG, "a short frame of at most {} bytes instead of {}; check the sync and clock lines",
 			     buffer.data.size(), needed);
 
 	Frame frame;

@@ -14,6 +14,10 @@ SMBUS = {"bus": "i2c", "device": "/dev/i2c-11"}
 SPI = {"bus": "spi", "device": "/dev/spidev0.0"}
 DAC = {"device": "/sys/bus/iio/devices/iio:device0", "channel": 0}
 
+# The receivers that boards have: behind a CSI-2 bridge, as on a Raspberry Pi, and on the parallel bus, as on an A64.
+CSI2 = {"packed": True, "align": 32, "mono": False}
+PARALLEL = {"bridge": False, "frame_sync": False}
+
 IMX322 = {"sensor": "imx322", "clock_mhz": 37.125, "data_lines": 12}
 
 # The board file's control and options, and the keys of bench-chip.

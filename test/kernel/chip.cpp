@@ -208,7 +208,8 @@ void Bench::store(const capture::RasterBuffer &raster, const uint32_t *pages)
 	constexpr uint8_t kPadding = UINT8_MAX;
 	std::vector<uint8_t> frame(size_t{ format_.stride } * format_.height, kPadding);
 
-	for (size_t row = 0; row * raster.stride < raster.data.size(); row++) {
+	size_t row = 0;
+	for (; row * raster.stride < raster.data.size(); row++) {
 		const std::span<const uint8_t> rest = raster.data.subspan(row * raster.stride);
 		const std::span<const uint8_t> from = rest.first(std::min(rest.size(), raster.stride));
 		const std::span<uint8_t> to = std::span(frame).subspan(row * format_.stride, format_.stride);
@@ -218,6 +219,9 @@ void Bench::store(const capture::RasterBuffer &raster, const uint32_t *pages)
 		else
 			std::ranges::copy(from, to.begin());
 	}
+
+	/* Like most receivers, this one leaves the rest of a short frame's buffer as it was, and says nothing. */
+	frame.resize(row * format_.stride);
 
 	for (size_t offset = 0; offset < frame.size(); offset += BENCH_PAGE_SIZE)
 		memcpy(&memory_[size_t{ *pages++ } * BENCH_PAGE_SIZE], &frame[offset],

@@ -60,7 +60,9 @@ class Outcome:
     status: int
     output: str
     dmesg: str
+    # Numbers begin again with each stream, so frames has the last of each, and history all.
     frames: dict = field(default_factory=dict)
+    history: list = field(default_factory=list)
     violations: list = field(default_factory=list)
 
     def checked(self):
@@ -82,6 +84,10 @@ class Outcome:
             else:
                 start = self.frames[int(sequence)].start_ns
                 self.frames[int(sequence)] = Truth(start, values[0] == "1", *map(float, values[1:]))
+                self.history.append(self.frames[int(sequence)])
+
+    def frame_at(self, start_ns):
+        return min(self.history, key=lambda truth: abs(truth.start_ns - start_ns))
 
 
 def files_to_copy(build):

@@ -2,20 +2,17 @@
 """cam streams from the chip models through real device nodes."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 import pytest
 
 import boards
+from boards import CSI2, PARALLEL
 from harness import correlation, draw_scene, likeness, pixels
+from metadata import assert_true, shots
 
 FRAMES, STEP = 34, 20
 DIM, BRIGHT = 150, 600
-
-# The receivers that boards have: behind a CSI-2 bridge, as on a Raspberry Pi, and on the parallel bus, as on an A64.
-CSI2 = {"packed": True, "align": 32, "mono": False}
-PARALLEL = {"bridge": False, "frame_sync": False}
 
 CASES = {
     "imx322-i2c-packed-12": ("imx322", "720p30-12", (1280, 720), 12, {**CSI2, "mplane": True}),
@@ -28,22 +25,6 @@ CASES = {
     "vvl1070-dac-as-bayer": ("vvl1070", "160x160-div2", (160, 160), 8, {"mono": False, "align": 64}),
     "vvl1070-no-events": ("vvl1070", "160x160-div2", (160, 160), 8, PARALLEL),
 }
-
-
-@dataclass
-class Shot:
-    sequence: int
-    start_ns: int
-    exposure_us: float
-    gain: float
-
-
-def shots(output):
-    """From cam's --metadata."""
-    for sequence, text in re.findall(r"seq: (\d+).*\n((?:\t.*\n)+)", output):
-        values = dict(re.findall(r"(\w+) = (.*)", text))
-        yield Shot(int(sequence), int(values["SensorTimestamp"]), float(values["ExposureTime"]),
-                   float(values["AnalogueGain"]))
 
 
 def blocks(picture):
@@ -78,10 +59,7 @@ def test_exposure_follows_a_step_in_the_light(guest, scene, case):
     levels, responses = {}, []
     for shot in taken:
         truth = outcome.frames[shot.sequence]
-        assert truth.valid, shot
-        assert shot.exposure_us == pytest.approx(truth.exposure_us, rel=0.005, abs=1), shot
-        assert shot.gain == pytest.approx(truth.gain, rel=0.01), shot
-        assert shot.start_ns == pytest.approx(truth.start_ns, abs=300e3), shot
+        assert_true(shot, truth)
 
         (file,) = outcome.folder.glob(f"raw-*-{shot.sequence:06}.bin")
         raw = np.fromfile(file, np.uint16 if bits > 8 else np.uint8).reshape(height, width)

@@ -29,7 +29,7 @@ struct Loan {
 	uint32_t request = 0;
 	/* Negative if the request has none to lend. */
 	int dmaBuf = -1;
-	std::span<const uint8_t> memory;
+	std::span<uint8_t> memory;
 	size_t stride = 0;
 };
 

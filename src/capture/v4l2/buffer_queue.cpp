@@ -50,9 +50,9 @@ struct Descriptor : v4l2_buffer {
 	v4l2_plane plane = {};
 };
 
-void syncForReading(int dmabuf, uint64_t phase)
+void syncCaches(int dmabuf, uint64_t flags)
 {
-	dma_buf_sync sync{ phase | DMA_BUF_SYNC_READ };
+	dma_buf_sync sync{ flags };
 	while (ioctl(dmabuf, DMA_BUF_IOCTL_SYNC, &sync) < 0 && errno == EINTR) {
 	}
 }
@@ -60,7 +60,7 @@ void syncForReading(int dmabuf, uint64_t phase)
 } /* namespace */
 
 BufferQueue::BufferQueue(VideoDevice &video, const Raster &raster, const Storage &storage)
-	: video_(video), unpacker_(raster, storage),
+	: video_(video), unpacker_(raster, storage), endMark_(raster, storage),
 	  type_(video.caps().isMultiplanar() ? V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE : V4L2_BUF_TYPE_VIDEO_CAPTURE),
 	  stride_(storage.stride)
 {
@@ -104,7 +104,7 @@ Status BufferQueue::allocate(bool borrows)
 	}
 
 	for (std::unique_ptr<libcamera::FrameBuffer> &buffer : buffers) {
-		libcamera::MappedFrameBuffer mapping(buffer.get(), libcamera::MappedFrameBuffer::MapFlag::Read);
+		libcamera::MappedFrameBuffer mapping(buffer.get(), libcamera::MappedFrameBuffer::MapFlag::ReadWrite);
 		if (!mapping.isValid())
 			return failure("map a buffer", mapping.error());
 		slots_.push_back({ std::move(buffer), std::move(mapping), unpacker_ });
@@ -176,8 +176,12 @@ Status BufferQueue::queueOwn(Slot &slot)
 	return queue(slot, slot.buffer->planes()[0].fd.get(), { memory.data(), memory.size() });
 }
 
-Status BufferQueue::queue(Slot &slot, int dmaBuf, std::span<const uint8_t> memory)
+Status BufferQueue::queue(Slot &slot, int dmaBuf, std::span<uint8_t> memory)
 {
+	syncCaches(dmaBuf, DMA_BUF_SYNC_START | DMA_BUF_SYNC_WRITE);
+	endMark_.put(memory);
+	syncCaches(dmaBuf, DMA_BUF_SYNC_END | DMA_BUF_SYNC_WRITE);
+
 	Descriptor descriptor(type_, memoryType_);
 	descriptor.index = &slot - slots_.data();
 	if (memoryType_ == V4L2_MEMORY_DMABUF)
@@ -216,8 +220,10 @@ Result<std::optional<EventQueue::Filled>> BufferQueue::dequeue()
 	}
 
 	slot.state = State::Held;
-	syncForReading(slot.dmaBuf, DMA_BUF_SYNC_START);
-	frame.buffer = slot.unpacker.unpack(descriptor.index, descriptor.payload(slot.memory));
+	syncCaches(slot.dmaBuf, DMA_BUF_SYNC_START | DMA_BUF_SYNC_READ);
+
+	const std::span<const uint8_t> written = endMark_.remains(slot.memory) ? slot.memory.first(endMark_.offset()) : slot.memory;
+	frame.buffer = slot.unpacker.unpack(descriptor.index, descriptor.payload(written));
 	return frame;
 }
 
@@ -226,7 +232,7 @@ void BufferQueue::release(unsigned int index)
 	if (index >= slots_.size() || slots_[index].state != State::Held)
 		return;
 
-	syncForReading(slots_[index].dmaBuf, DMA_BUF_SYNC_END);
+	syncCaches(slots_[index].dmaBuf, DMA_BUF_SYNC_END | DMA_BUF_SYNC_READ);
 	slots_[index].state = State::Free;
 }
 

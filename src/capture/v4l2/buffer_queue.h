@@ -10,6 +10,7 @@
 
 #include "parcam/capture/event_queue.h"
 
+#include "end_mark.h"
 #include "nodes.h"
 
 namespace parcam::capture::v4l2 {
@@ -53,12 +54,13 @@ private:
 	Status allocate(bool borrows);
 	const Loan *loanFor(size_t place) const;
 	Slot *freeSlot(int dmaBuf);
-	Status queue(Slot &slot, int dmaBuf, std::span<const uint8_t> memory);
+	Status queue(Slot &slot, int dmaBuf, std::span<uint8_t> memory);
 	Status queueOwn(Slot &slot);
 	Error failure(std::string_view action, int result) const;
 
 	VideoDevice &video_;
 	Unpacker unpacker_;
+	EndMark endMark_;
 	v4l2_buf_type type_;
 	v4l2_memory memoryType_ = V4L2_MEMORY_MMAP;
 	size_t stride_;
