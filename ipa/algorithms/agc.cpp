@@ -37,6 +37,13 @@ double product(const Laws &laws, const Settings &settings)
 	return toSeconds(laws.exposure(settings.shutter)) * laws.gain(settings.gain);
 }
 
+std::optional<Duration> flickerPeriod(const Context &context, const ExposureControls &exposure)
+{
+	if (exposure.flickerMode == controls::FlickerOff)
+		return std::nullopt;
+	return exposure.flickerMode == controls::FlickerAuto ? context.active.flickerPeriod : exposure.flickerPeriod;
+}
+
 Range<FrameCode> toFrameLimits(const Laws &laws, libcamera::Span<const int64_t, 2> limits)
 {
 	if (!limits[0] && !limits[1])
@@ -131,10 +138,7 @@ void Agc::takeManualControls(Context &context, const ControlList &list) const
 {
 	const Laws &laws = context.configuration.laws();
 	ExposureControls &exposure = context.active.controls.exposure;
-	/* With the part of the exposure that digital gain has been supplying. */
-	const Settings current = sensorExposure_ * (1.0 + 2.0 * headroom_) < exposure_
-					 ? split_.split(exposure_, laws, exposure, std::nullopt).settings
-					 : target(context, exposure).settings;
+	const ExposureControls before = exposure;
 
 	int32_t timeMode = exposure.shutter ? controls::ExposureTimeModeManual : controls::ExposureTimeModeAuto;
 	takeControl(context, list, controls::ExposureTimeMode, timeMode);
@@ -143,28 +147,34 @@ void Agc::takeManualControls(Context &context, const ControlList &list) const
 	else if (const std::optional<int32_t> time = list.get(controls::ExposureTime))
 		exposure.shutter = laws.shutterCode(std::max(*time, 1) * 1us, Rounding::Nearest);
 	else if (!exposure.shutter)
-		exposure.shutter = current.shutter;
+		exposure.shutter = chosen(context, before).shutter;
 
 	int32_t gainMode = exposure.gain ? controls::AnalogueGainModeManual : controls::AnalogueGainModeAuto;
-	auto gain = static_cast<float>(laws.gain(current.gain));
 	takeControl(context, list, controls::AnalogueGainMode, gainMode);
-	takeControl(context, list, controls::AnalogueGain, gain);
-	if (gainMode == controls::AnalogueGainModeAuto)
+	if (gainMode == controls::AnalogueGainModeAuto) {
 		exposure.gain.reset();
-	else
-		exposure.gain = laws.gainCode(gain, Rounding::Nearest);
+		return;
+	}
+
+	auto gain = static_cast<float>(laws.gain(exposure.gain ? *exposure.gain : chosen(context, before).gain));
+	takeControl(context, list, controls::AnalogueGain, gain);
+	exposure.gain = laws.gainCode(gain, Rounding::Nearest);
+}
+
+/* What AE would rest at without the ISP's help. A flicker probe is no choice of its. */
+Settings Agc::chosen(const Context &context, const ExposureControls &controls) const
+{
+	const Laws &laws = context.configuration.laws();
+	if (sensorExposure_ * (1.0 + 2.0 * headroom_) < exposure_)
+		return split_.split(exposure_, laws, controls, std::nullopt).settings;
+	return split_.split(sensorExposure_, laws, controls, flickerPeriod(context, controls)).settings;
 }
 
 Target Agc::target(const Context &context, const ExposureControls &controls) const
 {
 	const Laws &laws = context.configuration.laws();
 	const bool detecting = controls.flickerMode == controls::FlickerAuto;
-
-	std::optional<Duration> flickerPeriod = detecting ? context.active.flickerPeriod : controls.flickerPeriod;
-	if (controls.flickerMode == controls::FlickerOff)
-		flickerPeriod.reset();
-
-	Target target = split_.split(sensorExposure_, laws, controls, flickerPeriod);
+	Target target = split_.split(sensorExposure_, laws, controls, flickerPeriod(context, controls));
 
 	/* A probe is made only if the codes are fine enough for the level to stay where it is. */
 	if (detecting && context.active.probeGain > 1.0 && !controls.shutter && !controls.gain) {

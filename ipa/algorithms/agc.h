@@ -29,6 +29,7 @@ public:
 private:
 	void offerControls(Context &context) const;
 	void takeManualControls(Context &context, const ControlList &list) const;
+	sensor::Settings chosen(const Context &context, const ExposureControls &controls) const;
 
 	double maxDigitalGain(const Context &context) const;
 	double reachable(const Context &context, const ExposureControls &controls, double exposure) const;

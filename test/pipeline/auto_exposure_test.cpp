@@ -146,6 +146,28 @@ TEST(AutoExposures, FindsBandsThatStandStillAndFollowsAChangeOfMode)
 	EXPECT_EQ(shots[28].get(controls::AeFlickerDetected), 0);
 }
 
+TEST(AutoExposures, TurningManualDuringAFlickerProbeKeepsTheUsualExposure)
+{
+	const auto run = [](unsigned int manualFrom) {
+		Rig rig("imx322", "scene: stripes, lux: 150", quick("imx322"));
+		const auto config = rig->generate({ StreamRole::Raw });
+		config->at(0).bufferCount = 1;
+		rig->configure(*config);
+
+		return rig->capture(20, [=](unsigned int request, ControlList &list) {
+			list.set(controls::AeEnable, request < manualFrom);
+		});
+	};
+	const auto gain = [](const Shot &shot) { return shot.get(controls::AnalogueGain); };
+
+	const std::vector<Shot> automatic = run(UINT_MAX);
+	const float usual = gain(automatic.back());
+	const auto probe = std::ranges::find_if(automatic, [&](const Shot &shot) { return gain(shot) > 1.08 * usual; });
+	ASSERT_NE(probe, automatic.end());
+
+	EXPECT_NEAR(gain(run(probe - automatic.begin()).back()), usual, 0.04 * usual);
+}
+
 TEST(AutoExposures, CompensationAndTheModesDoWhatTheySay)
 {
 	const auto settle = [](const std::function<void(ControlList &)> &set) {
