@@ -44,9 +44,15 @@ void Shading::readTuning(const yaml::Node &tuning)
 	if (std::min(nodes_.width, nodes_.height) < 2 || std::max(nodes_.width, nodes_.height) > kMaxNodes)
 		node["grid"].fail(fmt::format("expected from 2x2 to {0}x{0} nodes", kMaxNodes));
 
-	for (const yaml::Node &item : node["tables"].items()) {
-		const auto read = [&](const yaml::Node &gains) { return gains.numbers(1.0, Grid::kMaxGain, nodes_.area()); };
+	const auto read = [&](const yaml::Node &list) {
+		std::vector<double> gains = list.numbers(1.0, Grid::kMaxGain);
+		if (list.isList() && gains.size() != nodes_.area())
+			list.fail(fmt::format("has {} numbers; expected {}, since shading.grid is {}x{}", gains.size(),
+					      nodes_.area(), nodes_.width, nodes_.height));
+		return gains;
+	};
 
+	for (const yaml::Node &item : node["tables"].items()) {
 		Table table{ read(item["red"]), read(item["green"].required("a gain for each node, row by row")),
 			     read(item["blue"]) };
 		for (std::vector<double> &gains : table) {

@@ -7,9 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from PIL import Image
 
 from harness import SENSORS, likeness, pixels
+
+VERSION_1 = Path(__file__).parents[1] / "compatibility" / "v1"
 
 
 def test_run_passes_on_arguments_and_exit_status(parcam):
@@ -38,6 +41,39 @@ def test_a_wrong_tuning_file_is_named_with_or_without_parcam_runs_check(parcam):
     for isolation in ([], ["LIBCAMERA_IPA_FORCE_ISOLATION=1"]):
         result = parcam("run", "--sim", "--", "env", "PARCAM_BOARD=board.yaml", *isolation, "cam", "--list")
         assert "my.yaml:3: agc.target" in result.stderr
+
+
+def without_each_key(node):
+    """Yields each key's name, and a copy of the tree that lacks it. Of a list, the first item stands for all."""
+    if isinstance(node, dict):
+        for key, value in node.items():
+            yield key, {other: node[other] for other in node if other != key}
+            yield from ((name, {**node, key: rest}) for name, rest in without_each_key(value))
+    elif isinstance(node, list):
+        yield from ((name, [rest, *node[1:]]) for name, rest in without_each_key(node[0]))
+
+
+def test_each_tuning_key_removed_in_turn_has_a_default_or_is_named(parcam):
+    parcam.board("lz0p3821", tuning="my.yaml")
+    tuning = yaml.safe_load((VERSION_1 / "tuning.yaml").read_text())
+
+    refused = set()
+    for key, rest in without_each_key(tuning):
+        (parcam.folder / "my.yaml").write_text(yaml.safe_dump(rest))
+        result = parcam.run("cam", "-c", "test", "--capture=1", check=False)
+        if result.returncode:
+            assert re.search(rf"my\.yaml:\d+: .*\b{key}\b", result.stderr), (key, result.stderr)
+            refused.add(key)
+        else:
+            assert "seq:" in result.stdout and "ERROR" not in result.stderr, (key, result.stderr)
+
+    assert refused & set(tuning) == {"version"}
+
+
+def test_a_wrong_tuning_path_is_named_with_or_without_parcam_runs_check(parcam):
+    parcam.board("imx322", tuning="absent.yaml")
+    assert "absent.yaml" in parcam.run("true", check=False).stderr
+    assert "absent.yaml" in parcam("run", "--sim", "--", "env", "PARCAM_BOARD=board.yaml", "cam", "--list").stderr
 
 
 def test_the_ipa_runs_in_process_unless_isolation_is_forced(parcam):
@@ -115,7 +151,7 @@ def test_develop_refuses_a_truncated_dng_and_keeps_the_old_picture(parcam):
 
 
 def test_version_1_files_still_mean_what_they_did(parcam):
-    board = Path(__file__).parents[1] / "compatibility" / "v1" / "board.yaml"
+    board = VERSION_1 / "board.yaml"
     listed = parcam("list", "--board", board).stdout
     assert re.findall(r"^(\w+): ", listed, re.M) == ["bench", "porch", "slot"] and "160x120-div4" in listed
 
