@@ -21,12 +21,25 @@ if cxx.get_id() == 'gcc' and cxx.version().version_compare('<13')
     add_project_arguments('-Wno-restrict', language : 'cpp')
 endif
 
-# Unlike b_sanitize, this leaves libcamera as it is, and so in the compiler's cache.
-sanitizers = {'address' : 'address,undefined', 'thread' : 'thread', 'fuzzer' : 'address,undefined,fuzzer-no-link'}
-if get_option('sanitize') != 'none'
-    sanitizer = '-fsanitize=' + sanitizers[get_option('sanitize')]
-    add_project_arguments(sanitizer, '-fno-sanitize-recover=all', '-O1', '-g1', language : 'cpp')
+sanitizer_args = ['-fno-sanitize-recover=all', '-Og', '-g1']
+if get_option('sanitize') == 'thread'
+    # TSan must see libcamera's atomics too, or it takes each of its messages for a race.
+    add_global_arguments('-fsanitize=thread', sanitizer_args, language : 'cpp')
+    add_global_link_arguments('-fsanitize=thread', language : 'cpp')
+elif get_option('sanitize') != 'none'
+    # Unlike b_sanitize, this leaves libcamera as it is, and so in the compiler's cache.
+    sanitizer = '-fsanitize=address,undefined' + (get_option('sanitize') == 'fuzzer' ? ',fuzzer-no-link' : '')
+    # ASan itself finds what these two checks would, and they are slow to compile.
+    add_project_arguments(sanitizer, '-fno-sanitize=null,object-size', sanitizer_args, language : 'cpp')
     add_project_link_arguments(sanitizer, language : 'cpp')
+endif
+
+# Most of a compiler's time goes to the headers that a target's files share. Meson's own option
+# would batch libcamera too, which does not compile so.
+unity = get_option('batch') ? ['unity=on', 'unity_size=100'] : []
+if get_option('batch') and cxx.get_id() == 'gcc'
+    # It takes an included source file for a header.
+    add_project_arguments('-Wno-subobject-linkage', language : 'cpp')
 endif
 
 bundled_libcamera = not get_option('system_libcamera')
@@ -65,7 +78,7 @@ subdir('data')
 # Defined here so that it is built at the top of the build folder.
 parcam = executable('parcam',
                     dependencies : [command_dep, version_dep],
-                    override_options : ['optimization=1'],
+                    override_options : unity + ['optimization=1'],
                     install : true,
                     install_rpath : run_paths['command'])
 

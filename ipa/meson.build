@@ -29,7 +29,8 @@ controller_sources = files(
 controller_deps = [image_dep, libcamera_dep, libipa_dep, sensor_dep]
 controller_lib = static_library('parcam-controller', controller_sources,
                                 include_directories : parcam_root,
-                                dependencies : controller_deps)
+                                dependencies : controller_deps,
+                                override_options : unity)
 controller_dep = declare_dependency(link_with : controller_lib,
                                     include_directories : parcam_root,
                                     dependencies : controller_deps)

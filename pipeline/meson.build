@@ -11,20 +11,25 @@ sequencer_sources = files(
 sequencer_deps = [board_dep, libcamera_dep]
 sequencer_lib = static_library('parcam-sequencer', sequencer_sources,
                                include_directories : parcam_root,
-                               dependencies : sequencer_deps)
+                               dependencies : sequencer_deps,
+                               override_options : unity)
 sequencer_dep = declare_dependency(link_with : sequencer_lib,
                                    include_directories : parcam_root,
                                    dependencies : sequencer_deps)
+
+# Apart for the property tests.
+configuration_deps = [isp_dep, sequencer_dep]
+configuration_lib = static_library('parcam-configuration', files('configuration.cpp', 'formats.cpp', 'mode_choice.cpp'),
+                                   dependencies : configuration_deps,
+                                   override_options : unity)
+configuration_dep = declare_dependency(link_with : configuration_lib, dependencies : configuration_deps)
 
 pipeline_sources = files(
     'buffers.cpp',
     'camera_data.cpp',
     'capture_thread.cpp',
-    'configuration.cpp',
-    'formats.cpp',
     'handler.cpp',
     'ipa_link.cpp',
-    'mode_choice.cpp',
     'processor.cpp',
     'session.cpp',
     'watchdog.cpp',
@@ -35,7 +40,8 @@ handler_module = shared_library('pipeline_parcam', pipeline_sources,
                                 name_prefix : '',
                                 gnu_symbol_visibility : 'inlineshidden',
                                 link_args : ['-Wl,--exclude-libs,ALL'],
-                                dependencies : [isp_dep, proxy_dep, sequencer_dep],
+                                dependencies : [configuration_dep, proxy_dep],
+                                override_options : unity,
                                 install : true,
                                 install_dir : ipa_folder / 'pipeline')
 

@@ -3,7 +3,7 @@
 # What every test executable is built with. Tests gain little from the optimiser.
 test_dep = declare_dependency(include_directories : include_directories('.'),
                               dependencies : [dependency('gtest_main'), dependency('gmock'), base_dep])
-test_options = ['optimization=1']
+test_options = unity + ['optimization=1']
 
 # Each folder adds its GoogleTest executables.
 gtests = []
@@ -24,5 +24,10 @@ subdir('property')
 subdir('fuzz')
 
 foreach gtest : gtests
-    test(gtest.name(), gtest, protocol : 'gtest', timeout : 600)
+    threaded = gtest.name() == 'isp-test'
+    test(gtest.name(), gtest,
+         args : threaded and get_option('sanitize') == 'thread' ? '--gtest_filter=*Thread*' : [],
+         protocol : 'gtest',
+         suite : threaded ? 'threaded' : [],
+         timeout : 600)
 endforeach

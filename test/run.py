@@ -71,14 +71,15 @@ def lint(build: Path, scenes: Path | None, tally: Tally) -> None:
 
 
 def tidy(build: Path, scenes: Path | None, tally: Tally) -> None:
-    for name, complaint in tidy_files(build, [ROOT / name for name in sources("*.cpp")]).items():
-        print(complaint, end="", flush=True)
+    complaints = tidy_files(build, {ROOT / name for name in sources("*.cpp")})
+    print(*set(complaints.values()), sep="", end="", flush=True)
+    for name, complaint in sorted(complaints.items()):
         tally.count(f"clang-tidy {name.relative_to(ROOT)}", not complaint)
 
 
-def meson_test(build: Path, tally: Tally, *tests: str) -> None:
+def meson_test(build: Path, tally: Tally, *options: str) -> None:
     tally.run_suite(f"meson test in {build.name}",
-                    ["meson", "test", "-C", build, "--no-rebuild", "--print-errorlogs", *tests],
+                    ["meson", "test", "-C", build, "--no-rebuild", "--print-errorlogs", *options],
                     build / "meson-logs" / "testlog.junit.xml")
 
 
@@ -91,27 +92,28 @@ def exposure(build: Path, scenes: Path | None, tally: Tally) -> None:
     tally.run("bench-ae meets its targets", [build / "test" / "bench" / "bench-ae"])
 
 
-def sanitized(build: Path, tally: Tally, sanitizer: str, *tests: str) -> None:
-    """Builds only what the tests need. libcamera is not instrumented, so it comes from the compiler's cache."""
+def sanitized(build: Path, tally: Tally, sanitizer: str, suite: str) -> None:
+    """Builds only what the tests need."""
     folder = build.with_name(f"{build.name}-{sanitizer}")
     if not (folder / "build.ninja").exists():
         tally.run(f"configure {folder.name}", ["meson", "setup", folder, f"-Dsanitize={sanitizer}", "-Dwerror=false"])
 
     listed = json.loads(subprocess.check_output(["meson", "introspect", "--tests", folder]))
     targets = json.loads(subprocess.check_output(["meson", "introspect", "--targets", folder]))
-    wanted = {target for test in listed if not tests or test["name"] in tests for target in test["depends"]}
+    tests = [test for test in listed if any(name.startswith(suite) for name in test["suite"])]
+    wanted = {target for test in tests for target in test["depends"]}
     files = [os.path.relpath(target["filename"][0], folder) for target in targets if target["id"] in wanted]
 
     tally.run(f"build {folder.name}", ["ninja", "-C", folder, f"-j{os.cpu_count()}", *files])
-    meson_test(folder, tally, *tests)
+    meson_test(folder, tally, f"--suite={suite}")
 
 
 def address(build: Path, scenes: Path | None, tally: Tally) -> None:
-    sanitized(build, tally, "address")
+    sanitized(build, tally, "address", "parcam")
 
 
 def thread(build: Path, scenes: Path | None, tally: Tally) -> None:
-    sanitized(build, tally, "thread", "pipeline-in-process", "isp-test")
+    sanitized(build, tally, "thread", "parcam:threaded")
 
 
 def integration(build: Path, scenes: Path | None, tally: Tally) -> None:
@@ -137,16 +139,14 @@ def arm64(build: Path, scenes: Path | None, tally: Tally) -> None:
 
 Step = Callable[[Path, Path | None, Tally], None]
 
-STEPS: list[Step] = [lint, tidy, unit, exposure, arm64, integration, kernel]
-# Each needs a build of its own, for which two cores have no time in half an hour.
-ON_REQUEST: list[Step] = [address, thread]
+STEPS: list[Step] = [lint, tidy, unit, exposure, arm64, integration, kernel, address, thread]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("scenes", type=Path, nargs="?", help="a folder with kodak/*.png and raw/*.raw")
-    parser.add_argument("--only", action="append", choices=[step.__name__ for step in STEPS + ON_REQUEST])
+    parser.add_argument("--only", action="append", choices=[step.__name__ for step in STEPS])
     parser.add_argument("--format", action="store_true", help="format the sources instead")
     arguments = parser.parse_args()
 
@@ -154,8 +154,8 @@ def main() -> int:
         return subprocess.run(["clang-format-19", "-i", *sources("*.cpp", "*.h", "*.c")], cwd=ROOT).returncode
 
     tally = Tally()
-    for step in STEPS + ON_REQUEST:
-        if step.__name__ in arguments.only if arguments.only else step in STEPS:
+    for step in STEPS:
+        if not arguments.only or step.__name__ in arguments.only:
             began = time.monotonic()
             step(arguments.build.resolve(), arguments.scenes and arguments.scenes.resolve(), tally)
             print(f"{step.__name__}: {time.monotonic() - began:.0f} s", flush=True)

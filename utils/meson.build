@@ -10,7 +10,8 @@ tools_sources = files(
 )
 
 tools_deps = [controller_dep, isp_dep, raw_file_dep, sequencer_dep]
-tools_lib = static_library('parcam-tools', tools_sources, dependencies : tools_deps)
+tools_lib = static_library('parcam-tools', tools_sources, dependencies : tools_deps,
+                           override_options : unity)
 tools_dep = declare_dependency(link_with : tools_lib, dependencies : tools_deps)
 
 subdir('tune')

@@ -21,7 +21,7 @@ struct ModeDefault {
 	sensor::Range<double> kelvin;
 };
 
-constexpr std::array<ModeDefault, 7> kModes{ {
+constexpr std::array<ModeDefault, 7> kAwbModes{ {
 	{ controls::AwbAuto, "auto", { 2500, 8000 } },
 	{ controls::AwbIncandescent, "incandescent", { 2500, 3000 } },
 	{ controls::AwbTungsten, "tungsten", { 3000, 3500 } },
@@ -59,7 +59,7 @@ void Awb::readTuning(const yaml::Node &tuning)
 	timeConstant_ = node["time_constant"].number(0.0, 60.0, toSeconds(timeConstant_)) * 1s;
 	finder_.readTuning(node);
 
-	for (const ModeDefault &entry : kModes) {
+	for (const ModeDefault &entry : kAwbModes) {
 		const yaml::Node range = node["modes"][entry.key];
 		const std::vector<double> kelvin = range.numbers(1000, 20000, 2);
 		modes_[entry.mode] = kelvin.empty() ? entry.kelvin : sensor::Range<double>{ kelvin[0], kelvin[1] };

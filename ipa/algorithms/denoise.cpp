@@ -10,7 +10,7 @@ namespace {
 namespace draft = controls::draft;
 
 /* For each mode, the strengths of the ISP's two passes. The second meets less noise. */
-constexpr std::array<std::pair<int32_t, std::array<double, 2>>, 4> kModes{ {
+constexpr std::array<std::pair<int32_t, std::array<double, 2>>, 4> kDenoiseModes{ {
 	{ draft::NoiseReductionModeOff, { 0.0, 0.0 } },
 	{ draft::NoiseReductionModeFast, { 1.0, 0.0 } },
 	{ draft::NoiseReductionModeHighQuality, { 1.0, 0.5 } },
@@ -45,7 +45,7 @@ int Denoise::configure(Context &context, const Configuration &configuration)
 		return 0;
 	}
 
-	context.controls[&draft::NoiseReductionMode] = ControlInfo(offerModes(kModes).values(), mode);
+	context.controls[&draft::NoiseReductionMode] = ControlInfo(offerModes(kDenoiseModes).values(), mode);
 	return 0;
 }
 
@@ -60,7 +60,7 @@ void Denoise::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32
 {
 	const double deviations = strength_ * deviationsFor(frame.greyNoise);
 
-	for (const auto &[mode, passes] : kModes) {
+	for (const auto &[mode, passes] : kDenoiseModes) {
 		if (mode == frame.controls.noiseReduction)
 			params->denoise = { static_cast<float>(deviations * passes[0]), static_cast<float>(deviations * passes[1]) };
 	}

@@ -12,7 +12,7 @@ constexpr int32_t kUsualPeriodMicroseconds = 10000;
 constexpr unsigned int kProbeFrames = 3;
 constexpr double kAmpleContrast = 0.2;
 
-int32_t microseconds(std::optional<Duration> period)
+int32_t periodMicroseconds(std::optional<Duration> period)
 {
 	return static_cast<int32_t>(std::lround(toMicroseconds(period.value_or(0s))));
 }
@@ -111,9 +111,9 @@ void Flicker::process(Context &context, [[maybe_unused]] uint32_t request, Frame
 	context.active.flickerPeriod = detector_.period();
 
 	metadata.set(controls::AeFlickerMode, exposure.flickerMode);
-	metadata.set(controls::AeFlickerDetected, microseconds(detector_.period()));
+	metadata.set(controls::AeFlickerDetected, periodMicroseconds(detector_.period()));
 	if (exposure.flickerPeriod)
-		metadata.set(controls::AeFlickerPeriod, microseconds(exposure.flickerPeriod));
+		metadata.set(controls::AeFlickerPeriod, periodMicroseconds(exposure.flickerPeriod));
 }
 
 } /* namespace parcam::ipa */

@@ -24,7 +24,8 @@ base_sources = files(
 
 base_lib = static_library('parcam-base', base_sources,
                           include_directories : parcam_includes,
-                          dependencies : [fmt_dep, threads_dep, dependency('yaml-0.1')])
+                          dependencies : [fmt_dep, threads_dep, dependency('yaml-0.1')],
+                          override_options : unity)
 
 base_dep = declare_dependency(link_with : base_lib,
                               include_directories : parcam_includes,

@@ -161,7 +161,7 @@ Status Parser::parseMapping(Value &mapping, unsigned int depth)
 	}
 }
 
-std::string quoted(std::string_view text)
+std::string doubleQuoted(std::string_view text)
 {
 	std::string result = "\"";
 	for (char letter : text) {
@@ -185,7 +185,7 @@ std::string dumpTree(const Value &value)
 	if (value.kind == Value::Kind::Null)
 		return "~";
 	if (value.kind == Value::Kind::Scalar)
-		return quoted(value.text);
+		return doubleQuoted(value.text);
 
 	const bool mapping = value.kind == Value::Kind::Mapping;
 	std::string text;
@@ -193,7 +193,7 @@ std::string dumpTree(const Value &value)
 		if (!text.empty())
 			text += ", ";
 		if (mapping)
-			text += quoted(child.key) + ": ";
+			text += doubleQuoted(child.key) + ": ";
 		text += dumpTree(child);
 	}
 

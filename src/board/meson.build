@@ -7,5 +7,6 @@ board_sources = files(
 )
 
 board_deps = [bus_dep, capture_dep, sensor_dep, sim_dep, v4l2_dep]
-board_lib = static_library('parcam-board', board_sources, dependencies : board_deps)
+board_lib = static_library('parcam-board', board_sources, dependencies : board_deps,
+                           override_options : unity)
 board_dep = declare_dependency(link_with : board_lib, dependencies : board_deps)

@@ -13,5 +13,6 @@ bus_sources = files(
 
 bus_lib = static_library('parcam-bus', bus_sources,
                          cpp_args : '-DPARCAM_GPIOD_MAJOR=' + gpiod_dep.version().split('.')[0],
-                         dependencies : [base_dep, gpiod_dep, i2c_dep])
+                         dependencies : [base_dep, gpiod_dep, i2c_dep],
+                         override_options : unity)
 bus_dep = declare_dependency(link_with : bus_lib, dependencies : base_dep)

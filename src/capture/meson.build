@@ -8,7 +8,8 @@ capture_sources = files(
     'unpacker.cpp',
 )
 
-capture_lib = static_library('parcam-capture', capture_sources, dependencies : base_dep)
+capture_lib = static_library('parcam-capture', capture_sources, dependencies : base_dep,
+                             override_options : unity)
 capture_dep = declare_dependency(link_with : capture_lib, dependencies : base_dep)
 
 v4l2_sources = files(
@@ -18,5 +19,6 @@ v4l2_sources = files(
     'v4l2/route.cpp',
 )
 
-v4l2_lib = static_library('parcam-v4l2', v4l2_sources, dependencies : [capture_dep, libcamera_dep])
+v4l2_lib = static_library('parcam-v4l2', v4l2_sources, dependencies : [capture_dep, libcamera_dep],
+                          override_options : unity)
 v4l2_dep = declare_dependency(link_with : v4l2_lib, dependencies : capture_dep)

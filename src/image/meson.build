@@ -9,7 +9,8 @@ image_sources = files(
 
 image_lib = static_library('parcam-image', image_sources,
                           include_directories : parcam_includes,
-                          dependencies : [base_dep, dependency('libpng'), dependency('libturbojpeg')])
+                          dependencies : [base_dep, dependency('libpng'), dependency('libturbojpeg')],
+                          override_options : unity)
 
 image_dep = declare_dependency(link_with : image_lib,
                               include_directories : parcam_includes,
@@ -19,5 +20,6 @@ image_dep = declare_dependency(link_with : image_lib,
 raw_file_sources = files('dng.cpp', 'dng_writer.cpp', 'raw_file.cpp')
 raw_file_lib = static_library('parcam-raw-file', raw_file_sources,
                               dependencies : [image_dep, dependency('libtiff-4'),
-                                              dependency('libraw_r', include_type : 'system')])
+                                              dependency('libraw_r', include_type : 'system')],
+                              override_options : unity)
 raw_file_dep = declare_dependency(link_with : raw_file_lib, dependencies : image_dep)

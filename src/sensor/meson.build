@@ -26,6 +26,7 @@ sensor_sources = files(
     'vvl1070/servo.cpp',
 )
 
-sensor_lib = static_library('parcam-sensor', sensor_sources, dependencies : base_dep)
+sensor_lib = static_library('parcam-sensor', sensor_sources, dependencies : base_dep,
+                            override_options : unity)
 
 sensor_dep = declare_dependency(link_with : sensor_lib, dependencies : base_dep)

@@ -29,8 +29,11 @@ sim_sources = files(
 # For tests that drive a model with no board around it.
 sim_private_includes = include_directories('.')
 
+# Sanitized tests spend most of their time drawing frames.
 sim_lib = static_library('parcam-sim', sim_sources,
-                         dependencies : [base_dep, image_dep, hwy_dep])
+                         cpp_args : get_option('sanitize') == 'none' ? [] : '-O1',
+                         dependencies : [base_dep, image_dep, hwy_dep],
+                         override_options : unity)
 
 sim_dep = declare_dependency(link_with : sim_lib,
                              dependencies : [base_dep, image_dep])

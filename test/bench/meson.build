@@ -24,8 +24,9 @@ bench_isp = executable('bench-isp',
                            isp_targets_dep,
                            libcamera_project.get_variable('libcamera_private').as_system(),
                            sequencer_dep,
-                       ])
+                       ],
+                       override_options : unity)
 
 bench_ae = executable('bench-ae', files('ae.cpp', 'ae_cases.cpp', 'ae_loop.cpp', 'ae_peer.cpp'),
                       dependencies : [controller_dep, isp_dep, sequencer_dep],
-                      override_options : ['optimization=2'])
+                      override_options : unity + ['optimization=2'])

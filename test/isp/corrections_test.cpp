@@ -13,7 +13,6 @@ namespace {
 
 using testing::Each;
 
-constexpr std::array kOrders{ Cfa::RGGB, Cfa::GRBG, Cfa::GBRG, Cfa::BGGR, Cfa::Mono };
 constexpr std::array<Size, 6> kSizes{ { { 2, 2 }, { 4, 18 }, { 62, 6 }, { 64, 12 }, { 66, 28 }, { 322, 8 } } };
 
 Pixels rgb(const RawFrame &raw, const Params &params)

@@ -12,6 +12,8 @@
 
 namespace parcam::isp::test {
 
+inline constexpr std::array kOrders{ Cfa::RGGB, Cfa::GRBG, Cfa::GBRG, Cfa::BGGR, Cfa::Mono };
+
 /* Rows are unevenly spaced, some at odd addresses, and end at a page that cannot be read. */
 class RawFrame
 {

@@ -12,8 +12,6 @@ namespace {
 
 using testing::Each;
 
-constexpr std::array kOrders{ Cfa::RGGB, Cfa::GRBG, Cfa::GBRG, Cfa::BGGR, Cfa::Mono };
-
 /* In codes. Rounding to eight bits takes half of one. */
 constexpr double kLinearTolerance = 1.0;
 constexpr double kCameraTolerance = 2.0;

@@ -47,7 +47,7 @@ private:
 	std::vector<double> values_;
 };
 
-using Picture = std::vector<Grid>;
+using Planes = std::vector<Grid>;
 
 constexpr double kDarkest = -1.0 / 16;
 
@@ -191,7 +191,7 @@ std::pair<Grid, Grid> estimate(const Grid &mosaic, int dx, int dy)
 			      } } };
 }
 
-Picture demosaic(const Grid &mosaic, Cfa cfa)
+Planes demosaic(const Grid &mosaic, Cfa cfa)
 {
 	const auto across = estimate(mosaic, 1, 0);
 	const auto down = estimate(mosaic, 0, 1);
@@ -201,7 +201,7 @@ Picture demosaic(const Grid &mosaic, Cfa cfa)
 		return std::lerp(down.first(x, y), across.first(x, y), std::clamp(0.5 + balance, 0.0, 1.0));
 	});
 
-	Picture rgb;
+	Planes rgb;
 	for (unsigned int colour = 0; colour < 3; colour++) {
 		rgb.emplace_back(mosaic.size(), [&](int x, int y) {
 			const unsigned int here = colourAt(cfa, x, y);
@@ -228,14 +228,14 @@ double tone(const Params &params, double linear)
 	return 255 * std::lerp(double{ params.tone[i] }, double{ params.tone[i + 1] }, along);
 }
 
-Picture render(const RawFrame &raw, const Params &params)
+Planes render(const RawFrame &raw, const Params &params)
 {
 	const Grid mosaic = corrected(raw, params);
 	if (raw.format().cfa == Cfa::Mono)
-		return Picture(3, Grid(mosaic.size(), [&](int x, int y) { return tone(params, mosaic(x, y)); }));
+		return Planes(3, Grid(mosaic.size(), [&](int x, int y) { return tone(params, mosaic(x, y)); }));
 
-	const Picture rgb = demosaic(mosaic, raw.format().cfa);
-	Picture picture;
+	const Planes rgb = demosaic(mosaic, raw.format().cfa);
+	Planes picture;
 	for (size_t row = 0; row < 3; row++) {
 		picture.emplace_back(mosaic.size(), [&](int x, int y) {
 			double sum = 0;
@@ -247,7 +247,7 @@ Picture render(const RawFrame &raw, const Params &params)
 	return picture;
 }
 
-Picture sharpen(const Picture &rgb, const Sharpening &sharpening)
+Planes sharpen(const Planes &rgb, const Sharpening &sharpening)
 {
 	const Grid luma(rgb[0].size(), [&](int x, int y) { return (rgb[0](x, y) + 2 * rgb[1](x, y) + rgb[2](x, y)) / 4; });
 	const Grid change(luma.size(), [&](int x, int y) {
@@ -260,7 +260,7 @@ Picture sharpen(const Picture &rgb, const Sharpening &sharpening)
 				  std::max(around[7] - luma(x, y), 0.0) + sharpening.overshoot);
 	});
 
-	Picture picture;
+	Planes picture;
 	for (const Grid &plane : rgb)
 		picture.emplace_back(plane.size(), [&](int x, int y) { return std::clamp(plane(x, y) + change(x, y), 0.0, 255.0); });
 	return picture;
@@ -315,7 +315,7 @@ Grid frame(const Grid &in, Rect crop, Size size, Flips mirror, double aspect)
 		} };
 }
 
-Picture toYuv(const Picture &rgb, const OutputFormat &format)
+Planes toYuv(const Planes &rgb, const OutputFormat &format)
 {
 	const double kr = format.encoding == YuvEncoding::Rec601 ? 0.299 : 0.2126;
 	const double kb = format.encoding == YuvEncoding::Rec601 ? 0.114 : 0.0722;
@@ -339,9 +339,9 @@ Picture toYuv(const Picture &rgb, const OutputFormat &format)
 		 chroma(rgb[2], kb), chroma(rgb[0], kr) };
 }
 
-std::vector<double> lay(const Picture &rgb, const OutputFormat &format)
+std::vector<double> lay(const Planes &rgb, const OutputFormat &format)
 {
-	const Picture yuv = toYuv(rgb, format);
+	const Planes yuv = toYuv(rgb, format);
 	const Grid opaque(format.size, [](int, int) { return 255.0; });
 	const Grid chroma({ format.size.width, yuv[1].size().height },
 			  [&](int x, int y) { return yuv[1 + x % 2].held(x / 2, y); });
@@ -391,7 +391,7 @@ std::vector<double> lay(const Picture &rgb, const OutputFormat &format)
 std::vector<double> reference(const RawFrame &raw, const Params &params,
 			      const OutputFormat &output, Flips mirror, unsigned int pixelAspect)
 {
-	Picture picture = render(raw, params);
+	Planes picture = render(raw, params);
 	if (params.sharpening.amount > 0)
 		picture = sharpen(picture, params.sharpening);
 	for (Grid &plane : picture)
@@ -401,7 +401,7 @@ std::vector<double> reference(const RawFrame &raw, const Params &params,
 
 std::vector<double> referenceSharpening(const Pixels &rgb, Size size, const Sharpening &sharpening)
 {
-	Picture picture;
+	Planes picture;
 	for (size_t colour = 0; colour < 3; colour++)
 		picture.emplace_back(size, [&](size_t x, size_t y) { return rgb[3 * (y * size.width + x) + colour]; });
 	return lay(sharpen(picture, sharpening), { Layout::Rgb, size });

@@ -23,15 +23,42 @@ pipeline_test = executable('pipeline-test',
                            override_options : test_options)
 
 # An application like any other that links libparcam. Each test names its own board.
-#
-# The sanitizers make pixels slow and find nothing in repetition, so they leave out the longest sweeps.
-sweeps = '--gtest_filter=-Sensors/AutoExposure.*/imx322:Sensors/BayerAndFlips.*'
-foreach place, environment : {'in-process' : {}, 'isolated' : {'LIBCAMERA_IPA_FORCE_ISOLATION' : '1'}}
-    test('pipeline-' + place, pipeline_test,
-         args : get_option('sanitize') == 'none' ? [] : sweeps,
-         depends : ipa_files,
-         env : environment,
-         protocol : 'gtest',
-         timeout : 1200,
-         priority : 1)
+isolated = {'LIBCAMERA_IPA_FORCE_ISOLATION' : '1'}
+pipeline_runs = {
+    'in-process' : [pipeline_test, [], {}],
+    'installed-isolated' : [find_program('installed'), [meson.project_build_root(), pipeline_test], isolated],
+}
+
+# Sanitizers make pixels slow, and find nothing in repetition.
+if get_option('sanitize') == 'address'
+    long_sweeps = ['*/AutoExposure.*/imx322', '*/AutoExposure.*/lz0p3816', '*/AutoExposure.*/adcs2121']
+    pipeline_runs = {'isolated' : [pipeline_test, '--gtest_filter=-' + ':'.join(long_sweeps), isolated]}
+elif get_option('sanitize') == 'thread'
+    meetings_of_threads = [
+        '*/Configuration.RawAndTwoProcessedStreamsRunTogether/lz0p3821',
+        '*/Exposure.RequestMetadataAndPixelsAgreeWithFewBuffersOrMany/lz0p3821',
+        '*/Soak.RandomFaultsAndControls/adcs1121',
+        '*/Soak.RandomFaultsAndControls/vvl1070',
+        '*/Soak.StartsAndStopsAtRandomMoments/*',
+        'Cameras.*',
+        'Exposures.AShorterRequestBreaksOff*',
+        'Exposures.StopDoesNotWait*',
+        'Faults.ADeadIpaWorker*',
+        'Faults.NeitherHeldBuffers*',
+        'Faults.WhenFramesStop*',
+    ]
+    pipeline_runs = {'in-process' : [pipeline_test, '--gtest_filter=' + ':'.join(meetings_of_threads), {}]}
+endif
+
+foreach name, run : pipeline_runs
+    foreach shard : ['0', '1']
+        test('pipeline-@0@-@1@'.format(name, shard), run[0],
+             args : run[1],
+             env : run[2] + {'GTEST_TOTAL_SHARDS' : '2', 'GTEST_SHARD_INDEX' : shard},
+             depends : ipa_files,
+             protocol : 'gtest',
+             suite : 'threaded',
+             timeout : 1200,
+             priority : 1)
+    endforeach
 endforeach

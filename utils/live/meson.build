@@ -14,5 +14,5 @@ live_sources = files(
 live_deps = [sequencer_dep, tune_dep]
 live_lib = static_library('parcam-live', live_sources,
                           dependencies : live_deps,
-                          override_options : ['optimization=1'])
+                          override_options : unity + ['optimization=1'])
 live_dep = declare_dependency(link_with : live_lib, dependencies : live_deps)

@@ -10,7 +10,7 @@ namespace parcam::command {
 
 namespace {
 
-struct Options {
+struct DevelopOptions {
 	std::string input;
 	std::string output;
 	image::RawHints hints;
@@ -20,7 +20,7 @@ struct Options {
 	double exposureValue = 0.0;
 };
 
-Result<image::Image> render(const image::RawImage &raw, const Options &options)
+Result<image::Image> render(const image::RawImage &raw, const DevelopOptions &options)
 {
 	if (!options.only.empty())
 		return demosaic(raw);
@@ -30,7 +30,7 @@ Result<image::Image> render(const image::RawImage &raw, const Options &options)
 	return develop(raw, *tuning, options.exposureValue);
 }
 
-Status run(const Options &options)
+Status run(const DevelopOptions &options)
 {
 	PARCAM_TRY(image::formatOf(options.output));
 	if (std::error_code ignored; std::filesystem::equivalent(options.input, options.output, ignored))
@@ -54,7 +54,7 @@ Status run(const Options &options)
 
 void addDevelop(CLI::App &app, Action &action)
 {
-	const auto options = std::make_shared<Options>();
+	const auto options = std::make_shared<DevelopOptions>();
 	CLI::App *command = app.add_subcommand("develop", "Make a picture of a raw file with the camera's own ISP and algorithms");
 
 	command->add_option("IN", options->input, "A DNG, or raw samples with no header")->required()->type_name("");

@@ -16,7 +16,7 @@ namespace parcam::command {
 
 namespace {
 
-struct Options {
+struct RunOptions {
 	BoardChoice board;
 	std::vector<std::string> program;
 };
@@ -69,7 +69,7 @@ void setEnvironment(const BoardChoice &choice)
 		prepend("GST_PLUGIN_PATH", folder);
 }
 
-Status run(Options &options)
+Status run(RunOptions &options)
 {
 	if (options.program.empty())
 		return error(EINVAL, "run needs a program after --, as in: parcam run --sim -- cam --list");
@@ -94,7 +94,7 @@ Status run(Options &options)
 
 void addRun(CLI::App &app, Action &action, std::vector<std::string> program)
 {
-	const auto options = std::make_shared<Options>(BoardChoice(), std::move(program));
+	const auto options = std::make_shared<RunOptions>(BoardChoice(), std::move(program));
 	CLI::App *command = app.add_subcommand("run", "Run a libcamera program with parcam's cameras: run [OPTIONS] -- PROGRAM ...");
 
 	options->board.addTo(*command);

@@ -11,7 +11,7 @@ namespace parcam::tune {
 
 namespace {
 
-constexpr unsigned int kSampleSide = 384;
+constexpr unsigned int kDarkSampleSide = 384;
 /* With more samples than this at zero, the mean is no longer black. */
 constexpr double kClippedShare = 0.05;
 
@@ -31,7 +31,7 @@ struct Darkness {
 
 Darkness measure(const Mosaic &dark)
 {
-	const Region region = regionAround(dark.format.size, 0.5, 0.5, kSampleSide);
+	const Region region = regionAround(dark.format.size, 0.5, 0.5, kDarkSampleSide);
 	std::vector<float> values;
 	for (Pixel pixel : region)
 		values.push_back(dark.at(pixel));

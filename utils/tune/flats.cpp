@@ -11,12 +11,12 @@ namespace parcam::tune {
 
 namespace {
 
-constexpr unsigned int kSampleSide = 96;
+constexpr unsigned int kFlatSampleSide = 96;
 
 Region centreOf(const Mosaic &mosaic)
 {
 	const Size size = mosaic.format.size;
-	return regionAround(size, 0.5, 0.5, std::min(kSampleSide, std::min(size.width, size.height) / 3));
+	return regionAround(size, 0.5, 0.5, std::min(kFlatSampleSide, std::min(size.width, size.height) / 3));
 }
 
 /* How far cells lie from the mean of their neighbours, as a share of it. A lens changes too gently to count. */
@@ -38,7 +38,7 @@ double roughness(const Cells &cells)
 void sampleNoise(const Shot &shot, Calibration &calibration)
 {
 	const Mosaic flat = calibration.corrected(Mosaic(shot.raw), shot);
-	const unsigned int side = std::min(kSampleSide, flat.format.size.height / 3);
+	const unsigned int side = std::min(kFlatSampleSide, flat.format.size.height / 3);
 
 	for (const Region &region : { centreOf(flat), regionAround(flat.format.size, 0.0, 0.0, side) }) {
 		const Rgb mean = flat.mean(region);

@@ -27,5 +27,5 @@ tune_sources = files(
 
 tune_lib = static_library('parcam-tune', tune_sources,
                           dependencies : tools_dep,
-                          override_options : ['optimization=2'])
+                          override_options : unity + ['optimization=2'])
 tune_dep = declare_dependency(link_with : tune_lib, dependencies : tools_dep)

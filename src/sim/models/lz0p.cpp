@@ -34,13 +34,16 @@ public:
 
 		if (!word.converterOff && line >= word.mode->firstLine && line < endLine()) {
 			const auto codes = array.read(arrayRow(line - word.mode->firstLine), linePeriod * line, readout);
+			samples.resize(part_.firstSample + size_t{ spec.size.width } * clocksPerPixel_);
 
-			for (unsigned int x = 0; x < spec.size.width; x++) {
-				const bool lit = x >= spec.lit.x && x < spec.lit.x + spec.lit.width;
-				const unsigned int mirrored = 2 * spec.lit.x + spec.lit.width - 1 - x;
-				samples.insert(samples.end(), clocksPerPixel_,
-					       codes[lit && word.mirrors.horizontal ? mirrored : x]);
+			const std::span<uint16_t> row = std::span(samples).subspan(part_.firstSample);
+			for (unsigned int clock = 0; clock < clocksPerPixel_; clock++) {
+				for (size_t x = 0; x < spec.size.width; x++)
+					row[x * clocksPerPixel_ + clock] = codes[x];
 			}
+
+			if (word.mirrors.horizontal)
+				std::ranges::reverse(row.subspan(size_t{ spec.lit.x } * clocksPerPixel_, size_t{ spec.lit.width } * clocksPerPixel_));
 		}
 
 		samples.resize(lineLength);

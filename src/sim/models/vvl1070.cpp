@@ -20,8 +20,8 @@ constexpr unsigned int kBlackLine = 163;
 constexpr unsigned int kFrameLines = 165;
 
 /* The datasheet gives no charge. Saturation is full scale at the least gain, USR = 3 V. */
-constexpr double kFullWell = 150000.0;
-constexpr double kFullScale = kFullWell / 1.5;
+constexpr double kWellElectrons = 150000.0;
+constexpr double kFullScale = kWellElectrons / 1.5;
 constexpr double kBlack = 16.0;
 
 /* The exposure value FI:RST, and the gain count that continues it in analogue mode. */
@@ -160,7 +160,7 @@ ArraySpec Vvl1070::array() const
 	/* 20 uW/cm2 of halogen light, about 12 lux, saturate in the longest exposure of 87 ms. */
 	constexpr double kSaturationLuxSeconds = 12.0 * 0.087;
 	/* From black to saturation is 1.7 V. */
-	constexpr double kElectronsPerMillivolt = kFullWell / 1700.0;
+	constexpr double kElectronsPerMillivolt = kWellElectrons / 1700.0;
 
 	return {
 		.size = { kSide, kSide + 1 },
@@ -168,12 +168,12 @@ ArraySpec Vvl1070::array() const
 		.picture = { 0, 0, kSide, kSide },
 		.aperture = 1.4,
 		.cornerLight = 0.8,
-		.sensitivity = kFullWell / kSaturationLuxSeconds,
-		.fullWell = kFullWell,
+		.sensitivity = kWellElectrons / kSaturationLuxSeconds,
+		.fullWell = kWellElectrons,
 		.readNoise = 3.0 * kElectronsPerMillivolt,
 		.columnNoise = 3.0 * kElectronsPerMillivolt,
 		/* 0.0004 of saturation in 20 ms. */
-		.darkCurrent = 0.0004 * kFullWell / 0.02,
+		.darkCurrent = 0.0004 * kWellElectrons / 0.02,
 		.hotPixels = 3,
 		.leastLeak = 50e3,
 		.mostLeak = 500e3,
