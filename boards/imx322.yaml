@@ -8,7 +8,7 @@ cameras:
     control:
       bus: i2c
       device: /dev/i2c-1
-      pins:                       # XCE is tied high; the overlay switches the supplies and INCK
+      pins:                       # XCE is tied high. Leave xclr out if the overlay has it as reset-gpios
         xclr: { chip: /dev/gpiochip0, line: 17 }
     options:
       clock_mhz: 37.125

@@ -3,12 +3,14 @@
  * A V4L2 source for image sensors that are driven from user space
  *
  * Receivers offer no usable video node until a source subdevice binds. This
- * one stands for the sensor in the media graph and switches its supplies and
- * clock. It never talks to the chip, so it takes user space's word for the
+ * one stands for the sensor in the media graph and switches its supplies, clock
+ * and reset. It never talks to the chip, so it takes user space's word for the
  * format and the pixel rate.
  */
 
 #include <linux/clk.h>
+#include <linux/delay.h>
+#include <linux/gpio/consumer.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
@@ -26,6 +28,8 @@
 #define PARCAM_DEFAULT_WIDTH 640
 #define PARCAM_DEFAULT_HEIGHT 480
 #define PARCAM_DEFAULT_PIXEL_RATE 25000000
+/* For an oscillator to start, and for the chip to leave its reset. */
+#define PARCAM_SETTLE_US 1000
 
 /* In the order in which they rise: core, interface, analogue. */
 static const char *const parcam_supply_names[] = { "dvdd", "ovdd", "avdd" };
@@ -54,6 +58,8 @@ struct parcam_source {
 
 	struct regulator_bulk_data supplies[PARCAM_NUM_SUPPLIES];
 	struct clk *clk;
+	struct gpio_desc *reset;
+	unsigned int power_users;
 };
 
 static struct parcam_source *to_parcam_source(struct v4l2_subdev *sd)
@@ -68,11 +74,7 @@ static void parcam_disable_supplies(struct parcam_source *source,
 		regulator_disable(source->supplies[count].consumer);
 }
 
-/*
- * A stream and each open file hold one reference to the power. The clock and
- * regulator frameworks count them, and the state's lock orders the sequences.
- */
-static int parcam_power_get(struct parcam_source *source)
+static int parcam_power_on(struct parcam_source *source)
 {
 	struct device *dev = source->sd.dev;
 	unsigned int i;
@@ -94,6 +96,12 @@ static int parcam_power_get(struct parcam_source *source)
 		goto err_supplies;
 	}
 
+	if (source->reset) {
+		fsleep(PARCAM_SETTLE_US);
+		gpiod_set_value_cansleep(source->reset, 0);
+		fsleep(PARCAM_SETTLE_US);
+	}
+
 	return 0;
 
 err_supplies:
@@ -101,8 +109,23 @@ err_supplies:
 	return ret;
 }
 
+/* A stream and each open file hold one reference, under the state's lock. */
+static int parcam_power_get(struct parcam_source *source)
+{
+	int ret = source->power_users ? 0 : parcam_power_on(source);
+
+	if (!ret)
+		source->power_users++;
+
+	return ret;
+}
+
 static void parcam_power_put(struct parcam_source *source)
 {
+	if (--source->power_users)
+		return;
+
+	gpiod_set_value_cansleep(source->reset, 1);
 	clk_disable_unprepare(source->clk);
 	parcam_disable_supplies(source, PARCAM_NUM_SUPPLIES);
 }
@@ -328,6 +351,11 @@ static int parcam_get_resources(struct parcam_source *source,
 	if (IS_ERR(source->clk))
 		return dev_err_probe(dev, PTR_ERR(source->clk),
 				     "cannot get the clock\n");
+
+	source->reset = devm_gpiod_get_optional(dev, "reset", GPIOD_OUT_HIGH);
+	if (IS_ERR(source->reset))
+		return dev_err_probe(dev, PTR_ERR(source->reset),
+				     "cannot get reset-gpios\n");
 
 	return 0;
 }

@@ -33,6 +33,12 @@ properties:
   avdd-supply:
     description: The analogue supply, which rises last and falls first.
 
+  reset-gpios:
+    description:
+      Released after the clock has started, and asserted before it stops. Unlike
+      a line that user space drives, this holds when a program is killed.
+    maxItems: 1
+
   port:
     $ref: /schemas/graph.yaml#/$defs/port-base
     unevaluatedProperties: false
@@ -113,6 +119,7 @@ examples:
         dvdd-supply = <&camera_1v2>;
         ovdd-supply = <&camera_1v8>;
         avdd-supply = <&camera_2v7>;
+        reset-gpios = <&gpio 17 1>; /* Active low */
 
         port {
             endpoint {

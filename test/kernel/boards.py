@@ -23,6 +23,7 @@ IMX322 = {"sensor": "imx322", "clock_mhz": 37.125, "data_lines": 12}
 # The board file's control and options, and the keys of bench-chip.
 BOARDS = {
     "imx322": ({**I2C, "pins": pins("xclr")}, {}, IMX322),
+    "imx322-kernel-reset": (I2C, {}, IMX322),
     "imx322-spi": ({**SPI, "pins": pins("xclr")}, {}, IMX322),
     "adcs2121": ({**SMBUS, "pins": pins("nrst imode1")}, {},
                  {"sensor": "adcs2121", "clock_mhz": 25, "data_lines": 10}),
@@ -50,4 +51,4 @@ def make(name, options=(), simulate=(), bench=()):
     control, usual, chip = copy.deepcopy(BOARDS[name])
     camera = {"id": "test", "sensor": chip["sensor"], "control": control, "options": {**usual, **dict(options)},
               "capture": {}}
-    return Board(camera, chip, dict(simulate), dict(bench))
+    return Board(camera, chip, dict(simulate), {"reset": name.endswith("kernel-reset"), **dict(bench)})

@@ -8,17 +8,19 @@ from metadata import assert_true, shots
 
 CAM = "parcam run --board board.yaml -- cam -c test -s role=raw --metadata"
 
-MODES = {"imx322": "720p30-10", "imx322-spi": "720p30-10", "adcs1121": "352x288-8", "lz0p3816": "normal",
-         "lz0p3821": "normal", "vvl1070": "160x160-div2"}
+MODES = {"imx322": "720p30-10", "imx322-kernel-reset": "720p30-10", "imx322-spi": "720p30-10",
+         "adcs1121": "352x288-8", "lz0p3816": "normal", "lz0p3821": "normal", "vvl1070": "160x160-div2"}
 
 
 @pytest.mark.parametrize("name, fault, bench", [
     ("imx322", {"kind": "sensor_reset"}, {}),
+    ("imx322-kernel-reset", {"kind": "stalled_clock", "seconds": 0.1}, {}),
     ("adcs1121", {"kind": "stalled_clock", "seconds": 1}, boards.PARALLEL),
     ("lz0p3816", {"kind": "sensor_reset"}, {}),
     ("lz0p3821", {"kind": "stalled_clock", "seconds": 0.1}, {}),
     ("lz0p3821", {"kind": "stalled_clock", "seconds": 0.005}, boards.PARALLEL),
-], ids=["imx322-reset", "adcs1121-stall-no-events", "lz0p3816-reset", "lz0p3821-stall", "lz0p3821-blip-no-events"])
+], ids=["imx322-reset", "imx322-stall", "adcs1121-stall-no-events", "lz0p3816-reset", "lz0p3821-stall",
+        "lz0p3821-blip-no-events"])
 def test_the_watchdog_resumes_the_stream(guest, name, fault, bench):
     board = boards.make(name, {"modes": MODES[name]}, {"faults": [{**fault, "frame": 12}]}, bench)
     outcome = guest.run(board, f"{CAM} --capture=16 2>log").checked()
@@ -62,7 +64,7 @@ def test_the_next_start_works_after_a_kill(guest, name):
     """)
 
     # The kernel cuts the supplies of a program that has had no chance to lower its pins.
-    if "xclr" in board.camera["control"]["pins"]:
+    if "xclr" in board.camera["control"].get("pins", ()):
         outcome.violations.remove("INCK, XCLR and XMASTER must be low before OVDD falls")
     outcome.checked()
 

@@ -23,10 +23,14 @@ def test_v4l2_compliance_passes(guest, csi2):
     assert int(passed) == int(total) > 40
 
 
-def test_an_open_node_powers_the_chip_in_order(guest):
-    outcome = guest.run(boards.make("imx322"), SOURCE + ": <$source").checked()
+@pytest.mark.parametrize("board, expected", [
+    ("imx322", "dvdd 1, ovdd 1, avdd 1, avdd 0, ovdd 0, dvdd 0"),
+    ("imx322-kernel-reset", "xclr 0, dvdd 1, ovdd 1, avdd 1, xclr 1, xclr 0, avdd 0, ovdd 0, dvdd 0"),
+], ids=["plain", "reset"])
+def test_open_nodes_power_the_chip_once_and_in_order(guest, board, expected):
+    outcome = guest.run(boards.make(board), SOURCE + ": <$source 4<$source").checked()
     edges = re.findall(r"pin (\w+ \d)", (outcome.folder / "trace.log").read_text())
-    assert edges == ["dvdd 1", "ovdd 1", "avdd 1", "avdd 0", "ovdd 0", "dvdd 0"]
+    assert ", ".join(edges) == expected
 
 
 @pytest.mark.parametrize("csi2, seen", [(False, "12 data lines at 37125000 Hz"), (True, "2 lanes at 74250000 Hz")],

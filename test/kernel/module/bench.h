@@ -23,6 +23,7 @@ struct bench_options {
 	bool mono;
 	bool frame_sync;
 	bool stamp_start;
+	bool reset;
 	unsigned int align;
 	unsigned int max_bits;
 };

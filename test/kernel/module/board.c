@@ -29,6 +29,7 @@ BENCH_OPTION(packed, bool, "Pack 10 and 12 bits as CSI-2 does");
 BENCH_OPTION(mono, bool, "Offer monochrome formats");
 BENCH_OPTION(frame_sync, bool, "Offer V4L2_EVENT_FRAME_SYNC");
 BENCH_OPTION(stamp_start, bool, "Stamp buffers at the frame's start");
+BENCH_OPTION(reset, bool, "Give the source XCLR as its reset line");
 BENCH_OPTION(align, uint, "Pad lines to a multiple of this many bytes");
 BENCH_OPTION(max_bits, uint, "The deepest format");
 

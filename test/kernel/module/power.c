@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The supplies and the clock that the source subdevice switches */
+/* The supplies, the clock and the reset line that the source subdevice switches */
 
 #include <linux/clk-provider.h>
 #include <linux/clkdev.h>
+#include <linux/gpio/machine.h>
 #include <linux/module.h>
 #include <linux/regulator/driver.h>
 #include <linux/regulator/machine.h>
@@ -110,6 +111,30 @@ static int bench_add_clock(struct device *dev)
 	return devm_clk_hw_register_clkdev(dev, clock, NULL, BENCH_SOURCE_NAME);
 }
 
+static struct gpiod_lookup_table bench_reset_table = {
+	.dev_id = BENCH_SOURCE_NAME,
+	.table = {
+		/* With this offset, the key is a line's name. */
+		GPIO_LOOKUP("CAM_XCLR", U16_MAX, "reset", GPIO_ACTIVE_LOW),
+		{},
+	},
+};
+
+static void bench_remove_reset(void *table)
+{
+	gpiod_remove_lookup_table(table);
+}
+
+static int bench_add_reset(struct device *dev)
+{
+	if (!bench_options.reset)
+		return 0;
+
+	gpiod_add_lookup_table(&bench_reset_table);
+	return devm_add_action_or_reset(dev, bench_remove_reset,
+					&bench_reset_table);
+}
+
 int bench_add_power(struct device *dev)
 {
 	static const char *const names[] = { "dvdd", "ovdd", "avdd" };
@@ -122,5 +147,5 @@ int bench_add_power(struct device *dev)
 			return ret;
 	}
 
-	return bench_add_clock(dev);
+	return bench_add_clock(dev) ?: bench_add_reset(dev);
 }
