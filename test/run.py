@@ -2,8 +2,6 @@
 """Runs the linters and all tests of a build, and counts the results."""
 
 import argparse
-import json
-import os
 import subprocess
 import sys
 import time
@@ -12,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
+import sanitizers
 from tidy import tidy_files
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -92,28 +91,20 @@ def exposure(build: Path, scenes: Path | None, tally: Tally) -> None:
     tally.run("bench-ae meets its targets", [build / "test" / "bench" / "bench-ae"])
 
 
-def sanitized(build: Path, tally: Tally, sanitizer: str, suite: str) -> None:
-    """Builds only what the tests need."""
-    folder = build.with_name(f"{build.name}-{sanitizer}")
-    if not (folder / "build.ninja").exists():
-        tally.run(f"configure {folder.name}", ["meson", "setup", folder, f"-Dsanitize={sanitizer}", "-Dwerror=false"])
-
-    listed = json.loads(subprocess.check_output(["meson", "introspect", "--tests", folder]))
-    targets = json.loads(subprocess.check_output(["meson", "introspect", "--targets", folder]))
-    tests = [test for test in listed if any(name.startswith(suite) for name in test["suite"])]
-    wanted = {target for test in tests for target in test["depends"]}
-    files = [os.path.relpath(target["filename"][0], folder) for target in targets if target["id"] in wanted]
-
-    tally.run(f"build {folder.name}", ["ninja", "-C", folder, f"-j{os.cpu_count()}", *files])
-    meson_test(folder, tally, f"--suite={suite}")
+def sanitized(build: Path, tally: Tally, sanitizer: str) -> None:
+    folder, log = sanitizers.finish(build, sanitizer)
+    print(log, end="", flush=True)
+    tally.count(f"build {folder.name}", not log)
+    if not log:
+        meson_test(folder, tally, f"--suite={sanitizers.SUITES[sanitizer]}")
 
 
 def address(build: Path, scenes: Path | None, tally: Tally) -> None:
-    sanitized(build, tally, "address", "parcam")
+    sanitized(build, tally, "address")
 
 
 def thread(build: Path, scenes: Path | None, tally: Tally) -> None:
-    sanitized(build, tally, "thread", "parcam:threaded")
+    sanitized(build, tally, "thread")
 
 
 def integration(build: Path, scenes: Path | None, tally: Tally) -> None:
@@ -153,12 +144,17 @@ def main() -> int:
     if arguments.format:
         return subprocess.run(["clang-format-19", "-i", *sources("*.cpp", "*.h", "*.c")], cwd=ROOT).returncode
 
+    build = arguments.build.resolve()
+    steps = [step for step in STEPS if not arguments.only or step.__name__ in arguments.only]
+    for step in steps:
+        if step.__name__ in sanitizers.SUITES:
+            sanitizers.begin(build, step.__name__)
+
     tally = Tally()
-    for step in STEPS:
-        if not arguments.only or step.__name__ in arguments.only:
-            began = time.monotonic()
-            step(arguments.build.resolve(), arguments.scenes and arguments.scenes.resolve(), tally)
-            print(f"{step.__name__}: {time.monotonic() - began:.0f} s", flush=True)
+    for step in steps:
+        began = time.monotonic()
+        step(build, arguments.scenes and arguments.scenes.resolve(), tally)
+        print(f"{step.__name__}: {time.monotonic() - began:.0f} s", flush=True)
 
     for name in tally.failures:
         print(f"FAILED: {name}")

@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Makes the sanitizers' builds beside the main one, in the processor time that the other steps leave."""
+
+import json
+import os
+import subprocess
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+# The meson suite that each runs.
+SUITES = {"address": "parcam", "thread": "parcam:threaded"}
+
+_builder = ThreadPoolExecutor(1)
+_builds: dict[str, Future[str]] = {}
+
+
+def _folder(build: Path, sanitizer: str) -> Path:
+    return build.with_name(f"{build.name}-{sanitizer}")
+
+
+def _output(*command: str | Path) -> str:
+    return subprocess.run(["chrt", "--idle", "0", *command], cwd=ROOT, capture_output=True, text=True, check=True).stdout
+
+
+def _build(folder: Path, sanitizer: str) -> str:
+    """Builds only what the suite needs."""
+    try:
+        if not (folder / "build.ninja").exists():
+            _output("meson", "setup", folder, f"-Dsanitize={sanitizer}", "-Dwerror=false")
+        _output("ninja", "-C", folder, "build.ninja")
+
+        tests = json.loads(_output("meson", "introspect", "--tests", folder))
+        wanted = {target for test in tests for target in test["depends"]
+                  if any(suite.startswith(SUITES[sanitizer]) for suite in test["suite"])}
+        targets = json.loads(_output("meson", "introspect", "--targets", folder))
+        files = [os.path.relpath(target["filename"][0], folder) for target in targets if target["id"] in wanted]
+
+        _output("ninja", "-C", folder, f"-j{os.environ.get('JOBS') or os.cpu_count()}", *files)
+    except subprocess.CalledProcessError as failure:
+        return f"{failure.stdout}{failure.stderr}{failure}\n"
+    return ""
+
+
+def begin(build: Path, sanitizer: str) -> None:
+    _builds[sanitizer] = _builder.submit(_build, _folder(build, sanitizer), sanitizer)
+
+
+def finish(build: Path, sanitizer: str) -> tuple[Path, str]:
+    """Waits for a build that has begun. Returns its folder, and its log if it failed."""
+    return _folder(build, sanitizer), _builds[sanitizer].result()
