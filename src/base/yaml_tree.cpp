@@ -19,7 +19,7 @@ class Parser
 {
 public:
 	Parser(std::string_view text, const std::string &name)
-		: name_(name)
+		: text_(text), name_(name)
 	{
 		yaml_parser_initialize(&parser_);
 		/* libyaml asserts on a null pointer, which an empty view may hold. */
@@ -41,6 +41,7 @@ public:
 
 private:
 	Status advance();
+	std::string cure() const;
 	Status parseValue(Value &value, unsigned int depth);
 	Status parseList(Value &list, unsigned int depth);
 	Status parseMapping(Value &mapping, unsigned int depth);
@@ -58,6 +59,7 @@ private:
 		return error(EINVAL, "{}:{}: {}", name_, line(), message);
 	}
 
+	std::string_view text_;
 	const std::string &name_;
 	yaml_parser_t parser_{};
 	yaml_event_t event_{};
@@ -74,8 +76,20 @@ Status Parser::advance()
 		return error(EINVAL, "{}: not text at byte {} ({}); save the file as UTF-8",
 			     name_, parser_.problem_offset, problem);
 
-	return error(EINVAL, "{}:{}: not valid YAML: {}; check the brackets and quotes, and indent with spaces",
-		     name_, parser_.problem_mark.line + 1, problem);
+	return error(EINVAL, "{}:{}: not valid YAML: {}; {}", name_, parser_.problem_mark.line + 1, problem, cure());
+}
+
+/* Text from a web page has no-break spaces. They cannot be seen, and trip the parser up to a line later. */
+std::string Parser::cure() const
+{
+	constexpr std::string_view kNoBreakSpace = "\u00a0";
+
+	for (size_t at = 0, line = 0; at < text_.size() && line <= parser_.problem_mark.line; line += text_[at++] == '\n') {
+		if (line + 1 >= parser_.problem_mark.line && text_.substr(at).starts_with(kNoBreakSpace))
+			return fmt::format("line {} has a no-break space; type a plain one instead", line + 1);
+	}
+
+	return "check the brackets and quotes, and indent with spaces";
 }
 
 Result<Value> Parser::parse()

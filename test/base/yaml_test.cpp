@@ -87,6 +87,7 @@ TEST(Yaml, RefusesWhatItCannotReadFaithfully)
 	EXPECT_THAT(problem("a: &x 1\nb: *x"), HasSubstr("aliases are not supported"));
 	EXPECT_THAT(problem("a: 1\n---\nb: 2"), HasSubstr("a second YAML document"));
 	EXPECT_THAT(problem("a:\n\tb: 2"), HasSubstr("my.yaml:2: not valid YAML"));
+	EXPECT_THAT(problem("a: 1\nb:\u00a02\nc: 3"), HasSubstr("line 2 has a no-break space"));
 	EXPECT_THAT(problem("a: caf\xe9 noir"), HasSubstr("save the file as UTF-8"));
 	EXPECT_THAT(problem(std::string(100000, '[')), HasSubstr("limit of 16 levels"));
 }
