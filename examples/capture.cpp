@@ -26,7 +26,8 @@ bool save(const FrameBuffer &buffer, const StreamConfiguration &config, const ch
 	file << "P6\n"
 	     << config.size.width << ' ' << config.size.height << "\n255\n";
 	for (size_t y = 0; y < config.size.height; y++)
-		file.write(static_cast<const char *>(memory) + y * config.stride, std::streamsize{ 3 } * config.size.width);
+		file.write(static_cast<const char *>(memory) + y * config.stride,
+			   std::streamsize{ 3 } * config.size.width);
 
 	munmap(memory, plane.length);
 	return file.flush().good();

@@ -56,7 +56,8 @@ Result<FrameBuffers> allocateBuffers(const libcamera::StreamConfiguration &confi
 		if (allocator && allocator->isValid())
 			fd = libcamera::SharedFD(allocator->alloc("parcam", config.frameSize));
 		if (!fd.isValid())
-			fd = libcamera::SharedFD(libcamera::MemFd::create("parcam", config.frameSize, libcamera::MemFd::Seal::Shrink));
+			fd = libcamera::SharedFD(
+				libcamera::MemFd::create("parcam", config.frameSize, libcamera::MemFd::Seal::Shrink));
 		if (!fd.isValid())
 			return error(ENOMEM, "cannot allocate {} buffers of {} bytes; ask for fewer or smaller ones",
 				     config.bufferCount, config.frameSize);
@@ -80,15 +81,16 @@ Result<std::shared_ptr<const Mapping>> MappingCache::map(const FrameBuffer &buff
 	const std::vector<PlaneLayout> layouts = planeLayouts(config);
 	const libcamera::Span<const FrameBuffer::Plane> planes = buffer.planes();
 	if (planes.size() != layouts.size())
-		return error(EINVAL, "a buffer has {} planes; {} needs {}", planes.size(), config.toString(), layouts.size());
+		return error(EINVAL, "a buffer has {} planes; {} needs {}", planes.size(), config.toString(),
+			     layouts.size());
 
 	std::vector<PlaneKey> key;
 	for (size_t i = 0; i < planes.size(); i++) {
 		struct stat info{};
 		if (fstat(planes[i].fd.get(), &info) != 0 || planes[i].length < layouts[i].size ||
 		    int64_t{ planes[i].offset } + planes[i].length > info.st_size)
-			return error(EINVAL, "plane {} of a buffer is too small; {} needs {} bytes", i, config.toString(),
-				     layouts[i].size);
+			return error(EINVAL, "plane {} of a buffer is too small; {} needs {} bytes", i,
+				     config.toString(), layouts[i].size);
 
 		key.push_back({ info.st_dev, info.st_ino, planes[i].offset, planes[i].length, layouts[i].stride });
 	}

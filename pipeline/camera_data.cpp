@@ -67,7 +67,8 @@ void CameraData::setProperties()
 	properties_.set(properties::Model, sensor.name);
 	properties_.set(properties::Location, kLocations[static_cast<size_t>(board_->location)]);
 	properties_.set(properties::Rotation, board_->rotation);
-	properties_.set(properties::UnitCellSize, libcamera::Size(sensor.pixelNanometres.width, sensor.pixelNanometres.height));
+	properties_.set(properties::UnitCellSize,
+			libcamera::Size(sensor.pixelNanometres.width, sensor.pixelNanometres.height));
 	properties_.set(properties::PixelArraySize, libcamera::Size(sensor.pixelArray.width, sensor.pixelArray.height));
 	properties_.set(properties::PixelArrayActiveAreas, { wire::pack(sensor.activeArea) });
 	properties_.set(properties::draft::ColorFilterArrangement, kFilters[static_cast<size_t>(cfa)]);
@@ -108,7 +109,8 @@ Status CameraData::applySetup(const Setup &setup)
 	PARCAM_TRY(configureIpa(setup_.modes.front()));
 
 	controlInfo_ = offeredControls(ipaControls_, setup_.modes);
-	properties_.set(properties::ScalerCropMaximum, controlInfo_.at(&controls::ScalerCrop).max().get<libcamera::Rectangle>());
+	properties_.set(properties::ScalerCropMaximum,
+			controlInfo_.at(&controls::ScalerCrop).max().get<libcamera::Rectangle>());
 	return {};
 }
 
@@ -129,7 +131,8 @@ Status CameraData::configure(Configuration &config)
 
 Status CameraData::start(const libcamera::ControlList *controls)
 {
-	const libcamera::ControlList accepted = acceptedControls(controls ? *controls : libcamera::ControlList(), controlInfo_);
+	const libcamera::ControlList accepted =
+		acceptedControls(controls ? *controls : libcamera::ControlList(), controlInfo_);
 
 	const ModeOption *mode = mode_ ? mode_ : &setup_.modes.front();
 	if (const auto limits = accepted.get(controls::FrameDurationLimits)) {

@@ -96,7 +96,8 @@ std::unique_ptr<Configuration> Configuration::generate(std::shared_ptr<const boa
 	auto config = std::make_unique<Configuration>(camera);
 
 	for (StreamRole role : roles) {
-		StreamConfiguration stream = role == StreamRole::Raw ? rawStream(*camera) : processedStream(format.cfa, role);
+		StreamConfiguration stream = role == StreamRole::Raw ? rawStream(*camera)
+								     : processedStream(format.cfa, role);
 		stream.size = toLibcamera(role == StreamRole::Raw ? format.size : pictureSize(mode));
 		config->addConfiguration(stream);
 	}
@@ -123,7 +124,9 @@ Configuration::Status Configuration::validate()
 
 	setup_ = { chooseModes(flips), {} };
 	if (setup_.modes.empty()) {
-		LOG(Parcam, Error) << camera_->id << ": no mode has the size, depth and crop of the sensor configuration; parcam list shows the modes";
+		LOG(Parcam, Error) << camera_->id
+				   << ": no mode has the size, depth and crop of the sensor configuration; parcam list "
+				      "shows the modes";
 		return Invalid;
 	}
 
@@ -185,7 +188,9 @@ ModeOptions Configuration::chooseModes(Flips flips) const
 				   libcamera::BayerFormat::fromPixelFormat(raw->pixelFormat).bitDepth);
 
 	/* Aligned as fitProcessed() will, so that a second validation chooses the same. */
-	const auto area = [](const StreamConfiguration &stream) { return uint64_t{ stream.size.width / 2 } * (stream.size.height / 2); };
+	const auto area = [](const StreamConfiguration &stream) {
+		return uint64_t{ stream.size.width / 2 } * (stream.size.height / 2);
+	};
 	const libcamera::Size largest = std::ranges::max_element(config_, {}, area)->size.alignedDownTo(2, 2);
 	return modesForPicture(*camera_, flips, { largest.width, largest.height });
 }

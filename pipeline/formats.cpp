@@ -110,7 +110,8 @@ isp::OutputFormat outputFormat(const libcamera::StreamConfiguration &config)
 	return {
 		std::ranges::find(kProcessed, config.pixelFormat, &Processed::format)->layout,
 		{ config.size.width, config.size.height },
-		space.ycbcrEncoding == ColorSpace::YcbcrEncoding::Rec709 ? isp::YuvEncoding::Rec709 : isp::YuvEncoding::Rec601,
+		space.ycbcrEncoding == ColorSpace::YcbcrEncoding::Rec709 ? isp::YuvEncoding::Rec709
+									 : isp::YuvEncoding::Rec601,
 		space.range == ColorSpace::Range::Limited ? isp::YuvRange::Limited : isp::YuvRange::Full,
 	};
 }

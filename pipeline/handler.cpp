@@ -105,8 +105,9 @@ bool PipelineHandlerParcam::match([[maybe_unused]] libcamera::DeviceEnumerator *
 		const std::string id = data->board()->id;
 
 		/* libcamera would abort. */
-		const Status status = manager_->get(id) ? error(EEXIST, "another camera has this id; change it in the board file")
-							: data->init();
+		const Status status = manager_->get(id)
+					      ? error(EEXIST, "another camera has this id; change it in the board file")
+					      : data->init();
 		if (!status) {
 			report(id, status.error());
 			continue;

@@ -22,8 +22,9 @@ Result<std::unique_ptr<IpaLink>> IpaLink::create(libcamera::PipelineHandler &han
 
 	link->proxy_ = handler.createIPA<wire::IPAProxyParcam>(wire::kVersion, wire::kVersion);
 	if (!link->proxy_)
-		return error(ENOENT, "libcamera cannot load ipa_parcam.so or start its worker; check that both are installed, "
-				     "and that this process may make user namespaces");
+		return error(ENOENT,
+			     "libcamera cannot load ipa_parcam.so or start its worker; check that both are installed, "
+			     "and that this process may make user namespaces");
 
 	std::string message = "the IPA module does not answer; check that its worker runs";
 	const int ret = link->proxy_->init({ camera.tuningFile, camera.sensorEntry }, link->params_.fd(),
@@ -68,8 +69,9 @@ libcamera::ControlList acceptedControls(const libcamera::ControlList &controls,
 		    (!value.isArray() || value.numElements() == control.size()))
 			accepted.set(id, value);
 		else
-			LOG(Parcam, Warning) << "Ignoring " << control.name() << " = " << value.toString()
-					     << "; give it the type and shape of its default, " << info->second.def().toString();
+			LOG(Parcam, Warning)
+				<< "Ignoring " << control.name() << " = " << value.toString()
+				<< "; give it the type and shape of its default, " << info->second.def().toString();
 	}
 
 	return accepted;

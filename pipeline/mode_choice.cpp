@@ -76,7 +76,8 @@ ModeOptions modesFor(const board::Camera &camera, Flips flips, const libcamera::
 	if (!wanted.isValid() || wanted.binning.binX != 1 || wanted.binning.binY != 1 || crop.x < 0 || crop.y < 0)
 		return {};
 
-	const Rect window{ properties.activeArea.x + crop.x, properties.activeArea.y + crop.y, crop.width, crop.height };
+	const Rect window{ properties.activeArea.x + crop.x, properties.activeArea.y + crop.y, crop.width,
+			   crop.height };
 	ModeOptions options = properties.windowStep && !window.empty()
 				      ? collect(camera, flips, [&](const sensor::Mode &) { return window; })
 				      : withCentredWindows(camera, flips, size);
@@ -96,7 +97,8 @@ ModeOptions modesForRaw(const board::Camera &camera, Flips flips, Size size, uns
 	const ModeOptions options = withCentredWindows(camera, flips, size);
 	const auto miss = [&](const ModeOption &option) {
 		const RawFormat &format = option.mode.format;
-		return std::tuple(uint64_t{ distance(format.size.width, size.width) } + distance(format.size.height, size.height),
+		return std::tuple(uint64_t{ distance(format.size.width, size.width) } +
+					  distance(format.size.height, size.height),
 				  distance(format.bitDepth, bitDepth));
 	};
 

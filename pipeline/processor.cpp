@@ -17,7 +17,9 @@ namespace {
 template<typename Sample>
 void copyRaw(RawRows rows, const RawFormat &format, Flips mirror, const isp::Plane &plane)
 {
-	const auto clamp = [max = static_cast<Sample>(format.maxValue())](Sample sample) { return std::min(sample, max); };
+	const auto clamp = [max = static_cast<Sample>(format.maxValue())](Sample sample) {
+		return std::min(sample, max);
+	};
 
 	for (size_t y = 0; y < rows.size(); y++) {
 		const auto *source = reinterpret_cast<const Sample *>(rows[mirror.vertical ? rows.size() - 1 - y : y]);

@@ -30,7 +30,8 @@ std::optional<std::string> RateMonitor::check(const ipa::FrameInfo &frame, const
 	if (misses_ < kMissesToWarn)
 		return std::nullopt;
 
-	return fmt::format("frames come at {:.2f} fps, not the expected {:.2f} fps, so exposure times are wrong too; check the sensor's clock against the board file",
+	return fmt::format("frames come at {:.2f} fps, not the expected {:.2f} fps, so exposure times are wrong too; "
+			   "check the sensor's clock against the board file",
 			   1s / measured, 1s / expected);
 }
 

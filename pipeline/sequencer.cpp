@@ -41,7 +41,8 @@ Status Sequencer::start(bool borrows)
 	borrows_ = borrows;
 
 	/* On some boards the receiver's driver supplies the sensor's clock, so it comes first. */
-	PARCAM_TRY(receiver_.start({ mode_.raster, mode_.format.cfa, mode_.pixelRate, mode_.readoutDuration, borrows }));
+	PARCAM_TRY(
+		receiver_.start({ mode_.raster, mode_.format.cfa, mode_.pixelRate, mode_.readoutDuration, borrows }));
 	receiving_ = true;
 
 	powered_ = true;
@@ -108,7 +109,8 @@ Result<std::optional<Capture>> Sequencer::next()
 		const TimePoint overdue = vitals_.deadline(due);
 		const bool writePending = current_ && !written_;
 
-		const Result<capture::Event> event = receiver_.wait(writePending ? std::min(writeTime(), overdue) : overdue);
+		const Result<capture::Event> event =
+			receiver_.wait(writePending ? std::min(writeTime(), overdue) : overdue);
 		PARCAM_TRY(event);
 
 		if (const auto *start = std::get_if<FrameStart>(&*event)) {
@@ -140,7 +142,8 @@ void Sequencer::readMail()
 
 	if (mail.plan) {
 		plan_ = std::move(*mail.plan);
-		std::erase_if(plan_.targets, [this](const ipa::Target &target) { return target.request <= lastServed_; });
+		std::erase_if(plan_.targets,
+			      [this](const ipa::Target &target) { return target.request <= lastServed_; });
 	}
 
 	interrupted_ |= mail.interrupt;
@@ -274,7 +277,8 @@ Result<std::optional<Capture>> Sequencer::frameEnded(const capture::FrameEnd &en
 
 Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
 {
-	Result<capture::Frame> frame = error(EIO, "the receiver loses every frame; check its clock edge and sync polarity");
+	Result<capture::Frame> frame =
+		error(EIO, "the receiver loses every frame; check its clock edge and sync polarity");
 	if (end.buffer)
 		frame = deframers_[end.buffer->index].deframe(*end.buffer);
 	PARCAM_TRY(vitals_.frameEnded(end.sequence, end.buffer && (!frame || frame->damagedRows)));
@@ -286,10 +290,12 @@ Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
 	const auto start = std::ranges::find(underWay_, end.sequence, &FrameStart::sequence);
 	std::optional<ipa::FrameInfo> info;
 	if (*state && start != underWay_.end()) {
-		info = { sequenceBase_ + end.sequence, start->time, (*state)->actual, frame ? frame->opticalBlack : std::nullopt };
+		info = { sequenceBase_ + end.sequence, start->time, (*state)->actual,
+			 frame ? frame->opticalBlack : std::nullopt };
 		PARCAM_TRY(vitals_.checkBlack(*info));
 		if (const std::optional<std::string> warning = rateMonitor_.check(*info, *mode_.laws))
-			LOG(Parcam, Warning) << camera_.id << ": " << *warning << ". " << camera_.sensor->properties().rateHint;
+			LOG(Parcam, Warning)
+				<< camera_.id << ": " << *warning << ". " << camera_.sensor->properties().rateHint;
 	}
 
 	/*

@@ -43,7 +43,10 @@ capture::Loan loanOf(const libcamera::Request &request, const libcamera::Stream 
 		return { request.sequence(), -1, {}, 0 };
 
 	const isp::Plane &plane = raw->planes[0];
-	return { request.sequence(), raw->dmaBufs[0].get(), { plane.data, raw->memory.planes()[0].size() }, plane.stride };
+	return { request.sequence(),
+		 raw->dmaBufs[0].get(),
+		 { plane.data, raw->memory.planes()[0].size() },
+		 plane.stride };
 }
 
 } /* namespace */
@@ -107,7 +110,8 @@ Status Session::queue(libcamera::Request *request, const libcamera::ControlList 
 		if (stream == streams_.raw)
 			job.destinations.raw = *mapping;
 		else
-			job.destinations.processed.at(std::ranges::find(streams_.processed, stream) - streams_.processed.begin()) = *mapping;
+			job.destinations.processed.at(std::ranges::find(streams_.processed, stream) -
+						      streams_.processed.begin()) = *mapping;
 	}
 
 	if (capture_ && lends_)

@@ -62,7 +62,8 @@ Status checkLibcamera()
 	for (const std::string &file : files) {
 		const std::string version = versionOf(file);
 		if (fnmatch(PARCAM_LIBCAMERA_VERSION, version.c_str(), 0))
-			return error(ELIBBAD, "built for libcamera {}, but {} is {}; rebuild parcam against that libcamera",
+			return error(ELIBBAD,
+				     "built for libcamera {}, but {} is {}; rebuild parcam against that libcamera",
 				     PARCAM_LIBCAMERA_VERSION, file, version);
 	}
 

@@ -83,7 +83,8 @@ Status Vitals::frameEnded(uint32_t sequence, bool damaged)
 	/* If frames stay damaged, the damage is the better clue. */
 	beat->damaged = damaged;
 	if (!damaged && (offBeatAfterDamage(beat) || offSteadyBeat(beat)))
-		return error(EIO, "a frame came out of time, so the sensor's clock has stalled; check its source and wiring");
+		return error(EIO, "a frame came out of time, so the sensor's clock has stalled; check its source and "
+				  "wiring");
 	return {};
 }
 
@@ -119,7 +120,8 @@ Status Vitals::checkBlack(const ipa::FrameInfo &info)
 
 	const double plainlyAboveZero = fullScale_ / 64.0;
 	if (std::exchange(lastBlack_, *info.opticalBlack) > plainlyAboveZero && *info.opticalBlack < 0.5)
-		return error(EIO, "the black level fell to zero, so the sensor has lost its settings; check its supply");
+		return error(EIO,
+			     "the black level fell to zero, so the sensor has lost its settings; check its supply");
 	return {};
 }
 

@@ -31,7 +31,8 @@ Status Watchdog::recover(const Error &fault)
 	while (!status) {
 		const bool overdue = attempts_ >= kMinAttempts && time.now() - firstFault_ > kPatience;
 		if (overdue || attempts_ == kMaxAttempts)
-			return error(status.error().code, "{}. {} resets did not help", status.error().message, attempts_);
+			return error(status.error().code, "{}. {} resets did not help", status.error().message,
+				     attempts_);
 
 		attempts_++;
 		status = sequencer_.restart(kPause);

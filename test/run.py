@@ -57,6 +57,11 @@ def sources(*patterns: str) -> list[str]:
 def lint(build: Path, scenes: Path | None, tally: Tally) -> None:
     tally.run("clang-format", ["clang-format-19", "--dry-run", "--Werror", *sources("*.cpp", "*.h", "*.c")])
 
+    # libcamera's hard limit. The formatter leaves breaks to the author, and so cannot check it.
+    wide = [name for name in sources("*.cpp", "*.h", "*.c")
+            if any(len(line.expandtabs()) > 120 for line in (ROOT / name).read_text().splitlines())]
+    tally.count(f"120 columns in {', '.join(wide)}", not wide)
+
     scripts = [name for name in sources() if (ROOT / name).read_bytes().startswith((b"#!/bin/sh", b"#!/bin/bash"))]
     tally.run("shellcheck", ["shellcheck", "--external-sources", *sorted({*scripts, *sources("*.sh")})])
 

@@ -108,10 +108,13 @@ void Agc::offerControls(Context &context) const
 	const auto gain = [&](GainCode code) { return static_cast<float>(laws.gain(code)); };
 
 	offered[&controls::AeEnable] = ControlInfo(false, true, true);
-	offered[&controls::ExposureTimeMode] = ControlInfo(controls::ExposureTimeModeValues, int32_t{ controls::ExposureTimeModeAuto });
-	offered[&controls::AnalogueGainMode] = ControlInfo(controls::AnalogueGainModeValues, int32_t{ controls::AnalogueGainModeAuto });
+	offered[&controls::ExposureTimeMode] =
+		ControlInfo(controls::ExposureTimeModeValues, int32_t{ controls::ExposureTimeModeAuto });
+	offered[&controls::AnalogueGainMode] =
+		ControlInfo(controls::AnalogueGainModeValues, int32_t{ controls::AnalogueGainModeAuto });
 	offered[&controls::ExposureTime] = ControlInfo(time(minShutter), time(maxShutter), time(initial.shutter));
-	offered[&controls::AnalogueGain] = ControlInfo(gain(laws.gainRange().min), gain(laws.gainRange().max), gain(initial.gain));
+	offered[&controls::AnalogueGain] =
+		ControlInfo(gain(laws.gainRange().min), gain(laws.gainRange().max), gain(initial.gain));
 	offered[&controls::ExposureValue] = ControlInfo(-8.0F, 8.0F, 0.0F);
 	offered[&controls::AeMeteringMode] = offerModes(metering_.meteringModes());
 	offered[&controls::AeConstraintMode] = offerModes(metering_.constraintModes());
@@ -218,7 +221,8 @@ void Agc::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 {
 	/* Against what the frame really had, so neither coarse codes nor late writes show. */
 	const double missing = exposure_ / (toSeconds(frame.exposure) * frame.sensorGain);
-	frame.digitalGain = frame.controls.exposure.automatic() ? std::clamp(missing, 1.0, maxDigitalGain(context)) : 1.0;
+	frame.digitalGain = frame.controls.exposure.automatic() ? std::clamp(missing, 1.0, maxDigitalGain(context))
+								: 1.0;
 }
 
 /* The sensor aims a little low and stays put for small changes, which digital gain covers. */
@@ -254,7 +258,8 @@ bool Agc::update(const Context &context, const FrameContext &frame, const isp::S
 		exposure_ = needed;
 		aimSensorAt(needed);
 		acquiring_ = cut || !controls.automatic() || evBetween(given, needed) > kConvergedEv ||
-			     evBetween(taken, product(context.configuration.laws(), target(context, controls).settings)) > kWellExposedEv;
+			     evBetween(taken, product(context.configuration.laws(),
+						      target(context, controls).settings)) > kWellExposedEv;
 		gliding_ = false;
 	} else {
 		/* Once it moves, it goes nearly all the way, so that it rests inside the dead band. */
@@ -280,7 +285,8 @@ void Agc::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 	metadata.set(controls::AnalogueGain, static_cast<float>(frame.sensorGain));
 	metadata.set(controls::DigitalGain, static_cast<float>(frame.digitalGain));
 	metadata.set(controls::FrameDuration, duration(frame.info.settings.frame));
-	metadata.set(controls::FrameDurationLimits, { duration(exposure.frameLimits.min), duration(exposure.frameLimits.max) });
+	metadata.set(controls::FrameDurationLimits,
+		     { duration(exposure.frameLimits.min), duration(exposure.frameLimits.max) });
 
 	if (!context.controls.contains(&controls::AeEnable))
 		return;
@@ -289,8 +295,10 @@ void Agc::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 	const int32_t state = context.active.exposureSettled ? controls::AeStateConverged : controls::AeStateSearching;
 
 	metadata.set(controls::AeState, exposure.automatic() ? state : controls::AeStateIdle);
-	metadata.set(controls::ExposureTimeMode, exposure.shutter ? controls::ExposureTimeModeManual : controls::ExposureTimeModeAuto);
-	metadata.set(controls::AnalogueGainMode, exposure.gain ? controls::AnalogueGainModeManual : controls::AnalogueGainModeAuto);
+	metadata.set(controls::ExposureTimeMode,
+		     exposure.shutter ? controls::ExposureTimeModeManual : controls::ExposureTimeModeAuto);
+	metadata.set(controls::AnalogueGainMode,
+		     exposure.gain ? controls::AnalogueGainModeManual : controls::AnalogueGainModeAuto);
 	metadata.set(controls::ExposureValue, exposure.exposureValue);
 	metadata.set(controls::AeMeteringMode, exposure.meteringMode);
 	metadata.set(controls::AeConstraintMode, exposure.constraintMode);

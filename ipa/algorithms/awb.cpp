@@ -89,7 +89,8 @@ int Awb::configure(Context &context, const Configuration &configuration)
 	context.controls[&controls::ColourGains] =
 		ControlInfo(kGainRange.min, kGainRange.max, libcamera::Span<const float, 2>(gains));
 	context.controls[&controls::ColourTemperature] =
-		ControlInfo(whole(minKelvin), whole(maxKelvin), whole(std::clamp(balance_.kelvin, minKelvin, maxKelvin)));
+		ControlInfo(whole(minKelvin), whole(maxKelvin),
+			    whole(std::clamp(balance_.kelvin, minKelvin, maxKelvin)));
 	return 0;
 }
 

@@ -48,9 +48,11 @@ void Ccm::readTuning(const yaml::Node &tuning)
 
 	std::map<unsigned int, Matrix> matrices;
 	for (const yaml::Node &item : node["matrices"].items()) {
-		const auto kelvin = item["kelvin"].required("a colour temperature").integer<unsigned int>(1000, 20000, 0);
-		const std::vector<double> values =
-			item["matrix"].required("nine numbers, row by row").numbers(-kMaxCoefficient, kMaxCoefficient, 9);
+		const auto kelvin =
+			item["kelvin"].required("a colour temperature").integer<unsigned int>(1000, 20000, 0);
+		const std::vector<double> values = item["matrix"]
+							   .required("nine numbers, row by row")
+							   .numbers(-kMaxCoefficient, kMaxCoefficient, 9);
 
 		ColourMatrix matrix = kIdentity;
 		std::ranges::copy(values, matrix.begin());

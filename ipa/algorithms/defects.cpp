@@ -16,7 +16,8 @@ void Defects::readTuning(const yaml::Node &tuning)
 
 	const std::vector<yaml::Node> items = node["pixels"].items();
 	if (items.size() > isp::DefectList::kMaxPixels) {
-		node["pixels"].fail(fmt::format("has {} pixels; keep the worst {}", items.size(), isp::DefectList::kMaxPixels));
+		node["pixels"].fail(
+			fmt::format("has {} pixels; keep the worst {}", items.size(), isp::DefectList::kMaxPixels));
 		return;
 	}
 
@@ -25,7 +26,8 @@ void Defects::readTuning(const yaml::Node &tuning)
 		const std::vector<double> place = item.numbers(0, UINT16_MAX, 2);
 		if (place.empty() || place[0] >= bounds.width || place[1] >= bounds.height ||
 		    place[0] != std::floor(place[0]) || place[1] != std::floor(place[1]))
-			item.fail(fmt::format("expected [x, y], whole numbers inside {}x{}", bounds.width, bounds.height));
+			item.fail(fmt::format("expected [x, y], whole numbers inside {}x{}", bounds.width,
+					      bounds.height));
 		else if (enabled)
 			listed_.push_back({ static_cast<uint16_t>(place[0]), static_cast<uint16_t>(place[1]) });
 	}

@@ -62,7 +62,8 @@ void Denoise::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32
 
 	for (const auto &[mode, passes] : kDenoiseModes) {
 		if (mode == frame.controls.noiseReduction)
-			params->denoise = { static_cast<float>(deviations * passes[0]), static_cast<float>(deviations * passes[1]) };
+			params->denoise = { static_cast<float>(deviations * passes[0]),
+					    static_cast<float>(deviations * passes[1]) };
 	}
 }
 

@@ -24,10 +24,14 @@ ExposureSplit::Profile readProfile(const yaml::Node &node, ExposureSplit::Profil
 		profile.stages.clear();
 
 	for (const yaml::Node &item : node["stages"].items()) {
-		const ExposureSplit::Stage last = profile.stages.empty() ? ExposureSplit::Stage{ 1us, 1.0 } : profile.stages.back();
-		const double microseconds = item["exposure_us"].required("the stage's longest exposure").number(toMicroseconds(last.exposure), kMaxMicroseconds, 1.0);
-		profile.stages.push_back({ microseconds * 1us,
-					   item["gain"].required("the stage's highest gain").number(last.gain, 1000.0, 1.0) });
+		const ExposureSplit::Stage last = profile.stages.empty() ? ExposureSplit::Stage{ 1us, 1.0 }
+									 : profile.stages.back();
+		const double microseconds = item["exposure_us"]
+						    .required("the stage's longest exposure")
+						    .number(toMicroseconds(last.exposure), kMaxMicroseconds, 1.0);
+		profile.stages.push_back(
+			{ microseconds * 1us,
+			  item["gain"].required("the stage's highest gain").number(last.gain, 1000.0, 1.0) });
 	}
 
 	return profile;
@@ -87,7 +91,8 @@ void ExposureSplit::readTuning(const yaml::Node &agc)
 
 	const yaml::Node modes = agc["exposure_modes"];
 	profiles_[controls::ExposureNormal] = readProfile(modes["normal"], { { { 66667us, 4.0 } } });
-	profiles_[controls::ExposureShort] = readProfile(modes["short"], { { { 2500us, 2.0 }, { 5ms, 4.0 }, { 10ms, 8.0 } } });
+	profiles_[controls::ExposureShort] =
+		readProfile(modes["short"], { { { 2500us, 2.0 }, { 5ms, 4.0 }, { 10ms, 8.0 } } });
 	profiles_[controls::ExposureLong] = readProfile(modes["long"], { {}, 250ms });
 	if (modes["custom"])
 		profiles_[controls::ExposureCustom] = readProfile(modes["custom"], {});
@@ -118,8 +123,9 @@ Target ExposureSplit::split(double exposure, const Laws &laws, const ExposureCon
 	} else {
 		/* The chip's digital gain is no better than the ISP's, so no stage trades light for it. */
 		const GainCode analogue = std::clamp(laws.maxAnalogueGain(), gains.min, gains.max);
-		const Duration ideal = std::min(idealShutter(exposure, profile.stages, { laws.gain(gains.min), laws.gain(analogue) }),
-						laws.exposure(longest));
+		const Duration ideal =
+			std::min(idealShutter(exposure, profile.stages, { laws.gain(gains.min), laws.gain(analogue) }),
+				 laws.exposure(longest));
 
 		/* Gain is rounded up, so that the shutter can trim the product. */
 		const Duration trimmed = exposure / laws.gain(gainFor(ideal * 1.001, Rounding::Up)) * 1s;
@@ -128,8 +134,10 @@ Target ExposureSplit::split(double exposure, const Laws &laws, const ExposureCon
 		/* In bright light, or with the gain fixed low, less than one period has to do. */
 		if (flickerPeriod) {
 			const Duration atLeastGain = exposure / laws.gain(gains.min) * 1s;
-			const Duration wanted = std::min({ std::max(ideal, *flickerPeriod), atLeastGain, laws.exposure(longest) });
-			settings.shutter = flickerFree(wanted, *flickerPeriod, laws, longest).value_or(settings.shutter);
+			const Duration wanted =
+				std::min({ std::max(ideal, *flickerPeriod), atLeastGain, laws.exposure(longest) });
+			settings.shutter =
+				flickerFree(wanted, *flickerPeriod, laws, longest).value_or(settings.shutter);
 		}
 	}
 
@@ -140,7 +148,8 @@ Target ExposureSplit::split(double exposure, const Laws &laws, const ExposureCon
 	const GainCode wantedGain = settings.gain;
 	settings = laws.constrain(settings);
 	if (settings.gain < wantedGain && !controls.shutter && !controls.gain && !flickerPeriod) {
-		settings.shutter = std::min(laws.shutterCode(exposure / laws.gain(settings.gain) * 1s, Rounding::Down), longest);
+		settings.shutter =
+			std::min(laws.shutterCode(exposure / laws.gain(settings.gain) * 1s, Rounding::Down), longest);
 		settings.gain = gainFor(laws.exposure(settings.shutter), Rounding::Down);
 		settings = laws.constrain(settings);
 	}

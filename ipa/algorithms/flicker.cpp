@@ -72,7 +72,9 @@ void Flicker::probe(Context &context, const FrameContext &frame)
 		return;
 
 	const Duration period = context.configuration.laws().frameDuration(frame.info.settings.frame);
-	const auto contrast = [&](double gain) { return detector_.contrast(period, frame.exposure, frame.exposure / gain); };
+	const auto contrast = [&](double gain) {
+		return detector_.contrast(period, frame.exposure, frame.exposure / gain);
+	};
 
 	probeWanted_ = false;
 	if (contrast(1.0) > 2 * FlickerDetector::kMinContrast)
@@ -101,7 +103,8 @@ void Flicker::process(Context &context, [[maybe_unused]] uint32_t request, Frame
 	const ExposureControls &exposure = frame.controls.exposure;
 
 	if (exposure.flickerMode == controls::FlickerAuto) {
-		probeWanted_ |= detector_.add(*statistics, { frame.info.start + mode.firstRowDelay, mode.lineDuration, frame.exposure });
+		probeWanted_ |= detector_.add(*statistics, { frame.info.start + mode.firstRowDelay, mode.lineDuration,
+							     frame.exposure });
 		probe(context, frame);
 	} else {
 		detector_.reset();

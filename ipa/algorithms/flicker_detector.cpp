@@ -73,7 +73,9 @@ std::optional<Sine> fitSine(const std::vector<double> &values, double first, dou
 	}
 
 	const double unexplained = std::max(vv - explained - noise, 0.0) + noise * kNoiseDegrees / n;
-	return Sine{ { a, -b }, explained > 0.0 ? explained / (explained + unexplained) : 0.0, std::sqrt(std::max(vv, 0.0) / n) };
+	return Sine{ { a, -b },
+		     explained > 0.0 ? explained / (explained + unexplained) : 0.0,
+		     std::sqrt(std::max(vv, 0.0) / n) };
 }
 
 double radians(Frequency frequency, Duration time)
@@ -113,7 +115,11 @@ void FlickerDetector::reset()
 
 FlickerDetector::Profile FlickerDetector::profileOf(const Statistics &statistics, const Timing &timing)
 {
-	Profile profile{ timing, 0.0, {}, statistics.firstBandRow * timing.rowPeriod, statistics.rowsPerBand * timing.rowPeriod };
+	Profile profile{ timing,
+			 0.0,
+			 {},
+			 statistics.firstBandRow * timing.rowPeriod,
+			 statistics.rowsPerBand * timing.rowPeriod };
 
 	for (size_t i = 0; i < std::min(statistics.bandCount, Statistics::kMaxBands); i++) {
 		std::ranges::transform(statistics.bands[i], profile.bands.emplace_back().begin(), [&](float level) {
@@ -134,7 +140,8 @@ std::vector<double> FlickerDetector::logRatio(const Profile &before, const Profi
 		std::array<float, Statistics::kBandColumns> cells{};
 		std::ranges::transform(now.bands[i], before.bands[i], cells.begin(), std::minus());
 
-		const auto end = std::remove_if(cells.begin(), cells.end(), [](float cell) { return std::isnan(cell); });
+		const auto end =
+			std::remove_if(cells.begin(), cells.end(), [](float cell) { return std::isnan(cell); });
 		const size_t count = end - cells.begin();
 		std::ranges::stable_sort(cells.begin(), end);
 		ratios.push_back(count < 3 ? NAN : (cells[count / 2] + cells[(count - 1) / 2]) / 2);
@@ -154,8 +161,9 @@ double FlickerDetector::contrast(Duration frameDuration, Duration first, Duratio
 {
 	double worst = 2.0;
 	for (const Candidate &candidate : candidates_) {
-		worst = std::min(worst, std::abs(response(candidate.frequency, { TimePoint(frameDuration), {}, second }, {}) -
-						 response(candidate.frequency, { {}, {}, first }, {})));
+		worst = std::min(worst,
+				 std::abs(response(candidate.frequency, { TimePoint(frameDuration), {}, second }, {}) -
+					  response(candidate.frequency, { {}, {}, first }, {})));
 	}
 	return worst;
 }

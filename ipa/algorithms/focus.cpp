@@ -23,7 +23,8 @@ void Focus::process([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t
 	double power = 0.0;
 
 	for (size_t row = Statistics::kZoneRows / 4; row < Statistics::kZoneRows * 3 / 4; row++) {
-		for (size_t column = Statistics::kZoneColumns / 4; column < Statistics::kZoneColumns * 3 / 4; column++) {
+		for (size_t column = Statistics::kZoneColumns / 4; column < Statistics::kZoneColumns * 3 / 4;
+		     column++) {
 			const Statistics::Zone &zone = statistics->zones[row * Statistics::kZoneColumns + column];
 			const double level = std::max<double>(zone.green, kLeastLevel);
 			detail += zone.cells * (zone.detail - 2 * frame.noise.variance(level));

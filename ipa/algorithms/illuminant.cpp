@@ -36,7 +36,8 @@ void IlluminantFinder::readTuning(const yaml::Node &awb)
 
 	for (const yaml::Node &item : awb["curve"].items()) {
 		const auto ratio = [&](std::string_view key) {
-			return std::log(item[key].required("the raw level of grey, over green's").number(0.05, 20.0, 1.0));
+			return std::log(
+				item[key].required("the raw level of grey, over green's").number(0.05, 20.0, 1.0));
 		};
 		const double at = mired(item["kelvin"].required("a colour temperature").number(1000, 20000, 5000));
 
@@ -48,8 +49,9 @@ void IlluminantFinder::readTuning(const yaml::Node &awb)
 	std::ranges::sort(curve_, {}, &CurvePoint::mired);
 
 	for (const yaml::Node &item : awb["known_lights"].items())
-		knownLights_.push_back({ mired(item["kelvin"].required("a colour temperature").number(1000, 20000, 5000)),
-					 item["reach"].number(1.0, 100.0, 20.0) });
+		knownLights_.push_back(
+			{ mired(item["kelvin"].required("a colour temperature").number(1000, 20000, 5000)),
+			  item["reach"].number(1.0, 100.0, 20.0) });
 }
 
 sensor::Range<double> IlluminantFinder::kelvinRange() const
@@ -132,7 +134,8 @@ double IlluminantFinder::likelihood(Chroma surface, Chroma white) const
 	const double warmth = (red - blue) * M_SQRT1_2;
 	const double tint = (red + blue) * M_SQRT1_2;
 
-	const double distance = squared(warmth / (warmth > 0.0 ? warmSpread_ : coolSpread_)) + squared(tint / tintSpread_);
+	const double distance = squared(warmth / (warmth > 0.0 ? warmSpread_ : coolSpread_)) +
+				squared(tint / tintSpread_);
 	const double fromGrey = (squared(red) + squared(blue)) / squared(kGreySpread);
 	return kStrongColour + 1.0 / squared(1.0 + distance) + 1.0 / squared(1.0 + fromGrey);
 }
@@ -169,7 +172,8 @@ IlluminantFinder::Chroma IlluminantFinder::nearbyMean(const std::vector<Sample> 
 	double total = 0.0;
 
 	for (const Sample &sample : samples) {
-		const double distance = squared(sample.chroma.red - centre.red) + squared(sample.chroma.blue - centre.blue);
+		const double distance = squared(sample.chroma.red - centre.red) +
+					squared(sample.chroma.blue - centre.blue);
 		const double weight = sample.weight / squared(1.0 + distance / squared(tintSpread_));
 		sum.red += weight * sample.chroma.red;
 		sum.blue += weight * sample.chroma.blue;
@@ -196,8 +200,9 @@ IlluminantFinder::Chroma IlluminantFinder::guessWithoutCurve(std::vector<Sample>
 		for (const Sample &sample : samples)
 			left += share * squared(sample.weight);
 
-		const auto found = std::find_if(samples.begin(), samples.end() - 1,
-						[&](const Sample &sample) { return (left -= squared(sample.weight)) <= 0.0; });
+		const auto found = std::find_if(samples.begin(), samples.end() - 1, [&](const Sample &sample) {
+			return (left -= squared(sample.weight)) <= 0.0;
+		});
 		return found->chroma.*axis;
 	};
 

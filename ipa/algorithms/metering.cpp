@@ -51,7 +51,8 @@ Metering::Weights readGrid(const yaml::Node &node)
 	}
 
 	for (size_t i = 0; i < kZones; i++) {
-		const std::vector<double> &row = rows[i / Statistics::kZoneColumns * rows.size() / Statistics::kZoneRows];
+		const std::vector<double> &row =
+			rows[i / Statistics::kZoneColumns * rows.size() / Statistics::kZoneRows];
 		const double weight = row[i % Statistics::kZoneColumns * row.size() / Statistics::kZoneColumns];
 		weights[i] = static_cast<float>(std::max(weight, 1e-6));
 	}
@@ -62,7 +63,8 @@ Metering::Weights readWeights(const yaml::Node &node, Profile fallback)
 {
 	if (node.isList())
 		return readGrid(node);
-	return bell({ node["radius"].number(0.02, 10.0, fallback.radius), node["floor"].number(0.0, 1.0, fallback.floor) });
+	return bell(
+		{ node["radius"].number(0.02, 10.0, fallback.radius), node["floor"].number(0.0, 1.0, fallback.floor) });
 }
 
 Metering::Constraint readConstraint(const yaml::Node &node, Metering::Constraint constraint)
@@ -142,10 +144,12 @@ void Metering::readTuning(const yaml::Node &agc)
 
 	const yaml::Node constraints = agc["constraint_modes"];
 	constraints_[controls::ConstraintNormal] = readConstraint(constraints["normal"], { 0.9, { 0.26, 0.45 }, 0.5 });
-	constraints_[controls::ConstraintHighlight] = readConstraint(constraints["highlight"], { 0.99, { 0.0, 0.5 }, 3.0 });
+	constraints_[controls::ConstraintHighlight] =
+		readConstraint(constraints["highlight"], { 0.99, { 0.0, 0.5 }, 3.0 });
 	constraints_[controls::ConstraintShadows] = readConstraint(constraints["shadows"], { 0.2, { 0.12, 1.0 }, 2.0 });
 	if (constraints["custom"])
-		constraints_[controls::ConstraintCustom] = readConstraint(constraints["custom"], { 0.5, { 0.0, 1.0 }, 2.0 });
+		constraints_[controls::ConstraintCustom] =
+			readConstraint(constraints["custom"], { 0.5, { 0.0, 1.0 }, 2.0 });
 }
 
 double Metering::exposureFor(const Scene &scene, const ExposureControls &controls) const

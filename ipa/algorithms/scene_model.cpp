@@ -74,7 +74,8 @@ std::optional<Fit> fitSameScene(const Statistics &reference, const Statistics &f
 
 double unclippedShare(const libcamera::ipa::Histogram &histogram)
 {
-	const double below = static_cast<double>(histogram.cumulativeFrequency(Statistics::kClipLevel * Statistics::kBins));
+	const double below =
+		static_cast<double>(histogram.cumulativeFrequency(Statistics::kClipLevel * Statistics::kBins));
 	return histogram.total() ? below / static_cast<double>(histogram.total()) : 1.0;
 }
 

@@ -96,22 +96,27 @@ void Shading::blend(double kelvin, Context &context)
 	const auto above = grids_.lower_bound(kelvin);
 	const auto below = above == grids_.begin() ? above : std::prev(above);
 	/* Colour changes evenly with the inverse of the temperature. */
-	const double share = above == below ? 0.0 : (1 / kelvin - 1 / below->first) / (1 / above->first - 1 / below->first);
+	const double share = above == below ? 0.0
+					    : (1 / kelvin - 1 / below->first) / (1 / above->first - 1 / below->first);
 
 	grid_.enabled = true;
 	for (size_t colour = 0; colour < grid_.gains.size(); colour++)
-		std::ranges::transform(below->second.gains[colour], above->second.gains[colour], grid_.gains[colour].begin(),
-				       [&](float from, float to) { return std::lerp(from, to, static_cast<float>(share)); });
+		std::ranges::transform(below->second.gains[colour], above->second.gains[colour],
+				       grid_.gains[colour].begin(), [&](float from, float to) {
+					       return std::lerp(from, to, static_cast<float>(share));
+				       });
 
 	/* The grid's nodes are the zones' corners. */
-	static_assert(Grid::kColumns == isp::Statistics::kZoneColumns + 1 && Grid::kRows == isp::Statistics::kZoneRows + 1);
+	static_assert(Grid::kColumns == isp::Statistics::kZoneColumns + 1 &&
+		      Grid::kRows == isp::Statistics::kZoneRows + 1);
 	std::vector<std::array<float, 3>> &zones = context.active.zoneShading;
 	zones.resize(size_t{ isp::Statistics::kZoneColumns } * isp::Statistics::kZoneRows);
 
 	for (size_t zone = 0; zone < zones.size(); zone++) {
 		for (size_t colour = 0; colour < grid_.gains.size(); colour++) {
 			const float *corner = &grid_.gains[colour][zone + zone / isp::Statistics::kZoneColumns];
-			zones[zone][colour] = (corner[0] + corner[1] + corner[Grid::kColumns] + corner[Grid::kColumns + 1]) / 4;
+			zones[zone][colour] =
+				(corner[0] + corner[1] + corner[Grid::kColumns] + corner[Grid::kColumns + 1]) / 4;
 		}
 	}
 }

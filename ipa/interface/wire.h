@@ -28,7 +28,8 @@ inline IPAPlan pack(const ipa::Plan &plan)
 {
 	IPAPlan packed({}, pack(plan.idle));
 	for (const ipa::Target &target : plan.targets)
-		packed.targets.emplace_back(target.request, pack(target.settings), pack(target.lowest), pack(target.highest));
+		packed.targets.emplace_back(target.request, pack(target.settings), pack(target.lowest),
+					    pack(target.highest));
 	return packed;
 }
 
@@ -36,7 +37,8 @@ inline ipa::Plan unpack(const IPAPlan &packed)
 {
 	ipa::Plan plan{ {}, unpack(packed.idle) };
 	for (const IPATarget &target : packed.targets)
-		plan.targets.push_back({ target.request, unpack(target.settings), unpack(target.lowest), unpack(target.highest) });
+		plan.targets.push_back(
+			{ target.request, unpack(target.settings), unpack(target.lowest), unpack(target.highest) });
 	return plan;
 }
 
@@ -52,7 +54,10 @@ inline IPAFrameInfo pack(const ipa::FrameInfo &info)
 
 inline ipa::FrameInfo unpack(const IPAFrameInfo &packed)
 {
-	ipa::FrameInfo info{ packed.sequence, TimePoint(std::chrono::nanoseconds(packed.start)), unpack(packed.settings), {} };
+	ipa::FrameInfo info{ packed.sequence,
+			     TimePoint(std::chrono::nanoseconds(packed.start)),
+			     unpack(packed.settings),
+			     {} };
 	if (packed.opticalBlack >= 0.0)
 		info.opticalBlack = packed.opticalBlack;
 	return info;

@@ -51,7 +51,8 @@ Error openError(const std::string &path, const DeviceKind &kind, int code)
 	case EISDIR:
 		return error(ENODEV, "{} is not {}; correct the path in the board file", path, kind.name);
 	default:
-		return error(code, "{}: {}; check that it is {}, and read the kernel's log", path, strerror(code), kind.name);
+		return error(code, "{}: {}; check that it is {}, and read the kernel's log", path, strerror(code),
+			     kind.name);
 	}
 }
 
@@ -104,7 +105,10 @@ Status Device::lock(unsigned int unit) const
 	if (fcntl(fd_, F_OFD_SETLK, &range) == 0)
 		return {};
 	if (errno == EAGAIN || errno == EACCES)
-		return error(EBUSY, "the sensor on {0} is in use by another process or camera; stop the program that 'fuser -v {0}' names", path_);
+		return error(EBUSY,
+			     "the sensor on {0} is in use by another process or camera; stop the program that 'fuser "
+			     "-v {0}' names",
+			     path_);
 	return error(errno, "{}: cannot lock it: {}; the kernel needs CONFIG_FILE_LOCKING", path_, strerror(errno));
 }
 

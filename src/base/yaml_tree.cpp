@@ -84,7 +84,8 @@ std::string Parser::cure() const
 {
 	constexpr std::string_view kNoBreakSpace = "\u00a0";
 
-	for (size_t at = 0, line = 0; at < text_.size() && line <= parser_.problem_mark.line; line += text_[at++] == '\n') {
+	for (size_t at = 0, line = 0; at < text_.size() && line <= parser_.problem_mark.line;
+	     line += text_[at++] == '\n') {
 		if (line + 1 >= parser_.problem_mark.line && text_.substr(at).starts_with(kNoBreakSpace))
 			return fmt::format("line {} has a no-break space; type a plain one instead", line + 1);
 	}

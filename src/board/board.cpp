@@ -27,7 +27,8 @@ std::string readTuningFile(const yaml::Node &node, std::string_view sensor)
 		return paths::tuningFile(sensor);
 
 	if (access(path.c_str(), R_OK) != 0)
-		node.fail(fmt::format("cannot read {}: {}; give the path from this file's folder, or remove the key for the sensor's own tuning",
+		node.fail(fmt::format("cannot read {}: {}; give the path from this file's folder, or remove the key "
+				      "for the sensor's own tuning",
 				      path, strerror(errno)));
 	return path;
 }
@@ -59,7 +60,8 @@ std::optional<Camera> readCamera(const yaml::Node &entry)
 							       { "back", Location::Back },
 							       { "external", Location::External } },
 							     Location::External);
-	camera.rotation = entry["rotation"].choice<int>({ { "0", 0 }, { "90", 90 }, { "180", 180 }, { "270", 270 } }, 0);
+	camera.rotation =
+		entry["rotation"].choice<int>({ { "0", 0 }, { "90", 90 }, { "180", 180 }, { "270", 270 } }, 0);
 	camera.threads = entry["threads"].integer<unsigned int>(1, kMaxThreads, 0);
 
 	camera.sensor = sensor::describe(entry);
@@ -99,7 +101,8 @@ Result<Board> assemble(const yaml::Document &document)
 			continue;
 
 		if (std::ranges::count(board, camera->id, &Camera::id))
-			entry["id"].fail(fmt::format("'{}' names an earlier camera too; each needs its own", camera->id));
+			entry["id"].fail(
+				fmt::format("'{}' names an earlier camera too; each needs its own", camera->id));
 		board.push_back(std::move(*camera));
 	}
 

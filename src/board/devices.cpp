@@ -27,7 +27,8 @@ std::string readPath(const yaml::Node &node)
 bus::GpioLine readLine(const yaml::Node &pin)
 {
 	bus::GpioLine line;
-	const yaml::Node which = pin.isMapping() ? pin["line"].required("a line's name, or its offset on the chip") : pin;
+	const yaml::Node which = pin.isMapping() ? pin["line"].required("a line's name, or its offset on the chip")
+						 : pin;
 
 	if (pin.isMapping()) {
 		line.chip = readPath(pin["chip"]);
@@ -40,7 +41,8 @@ bus::GpioLine readLine(const yaml::Node &pin)
 	else if (!parseNumber(text))
 		line.name = text;
 	else if (line.chip.empty())
-		which.fail(fmt::format("an offset needs its chip; expected {{ chip: /dev/gpiochip0, line: {} }}", text));
+		which.fail(
+			fmt::format("an offset needs its chip; expected {{ chip: /dev/gpiochip0, line: {} }}", text));
 	else
 		line.offset = which.integer<unsigned int>(0, kMaxLine, 0);
 
@@ -60,8 +62,10 @@ std::vector<Devices::Pin> readPins(const yaml::Node &node, const sensor::Propert
 
 		const bus::GpioLine line = readLine(pin);
 		for (const Devices::Pin &other : pins) {
-			if (other.line.chip == line.chip && other.line.name == line.name && other.line.offset == line.offset)
-				pin.fail(fmt::format("is the line of '{}' too; each pin needs its own", other.info.name));
+			if (other.line.chip == line.chip && other.line.name == line.name &&
+			    other.line.offset == line.offset)
+				pin.fail(fmt::format("is the line of '{}' too; each pin needs its own",
+						     other.info.name));
 		}
 		pins.push_back({ info, line });
 	}
@@ -90,13 +94,15 @@ Devices Devices::read(const yaml::Node &entry, const sensor::Description &sensor
 	devices.bus = sensor.bus();
 	if (devices.bus != sensor::ControlBus::Gpio)
 		devices.busDevice = readPath(control["device"].required(
-			devices.bus == sensor::ControlBus::I2c ? "the I2C adapter, such as /dev/i2c-1" : "the SPI device, such as /dev/spidev0.0"));
+			devices.bus == sensor::ControlBus::I2c ? "the I2C adapter, such as /dev/i2c-1"
+							       : "the SPI device, such as /dev/spidev0.0"));
 
 	devices.pins = readPins(control["pins"], sensor.properties());
 
 	const yaml::Node dac = control["dac"];
 	if (sensor.properties().usesDac) {
-		devices.dacDevice = readPath(dac["device"].required("the IIO DAC, such as /sys/bus/iio/devices/iio:device0"));
+		devices.dacDevice =
+			readPath(dac["device"].required("the IIO DAC, such as /sys/bus/iio/devices/iio:device0"));
 		devices.dacChannel = dac["channel"].integer<unsigned int>(0, kMaxDacChannel, 0);
 	} else if (dac) {
 		dac.fail("this sensor, with these options, uses no DAC; remove the key, or choose a gain that does");

@@ -34,7 +34,8 @@ void RealHardware::claimControl(Claims &claims, std::vector<Finding> &findings) 
 	if (devices_.bus == sensor::ControlBus::Spi)
 		findings.push_back(keep("bus", device, bus::openSpi(device), claims.spi));
 	if (!devices_.dacDevice.empty())
-		findings.push_back(keep("dac", devices_.dacDevice, bus::openDac(devices_.dacDevice, devices_.dacChannel), claims.dac));
+		findings.push_back(keep("dac", devices_.dacDevice,
+					bus::openDac(devices_.dacDevice, devices_.dacChannel), claims.dac));
 
 	claims.wiring.time = &systemTimebase();
 	claims.wiring.i2c = claims.i2c.get();
@@ -42,7 +43,8 @@ void RealHardware::claimControl(Claims &claims, std::vector<Finding> &findings) 
 	claims.wiring.dac = claims.dac.get();
 
 	for (const auto &[info, line] : devices_.pins) {
-		const std::string place = line.name.empty() ? fmt::format("line {} of {}", line.offset, line.chip) : line.name;
+		const std::string place = line.name.empty() ? fmt::format("line {} of {}", line.offset, line.chip)
+							    : line.name;
 		findings.push_back(keep(fmt::format("pin {}", info.name), place, bus::openPin(line, info.initialLevel),
 					claims.pins.emplace_back()));
 		claims.wiring.pins.emplace(info.name, claims.pins.back().get());
@@ -92,7 +94,8 @@ Status RealHardware::open()
 
 		/* A newcomer's board often has several faults. Naming them all saves rounds. */
 		failure = failure.value_or(Error{ outcome.error().code, {} });
-		failure->message += fmt::format("{}{}: {}", failure->message.empty() ? "" : "\n  ", subject, outcome.error().message);
+		failure->message += fmt::format("{}{}: {}", failure->message.empty() ? "" : "\n  ", subject,
+						outcome.error().message);
 	}
 
 	return failure ? Status(*failure) : Status();

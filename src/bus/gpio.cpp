@@ -33,7 +33,8 @@ public:
 	{
 		if (output_(level != inverted_))
 			return {};
-		return error(errno, "{} cannot be set: {}; check that its chip is still there", title_, strerror(errno));
+		return error(errno, "{} cannot be set: {}; check that its chip is still there", title_,
+			     strerror(errno));
 	}
 
 private:
@@ -56,13 +57,17 @@ Result<Place> findByOffset(const GpioLine &line)
 	PARCAM_TRY(chip);
 
 	if (const unsigned int count = gpio::lineCount(*chip); line.offset >= count)
-		return error(ENODEV, "{} has {} lines, so no line {}; choose one that 'gpioinfo' lists", line.chip, count, line.offset);
+		return error(ENODEV, "{} has {} lines, so no line {}; choose one that 'gpioinfo' lists", line.chip,
+			     count, line.offset);
 	return Place{ *chip, line.chip, line.offset };
 }
 
 Result<Place> findByName(const GpioLine &line)
 {
-	Error failure = error(ENODEV, "no GPIO line is named '{}'; load the overlay that names it, or choose one that 'gpioinfo' lists", line.name);
+	Error failure =
+		error(ENODEV,
+		      "no GPIO line is named '{}'; load the overlay that names it, or choose one that 'gpioinfo' lists",
+		      line.name);
 	std::optional<Place> found;
 
 	for (const std::string &path : line.chip.empty() ? deviceNodes("gpiochip") : std::vector{ line.chip }) {
@@ -75,7 +80,8 @@ Result<Place> findByName(const GpioLine &line)
 
 		const std::optional<unsigned int> offset = gpio::findLine(*chip, line.name);
 		if (offset && found)
-			return error(EINVAL, "{} and {} both have a line '{}'; choose with {{ chip: ..., line: ... }}", found->path, path, line.name);
+			return error(EINVAL, "{} and {} both have a line '{}'; choose with {{ chip: ..., line: ... }}",
+				     found->path, path, line.name);
 		if (offset)
 			found = { *chip, path, *offset };
 	}

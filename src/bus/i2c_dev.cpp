@@ -20,10 +20,8 @@ namespace parcam::bus {
 
 namespace {
 
-constexpr DeviceKind kAdapter{
-	"an I2C adapter",
-	"run 'modprobe i2c-dev', enable the bus in the device tree, and set control.device to one that 'i2cdetect -l' lists"
-};
+constexpr DeviceKind kAdapter{ "an I2C adapter", "run 'modprobe i2c-dev', enable the bus in the device tree, and set "
+						 "control.device to one that 'i2cdetect -l' lists" };
 
 /* Enough for a glitch or a lost arbitration, and few enough to fit a frame. */
 constexpr unsigned int kAttempts = 3;
@@ -93,8 +91,10 @@ Status I2cDev::select(I2cAddress address)
 	if (ioctl(device_.fd(), I2C_SLAVE, static_cast<unsigned long>(address.value)) < 0) {
 		if (errno != EBUSY)
 			return openError(device_.path(), kAdapter, errno);
-		return error(EBUSY, "{}: a kernel driver owns address {:#04x}; unbind it, or take its node out of the device tree",
-			     device_.path(), address.value);
+		return error(
+			EBUSY,
+			"{}: a kernel driver owns address {:#04x}; unbind it, or take its node out of the device tree",
+			device_.path(), address.value);
 	}
 
 	selected_ = address;
@@ -106,10 +106,15 @@ Error I2cDev::explain(int code) const
 	const std::string &path = device_.path();
 
 	if (isNack(code))
-		return error(code, "{}: no acknowledge (NACK) from address {:#04x} in {} attempts; check SDA, SCL, their pull-ups and options.i2c_address",
+		return error(code,
+			     "{}: no acknowledge (NACK) from address {:#04x} in {} attempts; check SDA, SCL, their "
+			     "pull-ups and options.i2c_address",
 			     path, selected_->value, kAttempts);
 	if (code == EOPNOTSUPP)
-		return error(code, "{}: the adapter cannot make this sensor's transfers; use a full I2C adapter, such as i2c-gpio", path);
+		return error(
+			code,
+			"{}: the adapter cannot make this sensor's transfers; use a full I2C adapter, such as i2c-gpio",
+			path);
 	if (code == ETIMEDOUT || code == EAGAIN || code == EBUSY)
 		return error(code, "{}: the bus is stuck or busy; check that SDA and SCL rest high", path);
 	return openError(path, kAdapter, code);

@@ -34,8 +34,10 @@ public:
 		if (pwrite(raw_.fd(), code.data(), code.size(), 0) >= 0)
 			return {};
 
-		return error(errno, "{}: cannot set {:.3f} V: {}; check the DAC's bus, and its range against the sensor's options",
-			     raw_.path(), voltage.volts, strerror(errno));
+		return error(
+			errno,
+			"{}: cannot set {:.3f} V: {}; check the DAC's bus, and its range against the sensor's options",
+			raw_.path(), voltage.volts, strerror(errno));
 	}
 
 private:
@@ -50,7 +52,8 @@ std::optional<double> attribute(const std::string &folder, unsigned int channel,
 	constexpr size_t kPageBytes = 65536;
 
 	for (const std::string &number : { std::to_string(channel), std::string() }) {
-		const Result<std::string> text = readFile(fmt::format("{}/out_voltage{}_{}", folder, number, name), kPageBytes);
+		const Result<std::string> text =
+			readFile(fmt::format("{}/out_voltage{}_{}", folder, number, name), kPageBytes);
 		if (text)
 			return parseNumber(trimmed(*text));
 	}
@@ -69,7 +72,10 @@ Result<std::unique_ptr<Dac>> openDac(const std::string &folder, unsigned int cha
 
 	const std::optional<double> scale = attribute(folder, channel, "scale");
 	if (!scale || *scale <= 0.0)
-		return error(ENODEV, "{}scale gives no millivolts for a code; give the DAC its reference supply in the device tree", stem);
+		return error(
+			ENODEV,
+			"{}scale gives no millivolts for a code; give the DAC its reference supply in the device tree",
+			stem);
 
 	if (attribute(folder, channel, "powerdown").value_or(0.0) != 0.0) {
 		const Result<Device> powerDown = Device::open(stem + "powerdown", kChannel);

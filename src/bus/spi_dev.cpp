@@ -89,7 +89,9 @@ Status SpiDev::exchange(std::span<const uint8_t> bytes, std::span<uint8_t> reply
 	message.bits_per_word = 8;
 
 	if (ioctl(device_.fd(), SPI_IOC_MESSAGE(1), &message) < 0)
-		return error(errno, "{}: a transfer at {} Hz failed: {}; check that the controller is there and can run at that rate",
+		return error(errno,
+			     "{}: a transfer at {} Hz failed: {}; check that the controller is there and can run at "
+			     "that rate",
 			     device_.path(), hertz_, strerror(errno));
 	return {};
 }

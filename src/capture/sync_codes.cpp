@@ -80,7 +80,8 @@ Status findSyncCodedLines(const Raster &raster, const RasterBuffer &buffer,
 	while (first < height && scanner.scan(first).kind != Line::Kind::Valid)
 		first++;
 	if (first == height)
-		return error(EBADMSG, "no sync codes in the frame; check the data lines, their justification and the clock edge");
+		return error(EBADMSG, "no sync codes in the frame; check the data lines, their justification and the "
+				      "clock edge");
 
 	unsigned int end = height;
 	while (scanner.scan(end - 1).kind != Line::Kind::Valid)
@@ -91,7 +92,8 @@ Status findSyncCodedLines(const Raster &raster, const RasterBuffer &buffer,
 		const bool topKnown = first && scanner.scan(first - 1).kind == Line::Kind::Blank;
 		const bool bottomKnown = end == height || scanner.scan(end).kind == Line::Kind::Blank;
 		if (topKnown == bottomKnown || end - first > lines.size() || (bottomKnown && end < lines.size()))
-			return error(EBADMSG, "{} valid lines instead of {}; check the receiver's frame size and sync polarity",
+			return error(EBADMSG,
+				     "{} valid lines instead of {}; check the receiver's frame size and sync polarity",
 				     end - first, lines.size());
 		if (bottomKnown)
 			first = end - lines.size();

@@ -42,7 +42,8 @@ double readBlackLevel(const libraw_colordata_t &colour)
 	constexpr unsigned int kPatternStart = 6;
 	double level = colour.black + (colour.cblack[0] + colour.cblack[1] + colour.cblack[2] + colour.cblack[3]) / 4.0;
 
-	const size_t cells = std::min<size_t>(size_t{ colour.cblack[4] } * colour.cblack[5], LIBRAW_CBLACK_SIZE - kPatternStart);
+	const size_t cells =
+		std::min<size_t>(size_t{ colour.cblack[4] } * colour.cblack[5], LIBRAW_CBLACK_SIZE - kPatternStart);
 	for (size_t i = 0; i < cells; i++)
 		level += static_cast<double>(colour.cblack[kPatternStart + i]) / static_cast<double>(cells);
 	return level;
@@ -54,8 +55,8 @@ void copySamples(const libraw_data_t &data, RawImage &image)
 	image.samples.reserve(format.bytesPerRow() * format.size.height);
 
 	for (size_t y = 0; y < format.size.height; y++) {
-		const uint16_t *row = data.rawdata.raw_image + (y + data.sizes.top_margin) * (data.sizes.raw_pitch / 2) +
-				      data.sizes.left_margin;
+		const uint16_t *row = data.rawdata.raw_image +
+				      (y + data.sizes.top_margin) * (data.sizes.raw_pitch / 2) + data.sizes.left_margin;
 		for (size_t x = 0; x < format.size.width; x++) {
 			const unsigned int sample = std::min<unsigned int>(row[x], format.maxValue());
 			image.samples.push_back(sample & 0xff);
@@ -89,7 +90,8 @@ Result<RawImage> decodeDng(std::string_view bytes)
 
 	if (const int ret = raw->unpack())
 		return damaged(libraw_strerror(ret));
-	if (corrupt || sizes.left_margin + sizes.width > sizes.raw_width || sizes.top_margin + sizes.height > sizes.raw_height)
+	if (corrupt || sizes.left_margin + sizes.width > sizes.raw_width ||
+	    sizes.top_margin + sizes.height > sizes.raw_height)
 		return damaged("the samples end early");
 
 	const std::optional<Cfa> cfa = readCfa(*raw);

@@ -63,7 +63,8 @@ uint64_t writeExif(TIFF *tiff, const RawImage &image)
 	if (image.exposure)
 		TIFFSetField(tiff, EXIFTAG_EXPOSURETIME, toSeconds(*image.exposure));
 
-	const auto iso = static_cast<uint16_t>(std::min<long>(std::lround(100.0 * image.gain.value_or(1.0)), UINT16_MAX));
+	const auto iso =
+		static_cast<uint16_t>(std::min<long>(std::lround(100.0 * image.gain.value_or(1.0)), UINT16_MAX));
 	TIFFSetField(tiff, EXIFTAG_ISOSPEEDRATINGS, 1, &iso);
 
 	uint64_t offset = 0;
@@ -78,11 +79,13 @@ uint64_t writeExif(TIFF *tiff, const RawImage &image)
 void describeFilters(TIFF *tiff, Cfa cfa)
 {
 	/* DNG demands a matrix from XYZ. An untuned camera has none, so this is sRGB's. */
-	constexpr std::array kMatrix{ 3.2406F, -1.5372F, -0.4986F, -0.9689F, 1.8758F, 0.0415F, 0.0557F, -0.2040F, 1.0570F };
+	constexpr std::array kMatrix{ 3.2406F, -1.5372F, -0.4986F, -0.9689F, 1.8758F,
+				      0.0415F, 0.0557F, -0.2040F, 1.0570F };
 	constexpr std::array<uint16_t, 2> kRepeat{ 2, 2 };
 
 	std::array<uint8_t, 4> pattern{};
-	std::ranges::transform(name(cfa), pattern.begin(), [](char colour) { return std::string_view("RGB").find(colour); });
+	std::ranges::transform(name(cfa), pattern.begin(),
+			       [](char colour) { return std::string_view("RGB").find(colour); });
 
 	TIFFSetField(tiff, TIFFTAG_CFAREPEATPATTERNDIM, kRepeat.data());
 	TIFFSetField(tiff, TIFFTAG_CFAPATTERN, static_cast<int>(pattern.size()), pattern.data());
@@ -133,7 +136,9 @@ Status saveDng(const RawImage &image, const std::string &path)
 	}
 
 	/* The file is little-endian, like the samples. */
-	if (!exif || TIFFWriteRawStrip(tiff.get(), 0, const_cast<uint8_t *>(image.samples.data()), std::ssize(image.samples)) < 0 ||
+	if (!exif ||
+	    TIFFWriteRawStrip(tiff.get(), 0, const_cast<uint8_t *>(image.samples.data()), std::ssize(image.samples)) <
+		    0 ||
 	    !TIFFWriteDirectory(tiff.get()))
 		return error(EIO, "{}: libtiff cannot encode the picture", path);
 

@@ -16,7 +16,8 @@ namespace parcam::image {
 
 namespace {
 
-constexpr std::string_view kFormatNames = "SRGGB, SGRBG, SGBRG, SBGGR or (for mono) R, followed by 8 to 16 bits, such as SGRBG8";
+constexpr std::string_view kFormatNames =
+	"SRGGB, SGRBG, SGBRG, SBGGR or (for mono) R, followed by 8 to 16 bits, such as SGRBG8";
 
 struct Guess {
 	std::optional<Size> size;
@@ -80,11 +81,13 @@ Result<RawFormat> findFormat(const std::string &path, const RawHints &hints)
 		return error(EINVAL, "--size '{}' is not allowed; expected WIDTHxHEIGHT, such as 640x480", hints.size);
 
 	if (!guess.size || !guess.bitDepth || !guess.cfa)
-		return error(EINVAL, "not a DNG, and its name does not tell its layout; give --format and --size, or name it like wall_640x480_8bit_GRBG.raw");
+		return error(EINVAL, "not a DNG, and its name does not tell its layout; give --format and --size, or "
+				     "name it like wall_640x480_8bit_GRBG.raw");
 
 	PARCAM_TRY(checkSize(*guess.size));
 	if (guess.size->width % 2 || guess.size->height % 2)
-		return error(EINVAL, "the size {}x{} is odd; crop the picture to even sides", guess.size->width, guess.size->height);
+		return error(EINVAL, "the size {}x{} is odd; crop the picture to even sides", guess.size->width,
+			     guess.size->height);
 
 	return RawFormat{ *guess.size, *guess.bitDepth, *guess.cfa };
 }
@@ -98,8 +101,9 @@ Result<RawImage> decodeHeaderless(std::string_view bytes, const std::string &pat
 	if (bytes.size() != expected)
 		return error(EINVAL, "{} bytes, but {}x{} at {} bits takes {}; {}", bytes.size(), format->size.width,
 			     format->size.height, format->bitDepth, expected,
-			     bytes.size() < expected ? "it is truncated or packed, or --format or --size is wrong"
-						     : "check --format and --size, and that it holds one frame with no padding");
+			     bytes.size() < expected
+				     ? "it is truncated or packed, or --format or --size is wrong"
+				     : "check --format and --size, and that it holds one frame with no padding");
 
 	RawImage image;
 	image.format = *format;
@@ -110,7 +114,9 @@ Result<RawImage> decodeHeaderless(std::string_view bytes, const std::string &pat
 	for (size_t i = 1; format->bytesPerSample() == 2 && i < expected; i += 2)
 		tooLarge += image.samples[i] > format->maxValue() >> 8;
 	if (tooLarge > format->size.area() / 4)
-		return error(EINVAL, "its samples do not fit {} bits; they must be right-justified and little-endian, so check --format",
+		return error(EINVAL,
+			     "its samples do not fit {} bits; they must be right-justified and little-endian, so check "
+			     "--format",
 			     format->bitDepth);
 
 	return image;
@@ -129,7 +135,8 @@ std::vector<const uint8_t *> RawImage::rows() const
 Result<RawImage> decodeRaw(std::string_view bytes, const std::string &path, const RawHints &hints)
 {
 	using namespace std::string_view_literals;
-	const bool dng = bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) || lowercase(path).ends_with(".dng");
+	const bool dng = bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) ||
+			 lowercase(path).ends_with(".dng");
 
 	Result<RawImage> image = dng ? decodeDng(bytes) : decodeHeaderless(bytes, path, hints);
 	if (!image)

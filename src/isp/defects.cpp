@@ -33,7 +33,8 @@ void mendRow(const std::array<Line<int16_t>, 7> &rows, unsigned int parity, size
 	const int16_t *here = rows[3][parity];
 	const int16_t *below = rows[5][parity];
 	const int16_t *between = beside(rows[3], parity, 1);
-	const std::array<const int16_t *, 4> column{ rows[0][parity], rows[2][parity], rows[4][parity], rows[6][parity] };
+	const std::array<const int16_t *, 4> column{ rows[0][parity], rows[2][parity], rows[4][parity],
+						     rows[6][parity] };
 
 	for (size_t i = 0; i < cells; i += kWords) {
 		Words low = load(here + i - 1);
@@ -105,7 +106,8 @@ void DefectsSetup::update(const DefectList &list)
 	dynamic = list.dynamic;
 
 	pixels.clear();
-	for (const DefectList::Pixel pixel : std::span(list.pixels).first(std::min(list.count, DefectList::kMaxPixels))) {
+	for (const DefectList::Pixel pixel :
+	     std::span(list.pixels).first(std::min(list.count, DefectList::kMaxPixels))) {
 		if (pixel.x < format.size.width && pixel.y < format.size.height)
 			pixels.push_back(pixel);
 	}

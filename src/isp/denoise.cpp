@@ -28,7 +28,8 @@ HWY_INLINE Words reachAt(Words level, const NoiseReach &reach)
 
 	const auto root = [&](auto value) HWY_ATTR {
 		const auto deviation = hn::Sqrt(hn::Add(hn::ConvertTo(f32, value), hn::Set(f32, reach.offset)));
-		return hn::ConvertTo(i32, hn::Min(hn::Mul(deviation, hn::Set(f32, reach.scale)), hn::Set(f32, kMaxReach)));
+		return hn::ConvertTo(i32,
+				     hn::Min(hn::Mul(deviation, hn::Set(f32, reach.scale)), hn::Set(f32, kMaxReach)));
 	};
 
 	const auto pairs = hn::BitCast(i32, level);
@@ -77,7 +78,9 @@ using Ring = std::array<Offset, 8>;
 
 constexpr Ring kMonoRing{ { { -1, 0 }, { 1, 0 }, { 0, -1 }, { 0, 1 }, { -1, -1 }, { 1, -1 }, { -1, 1 }, { 1, 1 } } };
 constexpr Ring kGreenRing{ { { -1, -1 }, { 1, -1 }, { -1, 1 }, { 1, 1 }, { -2, 0 }, { 2, 0 }, { 0, -2 }, { 0, 2 } } };
-constexpr Ring kRedOrBlueRing{ { { -2, 0 }, { 2, 0 }, { 0, -2 }, { 0, 2 }, { -2, -2 }, { 2, -2 }, { -2, 2 }, { 2, 2 } } };
+constexpr Ring kRedOrBlueRing{
+	{ { -2, 0 }, { 2, 0 }, { 0, -2 }, { 0, 2 }, { -2, -2 }, { 2, -2 }, { -2, 2 }, { 2, 2 } }
+};
 
 const Ring &ringAt(Cfa cfa, unsigned int x, unsigned int y)
 {
@@ -98,7 +101,8 @@ void DenoiseSetup::update(const LevelsSetup &levels, const NoiseLevel &noise, fl
 	for (size_t y = 0; y < 2; y++) {
 		for (size_t x = 0; x < 2; x++) {
 			const double scale = levels.scales[y][x];
-			reaches[y][x] = { static_cast<float>(reach * std::sqrt(shot * scale)), static_cast<float>(floor * scale / shot) };
+			reaches[y][x] = { static_cast<float>(reach * std::sqrt(shot * scale)),
+					  static_cast<float>(floor * scale / shot) };
 		}
 	}
 }

@@ -162,7 +162,8 @@ void Meter::finishZones(Statistics &statistics) const
 			zone.red = mono ? zone.green : level(total.red, zone.cells);
 			zone.blue = mono ? zone.green : level(total.blue, zone.cells);
 			zone.clippedCells = total.clipped;
-			zone.detail = static_cast<float>(static_cast<double>(total.detail) / (2.0 * zone.cells * span * span));
+			zone.detail = static_cast<float>(static_cast<double>(total.detail) /
+							 (2.0 * zone.cells * span * span));
 		}
 	}
 }

@@ -136,7 +136,8 @@ void ScalerSetup::update(const Placement &placement)
 	for (unsigned int x = 0; x < groups_.size() * kGroupSize; x++) {
 		Group &group = groups_[x / kGroupSize];
 		const size_t lane = x % kGroupSize;
-		const Filter column = filter(placement.x, placement.step, static_cast<int>(std::min(x, size_.width - 1)));
+		const Filter column =
+			filter(placement.x, placement.step, static_cast<int>(std::min(x, size_.width - 1)));
 
 		if (lane == 0)
 			group.first = column.first;

@@ -70,7 +70,8 @@ void sharpenRow(const std::array<Line<int16_t>, 3> luma, Line<uint8_t> in, const
 {
 	for (size_t i = 0; i < cells; i += kWords) {
 		const auto column = [&](int dx) HWY_ATTR {
-			return columnAt(beside(luma[0], 0, dx) + i, beside(luma[1], 0, dx) + i, beside(luma[2], 0, dx) + i);
+			return columnAt(beside(luma[0], 0, dx) + i, beside(luma[1], 0, dx) + i,
+					beside(luma[2], 0, dx) + i);
 		};
 		const Column evenColumn = column(0);
 		const Column oddColumn = column(1);

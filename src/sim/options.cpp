@@ -39,7 +39,8 @@ std::vector<LightStep> readSteps(const yaml::Node &simulate)
 			item["lux"].required("lux, temperature or both");
 
 		if (steps.size() > 1 && step.frame <= steps.back().frame)
-			frame.fail(fmt::format("steps must be in order; expected a frame after {}", steps.back().frame));
+			frame.fail(
+				fmt::format("steps must be in order; expected a frame after {}", steps.back().frame));
 		else
 			steps.push_back(step);
 	}

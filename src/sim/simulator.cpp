@@ -92,8 +92,8 @@ private:
 	{
 		if (options_.truth.empty())
 			return {};
-		return writeFile(options_.truth,
-				 describeTruth(array_, options_.departures, options_.clockError, receiver_.lastValidReadout()));
+		return writeFile(options_.truth, describeTruth(array_, options_.departures, options_.clockError,
+							       receiver_.lastValidReadout()));
 	}
 
 	Options options_;

@@ -28,7 +28,8 @@ std::string shadingGains(const PixelArray &array, size_t filter)
 	for (unsigned int y = 0; y < kGrid.height; y++) {
 		for (unsigned int x = 0; x < kGrid.width; x++)
 			gains += fmt::format("{}{:.4f}", gains.empty() ? "" : ", ",
-					     centre / array.lensShare(x / (kGrid.width - 1.0), y / (kGrid.height - 1.0), filter));
+					     centre / array.lensShare(x / (kGrid.width - 1.0), y / (kGrid.height - 1.0),
+								      filter));
 	}
 
 	return gains;
@@ -44,8 +45,9 @@ std::string describeDefects(const PixelArray &array)
 		const unsigned int x = defect.column - spec.picture.x;
 		const unsigned int y = row - spec.picture.y;
 		if (x < spec.picture.width && y < spec.picture.height)
-			entries += fmt::format("{}\n  {{ x: {}, y: {}, response: {:.4f}, leak: {:.4f} }}", entries.empty() ? "" : ",", x, y,
-					       defect.response, defect.leak / spec.fullWell);
+			entries += fmt::format("{}\n  {{ x: {}, y: {}, response: {:.4f}, leak: {:.4f} }}",
+					       entries.empty() ? "" : ",", x, y, defect.response,
+					       defect.leak / spec.fullWell);
 	}
 
 	return fmt::format("defects: [{}]\n", entries);
@@ -104,7 +106,8 @@ std::string describeTruth(const PixelArray &array, const Departures &departures,
 	std::string text = fmt::format("size: {}x{}\n", spec.picture.width, spec.picture.height);
 
 	if (readout)
-		text += fmt::format("black_level: {:.4f}\nmax_code: {}\n", array.blackLevel(*readout), readout->maxCode);
+		text += fmt::format("black_level: {:.4f}\nmax_code: {}\n", array.blackLevel(*readout),
+				    readout->maxCode);
 
 	text += fmt::format("extra_shutter_delay: {}\nextra_gain_delay: {}\ngain_error: {:.6f}\nclock_error: {:.6f}\n",
 			    departures.shutterDelay, departures.gainDelay, departures.gainError, clockError);

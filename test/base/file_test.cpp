@@ -18,7 +18,8 @@ using testing::HasSubstr;
 TEST(File, NamesTheFileThatItCannotRead)
 {
 	const test::Scratch scratch;
-	EXPECT_THAT(test::messageOf(readFile(scratch.path("absent"), 10)), AllOf(HasSubstr("absent"), HasSubstr("check the path")));
+	EXPECT_THAT(test::messageOf(readFile(scratch.path("absent"), 10)),
+		    AllOf(HasSubstr("absent"), HasSubstr("check the path")));
 	EXPECT_THAT(test::messageOf(readFile(scratch.folder(), 1 << 20)), HasSubstr("Is a directory"));
 }
 

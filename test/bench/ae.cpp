@@ -83,14 +83,16 @@ std::vector<std::string> findScenes(const std::filesystem::path &folder)
 	std::vector<std::string> scenes;
 	std::error_code ignored;
 	const std::filesystem::path kodak = folder / "kodak";
-	for (const auto &entry : std::filesystem::directory_iterator(is_directory(kodak, ignored) ? kodak : folder, ignored)) {
+	for (const auto &entry :
+	     std::filesystem::directory_iterator(is_directory(kodak, ignored) ? kodak : folder, ignored)) {
 		const std::filesystem::path extension = entry.path().extension();
 		if (extension == ".png" || extension == ".jpg" || extension == ".ppm")
 			scenes.push_back(absolute(entry.path()));
 	}
 
 	if (scenes.empty())
-		(void)require(Status(error(ENOENT, "{}: no PNG, JPEG or PPM pictures; give a folder of photographs", folder.string())));
+		(void)require(Status(error(ENOENT, "{}: no PNG, JPEG or PPM pictures; give a folder of photographs",
+					   folder.string())));
 	std::ranges::sort(scenes);
 	return scenes;
 }
@@ -114,14 +116,16 @@ void execute(Run &run)
 bool report(std::string_view sensor, const Summary &summary)
 {
 	const bool slow = sensor.starts_with("adcs") || sensor == "vvl1070";
-	const bool met = summary.settled[0] <= (slow ? 6 : 4) && std::max(summary.settled[1], summary.settled[2]) <= (slow ? 12 : 8) &&
-			 summary.overshoot < 0.05 && summary.ripple < 0.01 &&
-			 summary.banding < 0.01 && !summary.falseDetections && summary.manualError < 0.02;
+	const bool met = summary.settled[0] <= (slow ? 6 : 4) &&
+			 std::max(summary.settled[1], summary.settled[2]) <= (slow ? 12 : 8) &&
+			 summary.overshoot < 0.05 && summary.ripple < 0.01 && summary.banding < 0.01 &&
+			 !summary.falseDetections && summary.manualError < 0.02;
 
-	fmt::print("{:<9} {:>6} {:>6} {:>5} {:>7} {:>5} {:>9.1f}% {:>6.2f}% {:>5}/{:<3} {:>7.2f}% {:>6} {:>6.2f}%  {}\n", sensor,
-		   summary.settled[0], summary.settled[1], summary.settled[2], median(summary.ours), median(summary.peer),
-		   100 * summary.overshoot, 100 * summary.ripple, summary.found, summary.flickerRuns, 100 * summary.banding,
-		   summary.falseDetections, 100 * summary.manualError, met ? "met" : "MISSED");
+	fmt::print(
+		"{:<9} {:>6} {:>6} {:>5} {:>7} {:>5} {:>9.1f}% {:>6.2f}% {:>5}/{:<3} {:>7.2f}% {:>6} {:>6.2f}%  {}\n",
+		sensor, summary.settled[0], summary.settled[1], summary.settled[2], median(summary.ours),
+		median(summary.peer), 100 * summary.overshoot, 100 * summary.ripple, summary.found, summary.flickerRuns,
+		100 * summary.banding, summary.falseDetections, 100 * summary.manualError, met ? "met" : "MISSED");
 	return met;
 }
 
@@ -134,14 +138,17 @@ std::string plot(const Run &run)
 	constexpr double kZero = 110.0;
 
 	std::string svg = "<!-- SPDX-License-Identifier: CC0-1.0 -->\n"
-			  "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 860 290' font-family='sans-serif' font-size='12'>\n"
+			  "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 860 290' font-family='sans-serif' "
+			  "font-size='12'>\n"
 			  "<rect width='860' height='290' fill='white'/>\n";
-	svg += fmt::format("<text x='55' y='280'>Raw level over its final value, by frame after the step ({}): "
-			   "<tspan fill='#0969da'>parcam</tspan>, <tspan fill='#bc4c00'>AgcMeanLuminance</tspan></text>\n",
-			   run.sensor);
+	svg += fmt::format(
+		"<text x='55' y='280'>Raw level over its final value, by frame after the step ({}): "
+		"<tspan fill='#0969da'>parcam</tspan>, <tspan fill='#bc4c00'>AgcMeanLuminance</tspan></text>\n",
+		run.sensor);
 	for (int stops = -6; stops <= 2; stops += 2)
-		svg += fmt::format("<path d='M50 {0}H850' stroke='#ddd'/><text x='45' y='{1}' text-anchor='end'>{2} EV</text>\n",
-				   kZero - stops * kStopHeight, kZero - stops * kStopHeight + 4, stops);
+		svg += fmt::format(
+			"<path d='M50 {0}H850' stroke='#ddd'/><text x='45' y='{1}' text-anchor='end'>{2} EV</text>\n",
+			kZero - stops * kStopHeight, kZero - stops * kStopHeight + 4, stops);
 
 	double left = 55.0;
 	for (size_t i = 0; i < run.ours.size(); i++) {
@@ -153,7 +160,8 @@ std::string plot(const Run &run)
 		for (unsigned int frame = 0; frame < kFrames; frame += 10)
 			svg += fmt::format("<text x='{}' y='258'>{}</text>", left + frame * kFrameWidth - 3, frame);
 
-		for (const auto &[response, colour] : { std::pair(&run.peer[i], "#bc4c00"), std::pair(&run.ours[i], "#0969da") }) {
+		for (const auto &[response, colour] :
+		     { std::pair(&run.peer[i], "#bc4c00"), std::pair(&run.ours[i], "#0969da") }) {
 			svg += fmt::format("\n<polyline fill='none' stroke-width='2' stroke='{}' points='", colour);
 			for (size_t frame = 0; frame < std::min<size_t>(kFrames, response->levels.size()); frame++)
 				svg += fmt::format("{},{:.1f} ", left + static_cast<double>(frame) * kFrameWidth,
@@ -178,8 +186,9 @@ void printSteps(const Run &run)
 	}
 
 	for (const FlickerRun &flicker : run.flicker)
-		fmt::print("{} {} flicker {}: found {}, banding {:.2f}%\n", run.sensor, std::filesystem::path(run.scene).filename().string(),
-			   &flicker - run.flicker.data(), flicker.found, 100 * flicker.banding.value_or(0.0));
+		fmt::print("{} {} flicker {}: found {}, banding {:.2f}%\n", run.sensor,
+			   std::filesystem::path(run.scene).filename().string(), &flicker - run.flicker.data(),
+			   flicker.found, 100 * flicker.banding.value_or(0.0));
 }
 
 struct Options {
@@ -257,7 +266,8 @@ int main(int argc, char **argv)
 		} else if (!argument.starts_with('-')) {
 			options.scenes = argument;
 		} else {
-			fmt::print(stderr, "Usage: bench-ae [SCENES] [--sensor=NAME ...] [--plot=FILE.svg] [--verbose]\n");
+			fmt::print(stderr,
+				   "Usage: bench-ae [SCENES] [--sensor=NAME ...] [--plot=FILE.svg] [--verbose]\n");
 			return 2;
 		}
 	}

@@ -42,7 +42,8 @@ Response respond(Loop &loop, Contender contender, int stepEv, double lux)
 			pictures.push_back(frame.picture);
 	}
 
-	const double final = std::accumulate(response.levels.end() - kSettledFrames, response.levels.end(), 0.0) / kSettledFrames;
+	const double final = std::accumulate(response.levels.end() - kSettledFrames, response.levels.end(), 0.0) /
+			     kSettledFrames;
 	const double direction = response.levels.front() < final ? 1.0 : -1.0;
 
 	response.settled = 1;
@@ -103,9 +104,15 @@ std::vector<FlickerRun> flickerRuns(std::string_view sensor, const std::string &
 	};
 	std::vector<FlickerRun> runs;
 
-	for (const Case &light : { Case{ 100, 0.2, 120 }, { 120, 0.2, 120 }, { 100, 0.5, 60 }, { 120, 0.5, 200 }, { 100, 0.2, 400 }, { 120, 0.2, 400 } }) {
+	for (const Case &light : { Case{ 100, 0.2, 120 },
+				   { 120, 0.2, 120 },
+				   { 100, 0.5, 60 },
+				   { 120, 0.5, 200 },
+				   { 100, 0.2, 400 },
+				   { 120, 0.2, 400 } }) {
 		Loop loop(Contender::Parcam, sensor,
-			  fmt::format("{}, lux: {}, flicker: {{ hz: {}, depth: {} }}", sceneKey(scene), light.lux, light.hertz, light.depth));
+			  fmt::format("{}, lux: {}, flicker: {{ hz: {}, depth: {} }}", sceneKey(scene), light.lux,
+				      light.hertz, light.depth));
 		const Frequency rate{ light.hertz };
 
 		Measurement frame;
@@ -113,10 +120,12 @@ std::vector<FlickerRun> flickerRuns(std::string_view sensor, const std::string &
 			frame = loop.next();
 
 		FlickerRun &run = runs.emplace_back();
-		run.found = frame.metadata.get(controls::AeFlickerDetected) == std::lround(toMicroseconds(rate.period()));
+		run.found = frame.metadata.get(controls::AeFlickerDetected) ==
+			    std::lround(toMicroseconds(rate.period()));
 
 		const sensor::Laws &laws = *loop.mode().laws;
-		if (!run.found || frame.truth.exposure * frame.truth.gain / laws.gain(laws.gainRange().min) < rate.period() * 0.99)
+		if (!run.found ||
+		    frame.truth.exposure * frame.truth.gain / laws.gain(laws.gainRange().min) < rate.period() * 0.99)
 			continue;
 
 		for (int i = 0; i < 4; i++)
@@ -160,7 +169,9 @@ double manualError(std::string_view sensor, unsigned int requests)
 	const double usual = toMicroseconds(settled.truth.exposure) * settled.truth.gain;
 
 	std::mt19937 random(1);
-	const auto between = [&](double min, double max) { return min * std::pow(max / min, std::uniform_real_distribution()(random)); };
+	const auto between = [&](double min, double max) {
+		return min * std::pow(max / min, std::uniform_real_distribution()(random));
+	};
 	const double leastGain = laws.gain(laws.gainRange().min);
 	const double mostGain = std::min(laws.gain(laws.gainRange().max), 8 * leastGain);
 
@@ -177,7 +188,8 @@ double manualError(std::string_view sensor, unsigned int requests)
 		const Measurement frame = loop.next(false, script);
 		const libcamera::ControlList &metadata = frame.metadata;
 		if (metadata.get(controls::AeState) == controls::AeStateIdle)
-			responses.push_back(frame.raw / metadata.get(controls::ExposureTime).value() / metadata.get(controls::AnalogueGain).value());
+			responses.push_back(frame.raw / metadata.get(controls::ExposureTime).value() /
+					    metadata.get(controls::AnalogueGain).value());
 	}
 
 	std::ranges::sort(responses);

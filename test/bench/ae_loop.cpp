@@ -49,7 +49,8 @@ private:
 
 Loop::Loop(Contender contender, std::string_view sensor, const std::string &simulate, const std::string &options)
 {
-	const std::string text = fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: {}, options: {{ {} }}, simulate: {{ pace: free, {} }} }}] }}",
+	const std::string text = fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: {}, options: {{ {} }}, "
+					     "simulate: {{ pace: free, {} }} }}] }}",
 					     sensor, options, simulate);
 	board_ = *require(board::assemble(*require(yaml::Document::parse(text, "the benchmark's board"))));
 
@@ -79,7 +80,8 @@ void Loop::measureRaw(RawRows rows, Measurement &measurement) const
 		}
 
 		const double mean = static_cast<double>(sum) / (2 * format.size.width);
-		measurement.rows.emplace_back(mode().lineDuration * y, (mean - measurement.truth.blackLevel) / format.maxValue());
+		measurement.rows.emplace_back(mode().lineDuration * y,
+					      (mean - measurement.truth.blackLevel) / format.maxValue());
 		measurement.raw += measurement.rows.back().second;
 	}
 
@@ -99,7 +101,10 @@ Measurement Loop::next(bool withPicture, const Script &script)
 	const pipeline::Capture capture = (*require(sequencer_->next())).value();
 	completed_++;
 
-	Measurement measurement{ simulator().truth(capture.info.sequence).value(), { libcamera::controls::controls }, 0.0, {} };
+	Measurement measurement{ simulator().truth(capture.info.sequence).value(),
+				 { libcamera::controls::controls },
+				 0.0,
+				 {} };
 	measureRaw(capture.rows, measurement);
 
 	const isp::OutputBuffer output{ { { withPicture ? picture_.data() : nullptr, mode().format.size.width } } };
@@ -114,7 +119,8 @@ Measurement Loop::next(bool withPicture, const Script &script)
 		for (size_t i = 0; i < picture_.size(); i += step)
 			counts[picture_[i]] += step;
 		for (unsigned int value = 0; value < counts.size(); value++)
-			measurement.picture += image::toLinear(value / 255.0) * static_cast<double>(counts[value]) / static_cast<double>(picture_.size());
+			measurement.picture += image::toLinear(value / 255.0) * static_cast<double>(counts[value]) /
+					       static_cast<double>(picture_.size());
 	}
 
 	return measurement;

@@ -51,7 +51,8 @@ public:
 	using Script = std::function<void(libcamera::ControlList &)>;
 
 	/* Both strings are keys in YAML's flow style. */
-	Loop(Contender contender, std::string_view sensor, const std::string &simulate, const std::string &options = "");
+	Loop(Contender contender, std::string_view sensor, const std::string &simulate,
+	     const std::string &options = "");
 
 	sim::Simulator &simulator() { return *board_.front().hardware->simulator(); }
 	const sensor::Mode &mode() const { return board_.front().sensor->modes().front(); }

@@ -22,8 +22,9 @@ public:
 		/* Its own defaults: a target of 0.16, and the normal constraint. */
 		parseTuningData(libcamera::ValueNode());
 		configure(mode.lineDuration, nullptr);
-		setLimits(laws_->exposure(laws_->shutterRange().min), laws_->exposure(laws_->longestShutter(settings_.frame)),
-			  laws_->gain(laws_->gainRange().min), laws_->gain(laws_->gainRange().max), {});
+		setLimits(laws_->exposure(laws_->shutterRange().min),
+			  laws_->exposure(laws_->longestShutter(settings_.frame)), laws_->gain(laws_->gainRange().min),
+			  laws_->gain(laws_->gainRange().max), {});
 	}
 
 	void queueRequest(uint32_t request, const libcamera::ControlList &) override { waiting_.push_back(request); }
@@ -42,7 +43,8 @@ public:
 	{
 		waiting_.pop_front();
 		taken_ = info.settings;
-		params.blackLevel = static_cast<float>(info.opticalBlack.value_or(laws_->blackLevel(taken_.offset)) / maxValue_);
+		params.blackLevel =
+			static_cast<float>(info.opticalBlack.value_or(laws_->blackLevel(taken_.offset)) / maxValue_);
 	}
 
 	void process(uint32_t, const isp::Statistics &statistics, libcamera::ControlList &) override

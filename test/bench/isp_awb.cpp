@@ -34,7 +34,8 @@ Colour middleOf(const Statistics &statistics)
 {
 	Colour sum{};
 	for (size_t row = Statistics::kZoneRows / 2 - 2; row < Statistics::kZoneRows / 2 + 2; row++) {
-		for (size_t column = Statistics::kZoneColumns / 2 - 2; column < Statistics::kZoneColumns / 2 + 2; column++) {
+		for (size_t column = Statistics::kZoneColumns / 2 - 2; column < Statistics::kZoneColumns / 2 + 2;
+		     column++) {
 			const Statistics::Zone &zone = statistics.zones[row * Statistics::kZoneColumns + column];
 			sum = { sum[0] + zone.red, sum[1] + zone.green, sum[2] + zone.blue };
 		}
@@ -44,10 +45,10 @@ Colour middleOf(const Statistics &statistics)
 
 Result<board::Board> simulate(std::string_view sensor, int kelvin)
 {
-	const auto document = yaml::Document::parse(
-		fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: {}, simulate: {{ pace: free, temperature: {} }} }}] }}",
-			    sensor, kelvin),
-		"the benchmark's board");
+	const auto document = yaml::Document::parse(fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: {}, "
+								"simulate: {{ pace: free, temperature: {} }} }}] }}",
+								sensor, kelvin),
+						    "the benchmark's board");
 	PARCAM_TRY(document);
 	return board::assemble(*document);
 }
@@ -97,7 +98,9 @@ Result<Outcome> film(std::string_view sensor, const std::string &scene, int kelv
 
 double degreesBetween(const Colour &a, const Colour &b)
 {
-	const auto dot = [](const Colour &u, const Colour &v) { return std::inner_product(u.begin(), u.end(), v.begin(), 0.0); };
+	const auto dot = [](const Colour &u, const Colour &v) {
+		return std::inner_product(u.begin(), u.end(), v.begin(), 0.0);
+	};
 	return std::acos(std::min(dot(a, b) / std::sqrt(dot(a, a) * dot(b, b)), 1.0)) * 180 / std::numbers::pi;
 }
 
@@ -117,7 +120,8 @@ Status printWhiteBalance(std::span<const std::string> scenes)
 	if (scenes.empty())
 		scenes = { &chart, 1 };
 
-	fmt::print("\n{:<34}{:>9}{:>9}{:>9}{:>9}\n", "AWB error in degrees, 2800-7000 K", "cases", "median", "90%", "worst");
+	fmt::print("\n{:<34}{:>9}{:>9}{:>9}{:>9}\n", "AWB error in degrees, 2800-7000 K", "cases", "median", "90%",
+		   "worst");
 
 	std::vector<double> all;
 	for (const char *sensor : kSensors) {

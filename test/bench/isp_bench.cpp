@@ -187,7 +187,8 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 		{ "  with a second denoise pass", rig.addIsp(rig.config({ nv12 }), 0, twoPasses), theirs },
 		{ "parcam, NV12", rig.addIsp(rig.config({ nv12 })), theirs },
 		{ "  scaled to 1280x720", rig.addIsp(rig.config({ { Layout::Nv12, { 1280, 720 } } })), theirs },
-		{ "  with a second at 640x360", rig.addIsp(rig.config({ nv12, { Layout::Nv12, { 640, 360 } } })), theirs },
+		{ "  with a second at 640x360", rig.addIsp(rig.config({ nv12, { Layout::Nv12, { 640, 360 } } })),
+		  theirs },
 		{ "parcam, mono to R8", rig.addIsp(mono), theirs },
 		{ "  with every stage on", rig.addIsp(mono, 0, all), theirs },
 		{ "A copy of the same bytes", copy, theirs },
@@ -272,7 +273,8 @@ Status printMemory()
 
 	fflush(stdout);
 	pid_t child = 0;
-	if (const int code = posix_spawn(&child, parcam.c_str(), nullptr, nullptr, const_cast<char **>(arguments.data()), environ))
+	if (const int code = posix_spawn(&child, parcam.c_str(), nullptr, nullptr,
+					 const_cast<char **>(arguments.data()), environ))
 		return error(code, "{}: {}; run utils/dev build", parcam, strerror(code));
 
 	int status = 0;
@@ -311,8 +313,10 @@ Status run(const std::string &folder)
 int main(int argc, char **argv)
 {
 	if (argc > 2 || (argc == 2 && argv[1][0] == '-')) {
-		fmt::print(stderr, "Usage: bench-isp [SCENES]\n"
-				   "SCENES is a folder of pictures, or has one named kodak. The default is a built-in scene.\n");
+		fmt::print(
+			stderr,
+			"Usage: bench-isp [SCENES]\n"
+			"SCENES is a folder of pictures, or has one named kodak. The default is a built-in scene.\n");
 		return EXIT_FAILURE;
 	}
 

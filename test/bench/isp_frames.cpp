@@ -70,8 +70,9 @@ void addShading(isp::Params &params, Size)
 	for (auto &gains : params.shading.gains) {
 		for (unsigned int y = 0; y < Grid::kRows; y++) {
 			for (unsigned int x = 0; x < Grid::kColumns; x++)
-				gains[y * Grid::kColumns + x] = static_cast<float>(
-					1 + std::pow(x / (Grid::kColumns - 1.0) - 0.5, 2) + std::pow(y / (Grid::kRows - 1.0) - 0.5, 2));
+				gains[y * Grid::kColumns + x] =
+					static_cast<float>(1 + std::pow(x / (Grid::kColumns - 1.0) - 0.5, 2) +
+							   std::pow(y / (Grid::kRows - 1.0) - 0.5, 2));
 		}
 	}
 }

@@ -192,7 +192,8 @@ Status run()
 		PARCAM_TRY(recorder.next());
 
 		const Resident now = resident();
-		peak = { std::max(peak.data, now.data - *simulator - recorder.bufferData()), std::max(peak.code, now.code) };
+		peak = { std::max(peak.data, now.data - *simulator - recorder.bufferData()),
+			 std::max(peak.code, now.code) };
 		if (frame == report) {
 			fmt::print("{:<34}{:>9.2f}{:>9.2f}{:>9.2f}\n", fmt::format("After {} frames", frame), peak.data,
 				   peak.code, peak.data + peak.code);

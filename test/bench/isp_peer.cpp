@@ -88,7 +88,8 @@ private:
 		std::unique_ptr<lc::FrameBuffer> &frame = frames_[&buffer];
 		if (!frame) {
 			const int fd = buffer.fd();
-			const lc::FrameBuffer::Plane plane{ lc::SharedFD(fd), 0, static_cast<unsigned int>(buffer.size()) };
+			const lc::FrameBuffer::Plane plane{ lc::SharedFD(fd), 0,
+							    static_cast<unsigned int>(buffer.size()) };
 			frame = std::make_unique<lc::FrameBuffer>(std::vector{ plane });
 		}
 		return frame.get();

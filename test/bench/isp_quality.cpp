@@ -75,8 +75,12 @@ Result<Quality> demosaicQuality(std::span<const image::Image> scenes)
 		isp::Statistics statistics;
 		(*isp)->process(rows, {}, { &output, 1 }, statistics);
 
-		const auto ours = [&](size_t x, size_t y, unsigned int colour) { return rgb[y * stride + 3 * x + colour]; };
-		const auto plain = [&](size_t x, size_t y, unsigned int colour) { return bilinear(rows, x, y, colour); };
+		const auto ours = [&](size_t x, size_t y, unsigned int colour) {
+			return rgb[y * stride + 3 * x + colour];
+		};
+		const auto plain = [&](size_t x, size_t y, unsigned int colour) {
+			return bilinear(rows, x, y, colour);
+		};
 		quality.isp += psnr(scene, ours) / count;
 		quality.bilinear += psnr(scene, plain) / count;
 	}

@@ -34,13 +34,15 @@ TEST_F(BoardFile, TheSimulatedBoardHasTheSixCameras)
 	std::vector<std::string> ids;
 	for (const Camera &camera : *board)
 		ids.push_back(camera.id);
-	EXPECT_THAT(ids, ElementsAre("sim/imx322", "sim/adcs1121", "sim/adcs2121", "sim/lz0p3816", "sim/lz0p3821", "sim/vvl1070"));
+	EXPECT_THAT(ids, ElementsAre("sim/imx322", "sim/adcs1121", "sim/adcs2121", "sim/lz0p3816", "sim/lz0p3821",
+				     "sim/vvl1070"));
 }
 
 TEST_F(BoardFile, KeepsTheIdAndFindsFilesBesideItself)
 {
 	scratch_.write("my.yaml", "version: 1");
-	const Result<Board> board = read("version: 1\ncameras:\n- id: Porch/Left 1\n  sensor: IMX322\n  tuning: my.yaml\n  simulate:\n");
+	const Result<Board> board =
+		read("version: 1\ncameras:\n- id: Porch/Left 1\n  sensor: IMX322\n  tuning: my.yaml\n  simulate:\n");
 	ASSERT_OK(board);
 
 	EXPECT_EQ(board->at(0).id, "Porch/Left 1");
@@ -54,10 +56,13 @@ TEST_F(BoardFile, AMistakeNamesFileKeyAndWhatIsAllowed)
 		    AllOf(HasSubstr("board.yaml:3: cameras[0].sensor"), HasSubstr("imx322"), HasSubstr("vvl1070")));
 	EXPECT_THAT(problem("id: a, sensor: imx322, control: { bus: uart }, simulate: {}"),
 		    AllOf(HasSubstr("cameras[0].control.bus"), HasSubstr("i2c or spi")));
-	EXPECT_THAT(problem("id: a, sensor: imx322, options: { modes: 4k }, simulate: {}"), AllOf(HasSubstr("cameras[0].options.modes"), HasSubstr("1080p30-12")));
-	EXPECT_THAT(problem("id: a, sensor: imx322, simulate: { pace: fast }"), AllOf(HasSubstr("simulate.pace"), HasSubstr("free")));
+	EXPECT_THAT(problem("id: a, sensor: imx322, options: { modes: 4k }, simulate: {}"),
+		    AllOf(HasSubstr("cameras[0].options.modes"), HasSubstr("1080p30-12")));
+	EXPECT_THAT(problem("id: a, sensor: imx322, simulate: { pace: fast }"),
+		    AllOf(HasSubstr("simulate.pace"), HasSubstr("free")));
 	EXPECT_THAT(problem("id: a, sensor: imx322, rotation: 45, simulate: {}"), HasSubstr("0, 90, 180 or 270"));
-	EXPECT_THAT(problem("id: a, sensor: imx322, tuning: no.yaml, simulate: {}"), AllOf(HasSubstr("cameras[0].tuning"), HasSubstr("no.yaml")));
+	EXPECT_THAT(problem("id: a, sensor: imx322, tuning: no.yaml, simulate: {}"),
+		    AllOf(HasSubstr("cameras[0].tuning"), HasSubstr("no.yaml")));
 	EXPECT_THAT(problem("id: a, sensor: imx322, simulat: {}"), HasSubstr("did you mean 'simulate'"));
 	EXPECT_THAT(problem("sensor: imx322, simulate: {}"), HasSubstr("cameras[0].id: missing"));
 	EXPECT_THAT(problem("id: a, simulate: {}"), HasSubstr("cameras[0].sensor: missing"));
@@ -66,10 +71,12 @@ TEST_F(BoardFile, AMistakeNamesFileKeyAndWhatIsAllowed)
 TEST_F(BoardFile, ChecksVersionCountAndIds)
 {
 	const std::string camera = "- { id: a, sensor: vvl1070, simulate: {} }\n";
-	EXPECT_THAT(test::messageOf(read("version: 2\ncameras:\n" + camera)), HasSubstr("version: '2' is not allowed; expected 1"));
+	EXPECT_THAT(test::messageOf(read("version: 2\ncameras:\n" + camera)),
+		    HasSubstr("version: '2' is not allowed; expected 1"));
 	EXPECT_THAT(test::messageOf(read("cameras:\n" + camera)), HasSubstr("version: missing"));
 	EXPECT_THAT(test::messageOf(read("version: 1\ncameras: []")), HasSubstr("expected 1 to 32"));
-	EXPECT_THAT(test::messageOf(read("version: 1\ncameras:\n" + camera + camera)), HasSubstr("cameras[1].id: 'a' names an earlier camera"));
+	EXPECT_THAT(test::messageOf(read("version: 1\ncameras:\n" + camera + camera)),
+		    HasSubstr("cameras[1].id: 'a' names an earlier camera"));
 
 	std::string many = "version: 1\ncameras:\n";
 	for (int i = 0; i < 33; i++)

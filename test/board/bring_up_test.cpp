@@ -56,7 +56,8 @@ TEST(Device, ALockExcludesOthersFromOneUnitUntilItsHolderIsKilled)
 TEST(Device, ErrorsNameCauseAndCure)
 {
 	EXPECT_EQ(messageOf(Device::open("/nonexistent", kKind)), "/nonexistent: no such device; plug it in");
-	EXPECT_THAT(openError("/nonexistent", kKind, EACCES).message, AllOf(HasSubstr("permission denied"), HasSubstr("udev rule")));
+	EXPECT_THAT(openError("/nonexistent", kKind, EACCES).message,
+		    AllOf(HasSubstr("permission denied"), HasSubstr("udev rule")));
 }
 
 TEST(SpiWords, SendBitZeroFirstAfterLeadingZeros)
@@ -106,10 +107,12 @@ std::string linesWith(Fault fault)
 TEST(Doctor, NamesBadDataLinesAsTheChipDoes)
 {
 	EXPECT_EQ(linesWith([](int v) { return v; }), "");
-	EXPECT_THAT(linesWith([](int v) { return v & ~0b1000; }), AllOf(HasSubstr("D5 stuck low"), Not(HasSubstr("lamp"))));
+	EXPECT_THAT(linesWith([](int v) { return v & ~0b1000; }),
+		    AllOf(HasSubstr("D5 stuck low"), Not(HasSubstr("lamp"))));
 	EXPECT_THAT(linesWith([](int v) { return v | 0b101; }), HasSubstr("D2, D4 stuck high"));
 	EXPECT_THAT(linesWith([](int v) { return v & 0b110 ? v | 0b110 : v; }), HasSubstr("D3, D4 shorted"));
-	EXPECT_THAT(linesWith([](int v) { return v % 256; }), AllOf(HasSubstr("D10, D11 stuck low"), HasSubstr("lamp")));
+	EXPECT_THAT(linesWith([](int v) { return v % 256; }),
+		    AllOf(HasSubstr("D10, D11 stuck low"), HasSubstr("lamp")));
 	EXPECT_THAT(linesWith([](int) { return 7; }), HasSubstr("no line ever changes"));
 }
 

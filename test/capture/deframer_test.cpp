@@ -14,7 +14,9 @@ using testing::HasSubstr;
 template<typename Sample>
 RasterBuffer bufferOf(const std::vector<Sample> &samples, size_t samplesPerLine)
 {
-	return { 0, { reinterpret_cast<const uint8_t *>(samples.data()), samples.size() * sizeof(Sample) }, samplesPerLine * sizeof(Sample) };
+	return { 0,
+		 { reinterpret_cast<const uint8_t *>(samples.data()), samples.size() * sizeof(Sample) },
+		 samplesPerLine * sizeof(Sample) };
 }
 
 /* The first sample of each row. */
@@ -43,7 +45,8 @@ protected:
 			const uint16_t lit = 100 + 10 * (line - 2);
 			const uint16_t sav = twelve ? (valid ? 0x800 : 0xab0) : (valid ? 0x200 : 0x2ac);
 			const uint16_t eav = twelve ? (valid ? 0x9d0 : 0xb60) : (valid ? 0x274 : 0x2d8);
-			const std::vector<int> words{ ones, 0, 0, sav, 60, 61, lit, lit + 1, lit + 2, lit + 3, ones, 0, 0, eav };
+			const std::vector<int> words{ ones, 0, 0, sav, 60, 61, lit,
+						      lit + 1, lit + 2, lit + 3, ones, 0, 0, eav };
 			std::ranges::copy(words, &samples_[line * kWidth + offset(line)]);
 		}
 	}
@@ -53,7 +56,12 @@ protected:
 	Result<Frame> deframe() { return deframer_.deframe(bufferOf(samples_, kWidth)); }
 
 	std::vector<uint16_t> samples_ = std::vector<uint16_t>(kWidth * 8, 7);
-	Deframer deframer_{ { .size = { kWidth, 8 }, .bitDepth = GetParam(), .framing = Framing::SyncCodes, .payload = { 6, 6 }, .picture = { 2, 1, 4, 4 }, .opticalBlack = { 0, 0, 2, 6 } } };
+	Deframer deframer_{ { .size = { kWidth, 8 },
+			      .bitDepth = GetParam(),
+			      .framing = Framing::SyncCodes,
+			      .payload = { 6, 6 },
+			      .picture = { 2, 1, 4, 4 },
+			      .opticalBlack = { 0, 0, 2, 6 } } };
 };
 
 TEST_P(SyncCodes, FindsLinesAtOffsetsThatVary)
@@ -114,7 +122,8 @@ INSTANTIATE_TEST_SUITE_P(Bits, SyncCodes, testing::Values(10, 12));
 TEST(Plain, OpticalBlackIgnoresAHotPixel)
 {
 	const std::vector<uint8_t> samples{ 16, 17, 90, 91, 0, 250, 18, 92, 93, 0 };
-	Deframer deframer({ .size = { 4, 2 }, .payload = { 4, 2 }, .picture = { 2, 0, 2, 2 }, .opticalBlack = { 0, 0, 2, 2 } });
+	Deframer deframer(
+		{ .size = { 4, 2 }, .payload = { 4, 2 }, .picture = { 2, 0, 2, 2 }, .opticalBlack = { 0, 0, 2, 2 } });
 
 	const Result<Frame> frame = deframer.deframe(bufferOf(samples, 5));
 	ASSERT_OK(frame);
@@ -125,7 +134,11 @@ TEST(Plain, OpticalBlackIgnoresAHotPixel)
 TEST(Plain, TakesTheLastSampleOfAPixelThatLastsTwo)
 {
 	const std::vector<uint8_t> samples{ 0, 1, 0, 2, 0, 3, 0, 4 };
-	Deframer deframer({ .size = { 4, 2 }, .samplesPerPixel = 2, .payload = { 2, 2 }, .picture = { 0, 0, 2, 2 }, .opticalBlack = {} });
+	Deframer deframer({ .size = { 4, 2 },
+			    .samplesPerPixel = 2,
+			    .payload = { 2, 2 },
+			    .picture = { 0, 0, 2, 2 },
+			    .opticalBlack = {} });
 
 	const Result<Frame> frame = deframer.deframe(bufferOf(samples, 4));
 	ASSERT_OK(frame);
@@ -148,7 +161,12 @@ TEST(Stream, SplitsHeaderPictureAndBlackLineInParallelAndSerial)
 			}
 		}
 
-		Deframer deframer({ .size = { 2, serial ? 36U : 5U }, .framing = serial ? Framing::SerialStream : Framing::Stream, .headerBytes = 3, .payload = { 2, 3 }, .picture = { 0, 0, 2, 2 }, .opticalBlack = { 0, 2, 2, 1 } });
+		Deframer deframer({ .size = { 2, serial ? 36U : 5U },
+				    .framing = serial ? Framing::SerialStream : Framing::Stream,
+				    .headerBytes = 3,
+				    .payload = { 2, 3 },
+				    .picture = { 0, 0, 2, 2 },
+				    .opticalBlack = { 0, 2, 2, 1 } });
 		const Result<Frame> frame = deframer.deframe(bufferOf(samples, 3));
 		ASSERT_OK(frame);
 		EXPECT_THAT(std::vector(frame->header.begin(), frame->header.end()), ElementsAre(0xa2, 0xa7, 0x05));

@@ -162,7 +162,11 @@ protected:
 
 	bool fill(uint32_t sequence, int periods, bool afterDrought = false)
 	{
-		return queue_.filled({ sequence, kOrigin + periods * kPeriod + kReadout, StartPredictor::Stamp::End, afterDrought, {} });
+		return queue_.filled({ sequence,
+				       kOrigin + periods * kPeriod + kReadout,
+				       StartPredictor::Stamp::End,
+				       afterDrought,
+				       {} });
 	}
 
 	std::string drain(TimePoint now = kOrigin)
@@ -171,7 +175,8 @@ protected:
 		for (Event event = queue_.take(now); event.index(); event = queue_.take(now)) {
 			const auto *start = std::get_if<FrameStart>(&event);
 			uncertainty_ = start ? start->uncertainty : uncertainty_;
-			text += start ? fmt::format("S{} ", start->sequence) : fmt::format("E{} ", std::get<FrameEnd>(event).sequence);
+			text += start ? fmt::format("S{} ", start->sequence)
+				      : fmt::format("E{} ", std::get<FrameEnd>(event).sequence);
 		}
 		return text;
 	}

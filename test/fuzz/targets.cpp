@@ -51,7 +51,8 @@ void fuzzDeframer(std::string_view input)
 	const size_t sampleBytes = raster.bitDepth > 8 ? 2 : 1;
 	capture::Deframer deframer(raster);
 
-	const Result<capture::Frame> frame = deframer.deframe({ 0, data, (raster.size.width + choice(7, 4)) * sampleBytes });
+	const Result<capture::Frame> frame =
+		deframer.deframe({ 0, data, (raster.size.width + choice(7, 4)) * sampleBytes });
 	if (!frame)
 		return;
 
@@ -72,12 +73,14 @@ void fuzzBoard(std::string_view input)
 	/* What the IPA is told must describe the same sensor, and its modes must hold together. */
 	for (const board::Camera &camera : *board) {
 		const Result<yaml::Document> entry = yaml::Document::parse(camera.sensorEntry, "entry");
-		check(entry && sensor::describe(entry->root())->modes().size() == camera.sensor->modes().size() && entry->finish());
+		check(entry && sensor::describe(entry->root())->modes().size() == camera.sensor->modes().size() &&
+		      entry->finish());
 
 		for (const sensor::Mode &mode : camera.sensor->modes()) {
 			const Raster &raster = mode.raster;
 			for (const Rect &area : { raster.picture, raster.opticalBlack })
-				check(area.x + area.width <= raster.payload.width && area.y + area.height <= raster.payload.height);
+				check(area.x + area.width <= raster.payload.width &&
+				      area.y + area.height <= raster.payload.height);
 			check(mode.laws->exposure(mode.laws->shutterRange().min) > 0s);
 		}
 	}
@@ -90,7 +93,8 @@ void fuzzTuning(std::string_view input)
 		sensor::describe(yaml::Document::parse("sensor: lz0p3821", "entry")->root());
 
 	const Result<yaml::Document> document = yaml::Document::parse(input, "tuning.yaml");
-	const Result<std::unique_ptr<ipa::Controller>> created = document ? ipa::Controller::create(*document) : document.error();
+	const Result<std::unique_ptr<ipa::Controller>> created = document ? ipa::Controller::create(*document)
+									  : document.error();
 	if (!created) {
 		check(created.error().message.starts_with("tuning.yaml"));
 		return;
@@ -118,9 +122,11 @@ void fuzzTuning(std::string_view input)
 void fuzzRaw(std::string_view input)
 {
 	const size_t end = std::min(input.find('\n'), input.size());
-	const Result<image::RawImage> raw = image::decodeRaw(input.substr(std::min(end + 1, input.size())), std::string(input.substr(0, end)));
+	const Result<image::RawImage> raw =
+		image::decodeRaw(input.substr(std::min(end + 1, input.size())), std::string(input.substr(0, end)));
 	if (raw)
-		check(!raw->format.size.empty() && raw->samples.size() == raw->format.bytesPerRow() * raw->format.size.height);
+		check(!raw->format.size.empty() &&
+		      raw->samples.size() == raw->format.bytesPerRow() * raw->format.size.height);
 }
 
 } /* namespace */

@@ -40,7 +40,8 @@ TEST(Image, NamesTheFileAndTheCause)
 			    AllOf(HasSubstr("half: "), HasSubstr("save it again")));
 	}
 
-	EXPECT_THAT(test::messageOf(load(scratch.write("x.png", "GIF89a"))), HasSubstr("not a PNG, JPEG or binary PPM"));
+	EXPECT_THAT(test::messageOf(load(scratch.write("x.png", "GIF89a"))),
+		    HasSubstr("not a PNG, JPEG or binary PPM"));
 	EXPECT_THAT(test::messageOf(save(picture, scratch.path("x.gif"))), HasSubstr(".png, .jpg or .ppm"));
 }
 
@@ -63,7 +64,8 @@ TEST(RawFile, LibRawReadsBackADng)
 {
 	const test::Scratch scratch;
 
-	for (const RawFormat &format : { RawFormat{ { 64, 48 }, 8, Cfa::GRBG }, { { 64, 48 }, 12, Cfa::RGGB }, { { 64, 48 }, 10, Cfa::Mono } }) {
+	for (const RawFormat &format :
+	     { RawFormat{ { 64, 48 }, 8, Cfa::GRBG }, { { 64, 48 }, 12, Cfa::RGGB }, { { 64, 48 }, 10, Cfa::Mono } }) {
 		RawImage written{ format, {}, "imx322", 16.6, {}, 12.5ms, 1.41 };
 		for (size_t i = 0; i < format.bytesPerRow() * format.size.height; i++)
 			written.samples.push_back(i % 2 ? i % 3 : i % 251);
@@ -92,7 +94,8 @@ TEST(RawFile, RefusesWhatItWouldMisread)
 	EXPECT_THAT(problem(32, { "SRGGB10", "4x4" }), HasSubstr("do not fit 10 bits"));
 	EXPECT_THAT(problem(16, { "NV12", "4x4" }), HasSubstr("--format 'NV12' is not allowed"));
 	EXPECT_THAT(problem(16, { "R8", "100000x100000" }), HasSubstr("outside the limits"));
-	EXPECT_THAT(test::messageOf(decodeRaw("II*\0\x08"s, "shot.dng")), HasSubstr("shot.dng: truncated or damaged DNG"));
+	EXPECT_THAT(test::messageOf(decodeRaw("II*\0\x08"s, "shot.dng")),
+		    HasSubstr("shot.dng: truncated or damaged DNG"));
 }
 
 } /* namespace */

@@ -75,7 +75,8 @@ TEST(SceneModel, SeesThroughAnErrorInBlackInADarkFrame)
 	EXPECT_NEAR(scene.radiance[200] / (gradient(200) / 4), 1.0, 0.01);
 }
 
-double meter(const std::function<double(size_t)> &levelOf, const ExposureControls &controls, const std::string &tuning = "target: 0.2")
+double meter(const std::function<double(size_t)> &levelOf, const ExposureControls &controls,
+	     const std::string &tuning = "target: 0.2")
 {
 	Metering metering;
 	metering.readTuning(section(tuning));
@@ -93,7 +94,10 @@ TEST(Metering, BringsTheMeanToTheTargetAndAddsCompensation)
 
 TEST(Metering, SpotLooksAtTheCentreAndMatrixAtEverything)
 {
-	const auto darkCentre = [](size_t i) { return std::abs(static_cast<int>(i % 32) - 16) < 7 && std::abs(static_cast<int>(i / 32) - 12) < 6 ? 0.02 : 0.2; };
+	const auto darkCentre = [](size_t i) {
+		return std::abs(static_cast<int>(i % 32) - 16) < 7 && std::abs(static_cast<int>(i / 32) - 12) < 6 ? 0.02
+														  : 0.2;
+	};
 	const std::string plain = "{ target: 0.2, constraint_modes: { normal: { max_ev: 0 } } }";
 
 	ExposureControls wanted;
@@ -154,7 +158,8 @@ TEST_F(Split, UsesLongerFramesOnlyIfAllowed)
 
 TEST_F(Split, NeverGivesMoreThanAskedNorMuchLess)
 {
-	for (const char *entry : { "sensor: imx322", "sensor: adcs2121", "sensor: lz0p3816", "{ sensor: vvl1070, options: { output: analogue } }" }) {
+	for (const char *entry : { "sensor: imx322", "sensor: adcs2121", "sensor: lz0p3816",
+				   "{ sensor: vvl1070, options: { output: analogue } }" }) {
 		use(entry);
 		for (double exposure = 0.5; exposure < 800; exposure *= 1.07) {
 			const auto [time, gain] = split(exposure);
@@ -172,7 +177,8 @@ TEST_F(Split, TakesWholeFlickerPeriodsWhereOneFits)
 }
 
 /* Feeds the detector a striped scene, with the light summed over each band's exposure. */
-std::optional<Duration> watch(double hertz, double depth, double fps, const std::vector<double> &exposures, double stripeDrift = 0.0)
+std::optional<Duration> watch(double hertz, double depth, double fps, const std::vector<double> &exposures,
+			      double stripeDrift = 0.0)
 {
 	constexpr double kRowSeconds = 30e-6;
 	FlickerDetector detector;
@@ -186,10 +192,14 @@ std::optional<Duration> watch(double hertz, double depth, double fps, const std:
 		for (int band = 0; band < 128; band++) {
 			double light = 0.0;
 			for (int i = 0; i < 100; i++)
-				light += 1 + depth * std::sin(2 * M_PI * hertz * (start + band * 8 * kRowSeconds - exposures[frame] * (i + 0.5) / 100));
+				light += 1 + depth * std::sin(2 * M_PI * hertz *
+							      (start + band * 8 * kRowSeconds -
+							       exposures[frame] * (i + 0.5) / 100));
 
 			/* Spaced like the bands of 100 Hz. */
-			const double stripes = 1 + 0.3 * std::sin(2 * M_PI * (100 * band * 8 * kRowSeconds + stripeDrift * static_cast<double>(frame)));
+			const double stripes = 1 + 0.3 * std::sin(2 * M_PI *
+								  (100 * band * 8 * kRowSeconds +
+								   stripeDrift * static_cast<double>(frame)));
 			statistics.bands[band].fill(static_cast<float>(0.002 * light * stripes));
 		}
 

@@ -24,7 +24,8 @@ class Bench
 public:
 	Bench(std::string_view name, std::string_view tuning)
 		: sensor_(sensor::describe(yaml::Document::parse(fmt::format("sensor: {}", name), "board")->root())),
-		  controller_(*Controller::create(*yaml::Document::parse(fmt::format("version: 1\n{}", tuning), "tuning")))
+		  controller_(
+			  *Controller::create(*yaml::Document::parse(fmt::format("version: 1\n{}", tuning), "tuning")))
 	{
 		configure({});
 		paint([](unsigned int, unsigned int) { return std::array{ 0.1F, 0.2F, 0.1F }; });
@@ -52,7 +53,8 @@ public:
 	{
 		statistics.histogram = {};
 		for (unsigned int i = 0; i < statistics.zones.size(); i++) {
-			const auto [red, green, blue] = colour(i % Statistics::kZoneColumns, i / Statistics::kZoneColumns);
+			const auto [red, green, blue] =
+				colour(i % Statistics::kZoneColumns, i / Statistics::kZoneColumns);
 			statistics.zones[i] = { red, green, blue, 100, 0 };
 			statistics.histogram[static_cast<size_t>(green * Statistics::kBins)] += 100;
 		}
@@ -158,13 +160,14 @@ TEST(Stages, EachHasASwitch)
 	const std::vector<double> offsets(160, 0.01);
 
 	for (bool on : { true, false }) {
-		Bench bench("vvl1070", fmt::format("defects: {{ enabled: {0}, pixels: [[1, 1]] }}\n"
-						   "columns: {{ enabled: {0}, offsets: [{1}] }}\n"
-						   "shading: {{ enabled: {0}, grid: 2x2, tables: [{{ green: [1, 1, 1, 2] }}] }}\n"
-						   "flare: {{ enabled: {0}, share: 0.1 }}\n"
-						   "denoise: {{ enabled: {0} }}\n"
-						   "sharpen: {{ enabled: {0} }}",
-						   on, fmt::join(offsets, ",")));
+		Bench bench("vvl1070",
+			    fmt::format("defects: {{ enabled: {0}, pixels: [[1, 1]] }}\n"
+					"columns: {{ enabled: {0}, offsets: [{1}] }}\n"
+					"shading: {{ enabled: {0}, grid: 2x2, tables: [{{ green: [1, 1, 1, 2] }}] }}\n"
+					"flare: {{ enabled: {0}, share: 0.1 }}\n"
+					"denoise: {{ enabled: {0} }}\n"
+					"sharpen: {{ enabled: {0} }}",
+					on, fmt::join(offsets, ",")));
 
 		const isp::Params &params = bench.run();
 		EXPECT_THAT((std::array{ params.defects.dynamic, params.defects.count > 0, params.columns.count > 0,
@@ -177,9 +180,12 @@ TEST(Stages, EachHasASwitch)
 TEST(Flare, IsAShareOfTheMeanButNoMoreThanTheDarkestPart)
 {
 	Bench bench("imx322", "flare: { share: 0.1 }");
-	EXPECT_THAT(bench.run().flare, ElementsAre(FloatNear(0.01, 1e-5), FloatNear(0.02, 1e-5), FloatNear(0.01, 1e-5)));
+	EXPECT_THAT(bench.run().flare,
+		    ElementsAre(FloatNear(0.01, 1e-5), FloatNear(0.02, 1e-5), FloatNear(0.01, 1e-5)));
 
-	bench.paint([](unsigned int x, unsigned int) { return x ? std::array{ 0.2F, 0.2F, 0.2F } : std::array<float, 3>{}; });
+	bench.paint([](unsigned int x, unsigned int) {
+		return x ? std::array{ 0.2F, 0.2F, 0.2F } : std::array<float, 3>{};
+	});
 	EXPECT_LT(bench.run().flare[1], 0.001);
 }
 
@@ -212,7 +218,9 @@ TEST(Focus, IgnoresNoiseAndBrightness)
 
 TEST(Awb, SeesTheZonesAfterShading)
 {
-	Bench bench("imx322", fmt::format("{}shading: {{ grid: 2x2, tables: [{{ red: [1, 2, 1, 2], green: [1, 1, 1, 1] }}] }}", kCurve));
+	Bench bench("imx322",
+		    fmt::format("{}shading: {{ grid: 2x2, tables: [{{ red: [1, 2, 1, 2], green: [1, 1, 1, 1] }}] }}",
+				kCurve));
 	bench.paint([](unsigned int x, unsigned int) {
 		return std::array{ 0.1F / (1 + (static_cast<float>(x) + 0.5F) / 32), 0.2F, 0.1F };
 	});
@@ -235,8 +243,10 @@ TEST(Awb, ALargeGreenOrRedAreaDoesNotFoolIt)
 			});
 
 			const Colour gains = bench.run().gains;
-			EXPECT_NEAR(gains[0] / gains[1] * light[0], 1.0, 0.04) << surface[0] << ' ' << surface[1] << ' ' << light[0];
-			EXPECT_NEAR(gains[2] / gains[1] * light[2], 1.0, 0.04) << surface[0] << ' ' << surface[1] << ' ' << light[0];
+			EXPECT_NEAR(gains[0] / gains[1] * light[0], 1.0, 0.04)
+				<< surface[0] << ' ' << surface[1] << ' ' << light[0];
+			EXPECT_NEAR(gains[2] / gains[1] * light[2], 1.0, 0.04)
+				<< surface[0] << ' ' << surface[1] << ' ' << light[0];
 		}
 	}
 }

@@ -49,7 +49,9 @@ TEST_P(Corrections, EachMatchesTheReferenceAtEverySize)
 	const std::vector<std::function<void(Params &, const Params &)>> stages{
 		[](Params &params, const Params &all) { params.flare = all.flare; },
 		[](Params &params, const Params &all) { params.columns = all.columns; },
-		[](Params &params, const Params &all) { params.defects = { false, all.defects.count, all.defects.pixels }; },
+		[](Params &params, const Params &all) {
+			params.defects = { false, all.defects.count, all.defects.pixels };
+		},
 		[](Params &params, const Params &) { params.defects.dynamic = true; },
 		[](Params &params, const Params &all) { params.denoise[0] = all.denoise[0]; },
 		[](Params &params, const Params &all) { params.shading = all.shading; },
@@ -132,7 +134,8 @@ TEST_P(Corrections, ColumnsAndShadingLeaveAFlatField)
 	for (unsigned int colour = 0; colour < 3; colour++) {
 		for (unsigned int y = 0; y < 25; y++) {
 			for (unsigned int x = 0; x < 33; x++)
-				params.shading.gains[colour][33 * y + x] = 1 + static_cast<float>(x * colour) / 32 + static_cast<float>(y) / 24;
+				params.shading.gains[colour][33 * y + x] = 1 + static_cast<float>(x * colour) / 32 +
+									   static_cast<float>(y) / 24;
 		}
 	}
 
@@ -142,7 +145,9 @@ TEST_P(Corrections, ColumnsAndShadingLeaveAFlatField)
 TEST_P(Corrections, LoneOutliersGoAndGlintsAndLinesStay)
 {
 	for (Cfa cfa : { Cfa::RGGB, Cfa::Mono }) {
-		const auto scene = [](unsigned int x, unsigned int y) { return (x / 2 == 5 && y / 2 == 5) || y == 20 ? 250U : 80U; };
+		const auto scene = [](unsigned int x, unsigned int y) {
+			return (x / 2 == 5 && y / 2 == 5) || y == 20 ? 250U : 80U;
+		};
 		const RawFrame clean({ { 64, 32 }, 8, cfa }, scene);
 		const RawFrame flawed(clean.format(), [&](unsigned int x, unsigned int y) {
 			return x % 9 == 3 && (y == 4 || y == 27) ? x % 2 * 255 : scene(x, y);
@@ -175,10 +180,12 @@ TEST_P(Corrections, DenoiseHalvesNoiseAndKeepsEdges)
 	params.denoise[0] = 3.0F;
 
 	for (Cfa cfa : { Cfa::RGGB, Cfa::Mono }) {
-		const RawFrame grey({ { 64, 64 }, 12, cfa }, [&](unsigned int, unsigned int) { return 4095 * (0.5 + noise(random)); });
+		const RawFrame grey({ { 64, 64 }, 12, cfa },
+				    [&](unsigned int, unsigned int) { return 4095 * (0.5 + noise(random)); });
 		EXPECT_LT(deviation(rgb(grey, params)), deviation(rgb(grey, {})) / 2);
 
-		const RawFrame edge({ { 32, 32 }, 8, cfa }, [](unsigned int x, unsigned int y) { return 2 * x > y ? 100 : 140; });
+		const RawFrame edge({ { 32, 32 }, 8, cfa },
+				    [](unsigned int x, unsigned int y) { return 2 * x > y ? 100 : 140; });
 		EXPECT_EQ(rgb(edge, params), rgb(edge, {}));
 	}
 }

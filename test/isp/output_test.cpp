@@ -33,7 +33,8 @@ TEST_P(Output, EveryLayoutMatchesTheReference)
 			const RawFrame raw = busyFrame({ { width, 4 }, 10, cfa });
 			for (Layout layout : kLayouts) {
 				const OutputFormat output{ layout, { width, 4 }, encoding, range };
-				EXPECT_TRUE(near(develop(raw, {}, output), reference(raw, {}, output), kUnscaledTolerance))
+				EXPECT_TRUE(
+					near(develop(raw, {}, output), reference(raw, {}, output), kUnscaledTolerance))
 					<< name(cfa) << ", width " << width << ", layout " << static_cast<int>(layout);
 			}
 		}

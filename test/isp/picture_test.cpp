@@ -28,9 +28,7 @@ FOR_EVERY_TARGET(Picture);
 
 TEST_P(Picture, MatchesTheReferenceAtEverySize)
 {
-	const std::vector<Size> sizes{
-		{ 2, 2 }, { 4, 2 }, { 2, 18 }, { 6, 4 }, { 62, 6 }, { 64, 20 }, { 66, 8 }, { 322, 22 }, { 754, 6 }, { 1456, 4 }
-	};
+	const std::vector<Size> sizes{ { 2, 2 }, { 4, 2 }, { 2, 18 }, { 6, 4 }, { 62, 6 }, { 64, 20 }, { 66, 8 }, { 322, 22 }, { 754, 6 }, { 1456, 4 } };
 
 	for (Size size : sizes) {
 		for (Cfa cfa : kOrders) {
@@ -88,7 +86,8 @@ TEST_P(Picture, DoesNotOverflowOnTheHarshestInput)
 TEST_P(Picture, DefaultsLeaveEightBitSamplesUntouched)
 {
 	for (Cfa cfa : kOrders) {
-		const RawFrame raw({ { 256, 4 }, 8, cfa }, [](unsigned int x, unsigned int y) { return (x + y) % 256; });
+		const RawFrame raw({ { 256, 4 }, 8, cfa },
+				   [](unsigned int x, unsigned int y) { return (x + y) % 256; });
 		const Pixels pixels = develop(raw, {}, { Layout::Rgb, raw.format().size });
 
 		for (unsigned int i = 0; i < 1024; i++)

@@ -72,7 +72,8 @@ Grid levels(const RawFrame &raw, const Params &params)
 			const double sample = std::min(1.0, 1.0 * raw.at(x, y) / format.maxValue());
 			const double black = std::lerp(params.blackLevel, params.whiteLevel, params.flare[colour]);
 			const double level = std::clamp((sample - black) * scale(params, colour), kDarkest, top);
-			const double offset = x < params.columns.count ? params.columns.offsets[x] * scale(params, colour) : 0;
+			const double offset =
+				x < params.columns.count ? params.columns.offsets[x] * scale(params, colour) : 0;
 			return std::clamp(level - std::min(offset, top - level), kDarkest, top);
 		} };
 }
@@ -106,7 +107,8 @@ Grid mend(const Grid &in, const DefectList &list, Cfa cfa)
 			const std::vector<double> around = ring(in, x, y, 2);
 			const double relief = std::abs(in(x - 1, y) + in(x + 1, y) - in(x - 3, y) - in(x + 3, y)) / 2 +
 					      std::abs(in(x, y - 1) + in(x, y + 1) - in(x, y - 3) - in(x, y + 3)) / 2;
-			const double reach = around[7] - around[0] + 4 * relief + std::max(around[0], 0.0) / 8 + 1.0 / 128;
+			const double reach = around[7] - around[0] + 4 * relief + std::max(around[0], 0.0) / 8 +
+					     1.0 / 128;
 			const double held = std::clamp(in(x, y), around[0], around[7]);
 			return held + tent(in(x, y) - held, reach);
 		} };
@@ -121,7 +123,8 @@ Grid denoise(const Grid &in, const Params &params, double deviations, Cfa cfa)
 			for (int i = 0; i < 25; i++) {
 				const int dx = i % 5 - 2;
 				const int dy = i / 5 - 2;
-				if (dx * dx + dy * dy == distance && colourAt(cfa, x + dx + 2, y + dy + 2) == colourAt(cfa, x, y))
+				if (dx * dx + dy * dy == distance &&
+				    colourAt(cfa, x + dx + 2, y + dy + 2) == colourAt(cfa, x, y))
 					values.push_back(in(x + dx, y + dy));
 			}
 		}
@@ -132,7 +135,8 @@ Grid denoise(const Grid &in, const Params &params, double deviations, Cfa cfa)
 			const std::vector<double> around = neighbours(x, y);
 			const double gain = scale(params, colourAt(cfa, x, y));
 			const double level = in(x, y) / 2 + (around[0] + around[1] + around[2] + around[3]) / 8;
-			const double deviation = gain * std::sqrt(params.noise.shot * std::max(level, 0.0) / gain + params.noise.floor);
+			const double deviation =
+				gain * std::sqrt(params.noise.shot * std::max(level, 0.0) / gain + params.noise.floor);
 
 			double value = in(x, y);
 			for (double neighbour : around)
@@ -151,7 +155,8 @@ Grid shade(const Grid &in, const Params &params, Cfa cfa)
 			for (int row : { static_cast<int>(down), static_cast<int>(down) + 1 }) {
 				for (int column : { static_cast<int>(across), static_cast<int>(across) + 1 })
 					gain += (1 - std::abs(down - row)) * (1 - std::abs(across - column)) *
-						params.shading.gains[colourAt(cfa, x, y)][row * ShadingGrid::kColumns + column];
+						params.shading.gains[colourAt(cfa, x, y)]
+								    [row * ShadingGrid::kColumns + column];
 			}
 			return std::clamp(in(x, y) * gain, kDarkest, ceiling(params, cfa));
 		} };
@@ -183,7 +188,9 @@ std::pair<Grid, Grid> estimate(const Grid &mosaic, int dx, int dy)
 		return (7 * pair(1) + pair(3)) / 8 - (pair(0) + pair(2)) / 2;
 	});
 	const Grid gradient(mosaic.size(), [&](int x, int y) {
-		const auto step = [&](int k) { return std::abs(difference(x, y) - difference(x + k * dx, y + k * dy)); };
+		const auto step = [&](int k) {
+			return std::abs(difference(x, y) - difference(x + k * dx, y + k * dy));
+		};
 		return (step(-2) + step(2)) / 2;
 	});
 	return { difference, { mosaic.size(), [&](int x, int y) {
@@ -249,20 +256,23 @@ Planes render(const RawFrame &raw, const Params &params)
 
 Planes sharpen(const Planes &rgb, const Sharpening &sharpening)
 {
-	const Grid luma(rgb[0].size(), [&](int x, int y) { return (rgb[0](x, y) + 2 * rgb[1](x, y) + rgb[2](x, y)) / 4; });
+	const Grid luma(rgb[0].size(),
+			[&](int x, int y) { return (rgb[0](x, y) + 2 * rgb[1](x, y) + rgb[2](x, y)) / 4; });
 	const Grid change(luma.size(), [&](int x, int y) {
 		const double sides = luma(x - 1, y) + luma(x + 1, y) + luma(x, y - 1) + luma(x, y + 1);
 		const double detail = luma(x, y) - (luma(x, y) / 4 + sides / 8 + diagonalMean(luma, x, y) / 4);
 		const double signal = std::copysign(std::max(std::abs(detail) - sharpening.threshold, 0.0), detail);
 
 		const std::vector<double> around = ring(luma, x, y, 1);
-		return std::clamp(sharpening.amount * signal, std::min(around[0] - luma(x, y), 0.0) - sharpening.overshoot,
+		return std::clamp(sharpening.amount * signal,
+				  std::min(around[0] - luma(x, y), 0.0) - sharpening.overshoot,
 				  std::max(around[7] - luma(x, y), 0.0) + sharpening.overshoot);
 	});
 
 	Planes picture;
 	for (const Grid &plane : rgb)
-		picture.emplace_back(plane.size(), [&](int x, int y) { return std::clamp(plane(x, y) + change(x, y), 0.0, 255.0); });
+		picture.emplace_back(plane.size(),
+				     [&](int x, int y) { return std::clamp(plane(x, y) + change(x, y), 0.0, 255.0); });
 	return picture;
 }
 
@@ -291,7 +301,8 @@ Grid resample(const Grid &in, double left, double top, double step, double aspec
 	}
 
 	const Grid rows({ in.size().width, size.height }, [&](int x, int y) {
-		return interpolate(top + (y + 0.5) * step / aspect, step / aspect, [&](int i) { return in.held(x, i); });
+		return interpolate(top + (y + 0.5) * step / aspect, step / aspect,
+				   [&](int i) { return in.held(x, i); });
 	});
 	return { size, [&](int x, int y) {
 			return interpolate(left + (x + 0.5) * step, step, [&](int i) { return rows.held(i, y); });

@@ -32,7 +32,8 @@ TEST(Statistics, ZonesHoldEachColourAfterBlackAndBeforeGain)
 		params.whiteLevel = 4000.0F / 4095;
 		params.crop = { 100, 100, 64, 64 };
 		const Statistics statistics =
-			develop({ raw.format(), { true, true }, { { Layout::Nv12, { 64, 64 } } } }, raw, params).statistics;
+			develop({ raw.format(), { true, true }, { { Layout::Nv12, { 64, 64 } } } }, raw, params)
+				.statistics;
 
 		for (unsigned int i = 0; i < statistics.zones.size(); i++) {
 			const unsigned int row = i / 32;
@@ -59,13 +60,15 @@ TEST(Statistics, DetailSeesStripesOfAnyDirection)
 {
 	/* Steps of 0.2 between stripes two pixels wide. A half or more of the pairs straddle one. */
 	for (const auto &[across, down] : { std::pair(1U, 0U), { 1U, 1U }, { 1U, 3U } }) {
-		const RawFrame raw({ { 256, 192 }, 8, Cfa::GRBG }, [a = across, d = down](unsigned int x, unsigned int y) {
-			return 100 + 51 * ((a * x + d * y) / 2 % 2);
-		});
+		const RawFrame raw({ { 256, 192 }, 8, Cfa::GRBG },
+				   [a = across, d = down](unsigned int x, unsigned int y) {
+					   return 100 + 51 * ((a * x + d * y) / 2 % 2);
+				   });
 		EXPECT_THAT(measure(raw).zones[100].detail, testing::AllOf(testing::Gt(0.0199F), testing::Lt(0.0401F)));
 	}
 
-	const RawFrame rows({ { 256, 192 }, 8, Cfa::GRBG }, [](unsigned int, unsigned int y) { return 100 + 51 * (y % 2); });
+	const RawFrame rows({ { 256, 192 }, 8, Cfa::GRBG },
+			    [](unsigned int, unsigned int y) { return 100 + 51 * (y % 2); });
 	EXPECT_FLOAT_EQ(measure(rows).zones[100].detail, 0.02F);
 	EXPECT_EQ(measure(flatFrame({ { 256, 192 }, 8, Cfa::GRBG }, { 200, 90, 20 })).zones[100].detail, 0.0F);
 }

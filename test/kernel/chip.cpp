@@ -266,7 +266,8 @@ Status run(const std::string &path)
 		return root[key].integer<unsigned int>(0, INT32_MAX, fallback);
 	};
 
-	const std::unique_ptr<sim::Simulator> simulator = sim::Simulator::create(root["sensor"].text(), root["simulate"]);
+	const std::unique_ptr<sim::Simulator> simulator =
+		sim::Simulator::create(root["sensor"].text(), root["simulate"]);
 	const Fittings fittings{ megahertz(root["clock_mhz"].required("the master clock").number(0.1, 100.0, 1.0)),
 				 count("data_lines", 8),
 				 root["stream"].boolean(false),
@@ -292,7 +293,8 @@ Status run(const std::string &path)
 
 int main(int argc, char **argv)
 {
-	const parcam::Status status = argc == 2 ? parcam::run(argv[1]) : parcam::error(EINVAL, "usage: bench-chip CHIP.yaml");
+	const parcam::Status status = argc == 2 ? parcam::run(argv[1])
+						: parcam::error(EINVAL, "usage: bench-chip CHIP.yaml");
 	if (!status)
 		fmt::print(stderr, "bench-chip: {}\n", status.error().message);
 	return status ? 0 : 1;

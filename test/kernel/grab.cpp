@@ -57,7 +57,9 @@ Status run(std::span<char *> arguments)
 	if (arguments.size() != 6)
 		return error(EINVAL, "usage: bench-grab VIDEO WIDTH HEIGHT BITS ORDER|mono");
 
-	const auto number = [&](size_t index) { return static_cast<unsigned int>(strtoul(arguments[index], nullptr, 10)); };
+	const auto number = [&](size_t index) {
+		return static_cast<unsigned int>(strtoul(arguments[index], nullptr, 10));
+	};
 	RawFormat raw{ { number(2), number(3) }, number(4), Cfa::Mono };
 	for (const auto &[order, cfa] : kBayerOrders) {
 		if (order == arguments[5])

@@ -39,7 +39,9 @@ TEST_P(AutoExposure, AStillSceneHasNoRippleAtFiftyLightLevels)
 	std::map<unsigned int, std::vector<double>> settled;
 	for (const Shot &shot : rig->capture(50 * kHold - 2)) {
 		if (shot.sequence % kHold >= 12)
-			settled[shot.sequence / kHold].push_back(std::accumulate(shot.pictures[0].bytes.begin(), shot.pictures[0].bytes.end(), -255.0 * 64 * 48));
+			settled[shot.sequence / kHold].push_back(std::accumulate(shot.pictures[0].bytes.begin(),
+										 shot.pictures[0].bytes.end(),
+										 -255.0 * 64 * 48));
 	}
 
 	ASSERT_EQ(settled.size(), 50U);
@@ -51,7 +53,8 @@ TEST_P(AutoExposure, AStillSceneHasNoRippleAtFiftyLightLevels)
 TEST_P(AutoExposure, ASlowRampHasNoReversalAndNoJump)
 {
 	/* Eleven stops at 2% a frame: from full gain to a few lines. */
-	Rig rig(GetParam(), "lux: 10, light: [{ frame: 15, lux: 10 }, { frame: 400, lux: 20000, ramp: true }]", quick(GetParam()));
+	Rig rig(GetParam(), "lux: 10, light: [{ frame: 15, lux: 10 }, { frame: 400, lux: 20000, ramp: true }]",
+		quick(GetParam()));
 	rig->configure({ StreamRole::Raw });
 
 	ASSERT_EQ(rig->start(), 0);
@@ -182,11 +185,13 @@ TEST(AutoExposures, CompensationAndTheModesDoWhatTheySay)
 	const Shot darker = settle([](ControlList &list) { list.set(controls::ExposureValue, -1.5F); });
 	EXPECT_NEAR(std::log2(totalExposure(darker) / totalExposure(usual)), -1.5, 0.05);
 
-	const Shot sport = settle([](ControlList &list) { list.set(controls::AeExposureMode, controls::ExposureShort); });
+	const Shot sport =
+		settle([](ControlList &list) { list.set(controls::AeExposureMode, controls::ExposureShort); });
 	EXPECT_LT(sport.get(controls::ExposureTime), usual.get(controls::ExposureTime) / 2);
 	EXPECT_NEAR(totalExposure(sport) / totalExposure(usual), 1.0, 0.04);
 
-	const Shot highlight = settle([](ControlList &list) { list.set(controls::AeConstraintMode, controls::ConstraintHighlight); });
+	const Shot highlight =
+		settle([](ControlList &list) { list.set(controls::AeConstraintMode, controls::ConstraintHighlight); });
 	EXPECT_LT(totalExposure(highlight), 0.9 * totalExposure(usual));
 }
 
@@ -199,7 +204,8 @@ TEST(AutoExposures, TheOffsetCodeHoldsTheSharpPartsBlackAtAnyGain)
 		for (float gain : { 1.5F, 30.0F }) {
 			const Shot shot = rig->capture(12, {}, manual(1000, gain)).back();
 			EXPECT_NEAR(shot.pictures[0].mean(), 16, 3) << sensor << ' ' << gain;
-			EXPECT_NEAR(shot.pictures[0].mean(), shot.get(controls::SensorBlackLevels)[0] / 256.0, 1.5) << sensor << ' ' << gain;
+			EXPECT_NEAR(shot.pictures[0].mean(), shot.get(controls::SensorBlackLevels)[0] / 256.0, 1.5)
+				<< sensor << ' ' << gain;
 		}
 	}
 }

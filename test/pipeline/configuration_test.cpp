@@ -22,7 +22,8 @@ TEST_P(Configuration, ShrinkingItMovesStrideAndSizeAndThenItIsStable)
 {
 	Rig rig(GetParam());
 
-	for (StreamRole role : { StreamRole::Raw, StreamRole::StillCapture, StreamRole::VideoRecording, StreamRole::Viewfinder }) {
+	for (StreamRole role :
+	     { StreamRole::Raw, StreamRole::StillCapture, StreamRole::VideoRecording, StreamRole::Viewfinder }) {
 		const auto config = rig->generate({ role });
 		ASSERT_EQ(config->validate(), CameraConfiguration::Valid);
 
@@ -40,7 +41,8 @@ TEST_P(Configuration, ShrinkingItMovesStrideAndSizeAndThenItIsStable)
 
 		const libcamera::StreamConfiguration once = stream;
 		EXPECT_EQ(config->validate(), CameraConfiguration::Valid);
-		EXPECT_EQ(std::tie(stream.size, stream.stride, stream.frameSize), std::tie(once.size, once.stride, once.frameSize));
+		EXPECT_EQ(std::tie(stream.size, stream.stride, stream.frameSize),
+			  std::tie(once.size, once.stride, once.frameSize));
 	}
 }
 
@@ -82,7 +84,9 @@ TEST(Configurations, AControlOfTheWrongShapeIsIgnoredWithAWarning)
 	Rig rig("vvl1070");
 	rig->configure({ StreamRole::Raw });
 
-	rig->capture(2, [](unsigned int, ControlList &list) { list.set(controls::FrameDurationLimits.id(), int64_t{ 5 }); });
+	rig->capture(2, [](unsigned int, ControlList &list) {
+		list.set(controls::FrameDurationLimits.id(), int64_t{ 5 });
+	});
 	EXPECT_THAT(rig.log(), testing::HasSubstr("Ignoring FrameDurationLimits"));
 }
 
@@ -139,7 +143,8 @@ TEST(SensorModes, AgilentPansAFourByFourWindow)
 	rig->configure({ StreamRole::Raw });
 	const Picture whole = rig->capture(1, {}, fixed)[0].pictures[0];
 
-	for (const Rectangle &window : { Rectangle(0, 0, 4, 4), Rectangle(200, 252, 4, 4), Rectangle(636, 476, 4, 4) }) {
+	for (const Rectangle &window :
+	     { Rectangle(0, 0, 4, 4), Rectangle(200, 252, 4, 4), Rectangle(636, 476, 4, 4) }) {
 		const auto config = rig->generate({ StreamRole::Raw, StreamRole::Viewfinder });
 		config->sensorConfig.emplace();
 		config->sensorConfig->bitDepth = 10;
@@ -178,7 +183,8 @@ TEST(Cameras, AllSixStreamAtOnce)
 		for (Client *client : clients) {
 			const Shot shot = client->take();
 			EXPECT_TRUE(shot.good);
-			EXPECT_EQ(shot.pictures[0].config.size, client->camera().controls().at(&controls::ScalerCrop).max().get<Rectangle>().size());
+			EXPECT_EQ(shot.pictures[0].config.size,
+				  client->camera().controls().at(&controls::ScalerCrop).max().get<Rectangle>().size());
 			client->queue();
 		}
 	}

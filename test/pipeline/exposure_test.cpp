@@ -39,7 +39,9 @@ TEST_P(Exposure, RequestMetadataAndPixelsAgreeWithFewBuffersOrMany)
 			const Shot &shot = shots[i];
 			EXPECT_NEAR(shot.get(controls::ExposureTime), asked[i].first, asked[i].first * 0.065) << i;
 			EXPECT_NEAR(shot.get(controls::AnalogueGain), asked[i].second, asked[i].second * 0.08) << i;
-			EXPECT_NEAR(shot.level() / shot.exposure() / (shots[0].level() / shots[0].exposure()), 1.0, 0.02) << i;
+			EXPECT_NEAR(shot.level() / shot.exposure() / (shots[0].level() / shots[0].exposure()), 1.0,
+				    0.02)
+				<< i;
 			EXPECT_EQ(shot.get(controls::AeState), controls::AeStateIdle);
 			if (i && GetParam() != "vvl1070") {
 				EXPECT_EQ(shot.sequence, shots[i - 1].sequence + 1) << "at the full frame rate";
@@ -69,7 +71,9 @@ TEST_P(Exposure, WarnsOfAClockThatIsOff)
 {
 	for (double error : { 0.0, 0.35, -0.35 }) {
 		/* Without a trace: the model rightly objects to such a clock. */
-		Rig rig(std::vector{ fmt::format("- {{ id: a, sensor: {}, simulate: {{ pace: free, clock_error: {} }} }}", GetParam(), error) });
+		Rig rig(std::vector{
+			fmt::format("- {{ id: a, sensor: {}, simulate: {{ pace: free, clock_error: {} }} }}",
+				    GetParam(), error) });
 		rig->configure({ StreamRole::Raw });
 		const std::vector<Shot> shots = rig->capture(8, {}, manual(5000, 1.0F));
 
@@ -77,8 +81,11 @@ TEST_P(Exposure, WarnsOfAClockThatIsOff)
 		if (error == 0.0)
 			EXPECT_THAT(rig.log(), testing::Not(testing::HasSubstr("fps")));
 		else
-			EXPECT_THAT(rig.log(), testing::AllOf(testing::HasSubstr(fmt::format("at {:.2f} fps", 1 / secondsBetween(shots[6], shots[7]))),
-							      testing::HasSubstr(fmt::format("expected {:.2f} fps", expected))));
+			EXPECT_THAT(rig.log(),
+				    testing::AllOf(testing::HasSubstr(
+							   fmt::format("at {:.2f} fps",
+								       1 / secondsBetween(shots[6], shots[7]))),
+						   testing::HasSubstr(fmt::format("expected {:.2f} fps", expected))));
 	}
 }
 

@@ -35,7 +35,8 @@ std::string expectToSurvive(const std::string &sensor, const std::string &bus, c
 	const std::vector<Shot> shots = rig->capture(20, randomExposures(random));
 	for (size_t i = 0; i < shots.size(); i++) {
 		inspector.inspect(shots[i]);
-		EXPECT_TRUE(!i || (shots[i].sequence > shots[i - 1].sequence && secondsBetween(shots[i - 1], shots[i]) > 0));
+		EXPECT_TRUE(!i ||
+			    (shots[i].sequence > shots[i - 1].sequence && secondsBetween(shots[i - 1], shots[i]) > 0));
 	}
 
 	EXPECT_THAT(rig.log(), testing::Not(HasSubstr("ERROR")));
@@ -51,7 +52,8 @@ TEST_P(Fault, TheStreamResumesAndNoDamagedFrameIsDelivered)
 	const bool lasts = GetParam() == "stalled_clock" || GetParam() == "disappear";
 
 	for (const auto &[sensor, bus] : kSetups) {
-		const std::string fault = fmt::format("{{ kind: {}, frame: 8, {} }}", GetParam(), lasts ? "seconds: 1.5" : "");
+		const std::string fault =
+			fmt::format("{{ kind: {}, frame: 8, {} }}", GetParam(), lasts ? "seconds: 1.5" : "");
 		const std::string log = expectToSurvive(sensor, bus, fault);
 
 		/* The receiver's faults cost a frame, and no more. */
@@ -62,22 +64,25 @@ TEST_P(Fault, TheStreamResumesAndNoDamagedFrameIsDelivered)
 }
 
 INSTANTIATE_TEST_SUITE_P(Kinds, Fault,
-			 testing::Values("nack", "bus_error", "late_write", "lost_frame", "short_frame", "corrupt_frame",
-					 "stalled_clock", "sensor_reset", "disappear"),
+			 testing::Values("nack", "bus_error", "late_write", "lost_frame", "short_frame",
+					 "corrupt_frame", "stalled_clock", "sensor_reset", "disappear"),
 			 sensorName);
 
 TEST(Faults, AStallTooShortForATimeoutSpoilsNoDeliveredFrame)
 {
 	for (const auto &[sensor, bus] : kSetups) {
 		for (double seconds : { 0.002, 0.03, 0.25 })
-			expectToSurvive(sensor, bus, fmt::format("{{ kind: stalled_clock, frame: 8, seconds: {} }}", seconds));
+			expectToSurvive(sensor, bus,
+					fmt::format("{{ kind: stalled_clock, frame: 8, seconds: {} }}", seconds));
 	}
 }
 
 TEST(Faults, SamplesAboveTheDepthAreClamped)
 {
-	for (const auto &[sensor, mode, max] : { std::tuple("imx322", "720p30-12", 4095U), std::tuple("adcs2121", "320x240-10", 1023U) }) {
-		Rig rig(sensor, wall("{ kind: stray_bits, frame: 3, count: 100 }"), fmt::format("options: {{ modes: {} }}", mode));
+	for (const auto &[sensor, mode, max] :
+	     { std::tuple("imx322", "720p30-12", 4095U), std::tuple("adcs2121", "320x240-10", 1023U) }) {
+		Rig rig(sensor, wall("{ kind: stray_bits, frame: 3, count: 100 }"),
+			fmt::format("options: {{ modes: {} }}", mode));
 		const auto config = rig->generate({ StreamRole::Raw, StreamRole::StillCapture });
 		config->at(1).pixelFormat = formats::BGR888;
 		rig->configure(*config);
@@ -98,7 +103,8 @@ TEST(Faults, WhenFramesStopRequestsFailAndARestartWorks)
 {
 	/* At the free pace, no time would pass while start() fails. */
 	for (const auto &[kind, pace] : { std::pair("stalled_clock", "free"), std::pair("disappear", "realtime") }) {
-		Rig rig("lz0p3821", fmt::format("pace: {}, faults: [{{ kind: {}, frame: 5, seconds: 5 }}]", pace, kind));
+		Rig rig("lz0p3821",
+			fmt::format("pace: {}, faults: [{{ kind: {}, frame: 5, seconds: 5 }}]", pace, kind));
 		rig->configure({ StreamRole::Raw });
 
 		ASSERT_EQ(rig->start(), 0);

@@ -30,12 +30,16 @@ public:
 
 		for (unsigned int y = 0; y < raw.config.size.height; y += 2) {
 			const unsigned int x = y * 7 % raw.config.size.width & ~1U;
-			const double level = (raw.sample(x, y) + raw.sample(x + 1, y) + raw.sample(x, y + 1) + raw.sample(x + 1, y + 1)) / 4.0 - black;
+			const double level = (raw.sample(x, y) + raw.sample(x + 1, y) + raw.sample(x, y + 1) +
+					      raw.sample(x + 1, y + 1)) /
+						     4.0 -
+					     black;
 			if (!response_)
 				response_ = level / shot.exposure();
 
 			const double expected = *response_ * shot.exposure();
-			ASSERT_NEAR(level, expected, 0.04 * expected + 1.5) << "frame " << shot.sequence << ", row " << y;
+			ASSERT_NEAR(level, expected, 0.04 * expected + 1.5)
+				<< "frame " << shot.sequence << ", row " << y;
 		}
 	}
 
@@ -47,7 +51,8 @@ private:
 inline Script randomExposures(std::mt19937 &random)
 {
 	return [&random](unsigned int, ControlList &list) {
-		list = manual(std::uniform_int_distribution(4000, 9000)(random), std::uniform_real_distribution(1.0F, 2.0F)(random));
+		list = manual(std::uniform_int_distribution(4000, 9000)(random),
+			      std::uniform_real_distribution(1.0F, 2.0F)(random));
 	};
 }
 

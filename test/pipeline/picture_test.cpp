@@ -24,7 +24,9 @@ std::string writeScene(const Scratch &scratch)
 		for (int x = 0; x < 96; x++) {
 			const bool top = y > 12 && y < 30, bottom = y > 42 && y < 60;
 			const bool left = x > 18 && x < 40, right = x > 56 && x < 78;
-			bytes += top && left ? "\xb0\x30\x30" : (top && right ? "\x30\xb0\x30" : (bottom && left ? "\x30\x30\xb0" : "\x80\x80\x80"));
+			bytes += top && left ? "\xb0\x30\x30"
+					     : (top && right ? "\x30\xb0\x30"
+							     : (bottom && left ? "\x30\x30\xb0" : "\x80\x80\x80"));
 		}
 	}
 	return "scene: " + scratch.write("scene.ppm", bytes);
@@ -59,7 +61,8 @@ TEST_P(BayerAndFlips, RedStaysRedAndTheRawFormatAgrees)
 	const Scratch scratch;
 	Rig rig(sensor, writeScene(scratch) + ", bayer: " + order, "options: { bayer_order: " + order + " }");
 
-	for (Orientation orientation : { Orientation::Rotate0, Orientation::Rotate0Mirror, Orientation::Rotate180Mirror, Orientation::Rotate180 }) {
+	for (Orientation orientation : { Orientation::Rotate0, Orientation::Rotate0Mirror, Orientation::Rotate180Mirror,
+					 Orientation::Rotate180 }) {
 		const auto config = rig->generate({ StreamRole::Raw, StreamRole::Viewfinder });
 		config->at(1).pixelFormat = formats::BGR888;
 		config->orientation = orientation;
@@ -68,10 +71,15 @@ TEST_P(BayerAndFlips, RedStaysRedAndTheRawFormatAgrees)
 
 		const Shot shot = rig->capture(6).back();
 		const Picture &picture = shot.pictures[1];
-		const double x = orientation == Orientation::Rotate0Mirror || orientation == Orientation::Rotate180 ? 0.7 : 0.3;
-		const double y = orientation == Orientation::Rotate180Mirror || orientation == Orientation::Rotate180 ? 0.7 : 0.3;
+		const double x =
+			orientation == Orientation::Rotate0Mirror || orientation == Orientation::Rotate180 ? 0.7 : 0.3;
+		const double y = orientation == Orientation::Rotate180Mirror || orientation == Orientation::Rotate180
+					 ? 0.7
+					 : 0.3;
 
-		EXPECT_GT(picture.colour(Red, x, y), 2 * std::max(picture.colour(Green, x, y), picture.colour(Blue, x, y))) << orientation;
+		EXPECT_GT(picture.colour(Red, x, y),
+			  2 * std::max(picture.colour(Green, x, y), picture.colour(Blue, x, y)))
+			<< orientation;
 		EXPECT_GT(picture.colour(Green, 1 - x, y), 2 * picture.colour(Red, 1 - x, y)) << orientation;
 		EXPECT_GT(picture.colour(Blue, x, 1 - y), 2 * picture.colour(Red, x, 1 - y)) << orientation;
 
@@ -127,8 +135,10 @@ TEST(Picture, GreyIsGreyUnderAnyLight)
 
 			const Shot shot = rig->capture(10).back();
 			const Picture &picture = shot.pictures[0];
-			EXPECT_NEAR(picture.colour(Red, 0.5, 0.5), picture.colour(Green, 0.5, 0.5), 5) << sensor << ' ' << kelvin;
-			EXPECT_NEAR(picture.colour(Blue, 0.5, 0.5), picture.colour(Green, 0.5, 0.5), 5) << sensor << ' ' << kelvin;
+			EXPECT_NEAR(picture.colour(Red, 0.5, 0.5), picture.colour(Green, 0.5, 0.5), 5)
+				<< sensor << ' ' << kelvin;
+			EXPECT_NEAR(picture.colour(Blue, 0.5, 0.5), picture.colour(Green, 0.5, 0.5), 5)
+				<< sensor << ' ' << kelvin;
 			EXPECT_NEAR(1e6 / shot.get(controls::ColourTemperature), 1e6 / kelvin, 10) << sensor;
 		}
 	}
@@ -152,7 +162,9 @@ TEST(Picture, ManualColourControlsApplyToTheirOwnRequest)
 			list.set(controls::Saturation, 0.0F);
 	});
 
-	const auto redOverBlue = [&](size_t i) { return shots[i].pictures[0].colour(Red, 0.5, 0.5) - shots[i].pictures[0].colour(Blue, 0.5, 0.5); };
+	const auto redOverBlue = [&](size_t i) {
+		return shots[i].pictures[0].colour(Red, 0.5, 0.5) - shots[i].pictures[0].colour(Blue, 0.5, 0.5);
+	};
 	EXPECT_NEAR(redOverBlue(7), 0, 5) << "ignored while AWB runs";
 	EXPECT_NEAR(redOverBlue(8), 0, 5) << "frozen";
 	EXPECT_GT(redOverBlue(9), 50);
@@ -174,7 +186,9 @@ TEST(Picture, ScalerCropShowsThatPartOfTheArrayWhateverTheFlips)
 
 		const auto all = rig->camera().controls().at(&controls::ScalerCrop).max().get<libcamera::Rectangle>();
 		const libcamera::Rectangle red(all.x + 160, all.y + 120, 80, 60);
-		const Shot shot = rig->capture(6, [&](unsigned int, ControlList &list) { list.set(controls::ScalerCrop, red); }).back();
+		const Shot shot = rig->capture(6, [&](unsigned int, ControlList &list) {
+					     list.set(controls::ScalerCrop, red);
+				     }).back();
 
 		EXPECT_EQ(shot.get(controls::ScalerCrop), red);
 		for (double at : { 0.1, 0.9 })
@@ -203,8 +217,9 @@ TEST(Picture, DenoiseAndSharpnessApplyToTheirOwnRequest)
 
 	const std::vector<Shot> shots = rig->capture(13, [](unsigned int request, ControlList &list) {
 		list.set(controls::Sharpness, request == 12 ? 8.0F : 0.0F);
-		list.set(controls::draft::NoiseReductionMode,
-			 request == 10 ? controls::draft::NoiseReductionModeHighQuality : controls::draft::NoiseReductionModeOff);
+		list.set(controls::draft::NoiseReductionMode, request == 10
+								      ? controls::draft::NoiseReductionModeHighQuality
+								      : controls::draft::NoiseReductionModeOff);
 	});
 
 	const auto roughness = [&](size_t i) {

@@ -27,8 +27,10 @@ Shot copy(const Request &request, const std::vector<libcamera::Stream *> &stream
 		shot.good = shot.good && buffer->metadata().status == libcamera::FrameMetadata::FrameSuccess;
 		shot.sequence = buffer->metadata().sequence;
 
-		Picture &picture = shot.pictures.emplace_back(stream->configuration(), std::vector<uint8_t>(stream->configuration().frameSize));
-		EXPECT_EQ(pread(buffer->planes()[0].fd.get(), picture.bytes.data(), picture.bytes.size(), 0), std::ssize(picture.bytes));
+		Picture &picture = shot.pictures.emplace_back(stream->configuration(),
+							      std::vector<uint8_t>(stream->configuration().frameSize));
+		EXPECT_EQ(pread(buffer->planes()[0].fd.get(), picture.bytes.data(), picture.bytes.size(), 0),
+			  std::ssize(picture.bytes));
 	}
 
 	return shot;
@@ -218,7 +220,8 @@ std::vector<Shot> Client::capture(unsigned int count, const Script &script, cons
 Rig::Rig(const std::string &sensor, const std::string &simulate, const std::string &keys)
 {
 	const std::string pace = simulate.find("pace:") == std::string::npos ? "pace: free," : "";
-	load({ fmt::format("- {{ id: test, sensor: {}, simulate: {{ {} trace: bus.log, {} }}, {} }}", sensor, pace, simulate, keys) });
+	load({ fmt::format("- {{ id: test, sensor: {}, simulate: {{ {} trace: bus.log, {} }}, {} }}", sensor, pace,
+			   simulate, keys) });
 }
 
 Rig::Rig(const std::vector<std::string> &cameras)

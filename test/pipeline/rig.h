@@ -68,7 +68,10 @@ struct Shot {
 	/* The first picture's mean above black, as a fraction of full scale. It must be raw. */
 	double level() const;
 	/* Microseconds times gain, as reported. */
-	double exposure() const { return get(controls::ExposureTime) * static_cast<double>(get(controls::AnalogueGain)); }
+	double exposure() const
+	{
+		return get(controls::ExposureTime) * static_cast<double>(get(controls::AnalogueGain));
+	}
 };
 
 /* Fills in the controls of the request with that number. */

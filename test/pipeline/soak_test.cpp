@@ -38,7 +38,8 @@ protected:
 	/* Without a trace, which would grow with the run. */
 	std::vector<std::string> board(const std::string &simulate) const
 	{
-		return { fmt::format("- {{ id: a, sensor: {}, simulate: {{ seed: {}, {} }}, {} }}", GetParam(), seed_, simulate, quick(GetParam())) };
+		return { fmt::format("- {{ id: a, sensor: {}, simulate: {{ seed: {}, {} }}, {} }}", GetParam(), seed_,
+				     simulate, quick(GetParam())) };
 	}
 
 	const unsigned int seed_ = setting("PARCAM_SOAK_SEED", 1);
@@ -50,9 +51,11 @@ TEST_P(Soak, RandomFaultsAndControls)
 	constexpr unsigned int kBatch = 50;
 	const unsigned int frames = setting("PARCAM_SOAK_FRAMES", 1800) / kSensors.size();
 
-	std::string faults = "{ kind: stalled_clock, rate: 0.002, seconds: 0.7 }, { kind: disappear, rate: 0.002, seconds: 0.3 }";
+	std::string faults =
+		"{ kind: stalled_clock, rate: 0.002, seconds: 0.7 }, { kind: disappear, rate: 0.002, seconds: 0.3 }";
 	faults += ", { kind: stalled_clock, rate: 0.002, seconds: 0.06 }";
-	for (const char *kind : { "nack", "bus_error", "late_write", "lost_frame", "short_frame", "corrupt_frame", "sensor_reset" })
+	for (const char *kind :
+	     { "nack", "bus_error", "late_write", "lost_frame", "short_frame", "corrupt_frame", "sensor_reset" })
 		faults += fmt::format(", {{ kind: {}, rate: 0.005 }}", kind);
 
 	Rig rig(board("pace: free, " + wall(faults)));

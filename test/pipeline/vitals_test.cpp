@@ -58,7 +58,8 @@ TEST(Vitals, AWrongClockAndALateTimestampAreNone)
 
 TEST(Vitals, AFrameLengthThatLatchesLaterThanThoughtIsNone)
 {
-	EXPECT_EQ(firstFault(afterTen({ 200, 200 }, { { 33, 200 }, { 33, 200 }, { 33, 33 }, { 33, 33 }, { 33, 33 } })), std::nullopt);
+	EXPECT_EQ(firstFault(afterTen({ 200, 200 }, { { 33, 200 }, { 33, 200 }, { 33, 33 }, { 33, 33 }, { 33, 33 } })),
+		  std::nullopt);
 }
 
 TEST(Vitals, AfterADamagedFrameTheNextMustBeOnTime)

@@ -69,7 +69,8 @@ TEST(Laws, CodesSurviveTheRoundTripAndGrowWithTheirQuantity)
 		RC_ASSERT(laws.shutterCode(laws.exposure(shutter), rounding).value == shutter.value);
 		RC_ASSERT(laws.gainCode(laws.gain(gain), rounding).value == gain.value);
 		/* Frames that are made of sub-frames have fewer lengths than codes. */
-		RC_ASSERT(laws.frameDuration(laws.frameCode(laws.frameDuration(frame), rounding)) == laws.frameDuration(frame));
+		RC_ASSERT(laws.frameDuration(laws.frameCode(laws.frameDuration(frame), rounding)) ==
+			  laws.frameDuration(frame));
 
 		const ShutterCode otherShutter = pick(laws.shutterRange());
 		const GainCode otherGain = pick(laws.gainRange());
@@ -127,8 +128,16 @@ TEST(Deframer, AnyOffsetsGiveThePictureBackAndDamageIsCounted)
 			starts.push_back(reinterpret_cast<const uint8_t *>(line + 4));
 		}
 
-		capture::Deframer deframer({ .size = { width + 8 + slack, height }, .bitDepth = 12, .framing = Framing::SyncCodes, .payload = { width, height }, .picture = { 0, 0, width, height }, .opticalBlack = {} });
-		const Result<capture::Frame> frame = deframer.deframe({ 0, { reinterpret_cast<const uint8_t *>(samples.data()), 2 * samples.size() }, size_t{ 2 } * stride });
+		capture::Deframer deframer({ .size = { width + 8 + slack, height },
+					     .bitDepth = 12,
+					     .framing = Framing::SyncCodes,
+					     .payload = { width, height },
+					     .picture = { 0, 0, width, height },
+					     .opticalBlack = {} });
+		const Result<capture::Frame> frame =
+			deframer.deframe({ 0,
+					   { reinterpret_cast<const uint8_t *>(samples.data()), 2 * samples.size() },
+					   size_t{ 2 } * stride });
 
 		RC_ASSERT(static_cast<bool>(frame));
 		RC_ASSERT(frame->damagedRows == (damaged ? 1U : 0U));
@@ -142,9 +151,27 @@ TEST(Configuration, ValidationSettlesInOneCallOnStreamsThatHoldTheirPictures)
 	namespace formats = libcamera::formats;
 	using libcamera::ColorSpace;
 
-	const std::vector<libcamera::PixelFormat> pixelFormats{ {}, formats::NV12, formats::YUV420, formats::YUYV, formats::RGB888, formats::XBGR8888, formats::R8, formats::R10, formats::SRGGB12, formats::SBGGR8, formats::SGRBG10_CSI2P, formats::MJPEG };
-	const std::vector<std::optional<ColorSpace>> spaces{ {}, ColorSpace::Raw, ColorSpace::Srgb, ColorSpace::Sycc, ColorSpace::Smpte170m, ColorSpace::Rec709, ColorSpace::Rec2020 };
-	const std::vector<unsigned int> sides{ 0, 1, 3, 4, 120, 121, 144, 160, 176, 240, 241, 320, 480, 640, 720, 721, 1280, 1281, 5000, UINT32_MAX };
+	const std::vector<libcamera::PixelFormat> pixelFormats{ {},
+								formats::NV12,
+								formats::YUV420,
+								formats::YUYV,
+								formats::RGB888,
+								formats::XBGR8888,
+								formats::R8,
+								formats::R10,
+								formats::SRGGB12,
+								formats::SBGGR8,
+								formats::SGRBG10_CSI2P,
+								formats::MJPEG };
+	const std::vector<std::optional<ColorSpace>> spaces{ {},
+							     ColorSpace::Raw,
+							     ColorSpace::Srgb,
+							     ColorSpace::Sycc,
+							     ColorSpace::Smpte170m,
+							     ColorSpace::Rec709,
+							     ColorSpace::Rec2020 };
+	const std::vector<unsigned int> sides{ 0, 1, 3, 4, 120, 121, 144, 160, 176, 240,
+					       241, 320, 480, 640, 720, 721, 1280, 1281, 5000, UINT32_MAX };
 
 	EXPECT_TRUE(rc::check([&] {
 		pipeline::Configuration config(oneOf(cameras()));

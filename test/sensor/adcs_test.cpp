@@ -70,7 +70,8 @@ TEST(Adcs, ResetsFor40ClocksAndSleepsBetweenStreams)
 	bench.start("", 100);
 	bench.take();
 	ASSERT_OK(bench.driver().powerDown());
-	EXPECT_THAT(bench.take(), ElementsAre("i2c 55 36 08", "i2c 55 38 00", "i2c 55 38 02", "pin nrst 0", "clock off"));
+	EXPECT_THAT(bench.take(),
+		    ElementsAre("i2c 55 36 08", "i2c 55 38 00", "i2c 55 38 02", "pin nrst 0", "clock off"));
 }
 
 TEST(Adcs, WorksWithWritesAlone)
@@ -117,7 +118,8 @@ TEST(Adcs, PansAWindowDownTo4x4)
 	EXPECT_THAT((std::array{ reg(bench, 0x0a), reg(bench, 0x0b), reg(bench, 0x0c), reg(bench, 0x0d) }),
 		    ElementsAre(2, 93, 2, 93));
 
-	for (const Rect window : { Rect{ 376, 8, 4, 4 }, { 20, 8, 8, 8 }, { 26, 8, 4, 4 }, { 24, 8, 4, 6 }, { ~3U, 8, 32, 4 } })
+	for (const Rect window :
+	     { Rect{ 376, 8, 4, 4 }, { 20, 8, 8, 8 }, { 26, 8, 4, 4 }, { 24, 8, 4, 6 }, { ~3U, 8, 32, 4 } })
 		EXPECT_THAT(messageOf(bench.description->mode({ 0, {}, window })),
 			    HasSubstr("expected multiples of 4 within 352x288 at (24, 8)"));
 	EXPECT_THAT(messageOf(describeCamera("sensor: imx322")->mode({ 0, {}, { 48, 24, 8, 8 } })),
@@ -179,7 +181,8 @@ TEST(Adcs, RestartsAfterTheFrameOnlyForAChange)
 	EXPECT_THAT(bench.take(), IsEmpty());
 
 	bench.frameWith(1, makeSettings(bench.mode, 101));
-	EXPECT_THAT(bench.take(), ElementsAre("i2c 55 36 04", "i2c 55 38 00", "i2c 55 26 65", "i2c 55 36 0c", "i2c 55 38 04"));
+	EXPECT_THAT(bench.take(),
+		    ElementsAre("i2c 55 36 04", "i2c 55 38 00", "i2c 55 26 65", "i2c 55 36 0c", "i2c 55 38 04"));
 	EXPECT_GT(bench.when("i2c 55 38 00"), bench.frameTime(1) + bench.mode.readoutDuration);
 }
 

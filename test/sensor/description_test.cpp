@@ -130,7 +130,8 @@ TEST(Description, KeepsOnlyTheModesThatTheBoardAllows)
 	EXPECT_THAT(messageOf(strapped->mode({ 1, {}, {} })), HasSubstr("has no mode 1"));
 
 	EXPECT_EQ(describeCamera("sensor: imx322, options: { modes: [720p60-10, 1080p25-12] }")->modes().size(), 2U);
-	EXPECT_EQ(describeCamera("sensor: lz0p3816, options: { modes: [usb] }")->properties().masterClock, megahertz(24));
+	EXPECT_EQ(describeCamera("sensor: lz0p3816, options: { modes: [usb] }")->properties().masterClock,
+		  megahertz(24));
 }
 
 TEST(Description, NamesTheKeyAndTheAllowedValuesOfABadOption)
@@ -143,15 +144,18 @@ TEST(Description, NamesTheKeyAndTheAllowedValuesOfABadOption)
 		{ "sensor: imx322, options: { xhs_clocks: 7 }", "expected 6, 12, 22 or 128" },
 		{ "sensor: imx322, options: { black_level_12bit: 0x3b }", "from 60 to 511" },
 		{ "sensor: imx322, options: { picture_y: 39 }", "from 0 to 38" },
-		{ "sensor: imx322, options: { modes: [4k] }", "options.modes[0]: '4k' is not allowed; expected 1080p30-12" },
+		{ "sensor: imx322, options: { modes: [4k] }",
+		  "options.modes[0]: '4k' is not allowed; expected 1080p30-12" },
 		{ "sensor: imx322, options: { modes: [] }", "name at least one mode" },
-		{ "sensor: imx322, control: { bus: spi }, options: { sync: programmable_slave }", "needs control.bus i2c" },
+		{ "sensor: imx322, control: { bus: spi }, options: { sync: programmable_slave }",
+		  "needs control.bus i2c" },
 		{ "sensor: adcs1121, control: { bus: uart }", "control.bus: uart is not supported, because" },
 		{ "sensor: adcs2121, options: { output: serial }", "options.output: serial is not supported, because" },
 		{ "sensor: adcs2121, options: { clock_mhz: 32 }", "from 1 to 25" },
 		{ "sensor: adcs2121, options: { psmp: 3 }", "from 4 to 31" },
 		{ "sensor: adcs2121, options: { picture_x: 30 }", "expected a multiple of 4" },
-		{ "sensor: adcs2121, options: { single_frame: true, live_writes: true }", "cannot be true with single_frame" },
+		{ "sensor: adcs2121, options: { single_frame: true, live_writes: true }",
+		  "cannot be true with single_frame" },
 		{ "sensor: lz0p3816, control: { bus: i2c }", "expected spi or gpio" },
 		{ "sensor: lz0p3816, options: { fixed_gain_db: 11 }", "from 3 to 10" },
 		{ "sensor: lz0p3816, options: { usb: { frame_lines: 499 } }", "usb.frame_lines: 499 is too few" },

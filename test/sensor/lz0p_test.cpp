@@ -57,7 +57,9 @@ TEST(Lz0p, FillsTheFixedGainTableFirst)
 
 TEST(Lz0p, FollowsTheOffsetTable)
 {
-	const char *const table[] = { "LLLLLLLL", "LLHLHLHH", "LHLHLHLH", "HLLLLLLL", "HLHLHLHL", "HHLHLHLH", "HHHHHHHH" };
+	const char *const table[] = {
+		"LLLLLLLL", "LLHLHLHH", "LHLHLHLH", "HLLLLLLL", "HLHLHLHL", "HHLHLHLH", "HHHHHHHH"
+	};
 
 	for (const Part &part : kParts) {
 		Bench bench(part.keys);

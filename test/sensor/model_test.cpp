@@ -46,7 +46,8 @@ const Board kBoards[] = {
 	  "320x240-8", true },
 	{ "Adcs2121Single", "sensor: adcs2121, options: { single_frame: true }", "320x240-8", true },
 	{ "Lz0p3816Spi", "sensor: lz0p3816", "monitoring" },
-	{ "Lz0p3816Gpio", "sensor: lz0p3816, control: { bus: gpio }, options: { power_save: ad, ad_phase: -30 }", "usb" },
+	{ "Lz0p3816Gpio", "sensor: lz0p3816, control: { bus: gpio }, options: { power_save: ad, ad_phase: -30 }",
+	  "usb" },
 	{ "Lz0p3821Spi", "sensor: lz0p3821" },
 	{ "Lz0p3821Gpio", "sensor: lz0p3821, control: { bus: gpio }, options: { fixed_gain_db: 6, frame_lines: 400 }" },
 	{ "Vvl1070", "sensor: vvl1070", "", false, true },
@@ -135,7 +136,8 @@ TEST_P(OnModel, NeverMislabelsAFrameWhenLate)
 	rig_.uncertainty = 15us;
 
 	/* The rig holds each state against the truth. */
-	EXPECT_GT(std::ranges::count_if(rig_.run(100), [](const Rig::Frame &frame) { return frame.state.has_value(); }), 50);
+	EXPECT_GT(std::ranges::count_if(rig_.run(100), [](const Rig::Frame &frame) { return frame.state.has_value(); }),
+		  50);
 
 	const Settings last = rig_.settingsFor(2ms, 1.5);
 	rig_.settings = [&] { return last; };
@@ -246,7 +248,8 @@ TEST(OnModelAlone, AnAgilentWindowShrinksTo4x4)
 			rig.settings = [&] { return next; };
 			const std::vector<Rig::Frame> frames = rig.run(4);
 			EXPECT_EQ(frames[3].state.value().actual, next);
-			EXPECT_NEAR((frames[3].start - frames[2].start) / rig.laws().frameDuration(next.frame), 1.0, 1e-5);
+			EXPECT_NEAR((frames[3].start - frames[2].start) / rig.laws().frameDuration(next.frame), 1.0,
+				    1e-5);
 		}
 	}
 }
@@ -288,7 +291,8 @@ TEST(OnModelAlone, SharpSyncMayRunByItself)
 TEST(OnModelAlone, TheVvl1070ReportsItsOwnAutoExposure)
 {
 	for (const char *output : { "parallel", "analogue" }) {
-		Rig rig(fmt::format("sensor: vvl1070, options: {{ auto_exposure: true, output: {} }}", output), "lux: 20000");
+		Rig rig(fmt::format("sensor: vvl1070, options: {{ auto_exposure: true, output: {} }}", output),
+			"lux: 20000");
 		const Settings only = rig.settingsFor(1ms);
 		rig.start(only);
 

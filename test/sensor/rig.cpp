@@ -127,7 +127,8 @@ void Rig::started(const FrameStart &start)
 		return;
 
 	current_ = start.sequence;
-	ASSERT_OK(driver_->frameStarted({ start.sequence, start.time + (2 * uniform() - 1) * uncertainty, uncertainty }));
+	ASSERT_OK(
+		driver_->frameStarted({ start.sequence, start.time + (2 * uniform() - 1) * uncertainty, uncertainty }));
 
 	/* The window's two edges are where a driver is most likely to be wrong. */
 	const auto [opens, closes] = driver_->writeWindow();

@@ -73,7 +73,8 @@ TEST(Vvl1070, StrapsTheOperatingModes)
 {
 	for (const auto &[output, bits] : { std::pair{ "parallel", "00" }, { "serial", "01" }, { "analogue", "10" } }) {
 		for (const int automatic : { 0, 1 }) {
-			Bench bench(fmt::format("sensor: vvl1070, options: {{ output: {}, auto_exposure: {} }}", output, automatic));
+			Bench bench(fmt::format("sensor: vvl1070, options: {{ output: {}, auto_exposure: {} }}", output,
+						automatic));
 			bench.start("", 0);
 			EXPECT_EQ(levels(bench, { "mode3", "mode2", "mode1" }), bits + std::to_string(automatic));
 			EXPECT_EQ(levels(bench, { "rst", "oe", "synci" }), "101");
@@ -107,13 +108,16 @@ TEST(Vvl1070, FollowsTheUsrTableBetweenPictures)
 	Bench bench("sensor: vvl1070, options: { gain: usr, usr_min_volts: 0.25, usr_max_volts: 3 }");
 	bench.start("", 0, 7);
 
-	const std::pair<double, const char *> table[] = {
-		{ 0.667, "dac 3.00" }, { 1.0, "dac 2.00" }, { 2.0, "dac 1.00" }, { 4.0, "dac 0.50" }, { 8.0, "dac 0.25" }
-	};
+	const std::pair<double, const char *> table[] = { { 0.667, "dac 3.00" },
+							  { 1.0, "dac 2.00" },
+							  { 2.0, "dac 1.00" },
+							  { 4.0, "dac 0.50" },
+							  { 8.0, "dac 0.25" } };
 
 	uint32_t frame = 0;
 	for (const auto &[gain, line] : table) {
-		bench.frameWith(frame, makeSettings(bench.mode, 0, bench.laws().gainCode(gain, Rounding::Nearest).value));
+		bench.frameWith(frame,
+				makeSettings(bench.mode, 0, bench.laws().gainCode(gain, Rounding::Nearest).value));
 		EXPECT_THAT(bench.take(), Contains(line));
 		EXPECT_GT(bench.when(line), bench.frameTime(frame) + 162 * bench.mode.lineDuration);
 		EXPECT_LT(bench.when(line), bench.frameTime(++frame));
@@ -143,7 +147,8 @@ TEST(Vvl1070, FindsTheHeadersOrderBeforeItPulses)
 		EXPECT_FALSE(bench.end(1, afterReset));
 
 		bench.frame(2);
-		EXPECT_NEAR(bench.laws().exposure(bench.end(2, later).value().actual.shutter) / 1.5us, 2 * 178 + 0x21, 1e-6);
+		EXPECT_NEAR(bench.laws().exposure(bench.end(2, later).value().actual.shutter) / 1.5us, 2 * 178 + 0x21,
+			    1e-6);
 	}
 }
 
@@ -161,7 +166,8 @@ TEST(Vvl1070, ReportsAHeaderThatFitsNoOrder)
 TEST(Vvl1070, LeavesAForbiddenValueAndGivesItsFrameNoState)
 {
 	Bench bench("sensor: vvl1070, options: { header_order: fi_rst }");
-	const Settings settings = makeSettings(bench.mode, bench.laws().shutterCode(194 * 1.5us, Rounding::Nearest).value);
+	const Settings settings =
+		makeSettings(bench.mode, bench.laws().shutterCode(194 * 1.5us, Rounding::Nearest).value);
 	bench.start(settings);
 	bench.frameWith(0, settings);
 

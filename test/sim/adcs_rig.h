@@ -30,7 +30,8 @@ public:
 
 	void write(unsigned int address, unsigned int value)
 	{
-		EXPECT_OK(wiring().i2c->write({ 0x55 }, Bytes{ static_cast<uint8_t>(address << 1), static_cast<uint8_t>(value) }));
+		EXPECT_OK(wiring().i2c->write({ 0x55 }, Bytes{ static_cast<uint8_t>(address << 1),
+							       static_cast<uint8_t>(value) }));
 	}
 
 	void window(const Rect &area)

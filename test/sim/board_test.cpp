@@ -180,7 +180,8 @@ TEST(Board, TraceLines)
 	i2c.receiver().stop();
 	EXPECT_THAT(trace(), testing::StartsWith("0 pin dvdd 1\n0 pin ovdd 1\n"));
 	EXPECT_THAT(trace(), HasSubstr("\n0 i2c 1a w 30 02 0f\n"));
-	EXPECT_THAT(trace(), testing::EndsWith("\n1 i2c 1a w 30 23 ab\n1 violation write to reserved register 3023h\n"));
+	EXPECT_THAT(trace(),
+		    testing::EndsWith("\n1 i2c 1a w 30 23 ab\n1 violation write to reserved register 3023h\n"));
 
 	Imx322Rig(keys, true).configure(k1080p30);
 	EXPECT_THAT(trace(), HasSubstr("\n0 spi w 02 02 0f\n"));

@@ -57,7 +57,8 @@ TEST(Faults, LateWriteTakesMostOfAFrame)
 
 TEST(Faults, DamagedFramesAreInvalidAndDoNotRecur)
 {
-	Running rig(with("{ kind: lost_frame, frame: 1 }, { kind: short_frame, frame: 3 }, { kind: corrupt_frame, frame: 4 }"));
+	Running rig(with(
+		"{ kind: lost_frame, frame: 1 }, { kind: short_frame, frame: 3 }, { kind: corrupt_frame, frame: 4 }"));
 	EXPECT_EQ(rig.next().start.sequence, 0U);
 	EXPECT_EQ(rig.next().start.sequence, 2U);
 	EXPECT_THAT(rig.next().samples.size(), testing::AllOf(testing::Gt(0U), testing::Lt(kCifSamples)));
@@ -123,7 +124,8 @@ TEST(Faults, DeviceDisappearsAndComesBack)
 TEST(Faults, WrongRulesAreExplained)
 {
 	const auto message = [](std::string_view rule) {
-		const Result<yaml::Document> document = yaml::Document::parse(fmt::format("faults: [{}]", rule), "board.yaml");
+		const Result<yaml::Document> document =
+			yaml::Document::parse(fmt::format("faults: [{}]", rule), "board.yaml");
 		Simulator::create("imx322", document->root());
 		return document->finish().error().message;
 	};
@@ -173,7 +175,9 @@ TEST(Specimen, TruthFileDescribesThePixels)
 	EXPECT_NEAR(dark.mean({ 0, 0, 352, 288 }), black, 0.3);
 
 	const std::vector<double> gains = truth["shading"]["green"].numbers(0.9, 4.0, size_t{ 17 } * 13);
-	const auto signal = [&](unsigned int x, unsigned int y) { return lit.mean({ 22 * x - 6, 24 * y - 6, 12, 12 }) - black; };
+	const auto signal = [&](unsigned int x, unsigned int y) {
+		return lit.mean({ 22 * x - 6, 24 * y - 6, 12, 12 }) - black;
+	};
 	for (unsigned int x : { 1, 15 })
 		EXPECT_NEAR(signal(8, 6) / signal(x, 1), gains.at(17 + x), 0.015);
 

@@ -97,7 +97,11 @@ TEST(Imx322, GainTable)
 	rig.stream();
 	const double reference = Imx322Rig::signal(rig.payload());
 
-	for (auto [code, decibels] : { std::pair<uint8_t, double>{ 0x01, 0.3 }, { 0x14, 6.0 }, { 0x50, 24.0 }, { 0x64, 30.0 }, { 0x8c, 42.0 } }) {
+	for (auto [code, decibels] : { std::pair<uint8_t, double>{ 0x01, 0.3 },
+				       { 0x14, 6.0 },
+				       { 0x50, 24.0 },
+				       { 0x64, 30.0 },
+				       { 0x8c, 42.0 } }) {
 		rig.simulator->setLight({ .lux = 400.0 / decibelsToGain(decibels) });
 		rig.write(0x301e, { code });
 		rig.next();

@@ -93,7 +93,8 @@ TEST_P(Lz0p, SensitivityThroughItsOwnLens)
 {
 	/* The grey reflects 18.1%, and stands for 90% under 1000 lux. */
 	const bool cif = GetParam() == Part::Cif;
-	SharpRig rig(GetParam(), fmt::format("{}, temperature: 3200, lux: 4968, aperture: {}", kIdealFlat, cif ? 2.8 : 3.4));
+	SharpRig rig(GetParam(),
+		     fmt::format("{}, temperature: 3200, lux: 4968, aperture: {}", kIdealFlat, cif ? 2.8 : 3.4));
 	const double millivolts = rig.signal(rig.stream()) / 255 * 1000 / decibelsToGain(3);
 	EXPECT_NEAR(millivolts, cif ? 260 : 250, 5);
 }
@@ -121,7 +122,8 @@ TEST_P(Lz0p, GainTables)
 
 TEST_P(Lz0p, OffsetTable)
 {
-	for (auto [code, volts] : { std::pair{ "LHLHLHLH", 1.1 }, { "HLHLHLHL", 1.3 }, { "HHLHLHLH", 1.4 }, { "HHHHHHHH", 1.5 } }) {
+	for (auto [code, volts] :
+	     { std::pair{ "LHLHLHLH", 1.1 }, { "HLHLHLHL", 1.3 }, { "HHLHLHLH", 1.4 }, { "HHHHHHHH", 1.5 } }) {
 		SharpRig rig(GetParam());
 		rig.set(kOffset, code);
 		const Picture frame = rig.stream();

@@ -60,11 +60,14 @@ struct View {
 	{
 		const auto [u, v] = onCard(place);
 		if (u < -0.7 || v < -0.7 || u > 5.7 || v > 3.7)
-			return clutter[(static_cast<size_t>(place.x / 23) * 31 + static_cast<size_t>(place.y / 17) * 7) % clutter.size()];
+			return clutter[(static_cast<size_t>(place.x / 23) * 31 +
+					static_cast<size_t>(place.y / 17) * 7) %
+				       clutter.size()];
 
 		const long column = std::clamp(std::lround(u), 0L, 5L);
 		const long row = std::clamp(std::lround(v), 0L, 3L);
-		const bool gap = std::abs(u - static_cast<double>(column)) > 0.42 || std::abs(v - static_cast<double>(row)) > 0.42;
+		const bool gap = std::abs(u - static_cast<double>(column)) > 0.42 ||
+				 std::abs(v - static_cast<double>(row)) > 0.42;
 		return gap ? Rgb{ 0.02, 0.02, 0.02 } : patches[row * 6 + column];
 	}
 
@@ -83,8 +86,11 @@ struct View {
 			for (unsigned int x = 0; x < raw.format.size.width; x++) {
 				const Rgb colour = colourAt({ x + 0.5, y + 0.5 }, clutter);
 				const size_t filter = cfa == Cfa::Mono ? 1 : x % 2 + y % 2;
-				const double level = std::lerp(colour[filter], luminance(colour), cfa == Cfa::Mono ? 1.0 : 0.3);
-				raw.samples.push_back(std::clamp(16.0 + kWhite[filter] * level + noise * gaussian(random), 0.0, 255.0));
+				const double level =
+					std::lerp(colour[filter], luminance(colour), cfa == Cfa::Mono ? 1.0 : 0.3);
+				raw.samples.push_back(
+					std::clamp(16.0 + kWhite[filter] * level + noise * gaussian(random), 0.0,
+						   255.0));
 			}
 		}
 		return Mosaic(raw);
@@ -121,7 +127,9 @@ constexpr double kOnPatch = 0.15;
 TEST(ChartFinder, FindsAnyRotationAndMirroring)
 {
 	for (int degrees = 0; degrees < 360; degrees += 15) {
-		const View view{ .degrees = 1.0 * degrees, .mirrored = degrees % 2 == 1, .cfa = degrees % 45 ? Cfa::RGGB : Cfa::Mono };
+		const View view{ .degrees = 1.0 * degrees,
+				 .mirrored = degrees % 2 == 1,
+				 .cfa = degrees % 45 ? Cfa::RGGB : Cfa::Mono };
 		EXPECT_LT(view.miss(), kOnPatch) << degrees;
 	}
 }
@@ -129,7 +137,9 @@ TEST(ChartFinder, FindsAnyRotationAndMirroring)
 TEST(ChartFinder, FindsATiltedChart)
 {
 	for (double degrees : { 0.0, 20.0, 100.0, 235.0 })
-		EXPECT_LT((View{ .pitch = 36, .degrees = degrees, .squeeze = 0.5, .perspective = 0.07 }).miss(), kOnPatch) << degrees;
+		EXPECT_LT((View{ .pitch = 36, .degrees = degrees, .squeeze = 0.5, .perspective = 0.07 }).miss(),
+			  kOnPatch)
+			<< degrees;
 }
 
 TEST(ChartFinder, FindsSmallAndLargeCharts)
@@ -164,7 +174,8 @@ TEST(ChartFinder, TakesCornersInAnyOrder)
 	const View view{ .pitch = 30, .centre = { 175, 145 } };
 	const Mosaic mosaic = view.shoot();
 
-	EXPECT_LT(view.miss(placeChart(mosaic, { { { 100, 100 }, { 250, 100 }, { 250, 190 }, { 100, 190 } } })), kOnPatch);
+	EXPECT_LT(view.miss(placeChart(mosaic, { { { 100, 100 }, { 250, 100 }, { 250, 190 }, { 100, 190 } } })),
+		  kOnPatch);
 	EXPECT_LT(view.miss(placeChart(mosaic, { { { 263, 203 }, { 263, 87 }, { 87, 87 }, { 87, 203 } } })), 0.3);
 	EXPECT_FALSE(placeChart(mosaic, { { { 10, 10 }, { 90, 10 }, { 90, 70 }, { 10, 70 } } }));
 	EXPECT_FALSE(placeChart(mosaic, {}));

@@ -41,10 +41,12 @@ private:
 
 Status Inspection::shoot(Lighting lighting, Duration exposure, size_t frames)
 {
-	if (std::ranges::none_of(acceptance_.criteria, [&](const sensor::Criterion &one) { return lightingFor(one.figure) == lighting; }))
+	if (std::ranges::none_of(acceptance_.criteria,
+				 [&](const sensor::Criterion &one) { return lightingFor(one.figure) == lighting; }))
 		return {};
 
-	const Result<std::vector<image::RawImage>> pictures = shooter_.shoot(shooter_.settings(exposure, gain_), frames);
+	const Result<std::vector<image::RawImage>> pictures =
+		shooter_.shoot(shooter_.settings(exposure, gain_), frames);
 	PARCAM_TRY(pictures);
 	pictures_.insert_or_assign(lighting, toMillivolts(*pictures, acceptance_.fullScale));
 	return {};
@@ -75,7 +77,8 @@ Result<Rejection> Inspection::shootLit()
 
 Result<Rejection> Inspection::shootDark()
 {
-	const Result<std::vector<image::RawImage>> trial = shooter_.shoot(shooter_.settings(acceptance_.darkExposure, gain_), 1);
+	const Result<std::vector<image::RawImage>> trial =
+		shooter_.shoot(shooter_.settings(acceptance_.darkExposure, gain_), 1);
 	PARCAM_TRY(trial);
 	if (const Rejection rejection = judgeDark(trial->front()))
 		return rejection;
@@ -98,10 +101,13 @@ void Inspection::print() const
 		const double value = measureFigure(criterion, picture->second);
 		const std::string_view unit = unitOf(criterion.figure);
 		const std::optional<double> limit = criterion.least ? criterion.least : criterion.most;
-		const bool passes = value >= criterion.least.value_or(-HUGE_VAL) && value <= criterion.most.value_or(HUGE_VAL);
+		const bool passes = value >= criterion.least.value_or(-HUGE_VAL) &&
+				    value <= criterion.most.value_or(HUGE_VAL);
 
-		say(fmt::format("  {:<38} {:<10} {}", criterion.name, fmt::format("{:.{}f}{}", value, unit.empty() ? 0 : 2, unit),
-				limit ? fmt::format("{}: at {} {:g}{}", passes ? "pass" : "FAIL", criterion.least ? "least" : "most", *limit, unit)
+		say(fmt::format("  {:<38} {:<10} {}", criterion.name,
+				fmt::format("{:.{}f}{}", value, unit.empty() ? 0 : 2, unit),
+				limit ? fmt::format("{}: at {} {:g}{}", passes ? "pass" : "FAIL",
+						    criterion.least ? "least" : "most", *limit, unit)
 				      : "no limit"));
 	}
 }

@@ -86,13 +86,15 @@ Result<Rejection> Session::shootDarks()
 {
 	for (sensor::GainCode gain : gains()) {
 		/* Hot pixels grow with the exposure. */
-		Result<std::vector<image::RawImage>> pictures = shooter_.shoot(shooter_.settings(shooter_.fullExposure(), gain), options_.frames);
+		Result<std::vector<image::RawImage>> pictures =
+			shooter_.shoot(shooter_.settings(shooter_.fullExposure(), gain), options_.frames);
 		PARCAM_TRY(pictures);
 		if (const Rejection rejection = judgeDark(pictures->back()))
 			return rejection;
 
 		if (shots_.empty() && shooter_.mode().raster.opticalBlack.empty())
-			darkLevel_ = tune::Mosaic(pictures->back()).cells({ 1, 1 }).means[0][tune::Green] * shooter_.mode().format.maxValue();
+			darkLevel_ = tune::Mosaic(pictures->back()).cells({ 1, 1 }).means[0][tune::Green] *
+				     shooter_.mode().format.maxValue();
 		keep(std::move(*pictures));
 	}
 
@@ -102,7 +104,8 @@ Result<Rejection> Session::shootDarks()
 Result<Rejection> Session::shootFlats()
 {
 	const sensor::Laws &laws = shooter_.laws();
-	const Result<Exposed> exposed = expose(shooter_, stage_, { .level = kFlatLevel, .gain = laws.gainRange().min }, guess_);
+	const Result<Exposed> exposed =
+		expose(shooter_, stage_, { .level = kFlatLevel, .gain = laws.gainRange().min }, guess_);
 	PARCAM_TRY(exposed);
 	if (exposed->rejection)
 		return exposed->rejection;
@@ -121,7 +124,8 @@ Result<Rejection> Session::shootFlats()
 
 	for (sensor::GainCode gain : gains()) {
 		/* Some chips have gain only at their longest exposure. */
-		const sensor::Settings settings = shooter_.settings(guess_ * laws.gain(exposed->settings.gain) / laws.gain(gain), gain);
+		const sensor::Settings settings =
+			shooter_.settings(guess_ * laws.gain(exposed->settings.gain) / laws.gain(gain), gain);
 		if (settings.gain == exposed->settings.gain)
 			continue;
 
@@ -153,7 +157,8 @@ Result<Rejection> Session::shootChart()
 	exposed = expose(shooter_, stage_, aim, shooter_.laws().exposure(exposed->settings.shutter));
 	PARCAM_TRY(exposed);
 
-	if (const Rejection rejection = exposed->rejection ? exposed->rejection : judgeChart(exposed->picture, *placement))
+	if (const Rejection rejection = exposed->rejection ? exposed->rejection
+							   : judgeChart(exposed->picture, *placement))
 		return rejection;
 
 	const std::optional<double> lux = stage_.lux();
@@ -166,7 +171,8 @@ std::vector<fs::path> Session::earlierShots(const std::string &prefix) const
 	std::vector<fs::path> found;
 	std::error_code failure;
 
-	for (fs::directory_iterator entry(options_.folder, failure); entry != fs::directory_iterator(); entry.increment(failure)) {
+	for (fs::directory_iterator entry(options_.folder, failure); entry != fs::directory_iterator();
+	     entry.increment(failure)) {
 		const std::string name = entry->path().filename();
 		if (name.starts_with(prefix) && name.ends_with(".dng"))
 			found.push_back(entry->path());
@@ -180,13 +186,15 @@ Status Session::save(const std::string &prefix, std::vector<fs::path> earlier) c
 	for (const auto &[name, picture] : shots_) {
 		const fs::path path = fs::path(options_.folder) / fmt::format("{}{}.dng", prefix, name);
 		PARCAM_TRY(image::saveDng(picture, path));
-		say(fmt::format("{}: {:.3g} ms, gain {:.3g}", path.string(), picture.exposure.value_or(0s) / 1ms, picture.gain.value_or(1.0)));
+		say(fmt::format("{}: {:.3g} ms, gain {:.3g}", path.string(), picture.exposure.value_or(0s) / 1ms,
+				picture.gain.value_or(1.0)));
 		std::erase(earlier, path);
 	}
 
 	for (const fs::path &path : earlier) {
 		if (std::error_code failure; !fs::remove(path, failure) && failure)
-			return error(failure.value(), "{}: cannot remove this earlier shot: {}", path.string(), failure.message());
+			return error(failure.value(), "{}: cannot remove this earlier shot: {}", path.string(),
+				     failure.message());
 		say(fmt::format("{}: removed", path.string()));
 	}
 
@@ -203,7 +211,8 @@ Status Session::record(const Scene &scene)
 	const std::string prefix = dark ? "dark_" : fmt::format("{}_{}k_", kind, scene.kelvin);
 	const std::vector<fs::path> earlier = earlierShots(prefix);
 	if (!earlier.empty() && !options_.overwrite) {
-		say(fmt::format("{}*.dng: kept from before; --overwrite shoots again", (fs::path(options_.folder) / prefix).string()));
+		say(fmt::format("{}*.dng: kept from before; --overwrite shoots again",
+				(fs::path(options_.folder) / prefix).string()));
 		return {};
 	}
 
@@ -224,7 +233,8 @@ Status captureShots(Shooter &shooter, Stage &stage, const CaptureOptions &option
 	if (!failure && access(options.folder.c_str(), W_OK) != 0)
 		failure.assign(errno, std::generic_category());
 	if (failure)
-		return error(failure.value(), "{}: cannot keep shots there: {}; name a folder that you can write to", options.folder, failure.message());
+		return error(failure.value(), "{}: cannot keep shots there: {}; name a folder that you can write to",
+			     options.folder, failure.message());
 
 	Session session(shooter, stage, options);
 	PARCAM_TRY(session.record({ Scene::Kind::Dark }));

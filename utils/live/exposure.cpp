@@ -76,12 +76,14 @@ Result<Exposed> expose(Shooter &shooter, Stage &stage, const Aim &aim, Duration 
 			break;
 
 		Duration wanted = laws.exposure(result.settings.shutter) * factor;
-		if (const Duration middle = std::sqrt(least / full) * full; (wanted < least || wanted > full) && stage.scaleLight(wanted / middle)) {
+		if (const Duration middle = std::sqrt(least / full) * full;
+		    (wanted < least || wanted > full) && stage.scaleLight(wanted / middle)) {
 			result.settings = shooter.settings(middle, aim.gain);
 			continue;
 		}
 
-		const sensor::Settings next = shooter.settings(std::min(wanted, std::max(full, kLongestExposure)), aim.gain);
+		const sensor::Settings next =
+			shooter.settings(std::min(wanted, std::max(full, kLongestExposure)), aim.gain);
 		if (within(factor, kNear) || next == result.settings)
 			break;
 		result.settings = next;
@@ -89,8 +91,10 @@ Result<Exposed> expose(Shooter &shooter, Stage &stage, const Aim &aim, Duration 
 
 	const double milliseconds = laws.exposure(result.settings.shutter) / 1ms;
 	if (!within(factor, kUsable))
-		result.rejection = factor > 1.0 ? fmt::format("the scene is too dark, even for {:.3g} ms; add light", milliseconds)
-						: fmt::format("the scene is too bright, even for {:.3g} ms; dim the light", milliseconds);
+		result.rejection =
+			factor > 1.0 ? fmt::format("the scene is too dark, even for {:.3g} ms; add light", milliseconds)
+				     : fmt::format("the scene is too bright, even for {:.3g} ms; dim the light",
+						   milliseconds);
 	return result;
 }
 
@@ -100,9 +104,12 @@ Rejection judgeDark(const image::RawImage &picture)
 	constexpr double kMostAboveBlack = 0.05;
 
 	const tune::Mosaic mosaic(picture);
-	const double above = std::ranges::max(mosaic.cells({ 1, 1 }).means[0]) - picture.blackLevel.value_or(0.0) * mosaic.code();
+	const double above = std::ranges::max(mosaic.cells({ 1, 1 }).means[0]) -
+			     picture.blackLevel.value_or(0.0) * mosaic.code();
 	if (above > kMostAboveBlack)
-		return fmt::format("the shot is not dark: it lies {:.0f}% of full scale above black; cover the lens completely", 100 * above);
+		return fmt::format(
+			"the shot is not dark: it lies {:.0f}% of full scale above black; cover the lens completely",
+			100 * above);
 
 	return judge(picture, [](const tune::Shot &shot, tune::Calibration &) { return tune::inspectDark(shot); });
 }

@@ -39,7 +39,8 @@ double columnPattern(const Mosaic &picture)
 
 	double worst = 0.0;
 	for (auto from = line.begin(); line.end() - from >= kWindow; ++from)
-		worst = std::max(worst, std::abs(from[kWindow / 2] - std::accumulate(from, from + kWindow, 0.0) / kWindow));
+		worst = std::max(worst,
+				 std::abs(from[kWindow / 2] - std::accumulate(from, from + kWindow, 0.0) / kWindow));
 	return worst;
 }
 
@@ -52,7 +53,8 @@ double edgeShading(const Mosaic &picture)
 
 	for (double x : { -kImageHeight, kImageHeight }) {
 		for (double y : { -kImageHeight, kImageHeight })
-			least = std::min(least, picture.mean(tune::regionAround(size, 0.5 + x / 2, 0.5 + y / 2, size.height / 20))[Green]);
+			least = std::min(least, picture.mean(tune::regionAround(size, 0.5 + x / 2, 0.5 + y / 2,
+										size.height / 20))[Green]);
 	}
 	return 100.0 * least / meanSignal(picture, false);
 }
@@ -62,8 +64,8 @@ double shadingSpread(const Mosaic &picture)
 {
 	constexpr unsigned int kSide = 24;
 	const Size size = picture.format.size;
-	const auto [least, most] = std::ranges::minmax(picture.cells({ size.width / kSide, size.height / kSide }).means, {},
-						       [](const tune::Rgb &colours) { return colours[Green]; });
+	const auto [least, most] = std::ranges::minmax(picture.cells({ size.width / kSide, size.height / kSide }).means,
+						       {}, [](const tune::Rgb &colours) { return colours[Green]; });
 	return 100.0 * (most[Green] - least[Green]) / meanSignal(picture, true);
 }
 
@@ -85,13 +87,17 @@ double countSpots(const sensor::Criterion &criterion, const Mosaic &picture)
 
 	for (unsigned int y = 0; y < height; y++) {
 		for (unsigned int x = 0; x < width; x++) {
-			const auto sizeBeside = [&](double usual) { return spotSize(criterion.figure, picture.at({ y, x }), usual); };
+			const auto sizeBeside = [&](double usual) {
+				return spotSize(criterion.figure, picture.at({ y, x }), usual);
+			};
 
 			/* The median is slow, and a pixel that is like two of its neighbours needs none. */
-			if (std::max(sizeBeside(picture.at({ y, x < 2 ? x + 2 : x - 2 })), sizeBeside(picture.at({ y < 2 ? y + 2 : y - 2, x }))) < from / 2)
+			if (std::max(sizeBeside(picture.at({ y, x < 2 ? x + 2 : x - 2 })),
+				     sizeBeside(picture.at({ y < 2 ? y + 2 : y - 2, x }))) < from / 2)
 				continue;
 
-			const double size = sizeBeside(criterion.figure == Figure::SaturatedSpots ? 0.0 : picture.neighbourMedian({ y, x }));
+			const double size = sizeBeside(
+				criterion.figure == Figure::SaturatedSpots ? 0.0 : picture.neighbourMedian({ y, x }));
 			count += size >= from && size < to;
 		}
 	}
@@ -123,7 +129,8 @@ Mosaic toMillivolts(std::span<const image::RawImage> frames, double fullScale)
 	for (const image::RawImage &frame : frames) {
 		const Mosaic one(frame);
 		const auto black = static_cast<float>(frame.blackLevel.value_or(0.0) * one.code());
-		const auto scale = static_cast<float>(fullScale / frame.gain.value_or(1.0) / static_cast<double>(frames.size()));
+		const auto scale =
+			static_cast<float>(fullScale / frame.gain.value_or(1.0) / static_cast<double>(frames.size()));
 		for (size_t i = 0; i < one.levels.size(); i++)
 			mean.levels[i] += (one.levels[i] - black) * scale;
 	}

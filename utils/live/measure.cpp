@@ -86,17 +86,21 @@ Status Examination::checkDelay(Control control)
 	PARCAM_TRY(measured);
 
 	const std::optional<int> &lag = *measured;
-	const sensor::DelayOption option = control == Control::Gain ? properties().gainDelay : properties().shutterDelay;
+	const sensor::DelayOption option = control == Control::Gain ? properties().gainDelay
+								    : properties().shutterDelay;
 	if (lag == 0) {
-		say(fmt::format("{} delay: as assumed{}", name, option.key.empty() ? "" : fmt::format(", {}: {}", option.key, option.frames)));
+		say(fmt::format("{} delay: as assumed{}", name,
+				option.key.empty() ? "" : fmt::format(", {}: {}", option.key, option.frames)));
 		return {};
 	}
 
 	if (!lag) {
-		say(fmt::format("{} delay: the pixels do not follow this control at any one delay; check its wiring, and the light", name));
+		say(fmt::format("{} delay: the pixels do not follow this control at any one delay; check its wiring, "
+				"and the light",
+				name));
 	} else {
-		say(fmt::format("{} delay: {} frame{} {} than assumed", name, std::abs(*lag), std::abs(*lag) == 1 ? "" : "s",
-				*lag > 0 ? "longer" : "shorter"));
+		say(fmt::format("{} delay: {} frame{} {} than assumed", name, std::abs(*lag),
+				std::abs(*lag) == 1 ? "" : "s", *lag > 0 ? "longer" : "shorter"));
 		if (option.key.empty()) {
 			say("  No option covers this in the way that the sensor is driven now");
 		} else {
@@ -120,8 +124,8 @@ Status Examination::checkLinearity()
 	const Result<Linearity> linearity = measureLinearity(shooter_, reference_);
 	PARCAM_TRY(linearity);
 
-	say(fmt::format("Exposure: linear within {:.2f}% of full scale, from {:.3g} to {:.3g} ms", 100 * linearity->worst,
-			linearity->shortest / 1ms, linearity->longest / 1ms));
+	say(fmt::format("Exposure: linear within {:.2f}% of full scale, from {:.3g} to {:.3g} ms",
+			100 * linearity->worst, linearity->shortest / 1ms, linearity->longest / 1ms));
 	return {};
 }
 
@@ -140,15 +144,16 @@ Status Examination::checkGains()
 		return {};
 	}
 
-	say(fmt::format("Gain: {:.3f} dB for each assumed dB; {} of {} codes measured, all within {:.2f} dB of that", curve->slope,
-			points.size(), codes, curve->worstDecibels));
+	say(fmt::format("Gain: {:.3f} dB for each assumed dB; {} of {} codes measured, all within {:.2f} dB of that",
+			curve->slope, points.size(), codes, curve->worstDecibels));
 	say("  CODE  ASSUMED  MEASURED");
 	for (size_t row = 0; row < kRows; row++) {
 		const GainPoint &point = points[row * (points.size() - 1) / (kRows - 1)];
 		say(fmt::format("  {:>4}  {:>7.2f}  {:>8.2f}", point.code.value, point.described, point.measured));
 	}
 
-	if (std::abs(curve->slope - 1.0) * gainToDecibels(points.back().described / points.front().described) > kGainTolerance)
+	if (std::abs(curve->slope - 1.0) * gainToDecibels(points.back().described / points.front().described) >
+	    kGainTolerance)
 		correct("gain_scale", fmt::format("{:.3f}", properties().gainScale * curve->slope));
 
 	std::string table = "code,assumed,measured\n";
@@ -172,7 +177,9 @@ Result<Rejection> Examination::checkResponse()
 	const Result<double> unsteadiness = measureUnsteadiness(shooter_, reference_);
 	PARCAM_TRY(unsteadiness);
 	if (*unsteadiness > kSteady)
-		return fmt::format("the light varies by {:.1f}% from frame to frame; use daylight or a lamp on direct current", 100 * *unsteadiness);
+		return fmt::format(
+			"the light varies by {:.1f}% from frame to frame; use daylight or a lamp on direct current",
+			100 * *unsteadiness);
 
 	/* The sweeps change a setting in every frame, so they rest on the delays. */
 	PARCAM_TRY(checkDelay(Control::Shutter));
@@ -191,7 +198,8 @@ Result<Rejection> Examination::checkResponse()
 void Examination::conclude() const
 {
 	if (!corrected_) {
-		say(unsettled_ ? "\nNo override mends what differs." : "\nNothing that was measured needs an override.");
+		say(unsettled_ ? "\nNo override mends what differs."
+			       : "\nNothing that was measured needs an override.");
 		return;
 	}
 
@@ -207,14 +215,18 @@ Status Examination::run()
 	if (wants("clock"))
 		PARCAM_TRY(checkClock());
 
-	const Scene flat{ Scene::Kind::Flat, kHalogenKelvin, "Any colour of light will do for now. The dimmer it is, the more gain codes can be measured." };
+	const Scene flat{
+		Scene::Kind::Flat, kHalogenKelvin,
+		"Any colour of light will do for now. The dimmer it is, the more gain codes can be measured."
+	};
 	if (wants("delays") || wants("linearity") || wants("gain"))
 		PARCAM_TRY(stage_.perform(flat, [this] { return checkResponse(); }));
 	if (wants("acceptance"))
 		PARCAM_TRY(checkAcceptance(shooter_, stage_));
 
 	conclude();
-	return unsettled_ ? Status(error(EIO, "the sensor differs from its description in a way that no option mends")) : Status();
+	return unsettled_ ? Status(error(EIO, "the sensor differs from its description in a way that no option mends"))
+			  : Status();
 }
 
 } /* namespace */

@@ -68,7 +68,8 @@ bool gainIsTied(const sensor::Laws &laws, const Settings &reference)
 }
 
 /* A long and a short exposure for each code, the long one meant to match the reference. */
-std::vector<Settings> gainPairs(const sensor::Laws &laws, const Settings &reference, sensor::Range<uint32_t> codes, double excess)
+std::vector<Settings> gainPairs(const sensor::Laws &laws, const Settings &reference, sensor::Range<uint32_t> codes,
+				double excess)
 {
 	const Duration shortest = laws.exposure({ laws.shutterRange().min.value + 1 });
 	const bool tied = gainIsTied(laws, reference);
@@ -76,7 +77,8 @@ std::vector<Settings> gainPairs(const sensor::Laws &laws, const Settings &refere
 
 	for (uint32_t code = codes.min; code <= codes.max; code++) {
 		const double ratio = excess * laws.gain({ code }) / laws.gain(reference.gain);
-		const Duration exposure = tied ? laws.exposure(laws.shutterRange().max) : std::max(laws.exposure(reference.shutter) / ratio, shortest);
+		const Duration exposure = tied ? laws.exposure(laws.shutterRange().max)
+					       : std::max(laws.exposure(reference.shutter) / ratio, shortest);
 		pairs.push_back(varied(laws, reference, exposure, { code }));
 		pairs.push_back(varied(laws, reference, tied ? exposure : exposure / 3, { code }));
 	}
@@ -93,7 +95,8 @@ Result<double> measureRate(Shooter &shooter)
 
 	std::vector<Sample> starts;
 	PARCAM_TRY(shooter.watch(std::vector(kFrames, settings), [&](size_t, const Frame &frame) {
-		starts.push_back({ static_cast<double>(frame.info.sequence), toSeconds(frame.info.start.time_since_epoch()) });
+		starts.push_back(
+			{ static_cast<double>(frame.info.sequence), toSeconds(frame.info.start.time_since_epoch()) });
 	}));
 
 	return toSeconds(shooter.laws().frameDuration(settings.frame)) / Line(starts).slope;
@@ -126,7 +129,8 @@ Result<std::optional<int>> measureLag(Shooter &shooter, const Settings &referenc
 
 	const sensor::Laws &laws = shooter.laws();
 	const bool ofGain = control == Control::Gain;
-	const Duration exposure = laws.exposure(ofGain && gainIsTied(laws, reference) ? laws.shutterRange().max : reference.shutter);
+	const Duration exposure =
+		laws.exposure(ofGain && gainIsTied(laws, reference) ? laws.shutterRange().max : reference.shutter);
 	const sensor::GainCode raised = laws.gainCode(kStep * laws.gain(reference.gain), sensor::Rounding::Up);
 
 	std::vector<Settings> settings;
@@ -160,7 +164,8 @@ Result<Linearity> measureLinearity(Shooter &shooter, const Settings &reference)
 	constexpr int kSteps = 16;
 	constexpr double kReach = 1.6;
 	const sensor::Laws &laws = shooter.laws();
-	const Duration longest = std::min(kReach * laws.exposure(reference.shutter), laws.exposure(laws.shutterRange().max));
+	const Duration longest =
+		std::min(kReach * laws.exposure(reference.shutter), laws.exposure(laws.shutterRange().max));
 
 	std::vector<Settings> settings;
 	for (int step = 1; step <= kSteps; step++)
@@ -186,8 +191,10 @@ Result<GainCurve> measureGains(Shooter &shooter, const Settings &reference)
 	double unity = 0.0;
 
 	for (uint32_t from = first.value; from <= last.value; from += kCodesAtOnce) {
-		const double excess = curve.points.empty() ? 1.0 : curve.points.back().measured / curve.points.back().described;
-		const std::vector<Settings> pairs = gainPairs(laws, reference, { from, std::min(from + kCodesAtOnce - 1, last.value) }, excess);
+		const double excess =
+			curve.points.empty() ? 1.0 : curve.points.back().measured / curve.points.back().described;
+		const std::vector<Settings> pairs =
+			gainPairs(laws, reference, { from, std::min(from + kCodesAtOnce - 1, last.value) }, excess);
 
 		Sample bright{};
 		PARCAM_TRY(shooter.take(pairs, [&](size_t index, const Frame &frame) {

@@ -24,7 +24,8 @@ constexpr size_t kQueueDepth = 8;
 std::string plain(const std::string &yaml)
 {
 	const auto ordinary = [](unsigned char c) { return isalnum(c) || c == '.' || c == '-' || c == '_'; };
-	const bool word = yaml.size() > 2 && yaml.front() == '"' && std::all_of(yaml.begin() + 1, yaml.end() - 1, ordinary);
+	const bool word = yaml.size() > 2 && yaml.front() == '"' &&
+			  std::all_of(yaml.begin() + 1, yaml.end() - 1, ordinary);
 	return word ? yaml.substr(1, yaml.size() - 2) : yaml;
 }
 
@@ -90,8 +91,10 @@ Status Shooter::stream(std::span<const sensor::Settings> settings, bool exact, c
 
 	ipa::Plan plan{ {}, settings.back() };
 	for (uint32_t request = 0; request < frames + kQueueDepth; request++) {
-		const sensor::Settings &wanted = settings[std::clamp<size_t>(request, kSettlingFrames, frames - 1) - kSettlingFrames];
-		plan.targets.push_back({ request, wanted, exact ? wanted : sensor::Settings(), exact ? wanted : kHighest });
+		const sensor::Settings &wanted =
+			settings[std::clamp<size_t>(request, kSettlingFrames, frames - 1) - kSettlingFrames];
+		plan.targets.push_back(
+			{ request, wanted, exact ? wanted : sensor::Settings(), exact ? wanted : kHighest });
 	}
 
 	pipeline::Sequencer sequencer(camera_, mode());
@@ -143,8 +146,9 @@ Status Shooter::setOption(std::string_view key, const std::string &value)
 
 	const Result<yaml::Document> before = yaml::Document::parse(camera_.sensorEntry, camera_.id);
 	PARCAM_TRY(before);
-	const std::string entry = fmt::format("{{ sensor: {}, control: {}, options: {{ {}{}: {} }} }}", before->root()["sensor"].dump(),
-					      before->root()["control"].dump(), mapping, key, value);
+	const std::string entry = fmt::format("{{ sensor: {}, control: {}, options: {{ {}{}: {} }} }}",
+					      before->root()["sensor"].dump(), before->root()["control"].dump(),
+					      mapping, key, value);
 
 	const Result<yaml::Document> after = yaml::Document::parse(entry, "the measured options");
 	PARCAM_TRY(after);
@@ -154,7 +158,8 @@ Status Shooter::setOption(std::string_view key, const std::string &value)
 	const auto modes = description->modes();
 	const auto same = std::ranges::find(modes, mode().name, &sensor::Mode::name);
 	if (same == modes.end())
-		return error(EINVAL, "with {}: {} the sensor has no mode {}; choose another with --mode", key, value, mode().name);
+		return error(EINVAL, "with {}: {} the sensor has no mode {}; choose another with --mode", key, value,
+			     mode().name);
 
 	modeIndex_ = same - modes.begin();
 	camera_.sensor = std::move(description);

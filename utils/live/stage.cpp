@@ -29,10 +29,12 @@ void Person::instruct(const Scene &scene)
 	if (scene.kind == Scene::Kind::Dark)
 		say("\nCover the lens, so that no light gets in.");
 	else if (scene.kind == Scene::Kind::Flat)
-		say(fmt::format("\nFill the picture with an even white or grey surface, or hold a diffuser on the lens, in steady light of {} K.",
+		say(fmt::format("\nFill the picture with an even white or grey surface, or hold a diffuser on the "
+				"lens, in steady light of {} K.",
 				scene.kelvin));
 	else
-		say(fmt::format("\nShow the whole 24-patch chart, evenly lit at {} K and without glare.", scene.kelvin));
+		say(fmt::format("\nShow the whole 24-patch chart, evenly lit at {} K and without glare.",
+				scene.kelvin));
 
 	if (!scene.advice.empty())
 		say(scene.advice);
@@ -55,7 +57,8 @@ Result<bool> Person::set(const Scene &scene, const Rejection &last)
 		const bool answered = static_cast<bool>(std::getline(std::cin, line));
 		const std::string answer = lowercase(trimmed(line));
 		if (!answered)
-			return error(ECANCELED, "the input has ended, and there is nobody to set the scene; run this in a terminal");
+			return error(ECANCELED, "the input has ended, and there is nobody to set the scene; run this "
+						"in a terminal");
 		if (answer == "q")
 			return error(ECANCELED, "stopped before the end");
 		if (answer == "s")

@@ -22,7 +22,8 @@ Status doctor(const CameraChoice &choice, const DoctorOptions &options)
 	}
 
 	if (failures)
-		return error(EIO, "{} {} failed; cure the first, and run this again", failures, failures == 1 ? "check" : "checks");
+		return error(EIO, "{} {} failed; cure the first, and run this again", failures,
+			     failures == 1 ? "check" : "checks");
 	return {};
 }
 
@@ -44,8 +45,10 @@ void addDoctor(CLI::App &app, Action &action)
 	choice->addTo(*command, "The camera to check (default: all)");
 	command->add_option("--mode", options->mode, "The mode to check it in (default: its first)")->type_name("NAME");
 	command->add_flag("--red", options->red, "Something red fills the view: tell red from blue too");
-	command->footer("Point the camera at a lit scene with some colour in it. The exit status is 1 if a check fails.");
-	command->callback([&action, choice, options] { action = [choice, options] { return doctor(*choice, *options); }; });
+	command->footer(
+		"Point the camera at a lit scene with some colour in it. The exit status is 1 if a check fails.");
+	command->callback(
+		[&action, choice, options] { action = [choice, options] { return doctor(*choice, *options); }; });
 }
 
 void addRegs(CLI::App &app, Action &action)
@@ -64,7 +67,8 @@ void addRegs(CLI::App &app, Action &action)
 			"  parcam regs --sim -c sim/imx322 GAIN=20 GAIN 0x3012\n"
 			"A sensor with one write-only word takes its fields together, and those left out are 0:\n"
 			"  parcam regs --sim -c sim/lz0p3816 AGC=64 OFS=133 MIRH=1");
-	command->callback([&action, choice, options] { action = [choice, options] { return regs(*choice, *options); }; });
+	command->callback(
+		[&action, choice, options] { action = [choice, options] { return regs(*choice, *options); }; });
 }
 
 } /* namespace parcam::command */

@@ -25,7 +25,8 @@ Result<image::Image> render(const image::RawImage &raw, const DevelopOptions &op
 	if (!options.only.empty())
 		return demosaic(raw);
 
-	const Result<yaml::Document> tuning = yaml::Document::load(options.tuning.empty() ? defaultTuningFile(raw) : options.tuning);
+	const Result<yaml::Document> tuning =
+		yaml::Document::load(options.tuning.empty() ? defaultTuningFile(raw) : options.tuning);
 	PARCAM_TRY(tuning);
 	return develop(raw, *tuning, options.exposureValue);
 }
@@ -55,14 +56,21 @@ Status run(const DevelopOptions &options)
 void addDevelop(CLI::App &app, Action &action)
 {
 	const auto options = std::make_shared<DevelopOptions>();
-	CLI::App *command = app.add_subcommand("develop", "Make a picture of a raw file with the camera's own ISP and algorithms");
+	CLI::App *command =
+		app.add_subcommand("develop", "Make a picture of a raw file with the camera's own ISP and algorithms");
 
 	command->add_option("IN", options->input, "A DNG, or raw samples with no header")->required()->type_name("");
-	command->add_option("-o,--output", options->output, "The picture: .png, .jpg or .ppm")->required()->type_name("OUT");
-	command->add_option("--format", options->hints.format, "Of a file with no header: SGRBG8, SRGGB12, R10 ...")->type_name("FORMAT");
+	command->add_option("-o,--output", options->output, "The picture: .png, .jpg or .ppm")
+		->required()
+		->type_name("OUT");
+	command->add_option("--format", options->hints.format, "Of a file with no header: SGRBG8, SRGGB12, R10 ...")
+		->type_name("FORMAT");
 	command->add_option("--size", options->hints.size, "Of a file with no header")->type_name("WxH");
-	command->add_option("--tuning", options->tuning, "Default: that of the sensor that a DNG names, or a generic one")->type_name("FILE");
-	command->add_option("--black-level", options->blackLevel, "In raw codes. Default: the DNG's, the tuning's, or the darkest area's")
+	command->add_option("--tuning", options->tuning,
+			    "Default: that of the sensor that a DNG names, or a generic one")
+		->type_name("FILE");
+	command->add_option("--black-level", options->blackLevel,
+			    "In raw codes. Default: the DNG's, the tuning's, or the darkest area's")
 		->check(CLI::Range(0.0, 65535.0).description(""))
 		->type_name("LEVEL");
 	command->add_option("--ev", options->exposureValue, "Exposure compensation, in stops")

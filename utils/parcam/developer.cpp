@@ -55,9 +55,12 @@ class Renderer
 public:
 	static Result<Renderer> create(const image::RawImage &raw)
 	{
-		Result<std::unique_ptr<isp::Isp>> isp = isp::Isp::create({ raw.format, {}, { { isp::Layout::Rgb, raw.format.size } } });
+		Result<std::unique_ptr<isp::Isp>> isp =
+			isp::Isp::create({ raw.format, {}, { { isp::Layout::Rgb, raw.format.size } } });
 		PARCAM_TRY(isp);
-		return Renderer{ std::move(*isp), raw.rows(), { raw.format.size, std::vector<uint8_t>(raw.format.size.area() * 3) } };
+		return Renderer{ std::move(*isp),
+				 raw.rows(),
+				 { raw.format.size, std::vector<uint8_t>(raw.format.size.area() * 3) } };
 	}
 
 	void render(const isp::Params &params, bool statisticsOnly)
@@ -101,7 +104,8 @@ Result<image::Image> develop(const image::RawImage &raw, const yaml::Document &t
 		controller.queueRequest(frame, controls);
 		controller.prepare(frame, { frame, TimePoint(frame * 1s), {}, raw.blackLevel }, *params);
 		if (raw.whiteLevel)
-			params->whiteLevel = std::min<float>(params->whiteLevel, *raw.whiteLevel / raw.format.maxValue());
+			params->whiteLevel =
+				std::min<float>(params->whiteLevel, *raw.whiteLevel / raw.format.maxValue());
 
 		renderer->render(*params, frame < kSettlingFrames);
 

@@ -43,7 +43,8 @@ class Examination
 {
 public:
 	Examination(const board::Camera &camera, const sensor::Mode &mode, bool red)
-		: camera_(camera), mode_(mode), laws_(*mode.laws), red_(red), deframer_(mode.raster), lines_(mode.raster)
+		: camera_(camera), mode_(mode), laws_(*mode.laws), red_(red), deframer_(mode.raster),
+		  lines_(mode.raster)
 	{
 	}
 
@@ -84,7 +85,8 @@ private:
 
 bool Examination::report(std::string_view subject, const Result<std::string> &outcome)
 {
-	fmt::print("  {:<4}  {:<13} {}\n", outcome ? "ok" : "FAIL", subject, outcome ? *outcome : outcome.error().message);
+	fmt::print("  {:<4}  {:<13} {}\n", outcome ? "ok" : "FAIL", subject,
+		   outcome ? *outcome : outcome.error().message);
 	fflush(stdout);
 
 	failures_ += !outcome;
@@ -109,8 +111,8 @@ unsigned int Examination::run()
 Result<std::string> Examination::checkFormat(Bench &bench) const
 {
 	PARCAM_TRY(bench.startReceiver());
-	return fmt::format("the receiver takes {}x{} samples of {} bits", mode_.raster.size.width, mode_.raster.size.height,
-			   mode_.raster.bitDepth);
+	return fmt::format("the receiver takes {}x{} samples of {} bits", mode_.raster.size.width,
+			   mode_.raster.size.height, mode_.raster.bitDepth);
 }
 
 Result<std::string> Examination::checkAnswer(Bench &bench) const
@@ -135,7 +137,8 @@ Result<bool> Examination::takeFrame(Bench &bench, const Settings &settings)
 	if (previous && lastStart_)
 		periods_.push_back((lastStart_->time - previous->time) / (lastStart_->sequence - previous->sequence));
 
-	Result<capture::Frame> frame = error(EIO, "the receiver flags them as bad; check its clock edge and sync polarities in the overlay");
+	Result<capture::Frame> frame =
+		error(EIO, "the receiver flags them as bad; check its clock edge and sync polarities in the overlay");
 	if (arrival->buffer) {
 		filledFrames_++;
 		lines_.add(*arrival->buffer);
@@ -165,7 +168,8 @@ Result<std::string> Examination::checkRate(const Settings &settings) const
 	const double measured = 1s / median(periods_);
 	const double expected = 1s / laws_.frameDuration(settings.frame);
 	if (std::abs(measured / expected - 1.0) > kRateTolerance)
-		return error(EIO, "{:.2f} fps, not the expected {:.2f} fps. {}", measured, expected, camera_.sensor->properties().rateHint);
+		return error(EIO, "{:.2f} fps, not the expected {:.2f} fps. {}", measured, expected,
+			     camera_.sensor->properties().rateHint);
 
 	return fmt::format("{:.2f} fps, expected {:.2f}; frame starts are known to {:.0f} us", measured, expected,
 			   toMicroseconds(lastStart_.value_or(FrameStart()).uncertainty));
@@ -214,9 +218,12 @@ Result<std::string> Examination::checkResponse() const
 	const double darkest = levels_.front().mean();
 	const double brightest = levels_.back().mean();
 	if (brightest - darkest < kLeastResponse)
-		return error(EIO, "the picture stays at {:.0f}% from the shortest to the longest; uncover the lens, and if that does not help, check the control lines",
+		return error(EIO,
+			     "the picture stays at {:.0f}% from the shortest to the longest; uncover the lens, and if "
+			     "that does not help, check the control lines",
 			     100.0 * brightest);
-	return fmt::format("takes the picture from {:.0f}% to {:.0f}% of full scale", 100.0 * darkest, 100.0 * brightest);
+	return fmt::format("takes the picture from {:.0f}% to {:.0f}% of full scale", 100.0 * darkest,
+			   100.0 * brightest);
 }
 
 void Examination::stream(Bench &bench)
@@ -239,7 +246,9 @@ void Examination::stream(Bench &bench)
 	if (!whole || !report("exposure", checkResponse()) || !wired || mode_.format.cfa == Cfa::Mono)
 		return;
 
-	const SiteLevels best = std::ranges::min(levels_, {}, [](const SiteLevels &levels) { return std::abs(levels.mean() - kGoodLevel); });
+	const SiteLevels best = std::ranges::min(levels_, {}, [](const SiteLevels &levels) {
+		return std::abs(levels.mean() - kGoodLevel);
+	});
 	report("bayer order", checkBayerOrder(best, mode_.format.cfa, red_));
 }
 

@@ -44,7 +44,8 @@ Status Bench::startSensor(const sensor::Settings &settings)
 sensor::Settings Bench::darkest() const
 {
 	const sensor::Laws &laws = *mode_.laws;
-	return laws.constrain({ laws.shutterRange().min, laws.gainRange().min, laws.frameRange().min, laws.defaultOffset() });
+	return laws.constrain(
+		{ laws.shutterRange().min, laws.gainRange().min, laws.frameRange().min, laws.defaultOffset() });
 }
 
 Result<Bench::Arrival> Bench::next(const sensor::Settings &settings)
@@ -63,19 +64,24 @@ Result<Bench::Arrival> Bench::next(const sensor::Settings &settings)
 		}
 
 		receiver_.expect(driver_->nextFrameStart());
-		const Result<capture::Event> event = receiver_.wait(writeDue_ ? std::min(driver_->writeWindow().opens, overdue) : overdue);
+		const Result<capture::Event> event =
+			receiver_.wait(writeDue_ ? std::min(driver_->writeWindow().opens, overdue) : overdue);
 		PARCAM_TRY(event);
 
 		if (const auto *start = std::get_if<FrameStart>(&*event)) {
 			/* A predicted start comes again, as measured. */
-			writeDue_ |= !std::erase_if(starts_, [&](const FrameStart &known) { return known.sequence == start->sequence; });
+			writeDue_ |= !std::erase_if(starts_, [&](const FrameStart &known) {
+				return known.sequence == start->sequence;
+			});
 			starts_.push_back(*start);
 			PARCAM_TRY(driver_->frameStarted(*start));
 		} else if (const auto *end = std::get_if<capture::FrameEnd>(&*event)) {
 			const auto found = std::ranges::find(starts_, end->sequence, &FrameStart::sequence);
-			const Arrival arrival{ found == starts_.end() ? std::nullopt : std::optional(*found), end->sequence, end->buffer };
+			const Arrival arrival{ found == starts_.end() ? std::nullopt : std::optional(*found),
+					       end->sequence, end->buffer };
 
-			std::erase_if(starts_, [&](const FrameStart &known) { return known.sequence <= end->sequence; });
+			std::erase_if(starts_,
+				      [&](const FrameStart &known) { return known.sequence <= end->sequence; });
 			if (end->buffer)
 				held_ = end->buffer->index;
 			return arrival;
@@ -83,8 +89,11 @@ Result<Bench::Arrival> Bench::next(const sensor::Settings &settings)
 	}
 
 	if (!starts_.empty())
-		return error(ETIMEDOUT, "frames start and never end; check the line sync, the pixel clock and their polarities in the overlay");
-	return error(ETIMEDOUT, "no frame for {:.1f} s; check the sensor's power and clock, the frame sync line and its polarity in the overlay",
+		return error(ETIMEDOUT, "frames start and never end; check the line sync, the pixel clock and their "
+					"polarities in the overlay");
+	return error(ETIMEDOUT,
+		     "no frame for {:.1f} s; check the sensor's power and clock, the frame sync line and its polarity "
+		     "in the overlay",
 		     toSeconds(patience));
 }
 

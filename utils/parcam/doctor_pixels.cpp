@@ -31,7 +31,8 @@ void DataLines::addSamples(const capture::RasterBuffer &buffer)
 	/* A stream's last line is short, and the rest of it never was on the wires. */
 	const size_t rowBytes = raster_.size.width * sizeof(Sample);
 	for (size_t y = 0; y + 1 < raster_.size.height && y * buffer.stride + rowBytes <= buffer.data.size(); y++) {
-		for (Sample sample : std::span(reinterpret_cast<const Sample *>(&buffer.data[y * buffer.stride]), raster_.size.width)) {
+		for (Sample sample :
+		     std::span(reinterpret_cast<const Sample *>(&buffer.data[y * buffer.stride]), raster_.size.width)) {
 			high |= sample;
 			low |= ~sample;
 			apart |= sample ^ (sample >> 1);
@@ -59,7 +60,8 @@ Result<std::string> DataLines::verdict() const
 	const unsigned int joined = moving & (moving >> 1) & ~seenApart_;
 
 	if (!moving)
-		return error(EIO, "no line ever changes; check the sensor's output enable, the level shifters and the pin multiplexing");
+		return error(EIO, "no line ever changes; check the sensor's output enable, the level shifters and the "
+				  "pin multiplexing");
 
 	std::string faults;
 	if (all & ~high)
@@ -70,7 +72,8 @@ Result<std::string> DataLines::verdict() const
 		faults += fmt::format("{} shorted together; ", names(joined | joined << 1));
 
 	if (faults.empty())
-		return fmt::format("D{} to D{} all move, each on its own", raster_.firstDataLine, raster_.firstDataLine + count_ - 1);
+		return fmt::format("D{} to D{} all move, each on its own", raster_.firstDataLine,
+				   raster_.firstDataLine + count_ - 1);
 
 	/* Sync codes raise every line, whatever the light. */
 	const bool mayBeDark = raster_.framing != Framing::SyncCodes && high != all && std::has_single_bit(high + 1);
@@ -118,7 +121,8 @@ Result<std::string> checkBayerOrder(const SiteLevels &levels, Cfa assumed, bool 
 
 	const auto [least, most] = std::ranges::minmax(levels.diagonalGaps);
 	if (most <= kClearRatio * least)
-		return error(EIO, "the picture has too little colour to tell; point the camera at something colourful and well lit");
+		return error(EIO, "the picture has too little colour to tell; point the camera at something colourful "
+				  "and well lit");
 
 	/* An order's number is the site of its red. */
 	const size_t first = levels.diagonalGaps[0] > levels.diagonalGaps[1] ? 0 : 1;
@@ -128,12 +132,16 @@ Result<std::string> checkBayerOrder(const SiteLevels &levels, Cfa assumed, bool 
 	if (sceneIsRed) {
 		const Cfa found = order(levels.sites[first] > levels.sites[second] ? first : second);
 		if (found != assumed)
-			return error(EIO, "wrong Bayer phase: the frames are {0}, not {1}; set options.bayer_order to {0}", name(found), name(assumed));
+			return error(EIO,
+				     "wrong Bayer phase: the frames are {0}, not {1}; set options.bayer_order to {0}",
+				     name(found), name(assumed));
 		return std::string(name(found));
 	}
 
 	if (assumed != order(first) && assumed != order(second))
-		return error(EIO, "wrong Bayer phase: the frames are {} or {}, not {}; fill the view with something red and add --red, which names the value for options.bayer_order",
+		return error(EIO,
+			     "wrong Bayer phase: the frames are {} or {}, not {}; fill the view with something red and "
+			     "add --red, which names the value for options.bayer_order",
 			     name(order(first)), name(order(second)), name(assumed));
 	return fmt::format("green is where {} has it; --red also tells red from blue", name(assumed));
 }

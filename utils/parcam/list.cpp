@@ -21,7 +21,8 @@ void printMode(const sensor::Mode &mode)
 
 	fmt::print("  {:<16} {:<10} {:<8} {:>6.2f}  {:<20} {:.3g} to {:.3g}\n", mode.name,
 		   fmt::format("{}x{}", format.size.width, format.size.height),
-		   fmt::format("{}{}", format.cfa == Cfa::Mono ? "R" : fmt::format("S{}", name(format.cfa)), format.bitDepth),
+		   fmt::format("{}{}", format.cfa == Cfa::Mono ? "R" : fmt::format("S{}", name(format.cfa)),
+			       format.bitDepth),
 		   1s / laws.frameDuration(laws.frameRange().min),
 		   fmt::format("{} to {}", readable(laws.exposure(laws.shutterRange().min)),
 			       readable(laws.exposure(laws.shutterRange().max))),
@@ -31,7 +32,8 @@ void printMode(const sensor::Mode &mode)
 void printWaveforms(std::span<const sensor::Mode> modes)
 {
 	fmt::print("  The board must generate HD and VD, locked to CLK:\n");
-	fmt::print("  {:<16} {:<10} {:<10} {:<23} {:<22} {}\n", "MODE", "CKI", "CLK", "HD PERIOD", "HD HIGH", "VD PERIOD");
+	fmt::print("  {:<16} {:<10} {:<10} {:<23} {:<22} {}\n", "MODE", "CKI", "CLK", "HD PERIOD", "HD HIGH",
+		   "VD PERIOD");
 
 	for (const sensor::Mode &mode : modes) {
 		const sensor::SyncWaveform &wave = *mode.waveform;
@@ -55,7 +57,8 @@ void printCamera(const board::Camera &camera, bool withId)
 {
 	const sensor::Properties &sensor = camera.sensor->properties();
 
-	fmt::print("{}: {}, clock {:g} MHz\n", withId ? camera.id : sensor.name, sensor.title, sensor.masterClock.hertz / 1e6);
+	fmt::print("{}: {}, clock {:g} MHz\n", withId ? camera.id : sensor.name, sensor.title,
+		   sensor.masterClock.hertz / 1e6);
 	fmt::print("  {:<16} {:<10} {:<8} {:>6}  {:<20} {}\n", "MODE", "SIZE", "FORMAT", "FPS", "EXPOSURE", "GAIN");
 	for (const sensor::Mode &mode : camera.sensor->modes())
 		printMode(mode);

@@ -15,8 +15,9 @@ namespace parcam::command {
 
 void BoardChoice::addTo(CLI::App &command)
 {
-	CLI::Option *board = command.add_option("--board", file, "The board file (default: " + paths::systemBoardFile() + ")")
-				     ->type_name("FILE");
+	CLI::Option *board =
+		command.add_option("--board", file, "The board file (default: " + paths::systemBoardFile() + ")")
+			->type_name("FILE");
 	command.add_flag("--sim", simulated, "Six simulated cameras, sim/imx322 to sim/vvl1070")->excludes(board);
 }
 

@@ -24,15 +24,18 @@ struct Operation {
 std::string placeOf(const Field &field)
 {
 	if (field.layout == Field::Layout::SerialWord)
-		return field.width == 1 ? fmt::format("D{}", field.address) : fmt::format("D{}-D{}", field.address, field.address + field.width - 1);
+		return field.width == 1 ? fmt::format("D{}", field.address)
+					: fmt::format("D{}-D{}", field.address, field.address + field.width - 1);
 
-	const std::string bits = field.width == 1 ? std::to_string(field.shift) : fmt::format("{}:{}", field.shift + field.width - 1, field.shift);
+	const std::string bits = field.width == 1 ? std::to_string(field.shift)
+						  : fmt::format("{}:{}", field.shift + field.width - 1, field.shift);
 	return fmt::format("{:#06x}[{}]", field.address, bits);
 }
 
 void printValue(const Field &field, uint32_t value, std::string_view indent = "")
 {
-	fmt::print("{:<18} {:<13} {:>5}  {:#04x}\n", fmt::format("{}{}", indent, field.name), placeOf(field), value, value);
+	fmt::print("{:<18} {:<13} {:>5}  {:#04x}\n", fmt::format("{}{}", indent, field.name), placeOf(field), value,
+		   value);
 }
 
 std::vector<Field> allFields(const Description &sensor)
@@ -65,7 +68,8 @@ Result<Field> findField(const Description &sensor, const std::string &name)
 	if (const auto [first, last] = properties.addresses; !properties.wordLength && parseNumber(name)) {
 		const std::optional<uint32_t> address = parseWhole(name, first, last);
 		if (!address)
-			return error(EINVAL, "{} has no register {} on this bus; expected {:#x} to {:#x}", properties.name, name, first, last);
+			return error(EINVAL, "{} has no register {} on this bus; expected {:#x} to {:#x}",
+				     properties.name, name, first, last);
 		return Field{ "register", static_cast<uint16_t>(*address) };
 	}
 
@@ -89,7 +93,9 @@ Result<std::vector<Operation>> parse(const Description &sensor, const std::vecto
 
 		operation.value = parseWhole(text.substr(equals + 1), 0, field->maxValue());
 		if (!operation.value)
-			return error(EINVAL, "'{}' is not allowed; expected a value from 0 to {}, in decimal or after 0x", text, field->maxValue());
+			return error(EINVAL,
+				     "'{}' is not allowed; expected a value from 0 to {}, in decimal or after 0x", text,
+				     field->maxValue());
 	}
 
 	return operations;
@@ -110,7 +116,8 @@ Status perform(sensor::RegisterPort &port, const Description &sensor, const Oper
 
 	printValue(field, field.extract(bytes));
 	for (const Field &part : sensor.fields()) {
-		if (decode && field.width == 8 && part.address == field.address && part.bytes() == 1 && part.name != field.name)
+		if (decode && field.width == 8 && part.address == field.address && part.bytes() == 1 &&
+		    part.name != field.name)
 			printValue(part, part.extract(bytes), "  ");
 	}
 
@@ -140,8 +147,11 @@ Status useRegisters(const board::Camera &camera, const std::vector<Operation> &o
 Result<uint64_t> composeWord(const Description &sensor, const std::vector<Operation> &operations)
 {
 	const sensor::Properties &properties = sensor.properties();
-	if (operations.empty() || std::ranges::any_of(operations, [](const Operation &operation) { return !operation.value; }))
-		return error(EINVAL, "{} cannot be read: it has one write-only word. Compose one as FIELD=VALUE ...; --list shows the fields, and those left out are 0",
+	if (operations.empty() ||
+	    std::ranges::any_of(operations, [](const Operation &operation) { return !operation.value; }))
+		return error(EINVAL,
+			     "{} cannot be read: it has one write-only word. Compose one as FIELD=VALUE ...; --list "
+			     "shows the fields, and those left out are 0",
 			     properties.name);
 
 	uint64_t word = 0;
@@ -184,7 +194,9 @@ Status accessRegisters(const board::Camera &camera, const RegsOptions &options)
 {
 	const Description &sensor = *camera.sensor;
 	if (sensor.fields().empty())
-		return error(EINVAL, "{} has no registers, only pins; 'parcam doctor' exercises those, and each frame's metadata gives its exposure",
+		return error(EINVAL,
+			     "{} has no registers, only pins; 'parcam doctor' exercises those, and each frame's "
+			     "metadata gives its exposure",
 			     sensor.properties().name);
 
 	if (options.list) {

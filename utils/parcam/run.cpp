@@ -95,7 +95,9 @@ Status run(RunOptions &options)
 void addRun(CLI::App &app, Action &action, std::vector<std::string> program)
 {
 	const auto options = std::make_shared<RunOptions>(BoardChoice(), std::move(program));
-	CLI::App *command = app.add_subcommand("run", "Run a libcamera program with parcam's cameras: run [OPTIONS] -- PROGRAM ...");
+	CLI::App *command =
+		app.add_subcommand("run",
+				   "Run a libcamera program with parcam's cameras: run [OPTIONS] -- PROGRAM ...");
 
 	options->board.addTo(*command);
 	command->footer("The program and its arguments follow --. The exit status is the program's.\n"

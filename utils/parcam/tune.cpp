@@ -31,7 +31,8 @@ Status calibrate(const tune::Job &job)
 	if (job.inputs.empty() || job.output.empty())
 		return error(EINVAL, "tune needs a folder of shots and -o TUNING; see parcam tune --help");
 
-	const Result<std::string> summary = tune::run(job, [](const std::string &step) { fmt::print(stderr, "{}...\n", step); });
+	const Result<std::string> summary =
+		tune::run(job, [](const std::string &step) { fmt::print(stderr, "{}...\n", step); });
 	PARCAM_TRY(summary);
 	fmt::print("{}", *summary);
 	return {};
@@ -40,27 +41,39 @@ Status calibrate(const tune::Job &job)
 void addCalibration(CLI::App &command, Action &action)
 {
 	const auto job = std::make_shared<tune::Job>();
-	const auto repeatable = [&](const char *name, std::vector<std::string> &values, const char *type, const char *help) {
+	const auto repeatable = [&](const char *name, std::vector<std::string> &values, const char *type,
+				    const char *help) {
 		return command.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
 	};
 
-	command.add_option("DIR", job->inputs, "A folder of shots, or single files: DNGs, or raw samples with no header")->type_name("");
+	command.add_option("DIR", job->inputs,
+			   "A folder of shots, or single files: DNGs, or raw samples with no header")
+		->type_name("");
 	command.add_option("-o,--output", job->output, "The tuning file to write")->type_name("TUNING");
 	command.add_option("--report", job->report, "A page of pictures, plots and warnings")->type_name("FILE.html");
-	command.add_option("--base", job->base, "Gives what the shots do not. Default: the DNGs' sensor's, or a generic one")->type_name("TUNING");
+	command.add_option("--base", job->base,
+			   "Gives what the shots do not. Default: the DNGs' sensor's, or a generic one")
+		->type_name("TUNING");
 	repeatable("--keep", job->keep, "SECTION,...", "Leave these sections as the base has them")
 		->delimiter(',')
-		->check(CLI::IsMember(std::vector<std::string>(tune::kCalibratedSections.begin(), tune::kCalibratedSections.end())).description(""));
-	command.add_option("--format", job->shots.hints.format, "Of files with no header: SGRBG8, SRGGB12, R10 ...")->type_name("FORMAT");
+		->check(CLI::IsMember(std::vector<std::string>(tune::kCalibratedSections.begin(),
+							       tune::kCalibratedSections.end()))
+				.description(""));
+	command.add_option("--format", job->shots.hints.format, "Of files with no header: SGRBG8, SRGGB12, R10 ...")
+		->type_name("FORMAT");
 	command.add_option("--size", job->shots.hints.size, "Of files with no header")->type_name("WxH");
 	command.add_option("--black-level", job->blackLevel, "In raw codes, for want of a dark shot")
 		->check(CLI::Range(0.0, 65535.0).description(""))
 		->type_name("LEVEL");
-	repeatable("--temperature", job->shots.kelvin, "[NAME=]K", "Of the shots whose names do not say, or of the one named");
+	repeatable("--temperature", job->shots.kelvin, "[NAME=]K",
+		   "Of the shots whose names do not say, or of the one named");
 	repeatable("--lux", job->shots.lux, "[NAME=]LUX", "Likewise");
-	repeatable("--corners", job->shots.corners, "[NAME=]X,Y,...", "The chart's four corners, going round, if it is not found");
-	command.add_option("--grid", job->grid, "The shading tables' nodes (default: " + job->grid + ")")->type_name("WxH");
-	command.add_option("--source", job->source, "What the tuning file says about where its values come from")->type_name("TEXT");
+	repeatable("--corners", job->shots.corners, "[NAME=]X,Y,...",
+		   "The chart's four corners, going round, if it is not found");
+	command.add_option("--grid", job->grid, "The shading tables' nodes (default: " + job->grid + ")")
+		->type_name("WxH");
+	command.add_option("--source", job->source, "What the tuning file says about where its values come from")
+		->type_name("TEXT");
 	command.footer("Names say what a shot is: dark.dng, flat_5000k.dng, chart_5000k_800l.dng. Any other\n"
 		       "shot is searched for the 24-patch chart. Example:\n"
 		       "  parcam tune shots -o camera.yaml --report camera.html");

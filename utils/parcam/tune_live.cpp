@@ -51,7 +51,8 @@ Status LiveChoice::run(const Work &work) const
 
 	live::Shooter shooter(chosen, found - names.begin());
 	if (const auto [least, most] = shooter.laws().shutterRange(); least == most)
-		return error(EINVAL, "{} sets its own exposure; turn that off in the board file's options for now", chosen.id);
+		return error(EINVAL, "{} sets its own exposure; turn that off in the board file's options for now",
+			     chosen.id);
 
 	PARCAM_TRY(chosen.hardware->open());
 	const Status status = work(shooter, *live::Stage::create(*chosen.hardware, manual));
@@ -78,18 +79,26 @@ void addCapture(CLI::App &tune, Action &action)
 
 	command->add_option("DIR", options->folder, "The folder for the shots")->required()->type_name("");
 	choice->addTo(*command);
-	command->add_option("--temperature", options->kelvins, "The temperatures of your lights (default: 2800,4000,6500)")
+	command->add_option("--temperature", options->kelvins,
+			    "The temperatures of your lights (default: 2800,4000,6500)")
 		->check(CLI::Range(1500, 20000).description(""))
 		->delimiter(',')
 		->allow_extra_args(false)
 		->type_name("LIST");
 	addSubset(*command, options->kinds, "The kinds of shot to take");
-	command->add_option("--frames", options->frames, "Frames for each dark and flat (default: 4)")->check(CLI::Range(1, 64).description(""))->type_name("N");
-	command->add_flag("--overwrite", options->overwrite, "Replace earlier shots of the same kind and light, instead of keeping them");
+	command->add_option("--frames", options->frames, "Frames for each dark and flat (default: 4)")
+		->check(CLI::Range(1, 64).description(""))
+		->type_name("N");
+	command->add_flag("--overwrite", options->overwrite,
+			  "Replace earlier shots of the same kind and light, instead of keeping them");
 	command->footer("A simulated camera needs nobody:\n  parcam tune capture shots --sim -c sim/lz0p3816");
 
 	command->callback([&action, choice, options] {
-		action = [=] { return choice->run([&](auto &shooter, auto &stage) { return live::captureShots(shooter, stage, *options); }); };
+		action = [=] {
+			return choice->run([&](auto &shooter, auto &stage) {
+				return live::captureShots(shooter, stage, *options);
+			});
+		};
 	});
 }
 
@@ -97,7 +106,8 @@ void addMeasure(CLI::App &tune, Action &action)
 {
 	const auto choice = std::make_shared<LiveChoice>();
 	const auto options = std::make_shared<live::MeasureOptions>();
-	CLI::App *command = tune.add_subcommand("measure", "Check a sensor against what parcam assumes, and print overrides");
+	CLI::App *command =
+		tune.add_subcommand("measure", "Check a sensor against what parcam assumes, and print overrides");
 
 	choice->addTo(*command);
 	addSubset(*command, options->parts, "What to measure");
@@ -106,7 +116,11 @@ void addMeasure(CLI::App &tune, Action &action)
 			"The exit status is 1 if the sensor differs in a way that no option mends.");
 
 	command->callback([&action, choice, options] {
-		action = [=] { return choice->run([&](auto &shooter, auto &stage) { return live::measureSensor(shooter, stage, *options); }); };
+		action = [=] {
+			return choice->run([&](auto &shooter, auto &stage) {
+				return live::measureSensor(shooter, stage, *options);
+			});
+		};
 	});
 }
 

@@ -137,7 +137,8 @@ Preview Preview::halved() const
 	for (unsigned int y = 0; y < 2 * half.size.height; y++) {
 		for (unsigned int x = 0; x < 2 * half.size.width; x++) {
 			for (size_t channel = 0; channel < 3; channel++)
-				half.colours[size_t{ y / 2 } * half.size.width + x / 2][channel] += at(x, y)[channel] / 4;
+				half.colours[size_t{ y / 2 } * half.size.width + x / 2][channel] += at(x, y)[channel] /
+												    4;
 		}
 	}
 	return half;
@@ -145,7 +146,8 @@ Preview Preview::halved() const
 
 double Blob::dot(Point first, Point second) const
 {
-	const double product = yy * first.x * second.x - xy * (first.x * second.y + first.y * second.x) + xx * first.y * second.y;
+	const double product = yy * first.x * second.x - xy * (first.x * second.y + first.y * second.x) +
+			       xx * first.y * second.y;
 	return kSideVariance * product / (xx * yy - squared(xy));
 }
 
@@ -159,7 +161,8 @@ std::vector<Blob> findBlobs(const Preview &preview)
 	std::vector<unsigned int> members;
 
 	for (float threshold : kEdgeThresholds) {
-		std::ranges::transform(strengths, open.begin(), [&](float strength) { return strength < threshold * threshold; });
+		std::ranges::transform(strengths, open.begin(),
+				       [&](float strength) { return strength < threshold * threshold; });
 
 		for (unsigned int first = 0; first < open.size(); first++) {
 			if (!open[first])

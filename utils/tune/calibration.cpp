@@ -30,7 +30,8 @@ Base Base::read(const yaml::Node &tuning)
 	std::ranges::sort(base.curve, {}, &White::kelvin);
 
 	for (const yaml::Node &item : tuning["ccm"]["matrices"].items())
-		std::ranges::copy(item["matrix"].numbers(-HUGE_VAL, HUGE_VAL, Matrix().size()), base.matrices[number(item["kelvin"])].begin());
+		std::ranges::copy(item["matrix"].numbers(-HUGE_VAL, HUGE_VAL, Matrix().size()),
+				  base.matrices[number(item["kelvin"])].begin());
 	return base;
 }
 
@@ -47,7 +48,8 @@ std::optional<double> Calibration::blackOf(const Shot &shot) const
 	}
 
 	const DarkLevel &nearest = *std::ranges::min_element(darks, {}, [&](const DarkLevel &dark) {
-		return std::pair(std::abs(std::log(dark.shot->gain() / shot.gain())), std::abs(dark.shot->seconds() - shot.seconds()));
+		return std::pair(std::abs(std::log(dark.shot->gain() / shot.gain())),
+				 std::abs(dark.shot->seconds() - shot.seconds()));
 	});
 
 	const std::optional<double> &then = nearest.shot->raw.blackLevel;

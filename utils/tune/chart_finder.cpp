@@ -108,9 +108,11 @@ std::vector<const Blob *> LatticeSearch::near(Point place, double radius, const 
 	constexpr double kAreaRatio = 3.0;
 
 	std::vector<const Blob *> found;
-	auto blob = std::ranges::lower_bound(blobs_, place.x - radius, {}, [](const Blob &entry) { return entry.centre.x; });
+	auto blob = std::ranges::lower_bound(blobs_, place.x - radius, {},
+					     [](const Blob &entry) { return entry.centre.x; });
 	for (; blob != blobs_.end() && blob->centre.x <= place.x + radius; ++blob) {
-		if (length(blob->centre - place) <= radius && blob->area < kAreaRatio * like.area && like.area < kAreaRatio * blob->area)
+		if (length(blob->centre - place) <= radius && blob->area < kAreaRatio * like.area &&
+		    like.area < kAreaRatio * blob->area)
 			found.push_back(&*blob);
 	}
 
@@ -141,7 +143,9 @@ Matches LatticeSearch::grow(const Blob &seed, Point across, Point down) const
 	constexpr double kTolerance = 0.2;
 
 	const auto [x, y] = seed.centre;
-	Matches lattice{ { { 0, 0 }, { x, y } }, { { 1, 0 }, { x + across.x, y + across.y } }, { { 0, 1 }, { x + down.x, y + down.y } } };
+	Matches lattice{ { { 0, 0 }, { x, y } },
+			 { { 1, 0 }, { x + across.x, y + across.y } },
+			 { { 0, 1 }, { x + down.x, y + down.y } } };
 	const double radius = kTolerance * std::min(length(across), length(down));
 
 	for (int ring = 1; ring < kChartColumns; ring++) {
@@ -183,7 +187,8 @@ void LatticeSearch::tryWindows(const Matches &lattice)
 				inside.push_back({ cell, picture });
 		}
 
-		if (inside.size() < std::max({ kLeastBlobs, best_.blobs * 2 / 3, std::min(lattice.size(), kPatches) * 2 / 3 }))
+		if (inside.size() <
+		    std::max({ kLeastBlobs, best_.blobs * 2 / 3, std::min(lattice.size(), kPatches) * 2 / 3 }))
 			continue;
 
 		const std::optional<Placement> placement = Placement::fit(inside, kStiffness);
@@ -253,7 +258,9 @@ std::optional<Placement> placeChart(const Mosaic &mosaic, const Quad &corners)
 		for (size_t turn = 0; turn < 2 * corners.size(); turn++) {
 			Matches matches;
 			for (size_t i = 0; i < corners.size(); i++)
-				matches.push_back({ outline[i], corners[(turn < corners.size() ? turn + i : turn - i) % corners.size()] });
+				matches.push_back(
+					{ outline[i],
+					  corners[(turn < corners.size() ? turn + i : turn - i) % corners.size()] });
 
 			const std::optional<Placement> placement = Placement::fit(matches);
 			if (const double found = placement ? score(preview, *placement) : 0.0; found > best.score)

@@ -22,11 +22,19 @@ Error whyNoChart(const Shot &shot, const Mosaic &mosaic, const Calibration &cali
 	constexpr double kBrightest = 0.995;
 
 	if (quantile(mosaic.levels, kMostlyClipped) > calibration.clipLevelOf(shot))
-		return error(EINVAL, "{}: no chart found, and much of the picture is clipped; shorten the exposure", shot.path);
-	if (quantile(mosaic.levels, kBrightest) - calibration.blackOf(shot).value_or(quantile(mosaic.levels, 1.0 - kBrightest)) < kLeastWhite)
-		return error(EINVAL, "{}: no chart found, and the picture is too dark or blank; add light or lengthen the exposure", shot.path);
+		return error(EINVAL, "{}: no chart found, and much of the picture is clipped; shorten the exposure",
+			     shot.path);
+	if (quantile(mosaic.levels, kBrightest) -
+		    calibration.blackOf(shot).value_or(quantile(mosaic.levels, 1.0 - kBrightest)) <
+	    kLeastWhite)
+		return error(
+			EINVAL,
+			"{}: no chart found, and the picture is too dark or blank; add light or lengthen the exposure",
+			shot.path);
 	if (shot.corners)
-		return error(EINVAL, "{}: no chart lies within --corners; give its four corners in raw pixels, going round it", shot.path);
+		return error(EINVAL,
+			     "{}: no chart lies within --corners; give its four corners in raw pixels, going round it",
+			     shot.path);
 	return error(EINVAL, "{}: no chart found; show all 24 patches, without glare, or give --corners", shot.path);
 }
 
@@ -34,7 +42,8 @@ double darkestArea(const Mosaic &mosaic)
 {
 	constexpr unsigned int kSide = 16;
 	double darkest = 1.0;
-	for (const Rgb &mean : mosaic.cells({ mosaic.format.size.width / kSide, mosaic.format.size.height / kSide }).means)
+	for (const Rgb &mean :
+	     mosaic.cells({ mosaic.format.size.width / kSide, mosaic.format.size.height / kSide }).means)
 		darkest = std::min(darkest, std::ranges::min(mean));
 	return darkest;
 }
@@ -92,7 +101,8 @@ Result<Chart> locateChart(const Shot &shot, const Calibration &calibration)
 	if (!placement)
 		return whyNoChart(shot, mosaic, calibration);
 	if (placement->pitch() < kLeastPitch)
-		return error(EINVAL, "{}: the chart's patches are only {:.0f} pixels apart; move it closer", shot.path, placement->pitch());
+		return error(EINVAL, "{}: the chart's patches are only {:.0f} pixels apart; move it closer", shot.path,
+			     placement->pitch());
 
 	return Chart{ .shot = &shot, .placement = *placement, .kelvin = shot.kelvin.value_or(kUsualKelvin) };
 }
@@ -133,13 +143,18 @@ Status measureChart(Chart &chart, Calibration &calibration)
 		chart.clipped[patch] = raw.shareAbove(region, calibration.clipLevelOf(shot)) > kClippedShare;
 
 		/* Flats measure it better, having no texture. */
-		if (calibration.shading.tables.empty() && !chart.clipped[patch] && chart.placement.pitch() >= kLeastPitchForNoise)
-			calibration.noiseSamples.push_back({ shot.gain(), mean[Green], mosaic.variance(region, Green) });
+		if (calibration.shading.tables.empty() && !chart.clipped[patch] &&
+		    chart.placement.pitch() >= kLeastPitchForNoise)
+			calibration.noiseSamples.push_back(
+				{ shot.gain(), mean[Green], mosaic.variance(region, Green) });
 	}
 
 	const auto clipped = std::ranges::count(chart.clipped, true);
 	if (clipped > 3 || chart.clipped[kGreyPatches[0]])
-		return error(EINVAL, "{}: is clipped in {} of the chart's patches; shorten the exposure until white is under full scale", shot.path, clipped);
+		return error(EINVAL,
+			     "{}: is clipped in {} of the chart's patches; shorten the exposure until white is under "
+			     "full scale",
+			     shot.path, clipped);
 
 	/* Uncorrected shading would bend the ramp. */
 	if (shot.raw.blackLevel && !calibration.shading.tables.empty())
@@ -147,12 +162,14 @@ Status measureChart(Chart &chart, Calibration &calibration)
 
 	const Rgb white = whiteLevels(chart.colours);
 	if (white[Green] < kLeastWhite || std::ranges::min(white) < white[Green] / 20.0)
-		return error(EINVAL, "{}: is too dark: the chart's white is at {:.0f}% of full scale; expose it to about 80%",
+		return error(EINVAL,
+			     "{}: is too dark: the chart's white is at {:.0f}% of full scale; expose it to about 80%",
 			     shot.path, 100 * std::max(std::ranges::min(white), 0.0));
 
 	for (size_t patch = 0; patch < kPatches; patch++) {
 		if (chart.clipped[patch])
-			calibration.warnings.push_back(fmt::format("{}: the {} patch is clipped, and was left out.", shot.name, patchName(patch)));
+			calibration.warnings.push_back(fmt::format("{}: the {} patch is clipped, and was left out.",
+								   shot.name, patchName(patch)));
 	}
 	return {};
 }
@@ -166,12 +183,15 @@ void fitLux(Calibration &calibration)
 	std::vector<double> figures;
 	for (const Chart &chart : calibration.charts) {
 		const Shot &shot = *chart.shot;
-		const double grey = kMiddleGrey * whiteLevels(chart.colours)[Green] * meanLight(shadingOf(calibration), chart.kelvin);
+		const double grey = kMiddleGrey * whiteLevels(chart.colours)[Green] *
+				    meanLight(shadingOf(calibration), chart.kelvin);
 		const double level = grey / (calibration.base.whiteLevel - *calibration.blackOf(shot));
 		if (shot.lux && shot.raw.exposure)
 			figures.push_back(*shot.lux * shot.seconds() * shot.gain() / level);
 		else if (shot.lux)
-			calibration.warnings.push_back(fmt::format("{}: does not record its exposure time, so its lux is of no use.", shot.name));
+			calibration.warnings.push_back(
+				fmt::format("{}: does not record its exposure time, so its lux is of no use.",
+					    shot.name));
 	}
 	if (figures.empty())
 		return;
@@ -179,8 +199,9 @@ void fitLux(Calibration &calibration)
 	std::ranges::sort(figures);
 	calibration.luxFullScale = std::sqrt(figures[figures.size() / 2] * figures[(figures.size() - 1) / 2]);
 	if (figures.back() > kMostApart * figures.front())
-		calibration.warnings.push_back(fmt::format("The charts' lux figures disagree by a factor of {:.1f}. Check them against the light meter.",
-							   figures.back() / figures.front()));
+		calibration.warnings.push_back(fmt::format(
+			"The charts' lux figures disagree by a factor of {:.1f}. Check them against the light meter.",
+			figures.back() / figures.front()));
 }
 
 } /* namespace parcam::tune */

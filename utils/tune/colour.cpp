@@ -121,7 +121,8 @@ Lab toLab(const Rgb &linear)
 /* The numbers are those of CIE 142-2001. */
 std::array<double, 3> differenceVector(const Lab &first, const Lab &second)
 {
-	const double stretch = 1.5 - colourfulness((std::hypot(first[1], first[2]) + std::hypot(second[1], second[2])) / 2.0) / 2.0;
+	const double stretch =
+		1.5 - colourfulness((std::hypot(first[1], first[2]) + std::hypot(second[1], second[2])) / 2.0) / 2.0;
 	const double chroma1 = std::hypot(first[1] * stretch, first[2]);
 	const double chroma2 = std::hypot(second[1] * stretch, second[2]);
 	const double hue1 = std::atan2(first[2], first[1] * stretch) / kDegree;
@@ -132,12 +133,15 @@ std::array<double, 3> differenceVector(const Lab &first, const Lab &second)
 	const double hue = std::fmod(hue1 + turn / 2.0 + 360.0, 360.0);
 
 	const auto wave = [&](double times, double phase) { return std::cos((times * hue + phase) * kDegree); };
-	const double hueWeight = 1.0 - 0.17 * wave(1, -30) + 0.24 * wave(2, 0) + 0.32 * wave(3, 6) - 0.20 * wave(4, -63);
-	const double rotation = -colourfulness(chroma) * std::sin(60.0 * kDegree * std::exp(-squared((hue - 275.0) / 25.0)));
+	const double hueWeight = 1.0 - 0.17 * wave(1, -30) + 0.24 * wave(2, 0) + 0.32 * wave(3, 6) -
+				 0.20 * wave(4, -63);
+	const double rotation = -colourfulness(chroma) *
+				std::sin(60.0 * kDegree * std::exp(-squared((hue - 275.0) / 25.0)));
 
 	const double byLightness = (second[0] - first[0]) / (1.0 + 0.015 * lightness / std::sqrt(20.0 + lightness));
 	const double byChroma = (chroma2 - chroma1) / (1.0 + 0.045 * chroma);
-	const double byHue = 2.0 * std::sqrt(chroma1 * chroma2) * std::sin(turn * kDegree / 2.0) / (1.0 + 0.015 * chroma * hueWeight);
+	const double byHue = 2.0 * std::sqrt(chroma1 * chroma2) * std::sin(turn * kDegree / 2.0) /
+			     (1.0 + 0.015 * chroma * hueWeight);
 
 	/* Completing the square takes in the formula's cross term. */
 	return { byLightness, byChroma + rotation * byHue, std::sqrt(1.0 - squared(rotation)) * byHue };

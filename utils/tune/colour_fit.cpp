@@ -94,15 +94,17 @@ Matrix fitMatrix(const PatchColours &colours, const std::array<bool, kPatches> &
 	for (size_t patch = 0; patch < kPatches; patch++) {
 		const auto [red, green, blue] = colours[patch];
 		if (!leftOut[patch])
-			samples.push_back({ { red / white[Red], green / white[Green], blue / white[Blue] }, toLab(referenceColours()[patch]) });
+			samples.push_back({ { red / white[Red], green / white[Green], blue / white[Blue] },
+					    toLab(referenceColours()[patch]) });
 	}
 
 	Mixing best{};
 	double damping = 100.0;
 	for (unsigned int step = 0; step < kSteps; step++) {
 		const Mixing tried = improve(samples, best, damping);
-		const bool better = totalCost(samples, tried) < totalCost(samples, best) &&
-				    std::ranges::all_of(tried, [](double value) { return std::abs(value) < kMostMixing; });
+		const bool better =
+			totalCost(samples, tried) < totalCost(samples, best) &&
+			std::ranges::all_of(tried, [](double value) { return std::abs(value) < kMostMixing; });
 		best = better ? tried : best;
 		damping *= better ? 0.5 : 4.0;
 	}
@@ -125,7 +127,8 @@ void fitMatrices(Calibration &calibration)
 	const double warmest = mired(matrices.begin()->first);
 	const double coolest = mired(matrices.rbegin()->first);
 	for (const auto &[kelvin, matrix] : calibration.base.matrices) {
-		if (calibration.base.curve.size() > 1 && (mired(kelvin) > warmest + kOtherLight || mired(kelvin) < coolest - kOtherLight))
+		if (calibration.base.curve.size() > 1 &&
+		    (mired(kelvin) > warmest + kOtherLight || mired(kelvin) < coolest - kOtherLight))
 			matrices.emplace(kelvin, matrix);
 	}
 }

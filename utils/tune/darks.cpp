@@ -47,7 +47,8 @@ Darkness measure(const Mosaic &dark)
 		const float above = std::max(value - median, 0.0F);
 		mirrored.insert(mirrored.end(), { above, -above });
 	}
-	return { median, 2.0 * robustSpread(mirrored, 6.0 * (quantile(values, 0.95) - median + dark.code())).variance, live };
+	return { median, 2.0 * robustSpread(mirrored, 6.0 * (quantile(values, 0.95) - median + dark.code())).variance,
+		 live };
 }
 
 Pattern columnMeans(const Mosaic &dark, double gain, double live)
@@ -131,7 +132,9 @@ Status inspectDark(const Shot &shot)
 	}
 
 	if (most > kHighestBlack || most - least > kMostUneven)
-		return error(EINVAL, "{}: is not dark: its level runs from {:.0f}% to {:.0f}% of full scale; cover the lens completely",
+		return error(EINVAL,
+			     "{}: is not dark: its level runs from {:.0f}% to {:.0f}% of full scale; cover the lens "
+			     "completely",
 			     shot.path, 100 * least, 100 * most);
 	return {};
 }
@@ -147,7 +150,8 @@ void measureDarks(const std::vector<const Shot *> &shots, Calibration &calibrati
 		for (const Shot *shot : stack) {
 			const Darkness one = measure(Mosaic(shot->raw));
 			const auto count = static_cast<double>(stack.size());
-			mean = { mean.level + one.level / count, mean.variance + one.variance / count, mean.live + one.live / count };
+			mean = { mean.level + one.level / count, mean.variance + one.variance / count,
+				 mean.live + one.live / count };
 		}
 
 		calibration.darks.push_back({ stack[0], mean.level });

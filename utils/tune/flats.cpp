@@ -43,7 +43,8 @@ void sampleNoise(const Shot &shot, Calibration &calibration)
 	for (const Region &region : { centreOf(flat), regionAround(flat.format.size, 0.0, 0.0, side) }) {
 		const Rgb mean = flat.mean(region);
 		for (Channel channel : channelsOf(flat.format.cfa))
-			calibration.noiseSamples.push_back({ shot.gain(), mean[channel], flat.variance(region, channel) });
+			calibration.noiseSamples.push_back(
+				{ shot.gain(), mean[channel], flat.variance(region, channel) });
 	}
 }
 
@@ -56,15 +57,19 @@ Status inspectFlat(const Shot &shot, const Calibration &calibration)
 	constexpr double kRoughest = 0.04;
 
 	if (!calibration.blackOf(shot))
-		return error(EINVAL, "{}: its black level is unknown; add a dark shot, or give --black-level", shot.path);
+		return error(EINVAL, "{}: its black level is unknown; add a dark shot, or give --black-level",
+			     shot.path);
 
 	const Mosaic raw(shot.raw);
 	const Region centre = centreOf(raw);
 	const double clipLevel = calibration.clipLevelOf(shot);
-	const double everywhere = static_cast<double>(std::ranges::count_if(raw.levels, [&](float level) { return level > clipLevel; })) /
-				  static_cast<double>(raw.levels.size());
+	const double everywhere =
+		static_cast<double>(std::ranges::count_if(raw.levels, [&](float level) { return level > clipLevel; })) /
+		static_cast<double>(raw.levels.size());
 	if (const double clipped = std::max(raw.shareAbove(centre, clipLevel), everywhere); clipped > kMostClipped)
-		return error(EINVAL, "{}: is clipped: up to {:.0f}% of its samples are at full scale; shorten the exposure", shot.path, 100 * clipped);
+		return error(EINVAL,
+			     "{}: is clipped: up to {:.0f}% of its samples are at full scale; shorten the exposure",
+			     shot.path, 100 * clipped);
 
 	const Mosaic flat = calibration.corrected(raw, shot);
 	if (const double level = flat.mean(centre)[Green]; level < kLeastLevel)
@@ -72,7 +77,10 @@ Status inspectFlat(const Shot &shot, const Calibration &calibration)
 			     shot.path, 100 * std::max(level, 0.0));
 
 	if (!(roughness(flat.cells({ 16, 12 })) < kRoughest))
-		return error(EINVAL, "{}: is not flat: it shows edges or bands; fill the picture with an even surface, in steady light", shot.path);
+		return error(EINVAL,
+			     "{}: is not flat: it shows edges or bands; fill the picture with an even surface, in "
+			     "steady light",
+			     shot.path);
 	return {};
 }
 
@@ -105,9 +113,13 @@ Status measureFlats(const std::vector<const Shot *> &shots, Calibration &calibra
 
 		const std::optional<Shading::Table> table = calibration.shading.fit(flat);
 		if (!table)
-			return error(EINVAL, "{}: is too dark in places to measure shading; light the whole picture", shot.path);
-		if (std::ranges::any_of(*table, [](const Rgb &gains) { return std::ranges::max(gains) >= kMaxShadingGain; }))
-			calibration.warnings.push_back(fmt::format("{}: the corners get under a quarter of the centre's light, and will stay darker.", shot.name));
+			return error(EINVAL, "{}: is too dark in places to measure shading; light the whole picture",
+				     shot.path);
+		if (std::ranges::any_of(*table,
+					[](const Rgb &gains) { return std::ranges::max(gains) >= kMaxShadingGain; }))
+			calibration.warnings.push_back(fmt::format(
+				"{}: the corners get under a quarter of the centre's light, and will stay darker.",
+				shot.name));
 		calibration.shading.tables[kelvin] = *table;
 	}
 

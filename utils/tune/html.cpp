@@ -42,7 +42,10 @@ image::Image reduced(const image::Image &image, Rect part)
 		unsigned int sum = 0;
 		for (size_t y = top; y < top + step; y++) {
 			for (size_t x = left; x < left + step; x++)
-				sum += image.rgb[(std::min<size_t>(y, image.size.height - 1) * image.size.width + std::min<size_t>(x, image.size.width - 1)) * 3 + i % 3];
+				sum += image.rgb[(std::min<size_t>(y, image.size.height - 1) * image.size.width +
+						  std::min<size_t>(x, image.size.width - 1)) *
+							 3 +
+						 i % 3];
 		}
 		small.rgb.push_back(sum / (step * step));
 	}
@@ -97,7 +100,9 @@ std::string escaped(std::string_view text)
 
 std::string cssColour(const Rgb &linear)
 {
-	const auto code = [&](Channel channel) { return std::lround(255.0 * image::toSrgb(std::clamp(linear[channel], 0.0, 1.0))); };
+	const auto code = [&](Channel channel) {
+		return std::lround(255.0 * image::toSrgb(std::clamp(linear[channel], 0.0, 1.0)));
+	};
 	return fmt::format("#{:02x}{:02x}{:02x}", code(Red), code(Green), code(Blue));
 }
 
@@ -108,7 +113,8 @@ std::string figure(std::string_view content, std::string_view caption)
 
 std::string table(const std::vector<std::string> &headings, const std::vector<std::vector<std::string>> &rows)
 {
-	std::string text = fmt::format("<div class=\"table\"><table>\n<tr><th>{}</th></tr>\n", fmt::join(headings, "</th><th>"));
+	std::string text =
+		fmt::format("<div class=\"table\"><table>\n<tr><th>{}</th></tr>\n", fmt::join(headings, "</th><th>"));
 	for (const std::vector<std::string> &row : rows)
 		text += fmt::format("<tr><td>{}</td></tr>\n", fmt::join(row, "</td><td>"));
 	return text + "</table></div>\n";
@@ -119,9 +125,10 @@ Result<std::string> picture(const image::Image &image, Rect part, std::string_vi
 	const Result<std::string> jpeg = image::encode(reduced(image, part), image::FileFormat::Jpeg);
 	PARCAM_TRY(jpeg);
 
-	return fmt::format(R"(<svg role="img" viewBox="{0} {1} {2} {3}"><image x="{0}" y="{1}" width="{2}" height="{3}" )"
-			   R"(preserveAspectRatio="none" href="data:image/jpeg;base64,{4}"/>{5}</svg>)",
-			   part.x, part.y, part.width, part.height, base64(*jpeg), shapes);
+	return fmt::format(
+		R"(<svg role="img" viewBox="{0} {1} {2} {3}"><image x="{0}" y="{1}" width="{2}" height="{3}" )"
+		R"(preserveAspectRatio="none" href="data:image/jpeg;base64,{4}"/>{5}</svg>)",
+		part.x, part.y, part.width, part.height, base64(*jpeg), shapes);
 }
 
 std::string plot(std::string_view xTitle, std::string_view yTitle, const std::vector<Series> &series)
@@ -131,23 +138,31 @@ std::string plot(std::string_view xTitle, std::string_view yTitle, const std::ve
 
 	std::string svg = R"(<svg role="img" class="plot" viewBox="0 0 480 315">)";
 	for (int tick = x.first; tick <= x.last; tick++)
-		svg += fmt::format(R"(<path class="rule" d="M{0:.1f} 30V270"/><text x="{0:.1f}" y="287">{1:g}</text>)", x.place(tick * x.step), tick * x.step);
+		svg += fmt::format(R"(<path class="rule" d="M{0:.1f} 30V270"/><text x="{0:.1f}" y="287">{1:g}</text>)",
+				   x.place(tick * x.step), tick * x.step);
 	for (int tick = y.first; tick <= y.last; tick++)
-		svg += fmt::format(R"(<path class="rule" d="M60 {0:.1f}H460"/><text class="end" x="54" y="{0:.1f}" dy="4">{1:g}</text>)", y.place(tick * y.step), tick * y.step);
-	svg += fmt::format(R"svg(<text x="260" y="308">{}</text><text transform="translate(13 150) rotate(-90)">{}</text>)svg", escaped(xTitle), escaped(yTitle));
+		svg += fmt::format(
+			R"(<path class="rule" d="M60 {0:.1f}H460"/>)"
+			R"(<text class="end" x="54" y="{0:.1f}" dy="4">{1:g}</text>)",
+			y.place(tick * y.step), tick * y.step);
+	svg += fmt::format(
+		R"svg(<text x="260" y="308">{}</text><text transform="translate(13 150) rotate(-90)">{}</text>)svg",
+		escaped(xTitle), escaped(yTitle));
 
 	std::string legend;
 	for (size_t i = 0; i < series.size(); i++) {
 		const char *colour = kSeriesColours[i % kSeriesColours.size()];
 		if (!series[i].name.empty())
-			legend += fmt::format(R"(<tspan dx="10" fill="{}">● </tspan>{})", colour, escaped(series[i].name));
+			legend += fmt::format(R"(<tspan dx="10" fill="{}">● </tspan>{})", colour,
+					      escaped(series[i].name));
 
 		svg += fmt::format(R"(<polyline fill="none" stroke="{}" points=")", colour);
 		for (Point point : series[i].line)
 			svg += fmt::format("{:.1f},{:.1f} ", x.place(point.x), y.place(point.y));
 		svg += "\"/>";
 		for (Point point : series[i].dots)
-			svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3" fill="{}"/>)", x.place(point.x), y.place(point.y), colour);
+			svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3" fill="{}"/>)", x.place(point.x),
+					   y.place(point.y), colour);
 	}
 	return svg + R"(<text x="255" y="17">)" + legend + "</text></svg>";
 }

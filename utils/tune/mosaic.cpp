@@ -103,7 +103,8 @@ Rgb Mosaic::mean(const Region &region) const
 
 	Rgb result{};
 	for (Channel colour : { Red, Green, Blue })
-		result[colour] = robustSpread(values[format.cfa == Cfa::Mono ? Green : colour], kToleranceInCodes * code()).mean;
+		result[colour] =
+			robustSpread(values[format.cfa == Cfa::Mono ? Green : colour], kToleranceInCodes * code()).mean;
 	return result;
 }
 

@@ -49,7 +49,8 @@ void findDefects(const Mosaic &mosaic, const Rgb &variances, double share, Calib
 
 	Rgb limits{};
 	for (Channel channel : { Red, Green, Blue })
-		limits[channel] = std::max({ kDeviations * std::sqrt(variances[channel]), kLeastLevel, kLeastCodes * mosaic.code() });
+		limits[channel] = std::max(
+			{ kDeviations * std::sqrt(variances[channel]), kLeastLevel, kLeastCodes * mosaic.code() });
 
 	if (!calibration.defects)
 		calibration.defects.emplace();
@@ -59,7 +60,9 @@ void findDefects(const Mosaic &mosaic, const Rgb &variances, double share, Calib
 		for (unsigned int x = 0; x < width; x++) {
 			const Pixel pixel{ y, x };
 			const double limit = limits[mosaic.channel(pixel)];
-			const auto close = [&](Pixel other) { return std::abs(mosaic.at(pixel) - mosaic.at(other)) < limit / 2; };
+			const auto close = [&](Pixel other) {
+				return std::abs(mosaic.at(pixel) - mosaic.at(other)) < limit / 2;
+			};
 
 			/* The median is slow, and hardly needed for a pixel that is like two neighbours. */
 			if (close({ y, x < 2 ? x + 2 : x - 2 }) && close({ y < 2 ? y + 2 : y - 2, x }))
@@ -81,8 +84,9 @@ void limitDefects(Calibration &calibration)
 	std::vector<std::pair<Pixel, double>> all(calibration.defects->begin(), calibration.defects->end());
 	std::ranges::stable_sort(all, std::greater(), &std::pair<Pixel, double>::second);
 	calibration.defects.emplace(all.begin(), all.begin() + kMaxDefects);
-	calibration.warnings.push_back(fmt::format("{} pixels are defective, and only the worst {} are mapped. Is the sensor hot?",
-						   all.size(), kMaxDefects));
+	calibration.warnings.push_back(
+		fmt::format("{} pixels are defective, and only the worst {} are mapped. Is the sensor hot?", all.size(),
+			    kMaxDefects));
 }
 
 /* No part may be negative, and there are few enough of them to try each choice. */
@@ -92,7 +96,8 @@ std::optional<Noise> fitNoise(std::span<const NoiseSample> samples)
 	constexpr unsigned int kWithoutFloor = 0b011;
 
 	std::vector<NoiseSample> usable;
-	std::ranges::copy_if(samples, std::back_inserter(usable), [](const NoiseSample &sample) { return sample.variance > 0.0; });
+	std::ranges::copy_if(samples, std::back_inserter(usable),
+			     [](const NoiseSample &sample) { return sample.variance > 0.0; });
 	if (std::ranges::none_of(usable, [](const NoiseSample &sample) { return sample.level > 0.0; }))
 		return std::nullopt;
 

@@ -74,7 +74,8 @@ Result<Proof> prove(const Chart &chart, const yaml::Document &tuning)
 		}
 	}
 
-	proof.cast = ciede2000(toLab({ kMiddleGrey, kMiddleGrey, kMiddleGrey }), toLab(scaled(white, kMiddleGrey * exposure)));
+	proof.cast = ciede2000(toLab({ kMiddleGrey, kMiddleGrey, kMiddleGrey }),
+			       toLab(scaled(white, kMiddleGrey * exposure)));
 	return proof;
 }
 
@@ -112,9 +113,10 @@ Status favourLights(Calibration &calibration, const std::function<Result<yaml::D
 		calibration.knownLights.erase(kelvin);
 		if (chosen > 0.0) {
 			calibration.knownLights[kelvin] = chosen;
-			calibration.warnings.push_back(fmt::format("{}: the rest of the scene misleads white balance, by a CIEDE2000 of {:.1f} on grey. "
-								   "It now takes light near {:.0f} K for this one; see awb.known_lights.",
-								   charts[0]->shot->name, casts[0], kelvin));
+			calibration.warnings.push_back(fmt::format(
+				"{}: the rest of the scene misleads white balance, by a CIEDE2000 of {:.1f} on grey. "
+				"It now takes light near {:.0f} K for this one; see awb.known_lights.",
+				charts[0]->shot->name, casts[0], kelvin));
 		}
 	}
 	return {};

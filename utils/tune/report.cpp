@@ -58,7 +58,9 @@ Rect surroundings(const Placement &placement, Size size)
 	const auto [left, right] = std::ranges::minmax(corners, {}, &Point::x);
 	const auto [top, bottom] = std::ranges::minmax(corners, {}, &Point::y);
 
-	const auto within = [](double place, unsigned int length) { return static_cast<unsigned int>(std::clamp<double>(place, 0.0, length)); };
+	const auto within = [](double place, unsigned int length) {
+		return static_cast<unsigned int>(std::clamp<double>(place, 0.0, length));
+	};
 	const unsigned int x = within(left.x - margin, size.width);
 	const unsigned int y = within(top.y - margin, size.height);
 	return { x, y, within(right.x + margin, size.width) - x, within(bottom.y + margin, size.height) - y };
@@ -75,11 +77,14 @@ std::string swatches(const Comparison &comparison)
 			continue;
 
 		const auto [column, row] = patchCentre(patch);
-		svg += fmt::format(R"svg(<g transform="translate({} {})"><title>{}</title><rect x="2" width="76" height="58" fill="{}"/>)svg"
-				   R"(<rect x="21" y="14" width="38" height="30" fill="{}"/>)"
-				   R"(<text x="40" y="72"><tspan font-weight="bold">{:.1f}</tspan> ({:.1f})</text></g>)",
-				   column * kPitch, row * kPitch, patchName(patch), html::cssColour(referenceColours()[patch]),
-				   html::cssColour(comparison.after.colours[patch]), *error, comparison.before.errors[patch].value_or(0.0));
+		svg += fmt::format(
+			R"svg(<g transform="translate({} {})"><title>{}</title>)svg"
+			R"svg(<rect x="2" width="76" height="58" fill="{}"/>)svg"
+			R"(<rect x="21" y="14" width="38" height="30" fill="{}"/>)"
+			R"(<text x="40" y="72"><tspan font-weight="bold">{:.1f}</tspan> ({:.1f})</text></g>)",
+			column * kPitch, row * kPitch, patchName(patch), html::cssColour(referenceColours()[patch]),
+			html::cssColour(comparison.after.colours[patch]), *error,
+			comparison.before.errors[patch].value_or(0.0));
 	}
 	return svg + "</svg>";
 }
@@ -94,14 +99,17 @@ Result<std::string> chartFigures(const Comparison &comparison)
 	PARCAM_TRY(was);
 	const Result<std::string> is = html::picture(after.picture, whole);
 	PARCAM_TRY(is);
-	const Result<std::string> found = html::picture(after.picture, surroundings(chart->placement, size), outlines(chart->placement));
+	const Result<std::string> found =
+		html::picture(after.picture, surroundings(chart->placement, size), outlines(chart->placement));
 	PARCAM_TRY(found);
 
 	return fmt::format("<h3>{}</h3>\n<div class=\"figures\">\n", escaped(chart->shot->name)) +
 	       html::figure(*was, fmt::format("Before: mean CIEDE2000 {:.2f}", before.meanError)) +
 	       html::figure(*is, fmt::format("After: mean CIEDE2000 {:.2f}", after.meanError)) +
-	       html::figure(*found, "The chart as found, with the areas that were measured. The one outlined in magenta should be dark skin.") +
-	       html::figure(swatches(comparison), "Each patch as it comes out, on its true colour, with its CIEDE2000 after (and before).") +
+	       html::figure(*found, "The chart as found, with the areas that were measured. The one outlined in "
+				    "magenta should be dark skin.") +
+	       html::figure(swatches(comparison),
+			    "Each patch as it comes out, on its true colour, with its CIEDE2000 after (and before).") +
 	       "</div>\n";
 }
 
@@ -111,7 +119,9 @@ std::string resultTable(const Findings &findings)
 	for (std::string_view name : kCalibratedSections) {
 		const auto section = std::ranges::find(findings.sections, name, &Section::name);
 		if (!findings.calibration.mono() || (name != "awb" && name != "ccm"))
-			rows.push_back({ std::string(name), section == findings.sections.end() ? "<i>as in the base tuning</i>" : escaped(section->summary) });
+			rows.push_back({ std::string(name), section == findings.sections.end()
+								    ? "<i>as in the base tuning</i>"
+								    : escaped(section->summary) });
 	}
 	return html::table({ "Section", "Result" }, rows);
 }
@@ -129,7 +139,8 @@ std::string shotTable(const Findings &findings)
 
 		rows.push_back({ escaped(shot.name), kUses[static_cast<size_t>(isChart ? Kind::Chart : shot.kind)],
 				 estimated ? "about " + shown(chart->kelvin) : shown(shot.kelvin), shown(shot.lux),
-				 shot.raw.exposure ? fmt::format("{:.3g}", *shot.raw.exposure / 1ms) : "", shown(shot.raw.gain) });
+				 shot.raw.exposure ? fmt::format("{:.3g}", *shot.raw.exposure / 1ms) : "",
+				 shown(shot.raw.gain) });
 	}
 	return html::table({ "File", "Used as", "Kelvin", "Lux", "Exposure (ms)", "Gain" }, rows);
 }
@@ -144,18 +155,23 @@ Result<std::string> writeReport(const Findings &findings)
 	std::string page(kHead);
 	page += fmt::format("<title>Tuning report: {0}</title>\n<h1>Tuning report: {0}</h1>\n"
 			    "<p>{1}, {2}x{3} {4} at {5} bits. The base tuning is {6}.</p>\n",
-			    escaped(findings.tuningFile), calibration.model.empty() ? "An unnamed sensor" : escaped(calibration.model),
-			    format.size.width, format.size.height, name(format.cfa), format.bitDepth, escaped(findings.baseFile));
+			    escaped(findings.tuningFile),
+			    calibration.model.empty() ? "An unnamed sensor" : escaped(calibration.model),
+			    format.size.width, format.size.height, name(format.cfa), format.bitDepth,
+			    escaped(findings.baseFile));
 	page += resultTable(findings);
 
-	page += calibration.warnings.empty() ? "<p>There are no warnings.</p>\n" : "<h2>Warnings</h2>\n<ul class=\"warnings\">\n";
+	page += calibration.warnings.empty() ? "<p>There are no warnings.</p>\n"
+					     : "<h2>Warnings</h2>\n<ul class=\"warnings\">\n";
 	for (const std::string &warning : calibration.warnings)
 		page += "<li>" + escaped(warning) + "</li>\n";
 	page += calibration.warnings.empty() ? "" : "</ul>\n";
 
 	if (!findings.comparisons.empty())
-		page += "<h2>Charts</h2>\n<p>Developed by the camera's own algorithms and ISP, with automatic white balance. Only the exposure is "
-			"matched to the chart. A CIEDE2000 of 1 is just visible side by side; a mean under 4 is good for a real camera.</p>\n";
+		page += "<h2>Charts</h2>\n<p>Developed by the camera's own algorithms and ISP, with automatic white "
+			"balance. Only the exposure is "
+			"matched to the chart. A CIEDE2000 of 1 is just visible side by side; a mean under 4 is good "
+			"for a real camera.</p>\n";
 	for (const Comparison &comparison : findings.comparisons) {
 		const Result<std::string> figures = chartFigures(comparison);
 		PARCAM_TRY(figures);

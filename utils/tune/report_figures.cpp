@@ -33,26 +33,36 @@ std::string nodeMap(Size grid, const Shading::Table &table, Paint paint, Caption
 		cells += fmt::format(R"(<rect x="{0:.1f}" y="{1:.1f}" width="{2:.1f}" height="{2:.1f}" fill="{3}"/>)",
 				     place.x, place.y, side + 0.5, html::cssColour(paint(table[node])));
 		if (column % 2 == 0 && row % 2 == 0)
-			labels += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" dy="4">{}</text>)", place.x + side / 2, place.y + side / 2, caption(table[node]));
+			labels += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" dy="4">{}</text>)", place.x + side / 2,
+					      place.y + side / 2, caption(table[node]));
 	}
-	return fmt::format(R"(<svg role="img" viewBox="0 0 480 {:.1f}">{}<g fill="#000" font-size="11">{}</g></svg>)", side * grid.height, cells, labels);
+	return fmt::format(R"(<svg role="img" viewBox="0 0 480 {:.1f}">{}<g fill="#000" font-size="11">{}</g></svg>)",
+			   side * grid.height, cells, labels);
 }
 
 std::string shadingMaps(const Calibration &calibration)
 {
 	const Size grid = calibration.shading.grid;
-	const auto light = [](const Rgb &gains) { return Rgb{ 0.9 / gains[Green], 0.9 / gains[Green], 0.9 / gains[Green] }; };
+	const auto light = [](const Rgb &gains) {
+		return Rgb{ 0.9 / gains[Green], 0.9 / gains[Green], 0.9 / gains[Green] };
+	};
 	const auto percent = [](const Rgb &gains) { return fmt::format("{:.0f}", 100.0 / gains[Green]); };
 	const auto tint = [](const Rgb &gains) {
-		return Rgb{ 0.6 * std::pow(gains[Green] / gains[Red], 5.0), 0.6, 0.6 * std::pow(gains[Green] / gains[Blue], 5.0) };
+		return Rgb{ 0.6 * std::pow(gains[Green] / gains[Red], 5.0), 0.6,
+			    0.6 * std::pow(gains[Green] / gains[Blue], 5.0) };
 	};
-	const auto redness = [](const Rgb &gains) { return fmt::format("{}", std::lround(100.0 * (gains[Blue] / gains[Red] - 1.0))); };
+	const auto redness = [](const Rgb &gains) {
+		return fmt::format("{}", std::lround(100.0 * (gains[Blue] / gains[Red] - 1.0)));
+	};
 
 	std::string figures;
 	for (const auto &[kelvin, table] : calibration.shading.tables) {
-		figures += html::figure(nodeMap(grid, table, light, percent), fmt::format("The light that arrives at {:.0f} K, in percent.", kelvin));
+		figures += html::figure(nodeMap(grid, table, light, percent),
+					fmt::format("The light that arrives at {:.0f} K, in percent.", kelvin));
 		if (!calibration.mono())
-			figures += html::figure(nodeMap(grid, table, tint, redness), "Its tint, five times as strong, with red's excess over blue in percent.");
+			figures +=
+				html::figure(nodeMap(grid, table, tint, redness),
+					     "Its tint, five times as strong, with red's excess over blue in percent.");
 	}
 	return figures;
 }
@@ -74,11 +84,13 @@ std::string noisePlot(const Calibration &calibration)
 		series.name = fmt::format("gain {:.3g}", gain);
 		for (unsigned int step = 0; step <= kSteps; step++) {
 			const double level = highest * step / kSteps;
-			series.line.push_back({ level * codes, std::sqrt(calibration.noise->variance(gain, level)) * codes });
+			series.line.push_back(
+				{ level * codes, std::sqrt(calibration.noise->variance(gain, level)) * codes });
 		}
 		all.push_back(series);
 	}
-	return html::figure(html::plot("Level above black (codes)", "Standard deviation (codes)", all), "Noise as measured, and as fitted.");
+	return html::figure(html::plot("Level above black (codes)", "Standard deviation (codes)", all),
+			    "Noise as measured, and as fitted.");
 }
 
 /* Each light's first flat has its least gain, and stands for the light's strength. */
@@ -95,7 +107,8 @@ std::string gainPlot(const Calibration &calibration)
 		return "";
 
 	series.line = { { 0.0, 0.0 }, { series.dots.back().x, series.dots.back().x } };
-	return html::figure(html::plot("Gain as set", "Gain as measured", { series }), "Gain, from the flats. In steady light, the dots should lie on the line.");
+	return html::figure(html::plot("Gain as set", "Gain as measured", { series }),
+			    "Gain, from the flats. In steady light, the dots should lie on the line.");
 }
 
 std::string blackPlot(const Calibration &calibration)
@@ -103,7 +116,9 @@ std::string blackPlot(const Calibration &calibration)
 	Series series;
 	for (const auto &[shot, level] : calibration.darks)
 		series.dots.push_back({ shot->gain(), level * calibration.format.maxValue() });
-	return series.dots.empty() ? "" : html::figure(html::plot("Gain", "Black (codes)", { series }), "The black level of the darks.");
+	return series.dots.empty()
+		       ? ""
+		       : html::figure(html::plot("Gain", "Black (codes)", { series }), "The black level of the darks.");
 }
 
 std::string columnPlot(const Calibration &calibration)
@@ -113,7 +128,8 @@ std::string columnPlot(const Calibration &calibration)
 
 	Series series;
 	for (double offset : calibration.columns->offsets)
-		series.line.push_back({ static_cast<double>(series.line.size()), offset * calibration.format.maxValue() });
+		series.line.push_back(
+			{ static_cast<double>(series.line.size()), offset * calibration.format.maxValue() });
 	return html::figure(html::plot("Column", "Offset (codes)", { series }), "The column pattern at unity gain.");
 }
 
@@ -123,7 +139,9 @@ std::string defectMap(const Calibration &calibration)
 		return "";
 
 	const auto [width, height] = calibration.format.size;
-	std::string svg = fmt::format(R"(<svg role="img" viewBox="0 0 {0} {1}"><rect width="{0}" height="{1}" fill="#222"/><g fill="#fc4">)", width, height);
+	std::string svg = fmt::format(
+		R"(<svg role="img" viewBox="0 0 {0} {1}"><rect width="{0}" height="{1}" fill="#222"/><g fill="#fc4">)",
+		width, height);
 	for (const auto &[pixel, deviation] : *calibration.defects)
 		svg += fmt::format(R"(<circle cx="{}" cy="{}" r="{:.1f}"/>)", pixel.x, pixel.y, width / 250.0);
 	return html::figure(svg + "</g></svg>", fmt::format("The {} defective pixels.", calibration.defects->size()));
@@ -144,7 +162,8 @@ std::string whitePlot(const Calibration &calibration)
 
 	if (calibration.curve.empty())
 		return "";
-	return html::figure(html::plot("Mireds (a million over the kelvins)", "Level over green's", series), "Grey as the sensor sees it. Each dot is a chart.");
+	return html::figure(html::plot("Mireds (a million over the kelvins)", "Level over green's", series),
+			    "Grey as the sensor sees it. Each dot is a chart.");
 }
 
 } /* namespace */

@@ -40,7 +40,8 @@ Terms nodesAround(Size grid, double x, double y)
 void keepSmooth(Size grid, LeastSquares &equations)
 {
 	const auto along = [&](size_t node, size_t step) {
-		equations.add({ { node, 1 }, { node + step, -3 }, { node + 2 * step, 3 }, { node + 3 * step, -1 } }, 0.0, kSmoothness);
+		equations.add({ { node, 1 }, { node + step, -3 }, { node + 2 * step, 3 }, { node + 3 * step, -1 } },
+			      0.0, kSmoothness);
 	};
 
 	for (size_t node = 0; node < grid.area(); node++) {
@@ -83,14 +84,16 @@ std::optional<Shading::Table> Shading::fit(const Mosaic &flat) const
 	double least = 1.0;
 
 	for (Channel channel : channelsOf(flat.format.cfa)) {
-		const double brightest = std::ranges::max(cells.means, {}, [&](const Rgb &mean) { return mean[channel]; })[channel];
+		const double brightest =
+			std::ranges::max(cells.means, {}, [&](const Rgb &mean) { return mean[channel]; })[channel];
 
 		LeastSquares equations(grid.area());
 		keepSmooth(grid, equations);
 		for (size_t i = 0; i < cells.means.size(); i++) {
 			const double light = cells.means[i][channel] / brightest;
 			if (light > 0.0)
-				equations.add(nodesAround(grid, cells.centres[i][0], cells.centres[i][1]), 1.0 / light, squared(light));
+				equations.add(nodesAround(grid, cells.centres[i][0], cells.centres[i][1]), 1.0 / light,
+					      squared(light));
 		}
 
 		const std::optional<std::vector<double>> gains = equations.solve();
@@ -147,12 +150,14 @@ Rgb Shading::gainAt(double x, double y, double kelvin) const
 	kelvin = std::clamp(kelvin, tables.begin()->first, tables.rbegin()->first);
 	const auto above = tables.lower_bound(kelvin);
 	const auto below = above == tables.begin() ? above : std::prev(above);
-	const double blend = above == below ? 0.0 : (1 / kelvin - 1 / below->first) / (1 / above->first - 1 / below->first);
+	const double blend = above == below ? 0.0
+					    : (1 / kelvin - 1 / below->first) / (1 / above->first - 1 / below->first);
 
 	Rgb gains{};
 	for (const auto &[node, share] : nodesAround(grid, x, y)) {
 		for (Channel channel : { Red, Green, Blue })
-			gains[channel] += share * std::lerp(below->second[node][channel], above->second[node][channel], blend);
+			gains[channel] += share *
+					  std::lerp(below->second[node][channel], above->second[node][channel], blend);
 	}
 	return gains;
 }

@@ -58,7 +58,8 @@ Result<std::vector<std::string>> listFiles(const std::vector<std::string> &paths
 		}
 
 		const size_t before = files.size();
-		for (fs::directory_iterator entry(path, failure); !failure && entry != fs::directory_iterator(); entry.increment(failure)) {
+		for (fs::directory_iterator entry(path, failure); !failure && entry != fs::directory_iterator();
+		     entry.increment(failure)) {
 			const std::string extension = lowercase(entry->path().extension().string());
 			const bool hidden = entry->path().filename().string().starts_with('.');
 			if (!hidden && (extension == ".dng" || extension == ".raw" || extension == ".bin"))
@@ -68,7 +69,8 @@ Result<std::vector<std::string>> listFiles(const std::vector<std::string> &paths
 		if (failure)
 			return error(failure.value(), "{}: {}", path, failure.message());
 		if (files.size() == before)
-			return error(ENOENT, "{}: holds no .dng, .raw or .bin file; take shots with parcam tune capture", path);
+			return error(ENOENT,
+				     "{}: holds no .dng, .raw or .bin file; take shots with parcam tune capture", path);
 	}
 
 	std::ranges::sort(files);
@@ -92,7 +94,8 @@ Status apply(const std::vector<std::string> &values, const Quantity &quantity, s
 		}
 
 		if (words.size() != quantity.count || numbers.size() != quantity.count)
-			return error(EINVAL, "{} '{}' is not allowed; expected {}", quantity.option, value, quantity.expected);
+			return error(EINVAL, "{} '{}' is not allowed; expected {}", quantity.option, value,
+				     quantity.expected);
 		if (named && !std::ranges::count(shots, name, &Shot::name))
 			return error(EINVAL, "{}: no shot is named '{}'", quantity.option, name);
 
@@ -125,14 +128,16 @@ Status applyOptions(const ShotOptions &options, std::vector<Shot> &shots)
 std::string layout(const Shot &shot)
 {
 	const RawFormat &format = shot.raw.format;
-	return fmt::format("{}x{} {} at {} bits", format.size.width, format.size.height, name(format.cfa), format.bitDepth);
+	return fmt::format("{}x{} {} at {} bits", format.size.width, format.size.height, name(format.cfa),
+			   format.bitDepth);
 }
 
 /* The odd ones out are those that differ from most. */
 void checkAlike(const std::vector<Shot> &shots, Problems &problems)
 {
 	const auto alike = [](const Shot &a, const Shot &b) {
-		return a.raw.format == b.raw.format && (a.raw.model == b.raw.model || a.raw.model.empty() || b.raw.model.empty());
+		return a.raw.format == b.raw.format &&
+		       (a.raw.model == b.raw.model || a.raw.model.empty() || b.raw.model.empty());
 	};
 	const Shot &usual = *std::ranges::max_element(shots, {}, [&](const Shot &shot) {
 		return std::ranges::count_if(shots, [&](const Shot &other) { return alike(shot, other); });
@@ -146,7 +151,8 @@ void checkAlike(const std::vector<Shot> &shots, Problems &problems)
 			problems.add(error(EINVAL, "{}: is from a {}, but {} is from a {}; tune one camera at a time",
 					   shot.path, shot.raw.model, usual.name, usual.raw.model));
 		else if (std::min(shot.raw.format.size.width, shot.raw.format.size.height) < kLeastSide)
-			problems.add(error(EINVAL, "{}: is {}, too small to measure; use the sensor's full picture", shot.path, layout(shot)));
+			problems.add(error(EINVAL, "{}: is {}, too small to measure; use the sensor's full picture",
+					   shot.path, layout(shot)));
 	}
 }
 

@@ -26,7 +26,8 @@ std::vector<const Shot *> goodShots(const std::vector<Shot> &shots, Kind kind, P
 }
 
 /* A shot that does not claim to show a chart is left out if it shows none, unless that leaves nothing. */
-void locateCharts(const std::vector<Shot> &shots, Calibration &calibration, Problems &problems, const Progress &progress)
+void locateCharts(const std::vector<Shot> &shots, Calibration &calibration, Problems &problems,
+		  const Progress &progress)
 {
 	std::vector<Error> chartless;
 	for (const Shot &shot : shots) {
@@ -58,11 +59,14 @@ void warnOfGaps(Calibration &calibration)
 	if (calibration.shading.tables.empty())
 		warnings.emplace_back("There is no flat shot, so lens shading and weak pixels were not measured.");
 	if (calibration.charts.empty())
-		warnings.emplace_back(calibration.mono() ? "There is no chart shot, so lux was not measured."
-							 : "There is no chart shot, so white balance, colour and lux were not measured.");
+		warnings.emplace_back(
+			calibration.mono()
+				? "There is no chart shot, so lux was not measured."
+				: "There is no chart shot, so white balance, colour and lux were not measured.");
 
 	const auto &samples = calibration.noiseSamples;
-	if (calibration.noise && std::ranges::all_of(samples, [&](const NoiseSample &sample) { return sample.gain == samples[0].gain; }))
+	if (calibration.noise &&
+	    std::ranges::all_of(samples, [&](const NoiseSample &sample) { return sample.gain == samples[0].gain; }))
 		warnings.emplace_back("All shots have one gain, so the noise at other gains is extrapolated.");
 }
 
@@ -73,7 +77,8 @@ std::vector<Stack> stacksOf(const std::vector<const Shot *> &shots)
 {
 	std::map<std::tuple<double, double, double>, Stack> sorted;
 	for (const Shot *shot : shots)
-		sorted[{ shot->gain(), shot->seconds(), shot->kind == Kind::Dark ? 0.0 : shot->kelvin.value_or(0.0) }].push_back(shot);
+		sorted[{ shot->gain(), shot->seconds(), shot->kind == Kind::Dark ? 0.0 : shot->kelvin.value_or(0.0) }]
+			.push_back(shot);
 
 	std::vector<Stack> stacks;
 	for (auto &[settings, stack] : sorted)
@@ -107,12 +112,15 @@ Result<Calibration> calibrate(const std::vector<Shot> &shots, Base base, Size gr
 	}
 
 	locateCharts(shots, calibration, problems, progress);
-	if (std::ranges::any_of(calibration.charts, [&](const Chart &chart) { return !calibration.blackOf(*chart.shot); })) {
+	if (std::ranges::any_of(calibration.charts,
+				[&](const Chart &chart) { return !calibration.blackOf(*chart.shot); })) {
 		calibration.blackLevel = blackFromCharts(calibration);
-		calibration.warnings.emplace_back("The black level is estimated from the chart shots, and may include flare. A dark shot would settle it.");
+		calibration.warnings.emplace_back("The black level is estimated from the chart shots, and may include "
+						  "flare. A dark shot would settle it.");
 	}
 
-	const auto flats = goodShots(shots, Kind::Flat, problems, [&](const Shot &shot) { return inspectFlat(shot, calibration); });
+	const auto flats = goodShots(shots, Kind::Flat, problems,
+				     [&](const Shot &shot) { return inspectFlat(shot, calibration); });
 	if (!flats.empty()) {
 		progress("Measuring shading, noise and weak pixels");
 		if (const Status status = measureFlats(flats, calibration); !status)

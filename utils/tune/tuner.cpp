@@ -29,7 +29,8 @@ Status checkOutputs(const Job &job, const std::vector<Shot> &shots)
 {
 	const auto same = [](const std::string &a, const std::string &b) {
 		std::error_code ignored;
-		return fs::weakly_canonical(fs::absolute(a, ignored), ignored) == fs::weakly_canonical(fs::absolute(b, ignored), ignored);
+		return fs::weakly_canonical(fs::absolute(a, ignored), ignored) ==
+		       fs::weakly_canonical(fs::absolute(b, ignored), ignored);
 	};
 
 	for (const std::string &output : { job.output, job.report }) {
@@ -37,7 +38,8 @@ Status checkOutputs(const Job &job, const std::vector<Shot> &shots)
 			continue;
 
 		std::error_code ignored;
-		if (fs::is_directory(output, ignored) || !fs::is_directory(fs::absolute(output, ignored).parent_path(), ignored))
+		if (fs::is_directory(output, ignored) ||
+		    !fs::is_directory(fs::absolute(output, ignored).parent_path(), ignored))
 			return error(ENOENT, "{}: cannot be written; name a file in a folder that exists", output);
 		if (std::ranges::any_of(shots, [&](const Shot &shot) { return same(shot.path, output); }))
 			return error(EINVAL, "{}: is one of the shots; give the output another name", output);
@@ -52,7 +54,8 @@ Result<Size> readGrid(const std::string &text)
 {
 	const Size grid = parseSize(text).value_or(Size());
 	if (grid.width < 3 || grid.height < 3 || grid.width > kFinestGrid.width || grid.height > kFinestGrid.height)
-		return error(EINVAL, "--grid '{}' is not allowed; expected 3x3 to {}x{}", text, kFinestGrid.width, kFinestGrid.height);
+		return error(EINVAL, "--grid '{}' is not allowed; expected 3x3 to {}x{}", text, kFinestGrid.width,
+			     kFinestGrid.height);
 	return grid;
 }
 
@@ -60,7 +63,8 @@ Status setBlackLevel(double level, std::vector<Shot> &shots)
 {
 	const RawFormat format = shots[0].raw.format;
 	if (level > format.maxValue() / 2.0)
-		return error(EINVAL, "--black-level {} is not allowed; expected 0 to {} at {} bits", level, format.maxValue() / 2, format.bitDepth);
+		return error(EINVAL, "--black-level {} is not allowed; expected 0 to {} at {} bits", level,
+			     format.maxValue() / 2, format.bitDepth);
 
 	for (Shot &shot : shots)
 		shot.raw.blackLevel = level;
@@ -74,7 +78,9 @@ std::optional<Size> fullPicture(const std::string &model)
 		return std::nullopt;
 
 	const auto description = sensor::describe(yaml::Document::parse("sensor: " + model, model)->root());
-	return std::ranges::max(description->modes(), {}, [](const sensor::Mode &mode) { return mode.format.size.area(); }).format.size;
+	return std::ranges::max(description->modes(), {},
+				[](const sensor::Mode &mode) { return mode.format.size.area(); })
+		.format.size;
 }
 
 std::vector<std::string> sectionsToKeep(const Job &job, Calibration &calibration)
@@ -83,7 +89,8 @@ std::vector<std::string> sectionsToKeep(const Job &job, Calibration &calibration
 	const Size full = fullPicture(calibration.model).value_or(calibration.format.size);
 	if (full != calibration.format.size) {
 		kept.insert(kept.end(), { "defects", "columns", "shading" });
-		calibration.warnings.push_back(fmt::format("The shots are not the sensor's full picture of {}x{}, so defects, columns and shading stay as they were.",
+		calibration.warnings.push_back(fmt::format("The shots are not the sensor's full picture of {}x{}, so "
+							   "defects, columns and shading stay as they were.",
 							   full.width, full.height));
 	}
 	return kept;
@@ -94,7 +101,8 @@ std::string describeSource(const std::vector<Section> &sections, size_t shots, c
 	std::vector<std::string> names;
 	std::ranges::transform(sections, std::back_inserter(names), &Section::name);
 
-	std::string source = fmt::format("Calibrated by parcam tune from {} shot{}: {}.", shots, shots == 1 ? "" : "s", fmt::join(names, ", "));
+	std::string source = fmt::format("Calibrated by parcam tune from {} shot{}: {}.", shots, shots == 1 ? "" : "s",
+					 fmt::join(names, ", "));
 	if (base["source"])
 		source += " The rest is from a tuning that says: " + base["source"].text();
 	return source;
@@ -109,8 +117,8 @@ std::string leadingComments(std::string_view text)
 	return std::string(text.substr(0, end));
 }
 
-Result<std::vector<Comparison>> compare(Calibration &calibration, const yaml::Document &base, const yaml::Document &tuned,
-					const Progress &progress)
+Result<std::vector<Comparison>> compare(Calibration &calibration, const yaml::Document &base,
+					const yaml::Document &tuned, const Progress &progress)
 {
 	constexpr double kVisibleCast = 3.0;
 	constexpr double kPoorFit = 4.0;
@@ -125,11 +133,14 @@ Result<std::vector<Comparison>> compare(Calibration &calibration, const yaml::Do
 		PARCAM_TRY(after);
 
 		if (after->cast > kVisibleCast)
-			calibration.warnings.push_back(fmt::format("{}: automatic white balance leaves a cast on the chart. "
-								   "The scene may have other light than the chart, or little that is grey.",
-								   name));
+			calibration.warnings.push_back(
+				fmt::format("{}: automatic white balance leaves a cast on the chart. "
+					    "The scene may have other light than the chart, or little that is grey.",
+					    name));
 		else if (after->meanError > kPoorFit)
-			calibration.warnings.push_back(fmt::format("{}: the colours stay visibly off. Look for glare, shadows or uneven light on the chart.", name));
+			calibration.warnings.push_back(fmt::format("{}: the colours stay visibly off. Look for glare, "
+								   "shadows or uneven light on the chart.",
+								   name));
 
 		comparisons.push_back({ &chart, std::move(*before), std::move(*after) });
 	}
@@ -142,7 +153,8 @@ std::string summarise(const Job &job, const Findings &findings)
 	for (const Section &section : findings.sections)
 		text += fmt::format("{:<12} {}\n", section.name, section.summary);
 	for (const auto &[chart, before, after] : findings.comparisons)
-		text += fmt::format("{}: mean CIEDE2000 {:.2f}, was {:.2f}\n", chart->shot->name, after.meanError, before.meanError);
+		text += fmt::format("{}: mean CIEDE2000 {:.2f}, was {:.2f}\n", chart->shot->name, after.meanError,
+				    before.meanError);
 	for (const std::string &warning : findings.calibration.warnings)
 		text += "warning: " + warning + '\n';
 
@@ -181,7 +193,8 @@ Result<std::string> run(const Job &job, const Progress &progress)
 	const auto draft = [&] {
 		sections = sectionsOf(*calibration);
 		std::erase_if(sections, [&](const Section &section) { return std::ranges::count(kept, section.name); });
-		const std::string source = job.source.empty() ? describeSource(sections, shots->size(), base->root()) : job.source;
+		const std::string source = job.source.empty() ? describeSource(sections, shots->size(), base->root())
+							      : job.source;
 		text = leadingComments(*baseText) + writeTuning(base->root(), sections, source);
 		return yaml::Document::parse(text, job.output + " (not written)");
 	};

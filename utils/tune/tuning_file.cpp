@@ -67,7 +67,8 @@ std::string flow(const yaml::Node &node)
 	}
 
 	const std::string text = node.text();
-	const bool plain = !text.empty() && lowercase(text).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_.+-") == std::string::npos;
+	const bool plain = !text.empty() && lowercase(text).find_first_not_of(
+						    "abcdefghijklmnopqrstuvwxyz0123456789_.+-") == std::string::npos;
 	return plain ? text : node.dump();
 }
 
@@ -94,8 +95,12 @@ std::string sizeText(Size size)
 
 Section defectSection(const std::map<Pixel, double> &defects, Size size)
 {
-	const auto pixels = formatted(defects, [](const auto &entry) { return fmt::format("[{}, {}]", entry.first.x, entry.first.y); });
-	return { "defects", fmt::format("{} defective pixels", defects.size()), { { "size", sizeText(size) }, { "pixels", ' ' + rows(pixels, 6, 10) } } };
+	const auto pixels = formatted(defects, [](const auto &entry) {
+		return fmt::format("[{}, {}]", entry.first.x, entry.first.y);
+	});
+	return { "defects",
+		 fmt::format("{} defective pixels", defects.size()),
+		 { { "size", sizeText(size) }, { "pixels", ' ' + rows(pixels, 6, 10) } } };
 }
 
 Section columnSection(const Columns &columns, const RawFormat &format)
@@ -103,7 +108,8 @@ Section columnSection(const Columns &columns, const RawFormat &format)
 	const auto offsets = formatted(columns.offsets, [](double offset) { return fmt::format("{:9.6f}", offset); });
 	const auto [least, most] = std::ranges::minmax(columns.offsets);
 	return { "columns",
-		 fmt::format("offsets from {:.2f} to {:.2f} codes", least * format.maxValue(), most * format.maxValue()),
+		 fmt::format("offsets from {:.2f} to {:.2f} codes", least * format.maxValue(),
+			     most * format.maxValue()),
 		 { { "size", sizeText(format.size) },
 		   { "follow_gain", fmt::format(" {}", columns.followGain) },
 		   { "offsets", ' ' + rows(offsets, 8, 11) } } };
@@ -151,7 +157,8 @@ Section awbSection(const Calibration &calibration)
 		lights += fmt::format("\n    - {{ kelvin: {:.0f}, reach: {} }}", kelvin, reach);
 
 	return { "awb",
-		 fmt::format("a curve from {:.0f} to {:.0f} K", calibration.curve.front().kelvin, calibration.curve.back().kelvin),
+		 fmt::format("a curve from {:.0f} to {:.0f} K", calibration.curve.front().kelvin,
+			     calibration.curve.back().kelvin),
 		 { { "curve", points }, { "known_lights", lights } } };
 }
 
@@ -201,7 +208,9 @@ std::vector<Section> sectionsOf(const Calibration &calibration)
 	if (calibration.noise)
 		sections.push_back(noiseSection(*calibration.noise, format));
 	if (const std::optional<double> lux = calibration.luxFullScale)
-		sections.push_back({ "lux", fmt::format("{:.4g} lux seconds take middle grey to full scale", *lux), { { "full_scale", fmt::format(" {:.4g}", *lux) } } });
+		sections.push_back({ "lux",
+				     fmt::format("{:.4g} lux seconds take middle grey to full scale", *lux),
+				     { { "full_scale", fmt::format(" {:.4g}", *lux) } } });
 	if (!calibration.curve.empty())
 		sections.push_back(awbSection(calibration));
 	if (!calibration.matrices.empty())

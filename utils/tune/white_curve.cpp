@@ -33,7 +33,8 @@ struct Line {
 	double kelvinOf(const White &white) const
 	{
 		const double warmth = std::log(white.red / white.blue * anchor.blue / anchor.red);
-		return mired(std::clamp(mired(anchor.kelvin) + warmth / (redSlope - blueSlope), mired(12000.0), mired(2000.0)));
+		return mired(std::clamp(mired(anchor.kelvin) + warmth / (redSlope - blueSlope), mired(12000.0),
+					mired(2000.0)));
 	}
 
 	White anchor;
@@ -76,7 +77,8 @@ Line bestLine(const std::vector<White> &measured, const Base &base)
 void estimateTemperatures(Calibration &calibration)
 {
 	std::vector<Chart> labelled;
-	std::ranges::copy_if(calibration.charts, std::back_inserter(labelled), [](const Chart &chart) { return chart.shot->kelvin.has_value(); });
+	std::ranges::copy_if(calibration.charts, std::back_inserter(labelled),
+			     [](const Chart &chart) { return chart.shot->kelvin.has_value(); });
 
 	std::vector<White> known;
 	std::ranges::transform(byLight(labelled), std::back_inserter(known), meanWhite);
@@ -87,9 +89,10 @@ void estimateTemperatures(Calibration &calibration)
 			continue;
 
 		chart.kelvin = 10.0 * std::round(line.kelvinOf(meanWhite({ &chart })) / 10.0);
-		calibration.warnings.push_back(fmt::format("{}: its colour temperature is not given, and was estimated at {:.0f} K. "
-							   "That affects the kelvins that the camera reports, not its colours.",
-							   chart.shot->name, chart.kelvin));
+		calibration.warnings.push_back(
+			fmt::format("{}: its colour temperature is not given, and was estimated at {:.0f} K. "
+				    "That affects the kelvins that the camera reports, not its colours.",
+				    chart.shot->name, chart.kelvin));
 	}
 }
 
@@ -105,14 +108,18 @@ Status fitWhiteCurve(Calibration &calibration)
 
 	for (size_t i = 1; i < curve.size(); i++) {
 		if (curve[i].red / curve[i].blue >= curve[i - 1].red / curve[i - 1].blue)
-			return error(EINVAL, "{}: at {:.0f} K, it should be bluer than {} at {:.0f} K, but is not; check both temperatures",
-				     lights[i][0]->shot->path, curve[i].kelvin, lights[i - 1][0]->shot->name, curve[i - 1].kelvin);
+			return error(EINVAL,
+				     "{}: at {:.0f} K, it should be bluer than {} at {:.0f} K, but is not; check both "
+				     "temperatures",
+				     lights[i][0]->shot->path, curve[i].kelvin, lights[i - 1][0]->shot->name,
+				     curve[i - 1].kelvin);
 	}
 
 	if (!lineOf(curve))
-		calibration.warnings.push_back(fmt::format("The charts cover only light of about {:.0f} K. White balance under other light is "
-							   "extrapolated: add charts under warm light and daylight.",
-							   curve[0].kelvin));
+		calibration.warnings.push_back(
+			fmt::format("The charts cover only light of about {:.0f} K. White balance under other light is "
+				    "extrapolated: add charts under warm light and daylight.",
+				    curve[0].kelvin));
 
 	Line line = bestLine(curve, calibration.base);
 	if (line.anchor = curve.front(); line.anchor.kelvin > kWarmest)

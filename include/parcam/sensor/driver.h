@@ -89,7 +89,10 @@ public:
 	virtual Result<bool> breakOff([[maybe_unused]] const Settings &settings) { return false; }
 
 	/* For bring-up: a serial word as it is, bit n as Dn. The frames after it are unaccounted for. */
-	virtual Status sendWord([[maybe_unused]] uint64_t word) { return error(ENOTSUP, "the sensor has no serial word"); }
+	virtual Status sendWord([[maybe_unused]] uint64_t word)
+	{
+		return error(ENOTSUP, "the sensor has no serial word");
+	}
 };
 
 } /* namespace parcam::sensor */

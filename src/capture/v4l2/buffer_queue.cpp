@@ -222,7 +222,8 @@ Result<std::optional<EventQueue::Filled>> BufferQueue::dequeue()
 	slot.state = State::Held;
 	syncCaches(slot.dmaBuf, DMA_BUF_SYNC_START | DMA_BUF_SYNC_READ);
 
-	const std::span<const uint8_t> written = endMark_.remains(slot.memory) ? slot.memory.first(endMark_.offset()) : slot.memory;
+	const std::span<const uint8_t> written = endMark_.remains(slot.memory) ? slot.memory.first(endMark_.offset())
+									       : slot.memory;
 	frame.buffer = slot.unpacker.unpack(descriptor.index, descriptor.payload(written));
 	return frame;
 }

@@ -63,18 +63,29 @@ Status Nodes::open()
 
 Subdevice *Nodes::subdevice(const MediaPad *pad)
 {
-	const auto found = std::ranges::find(subdevices_, pad->entity(), [](const auto &node) { return node->entity(); });
+	const auto found =
+		std::ranges::find(subdevices_, pad->entity(), [](const auto &node) { return node->entity(); });
 	return found == subdevices_.end() ? nullptr : found->get();
 }
 
 Result<Storage> Nodes::configure(const ReceiverFormat &format, unsigned int bitDepth)
 {
 	std::array<Label, 5> labels{ {
-		{ Cfa::RGGB, BayerFormat::RGGB, { MEDIA_BUS_FMT_SRGGB8_1X8, MEDIA_BUS_FMT_SRGGB10_1X10, MEDIA_BUS_FMT_SRGGB12_1X12 } },
-		{ Cfa::GRBG, BayerFormat::GRBG, { MEDIA_BUS_FMT_SGRBG8_1X8, MEDIA_BUS_FMT_SGRBG10_1X10, MEDIA_BUS_FMT_SGRBG12_1X12 } },
-		{ Cfa::GBRG, BayerFormat::GBRG, { MEDIA_BUS_FMT_SGBRG8_1X8, MEDIA_BUS_FMT_SGBRG10_1X10, MEDIA_BUS_FMT_SGBRG12_1X12 } },
-		{ Cfa::BGGR, BayerFormat::BGGR, { MEDIA_BUS_FMT_SBGGR8_1X8, MEDIA_BUS_FMT_SBGGR10_1X10, MEDIA_BUS_FMT_SBGGR12_1X12 } },
-		{ Cfa::Mono, BayerFormat::MONO, { MEDIA_BUS_FMT_Y8_1X8, MEDIA_BUS_FMT_Y10_1X10, MEDIA_BUS_FMT_Y12_1X12 } },
+		{ Cfa::RGGB,
+		  BayerFormat::RGGB,
+		  { MEDIA_BUS_FMT_SRGGB8_1X8, MEDIA_BUS_FMT_SRGGB10_1X10, MEDIA_BUS_FMT_SRGGB12_1X12 } },
+		{ Cfa::GRBG,
+		  BayerFormat::GRBG,
+		  { MEDIA_BUS_FMT_SGRBG8_1X8, MEDIA_BUS_FMT_SGRBG10_1X10, MEDIA_BUS_FMT_SGRBG12_1X12 } },
+		{ Cfa::GBRG,
+		  BayerFormat::GBRG,
+		  { MEDIA_BUS_FMT_SGBRG8_1X8, MEDIA_BUS_FMT_SGBRG10_1X10, MEDIA_BUS_FMT_SGBRG12_1X12 } },
+		{ Cfa::BGGR,
+		  BayerFormat::BGGR,
+		  { MEDIA_BUS_FMT_SBGGR8_1X8, MEDIA_BUS_FMT_SBGGR10_1X10, MEDIA_BUS_FMT_SBGGR12_1X12 } },
+		{ Cfa::Mono,
+		  BayerFormat::MONO,
+		  { MEDIA_BUS_FMT_Y8_1X8, MEDIA_BUS_FMT_Y10_1X10, MEDIA_BUS_FMT_Y12_1X12 } },
 	} };
 	std::swap(labels.front(), *std::ranges::find(labels, format.cfa, &Label::cfa));
 
@@ -100,7 +111,9 @@ Result<Storage> Nodes::configure(const ReceiverFormat &format, unsigned int bitD
 	const Error &failure = atTheEnd ? *atTheEnd : *onTheWay;
 	if (failure.code != EINVAL)
 		return failure;
-	return error(EINVAL, "wrong format: {}; choose a mode that the receiver can capture with options.modes, or set capture.bus_width to a depth that it has",
+	return error(EINVAL,
+		     "wrong format: {}; choose a mode that the receiver can capture with options.modes, or set "
+		     "capture.bus_width to a depth that it has",
 		     failure.message);
 }
 
@@ -117,9 +130,11 @@ Status Nodes::carry(uint32_t code, Size size)
 			if (result < 0 && result != -EINVAL)
 				return openError(node->deviceNode(), kSubdeviceNode, -result);
 
-			if (result < 0 || format.code != code || format.size != libcamera::Size(size.width, size.height))
-				return error(EINVAL, "pad {} of '{}' answers {} to {}", pad->index(), pad->entity()->name(),
-					     result < 0 ? "no" : format.toString(), describe(size, code));
+			if (result < 0 || format.code != code ||
+			    format.size != libcamera::Size(size.width, size.height))
+				return error(EINVAL, "pad {} of '{}' answers {} to {}", pad->index(),
+					     pad->entity()->name(), result < 0 ? "no" : format.toString(),
+					     describe(size, code));
 		}
 	}
 
@@ -132,7 +147,8 @@ Result<Storage> Nodes::store(const Label &label, Size size)
 
 	/* Unpacked samples are processed where they lie. */
 	for (const bool packed : { false, true }) {
-		const BayerFormat layout(label.order, label.bitDepth, packed ? BayerFormat::Packing::CSI2 : BayerFormat::Packing::None);
+		const BayerFormat layout(label.order, label.bitDepth,
+					 packed ? BayerFormat::Packing::CSI2 : BayerFormat::Packing::None);
 		libcamera::V4L2DeviceFormat format;
 		format.fourcc = layout.toV4L2PixelFormat();
 		format.size = { size.width, size.height };
@@ -151,7 +167,8 @@ Result<Storage> Nodes::store(const Label &label, Size size)
 			return storage;
 
 		if (answer.empty() || known)
-			answer = result < 0 ? "no" : fmt::format("{}-{}", format.size.toString(), format.fourcc.toString());
+			answer = result < 0 ? "no"
+					    : fmt::format("{}-{}", format.size.toString(), format.fourcc.toString());
 	}
 
 	return error(EINVAL, "{} answers {} to {}", route_.video, answer, describe(size, label.code()));

@@ -94,7 +94,9 @@ Status RouteReceiver::start(const ReceiverFormat &format)
 	const Raster &raster = format.raster;
 	const unsigned int depth = options_.busWidth ? options_.busWidth : raster.bitDepth;
 	if (depth < raster.bitDepth || (depth > raster.bitDepth && depth < raster.firstDataLine + raster.bitDepth))
-		return error(EINVAL, "wrong format: the mode has {} bits from data line {}, but capture.bus_width is {}; leave the mode out of options.modes",
+		return error(EINVAL,
+			     "wrong format: the mode has {} bits from data line {}, but capture.bus_width is {}; leave "
+			     "the mode out of options.modes",
 			     raster.bitDepth, raster.firstDataLine, depth);
 
 	auto stream = std::make_unique<Stream>(route_, format);
@@ -151,7 +153,8 @@ void RouteReceiver::collectFrameSyncs()
 	pollfd pending{ stream_->syncFd, POLLPRI, 0 };
 	v4l2_event event = {};
 
-	while (poll(&pending, 1, 0) > 0 && (pending.revents & POLLPRI) && ioctl(pending.fd, VIDIOC_DQEVENT, &event) == 0) {
+	while (poll(&pending, 1, 0) > 0 && (pending.revents & POLLPRI) &&
+	       ioctl(pending.fd, VIDIOC_DQEVENT, &event) == 0) {
 		const TimePoint time(event.timestamp.tv_sec * 1s + event.timestamp.tv_nsec * 1ns);
 		stream_->events.frameSync(event.u.frame_sync.frame_sequence, time);
 		stream_->lastStart = time;
@@ -203,12 +206,15 @@ Result<bool> RouteReceiver::sleep(TimePoint until, bool forBuffers)
 	} };
 
 	const Duration left = std::clamp(until - systemTimebase().now(), Duration(), kLongestPoll);
-	const timespec timeout = libcamera::utils::duration_to_timespec(std::chrono::ceil<std::chrono::nanoseconds>(left));
+	const timespec timeout =
+		libcamera::utils::duration_to_timespec(std::chrono::ceil<std::chrono::nanoseconds>(left));
 	if (ppoll(fds.data(), fds.size(), &timeout, nullptr) < 0 && errno != EINTR)
 		return error(errno, "{}: cannot wait for a frame: {}", route_.video, strerror(errno));
 
 	if ((fds[1].revents | fds[2].revents) & (POLLERR | POLLHUP | POLLNVAL))
-		return error(ENODEV, "{}: the device has gone or failed; check that its driver is still bound, and read the kernel's log",
+		return error(ENODEV,
+			     "{}: the device has gone or failed; check that its driver is still bound, and read the "
+			     "kernel's log",
 			     route_.video);
 
 	eventfd_t count = 0;
@@ -230,7 +236,8 @@ Result<Event> RouteReceiver::wait(TimePoint deadline)
 			const Event event = stream_->events.take(systemTimebase().now());
 			if (!std::holds_alternative<NoEvent>(event))
 				return event;
-			until = std::min({ deadline, held.value_or(deadline), stream_->events.due().value_or(deadline) });
+			until = std::min(
+				{ deadline, held.value_or(deadline), stream_->events.due().value_or(deadline) });
 		}
 
 		if (systemTimebase().now() >= deadline)
@@ -256,7 +263,8 @@ Result<std::unique_ptr<V4l2Receiver>> V4l2Receiver::open(const V4l2Options &opti
 	PARCAM_TRY(video);
 
 	libcamera::V4L2Capability capability = {};
-	if (ioctl(video->fd(), VIDIOC_QUERYCAP, &capability) < 0 || !capability.isVideoCapture() || !capability.hasStreaming())
+	if (ioctl(video->fd(), VIDIOC_QUERYCAP, &capability) < 0 || !capability.isVideoCapture() ||
+	    !capability.hasStreaming())
 		return openError(route->video, v4l2::kVideoNode, ENOTTY);
 	PARCAM_TRY(video->lock());
 

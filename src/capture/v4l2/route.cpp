@@ -55,7 +55,8 @@ Error missingSource(std::string_view name, const std::string &media)
 bool isNode(const MediaEntity *entity, const std::string &path)
 {
 	struct stat status = {};
-	return stat(path.c_str(), &status) == 0 && status.st_rdev == makedev(entity->deviceMajor(), entity->deviceMinor());
+	return stat(path.c_str(), &status) == 0 &&
+	       status.st_rdev == makedev(entity->deviceMajor(), entity->deviceMinor());
 }
 
 /* Breadth first, so that the way avoids any scaler or ISP that it can. */
@@ -91,11 +92,13 @@ Status nameNode(MediaEntity *entity)
 	const std::string number = fmt::format("/sys/dev/char/{}:{}", entity->deviceMajor(), entity->deviceMinor());
 	const std::filesystem::path target = std::filesystem::read_symlink(number, failure);
 	if (failure)
-		return error(ENODEV, "{}, the node of '{}': {}; mount sysfs", number, entity->name(), failure.message());
+		return error(ENODEV, "{}, the node of '{}': {}; mount sysfs", number, entity->name(),
+			     failure.message());
 
 	const std::string node = "/dev" / target.filename();
 	if (access(node.c_str(), R_OK | W_OK) != 0 || entity->setDeviceNode(node) < 0)
-		return openError(node, entity->type() == MediaEntity::Type::V4L2Subdevice ? kSubdeviceNode : kVideoNode, errno);
+		return openError(node, entity->type() == MediaEntity::Type::V4L2Subdevice ? kSubdeviceNode : kVideoNode,
+				 errno);
 	return {};
 }
 
@@ -140,12 +143,16 @@ Result<Route> Route::find(const V4l2Options &options)
 
 			Links way = shortestWay(entity, options.video);
 			if (way.empty())
-				failure = error(ENODEV, "{}: no links lead from '{}' to {}; check the overlay's endpoints, and capture.video",
-						path, entity->name(), options.video.empty() ? "a video node" : options.video);
+				failure = error(ENODEV,
+						"{}: no links lead from '{}' to {}; check the overlay's endpoints, and "
+						"capture.video",
+						path, entity->name(),
+						options.video.empty() ? "a video node" : options.video);
 			else if (route.links.empty())
 				route.links = std::move(way);
 			else
-				return error(EINVAL, "both '{}' and '{}' could be the source; name one in capture.source",
+				return error(EINVAL,
+					     "both '{}' and '{}' could be the source; name one in capture.source",
 					     route.source()->name(), entity->name());
 		}
 

@@ -13,10 +13,9 @@
 
 namespace parcam::capture::v4l2 {
 
-inline constexpr DeviceKind kVideoNode{
-	"a V4L2 capture device",
-	"load the receiver's driver and the overlay, and set capture.video to a node that 'v4l2-ctl --list-devices' lists"
-};
+inline constexpr DeviceKind kVideoNode{ "a V4L2 capture device",
+					"load the receiver's driver and the overlay, and set capture.video to a node "
+					"that 'v4l2-ctl --list-devices' lists" };
 inline constexpr DeviceKind kSubdeviceNode{
 	"a V4L2 subdevice",
 	"check that its driver is still bound, and that udev or devtmpfs makes the nodes"

@@ -23,7 +23,8 @@ inline constexpr Acceptance kAcceptance{
 	.standardOverall = true,
 	.gain = 1.0,
 	.darkExposure = 1s / 30.0,
-	.conditions = "Sony's limits are for 60 C and 3200 K, and its shading is the bare wafer's: yours includes the lens.",
+	.conditions =
+		"Sony's limits are for 60 C and 3200 K, and its shading is the bare wafer's: yours includes the lens.",
 	.criteria = kCriteria,
 };
 

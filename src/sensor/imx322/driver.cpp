@@ -143,11 +143,13 @@ Status Imx322Driver::probe()
 	for (const auto &[field, value] : kSignature) {
 		const Result<uint32_t> found = port_->readField(field);
 		if (!found)
-			return error(found.error().code, "imx322 does not answer: {}; check its supplies, INCK and XCLR",
+			return error(found.error().code,
+				     "imx322 does not answer: {}; check its supplies, INCK and XCLR",
 				     found.error().message);
 		if (*found != value)
-			return error(ENODEV, "imx322: register {:04X}h reads {:02X}h instead of {:02X}h; check the "
-					     "sensor and its wiring, or set options.probe to false if it cannot be read",
+			return error(ENODEV,
+				     "imx322: register {:04X}h reads {:02X}h instead of {:02X}h; check the "
+				     "sensor and its wiring, or set options.probe to false if it cannot be read",
 				     field.address, *found, value);
 	}
 

@@ -37,7 +37,8 @@ constexpr Acceptance acceptance(std::span<const Criterion> criteria)
 		/* A code is then 1.3 mV, and a blemish on the standard level still fits. */
 		.gain = 3.0,
 		.darkExposure = 1s / 30.0,
-		.conditions = "Sharp's limits are for 25 C and 3200 K at the analogue output; these figures come through the converter.",
+		.conditions = "Sharp's limits are for 25 C and 3200 K at the analogue output; these figures come "
+			      "through the converter.",
 		.criteria = criteria,
 	};
 }

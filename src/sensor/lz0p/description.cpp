@@ -87,7 +87,9 @@ void Lz0p::readOptions(const yaml::Node &options)
 	Options &o = options_;
 
 	if (part_.hasLoad) {
-		o.adPhase = options["ad_phase"].choice<uint32_t>({ { "-30", 0 }, { "-15", 1 }, { "0", 2 }, { "15", 3 } }, 2);
+		o.adPhase =
+			options["ad_phase"].choice<uint32_t>({ { "-30", 0 }, { "-15", 1 }, { "0", 2 }, { "15", 3 } },
+							     2);
 		o.powerSave = options["power_save"].choice<PowerSave>(
 			{ { "ad_agc", AdAndAgcOff }, { "ad", AdOff }, { "none", None } }, o.powerSave);
 	} else {

@@ -31,9 +31,9 @@ private:
 class Lz0pDriver final : public LatchedDriver
 {
 public:
-	Lz0pDriver(const Description &description, const Part &part, const Options &options,
-		   const bus::Wiring &wiring)
-		: LatchedDriver(wiring, { .delays = options.delays, .invalidFrames = 1, .writeTime = options.writeTime }),
+	Lz0pDriver(const Description &description, const Part &part, const Options &options, const bus::Wiring &wiring)
+		: LatchedDriver(wiring,
+				{ .delays = options.delays, .invalidFrames = 1, .writeTime = options.writeTime }),
 		  description_(description), part_(part), options_(options)
 	{
 	}
@@ -179,7 +179,8 @@ Status Lz0pDriver::sendWord(uint64_t word)
 {
 	const Field &powerSave = part_.word.powerSave;
 	if (const uint64_t both = powerSave.inWord(powerSave.maxValue()); powerSave.width > 1 && (word & both) == both)
-		return error(EINVAL, "{} forbids {} = {}; choose a lower value", part_.name, powerSave.name, powerSave.maxValue());
+		return error(EINVAL, "{} forbids {} = {}; choose a lower value", part_.name, powerSave.name,
+			     powerSave.maxValue());
 	if (!streaming())
 		return error(EINVAL, "a word was sent while the sensor is stopped; call start() first");
 

@@ -17,7 +17,9 @@ unsigned int reversed(unsigned int byte)
 
 Reading decode(std::span<const uint8_t, kHeaderBytes> header, HeaderOrder order)
 {
-	const auto byte = [&](size_t i) -> unsigned int { return order.bitsReversed ? reversed(header[i]) : header[i]; };
+	const auto byte = [&](size_t i) -> unsigned int {
+		return order.bitsReversed ? reversed(header[i]) : header[i];
+	};
 	return { byte(order.rstFirst), byte(!order.rstFirst), byte(2) };
 }
 

@@ -35,7 +35,11 @@ public:
 
 	Ports ports() const override
 	{
-		return { .pins = { { "dvdd", Pin::Dvdd }, { "ovdd", Pin::Ovdd }, { "avdd", Pin::Avdd }, { "xclr", Pin::Xclr }, { "xmaster", Pin::Xmaster } },
+		return { .pins = { { "dvdd", Pin::Dvdd },
+				   { "ovdd", Pin::Ovdd },
+				   { "avdd", Pin::Avdd },
+				   { "xclr", Pin::Xclr },
+				   { "xmaster", Pin::Xmaster } },
 			 .i2c = true,
 			 .spi = true,
 			 .sync = true };

@@ -288,7 +288,8 @@ bool Registers::checkMode(const Settings &settings) const
 
 	for (const Register &entry : kMap) {
 		if (entry.mustBecome && byte(entry.address) != *entry.mustBecome) {
-			chip_.violation("{:04X}h must be changed to {:02X}h after reset", entry.address, *entry.mustBecome);
+			chip_.violation("{:04X}h must be changed to {:02X}h after reset", entry.address,
+					*entry.mustBecome);
 			right = false;
 		}
 	}

@@ -33,7 +33,8 @@ public:
 		samples.assign(part_.firstSample, 0);
 
 		if (!word.converterOff && line >= word.mode->firstLine && line < endLine()) {
-			const auto codes = array.read(arrayRow(line - word.mode->firstLine), linePeriod * line, readout);
+			const auto codes =
+				array.read(arrayRow(line - word.mode->firstLine), linePeriod * line, readout);
 			samples.resize(part_.firstSample + size_t{ spec.size.width } * clocksPerPixel_);
 
 			const std::span<uint16_t> row = std::span(samples).subspan(part_.firstSample);
@@ -43,7 +44,8 @@ public:
 			}
 
 			if (word.mirrors.horizontal)
-				std::ranges::reverse(row.subspan(size_t{ spec.lit.x } * clocksPerPixel_, size_t{ spec.lit.width } * clocksPerPixel_));
+				std::ranges::reverse(row.subspan(size_t{ spec.lit.x } * clocksPerPixel_,
+								 size_t{ spec.lit.width } * clocksPerPixel_));
 		}
 
 		samples.resize(lineLength);
@@ -211,7 +213,8 @@ void Lz0p::takeWord()
 
 	/* Padding ahead of a word falls off the register's end. */
 	if (burst_ < part_.wordBits && clocks_ % part_.wordBits)
-		violation("stray or missing serial clocks: a word of {} bits was taken after {}", part_.wordBits, burst_);
+		violation("stray or missing serial clocks: a word of {} bits was taken after {}", part_.wordBits,
+			  burst_);
 
 	clocks_ = burst_ = 0;
 	loaded_ = part_.decode(shifter_, *this);
