@@ -8,14 +8,10 @@
  * format and the pixel rate.
  */
 
-#include <linux/clk.h>
-#include <linux/delay.h>
-#include <linux/gpio/consumer.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
 #include <linux/property.h>
-#include <linux/regulator/consumer.h>
 
 #include <media/v4l2-async.h>
 #include <media/v4l2-ctrls.h>
@@ -23,18 +19,13 @@
 #include <media/v4l2-fwnode.h>
 #include <media/v4l2-subdev.h>
 
+#include "parcam-power.h"
+
 #define PARCAM_MIN_SIZE 2U
 #define PARCAM_MAX_SIZE 8192U
 #define PARCAM_DEFAULT_WIDTH 640
 #define PARCAM_DEFAULT_HEIGHT 480
 #define PARCAM_DEFAULT_PIXEL_RATE 25000000
-/* For an oscillator to start, and for the chip to leave its reset. */
-#define PARCAM_SETTLE_US 1000
-
-/* In the order in which they rise: core, interface, analogue. */
-static const char *const parcam_supply_names[] = { "dvdd", "ovdd", "avdd" };
-
-#define PARCAM_NUM_SUPPLIES ARRAY_SIZE(parcam_supply_names)
 
 static const u32 parcam_codes[] = {
 	MEDIA_BUS_FMT_SRGGB8_1X8,   MEDIA_BUS_FMT_SGRBG8_1X8,
@@ -56,10 +47,8 @@ struct parcam_source {
 	struct v4l2_ctrl *pixel_rate;
 	struct v4l2_ctrl *link_freq;
 
-	struct regulator_bulk_data supplies[PARCAM_NUM_SUPPLIES];
-	struct clk *clk;
-	struct gpio_desc *reset;
-	unsigned int power_users;
+	/* Each stream and open file holds a reference, under the state's lock. */
+	struct parcam_power power;
 };
 
 static struct parcam_source *to_parcam_source(struct v4l2_subdev *sd)
@@ -67,82 +56,19 @@ static struct parcam_source *to_parcam_source(struct v4l2_subdev *sd)
 	return container_of(sd, struct parcam_source, sd);
 }
 
-static void parcam_disable_supplies(struct parcam_source *source,
-				    unsigned int count)
-{
-	while (count--)
-		regulator_disable(source->supplies[count].consumer);
-}
-
-static int parcam_power_on(struct parcam_source *source)
-{
-	struct device *dev = source->sd.dev;
-	unsigned int i;
-	int ret;
-
-	/* regulator_bulk_enable() would raise them all at once. */
-	for (i = 0; i < PARCAM_NUM_SUPPLIES; i++) {
-		ret = regulator_enable(source->supplies[i].consumer);
-		if (ret) {
-			dev_err(dev, "cannot enable %s-supply: %d\n",
-				parcam_supply_names[i], ret);
-			goto err_supplies;
-		}
-	}
-
-	ret = clk_prepare_enable(source->clk);
-	if (ret) {
-		dev_err(dev, "cannot enable the clock: %d\n", ret);
-		goto err_supplies;
-	}
-
-	if (source->reset) {
-		fsleep(PARCAM_SETTLE_US);
-		gpiod_set_value_cansleep(source->reset, 0);
-		fsleep(PARCAM_SETTLE_US);
-	}
-
-	return 0;
-
-err_supplies:
-	parcam_disable_supplies(source, i);
-	return ret;
-}
-
-/* A stream and each open file hold one reference, under the state's lock. */
-static int parcam_power_get(struct parcam_source *source)
-{
-	int ret = source->power_users ? 0 : parcam_power_on(source);
-
-	if (!ret)
-		source->power_users++;
-
-	return ret;
-}
-
-static void parcam_power_put(struct parcam_source *source)
-{
-	if (--source->power_users)
-		return;
-
-	gpiod_set_value_cansleep(source->reset, 1);
-	clk_disable_unprepare(source->clk);
-	parcam_disable_supplies(source, PARCAM_NUM_SUPPLIES);
-}
-
 /* An open node keeps the chip powered, for register access without a stream. */
 static int parcam_open(struct v4l2_subdev *sd, struct v4l2_subdev_fh *fh)
 {
 	guard(mutex)(sd->state_lock);
 
-	return parcam_power_get(to_parcam_source(sd));
+	return parcam_power_get(&to_parcam_source(sd)->power);
 }
 
 static int parcam_close(struct v4l2_subdev *sd, struct v4l2_subdev_fh *fh)
 {
 	guard(mutex)(sd->state_lock);
 
-	parcam_power_put(to_parcam_source(sd));
+	parcam_power_put(&to_parcam_source(sd)->power);
 	return 0;
 }
 
@@ -160,7 +86,7 @@ static int parcam_enable_streams(struct v4l2_subdev *sd,
 	struct parcam_source *source = to_parcam_source(sd);
 	int ret;
 
-	ret = parcam_power_get(source);
+	ret = parcam_power_get(&source->power);
 	if (ret)
 		return ret;
 
@@ -175,7 +101,7 @@ static int parcam_disable_streams(struct v4l2_subdev *sd,
 	struct parcam_source *source = to_parcam_source(sd);
 
 	parcam_grab_rates(source, false);
-	parcam_power_put(source);
+	parcam_power_put(&source->power);
 	return 0;
 }
 
@@ -333,33 +259,6 @@ static const struct v4l2_ctrl_ops parcam_ctrl_ops = {
 	.s_ctrl = parcam_set_pixel_rate,
 };
 
-static int parcam_get_resources(struct parcam_source *source,
-				struct device *dev)
-{
-	unsigned int i;
-	int ret;
-
-	for (i = 0; i < PARCAM_NUM_SUPPLIES; i++)
-		source->supplies[i].supply = parcam_supply_names[i];
-
-	ret = devm_regulator_bulk_get(dev, PARCAM_NUM_SUPPLIES,
-				      source->supplies);
-	if (ret)
-		return dev_err_probe(dev, ret, "cannot get the supplies\n");
-
-	source->clk = devm_clk_get_optional(dev, NULL);
-	if (IS_ERR(source->clk))
-		return dev_err_probe(dev, PTR_ERR(source->clk),
-				     "cannot get the clock\n");
-
-	source->reset = devm_gpiod_get_optional(dev, "reset", GPIOD_OUT_HIGH);
-	if (IS_ERR(source->reset))
-		return dev_err_probe(dev, PTR_ERR(source->reset),
-				     "cannot get reset-gpios\n");
-
-	return 0;
-}
-
 static int parcam_parse_endpoint(struct v4l2_fwnode_endpoint *endpoint,
 				 struct device *dev)
 {
@@ -463,7 +362,7 @@ static int parcam_probe(struct platform_device *pdev)
 
 	platform_set_drvdata(pdev, source);
 
-	ret = parcam_get_resources(source, dev);
+	ret = parcam_power_init(&source->power, dev);
 	if (ret)
 		return ret;
 

@@ -19,6 +19,7 @@ sim_sources = files(
     'pixel_array.cpp',
     'receiver.cpp',
     'scene.cpp',
+    'serial_buses.cpp',
     'simulator.cpp',
     'specimen.cpp',
     'timeline.cpp',

@@ -28,7 +28,18 @@ FOR_EVERY_TARGET(Picture);
 
 TEST_P(Picture, MatchesTheReferenceAtEverySize)
 {
-	const std::vector<Size> sizes{ { 2, 2 }, { 4, 2 }, { 2, 18 }, { 6, 4 }, { 62, 6 }, { 64, 20 }, { 66, 8 }, { 322, 22 }, { 754, 6 }, { 1456, 4 } };
+	const std::vector<Size> sizes{
+		{ 2, 2 },
+		{ 4, 2 },
+		{ 2, 18 },
+		{ 6, 4 },
+		{ 62, 6 },
+		{ 64, 20 },
+		{ 66, 8 },
+		{ 322, 22 },
+		{ 754, 6 },
+		{ 1456, 4 },
+	};
 
 	for (Size size : sizes) {
 		for (Cfa cfa : kOrders) {
