@@ -4,6 +4,7 @@
 #include "bench.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace parcam::test {
 
