@@ -279,9 +279,12 @@ Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
 {
 	Result<capture::Frame> frame =
 		error(EIO, "the receiver loses every frame; check its clock edge and sync polarity");
-	if (end.buffer)
+	Vitals::Arrival arrival = Vitals::Arrival::Missing;
+	if (end.buffer) {
 		frame = deframers_[end.buffer->index].deframe(*end.buffer);
-	PARCAM_TRY(vitals_.frameEnded(end.sequence, end.buffer && (!frame || frame->damagedRows)));
+		arrival = frame && !frame->damagedRows ? Vitals::Arrival::Whole : Vitals::Arrival::Damaged;
+	}
+	PARCAM_TRY(vitals_.frameEnded(end.sequence, arrival));
 
 	const Result<std::optional<sensor::FrameState>> state =
 		driver_->frameEnded(end.sequence, frame ? frame->header : std::span<const uint8_t>());
@@ -309,6 +312,8 @@ Result<std::optional<Capture>> Sequencer::examine(const capture::FrameEnd &end)
 		PARCAM_TRY(skip(frame.error().message));
 	else if (frame->damagedRows)
 		PARCAM_TRY(skip("lines arrive damaged; check the data lines and the clock edge"));
+	else if (vitals_.suspect())
+		PARCAM_TRY(skip("each frame follows one that was lost or damaged; check the sync and clock lines"));
 	else if (!info)
 		PARCAM_TRY(skip("the frames' settings cannot be told; the control writes come too late"));
 	else if (!plan_.targets.front().accepts((*state)->nominal))

@@ -17,6 +17,12 @@ constexpr Duration kLateStart = 50ms;
 constexpr Duration kUsualJitter = 250us;
 constexpr Duration kWorstJitter = 5ms;
 constexpr unsigned int kMaxSkipped = 32;
+/* A chip may reset again at once. After this many, zero is what its offset code gives. */
+constexpr unsigned int kBlackAlarms = 3;
+
+/* Suspicion costs at most that many frames at once, and in the long run one for each so many good ones. */
+constexpr unsigned int kSuspectsInARow = 4;
+constexpr unsigned int kFramesPerSuspect = 4;
 
 /* So that a driver's wrong idea of when a frame length latches is no fault. */
 constexpr ptrdiff_t kSteadyPeriods = 4;
@@ -34,7 +40,7 @@ void Vitals::streamStarted(TimePoint now)
 {
 	lastEvent_ = now;
 	beats_.clear();
-	lastBlack_ = 0.0;
+	nextAfterWhole_ = 0;
 	skipped_ = 0;
 }
 
@@ -74,18 +80,39 @@ Status Vitals::frameStarted(const FrameStart &start, TimePoint due)
 	return {};
 }
 
-Status Vitals::frameEnded(uint32_t sequence, bool damaged)
+Status Vitals::frameEnded(uint32_t sequence, Arrival arrival)
 {
+	judge(sequence, arrival);
+
 	const auto beat = std::ranges::find(beats_, sequence, [](const Beat &b) { return b.start.sequence; });
 	if (beat == beats_.end())
 		return {};
 
 	/* If frames stay damaged, the damage is the better clue. */
-	beat->damaged = damaged;
-	if (!damaged && (offBeatAfterDamage(beat) || offSteadyBeat(beat)))
+	beat->damaged = arrival == Arrival::Damaged;
+	if (!beat->damaged && (offBeatAfterDamage(beat) || offSteadyBeat(beat)))
 		return error(EIO, "a frame came out of time, so the sensor's clock has stalled; check its source and "
 				  "wiring");
 	return {};
+}
+
+/*
+ * A frame is exposed while the one before is read out. If that did not arrive
+ * whole, the sensor may have stalled or reset in it. Where it keeps happening,
+ * the board or the processor is the cause, and the frames that remain are needed.
+ */
+void Vitals::judge(uint32_t sequence, Arrival arrival)
+{
+	suspect_ = false;
+	if (arrival != Arrival::Whole)
+		return;
+
+	if (std::exchange(nextAfterWhole_, sequence + 1) == sequence) {
+		suspicionSpent_ -= suspicionSpent_ ? 1 : 0;
+	} else if (suspicionSpent_ < kSuspectsInARow * kFramesPerSuspect) {
+		suspicionSpent_ += kFramesPerSuspect;
+		suspect_ = true;
+	}
 }
 
 /* A frame that the receiver spoils leaves the next on time. One that the sensor breaks off does not. */
@@ -119,10 +146,16 @@ Status Vitals::checkBlack(const ipa::FrameInfo &info)
 		return {};
 
 	const double plainlyAboveZero = fullScale_ / 64.0;
-	if (std::exchange(lastBlack_, *info.opticalBlack) > plainlyAboveZero && *info.opticalBlack < 0.5)
-		return error(EIO,
-			     "the black level fell to zero, so the sensor has lost its settings; check its supply");
-	return {};
+	if (*info.opticalBlack > plainlyAboveZero)
+		blackAlarmsLeft_ = kBlackAlarms;
+	else if (*info.opticalBlack >= 0.5)
+		blackAlarmsLeft_ = 0;
+
+	if (*info.opticalBlack >= 0.5 || !blackAlarmsLeft_)
+		return {};
+
+	blackAlarmsLeft_--;
+	return error(EIO, "the black level fell to zero, so the sensor has lost its settings; check its supply");
 }
 
 Status Vitals::skipped(std::string_view reason)

@@ -21,6 +21,13 @@ namespace parcam::pipeline {
 class Vitals
 {
 public:
+	enum class Arrival : uint8_t {
+		Whole,
+		Damaged,
+		/* Without a buffer, perhaps only because the processor is behind. */
+		Missing,
+	};
+
 	explicit Vitals(const sensor::Mode &mode);
 
 	void streamStarted(TimePoint now);
@@ -33,7 +40,9 @@ public:
 
 	/* Due is the latest time that the driver gave for the frame after the last one to start. */
 	Status frameStarted(const FrameStart &start, TimePoint due);
-	Status frameEnded(uint32_t sequence, bool damaged);
+	Status frameEnded(uint32_t sequence, Arrival arrival);
+	/* Whether the frame that ended last was exposed while something went wrong. */
+	bool suspect() const { return suspect_; }
 	Status checkBlack(const ipa::FrameInfo &info);
 
 	void served() { skipped_ = 0; }
@@ -49,6 +58,7 @@ private:
 
 	using Beats = std::deque<Beat>;
 
+	void judge(uint32_t sequence, Arrival arrival);
 	bool offBeatAfterDamage(const Beats::const_iterator &beat) const;
 	bool offSteadyBeat(const Beats::const_iterator &beat) const;
 
@@ -61,7 +71,13 @@ private:
 	TimePoint lastEvent_{};
 	/* The latest frames, with no gap in their numbers. */
 	Beats beats_;
-	double lastBlack_ = 0.0;
+
+	uint32_t nextAfterWhole_ = 0;
+	unsigned int suspicionSpent_ = 0;
+	bool suspect_ = false;
+
+	/* How often a black level of zero may still be taken for a fault. */
+	unsigned int blackAlarmsLeft_ = 0;
 	unsigned int skipped_ = 0;
 };
 

@@ -56,7 +56,7 @@ TEST_P(Fault, TheStreamResumesAndNoDamagedFrameIsDelivered)
 			fmt::format("{{ kind: {}, frame: 8, {} }}", GetParam(), lasts ? "seconds: 1.5" : "");
 		const std::string log = expectToSurvive(sensor, bus, fault);
 
-		/* The receiver's faults cost a frame, and no more. */
+		/* The receiver's faults cost frames, and no reset. */
 		if (GetParam().ends_with("_frame")) {
 			EXPECT_THAT(log, testing::Not(HasSubstr("Resetting"))) << sensor;
 		}
@@ -74,6 +74,21 @@ TEST(Faults, AStallTooShortForATimeoutSpoilsNoDeliveredFrame)
 		for (double seconds : { 0.002, 0.03, 0.25 })
 			expectToSurvive(sensor, bus,
 					fmt::format("{{ kind: stalled_clock, frame: 8, seconds: {} }}", seconds));
+	}
+}
+
+TEST(Faults, TwoAtOnceOnAWriteOnlyChipSpoilNoDeliveredFrame)
+{
+	const std::array pairs{
+		"{ kind: sensor_reset, frame: 8 }, { kind: lost_frame, frame: 7 }",
+		"{ kind: sensor_reset, frame: 8 }, { kind: short_frame, frame: 8 }",
+		"{ kind: sensor_reset, frame: 8 }, { kind: sensor_reset, frame: 10 }",
+		"{ kind: stalled_clock, frame: 8, seconds: 0.06 }, { kind: lost_frame, frame: 7 }",
+	};
+
+	for (const char *faults : pairs) {
+		expectToSurvive("lz0p3816", "spi", faults);
+		expectToSurvive("lz0p3821", "gpio", faults);
 	}
 }
 

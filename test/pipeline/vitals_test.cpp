@@ -8,6 +8,8 @@
 namespace parcam::pipeline {
 namespace {
 
+using Arrival = Vitals::Arrival;
+
 /* The time before a frame, in milliseconds: what the driver expected, and what passed. */
 struct Period {
 	double expected;
@@ -30,7 +32,8 @@ std::optional<uint32_t> firstFault(const std::vector<Period> &periods)
 		const TimePoint due = time + period.expected * 1ms + mode.lineDuration;
 		time += period.measured * 1ms;
 
-		if (!vitals.frameStarted({ sequence, time, 15us }, due) || !vitals.frameEnded(sequence, period.damaged))
+		const Arrival arrival = period.damaged ? Arrival::Damaged : Arrival::Whole;
+		if (!vitals.frameStarted({ sequence, time, 15us }, due) || !vitals.frameEnded(sequence, arrival))
 			return sequence;
 	}
 
@@ -67,6 +70,28 @@ TEST(Vitals, AfterADamagedFrameTheNextMustBeOnTime)
 	EXPECT_EQ(firstFault({ { 33, 33 }, { 33, 33, true }, { 33, 33 } }), std::nullopt);
 	EXPECT_EQ(firstFault({ { 33, 33 }, { 33, 33, true }, { 33, 34 } }), 2U);
 	EXPECT_EQ(firstFault({ { 33, 33 }, { 33, 33, true }, { 33, 20 } }), 2U);
+}
+
+TEST(Vitals, TheFrameAfterALostOneIsSuspectUnlessEveryOtherIsLost)
+{
+	Vitals vitals({});
+	const auto suspect = [&](uint32_t sequence) {
+		EXPECT_OK(vitals.frameEnded(sequence, Arrival::Whole));
+		return vitals.suspect();
+	};
+
+	EXPECT_FALSE(suspect(0));
+	EXPECT_TRUE(suspect(2));
+	EXPECT_FALSE(suspect(3));
+
+	unsigned int suspects = 0;
+	for (uint32_t sequence = 5; sequence < 200; sequence += 2)
+		suspects += suspect(sequence);
+	EXPECT_LE(suspects, 4U);
+
+	for (uint32_t sequence = 200; sequence < 220; sequence++)
+		EXPECT_FALSE(suspect(sequence));
+	EXPECT_TRUE(suspect(221));
 }
 
 } /* namespace */
