@@ -23,7 +23,7 @@ cd "$(mktemp -d)"
 chown nobody .
 
 step "Debian's cam"
-for sensor in imx322 adcs1121 adcs2121 lz0p3816 lz0p3821 vvl1070; do
+for sensor in "${sensors[@]}"; do
 	as_user parcam run --sim -- cam -c "sim/$sensor" -s role=still,pixelformat=BGR888 \
 		--capture=20 --file="$sensor.ppm" >/dev/null
 	expect_chart "$sensor.ppm"

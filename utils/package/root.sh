@@ -1,29 +1,29 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# Runs a check in a throwaway Debian sid, which has libcamera 0.7. Sourced by utils/dev.
+# Runs a check in a throwaway Debian root. Sourced by utils/dev.
 # shellcheck shell=bash
 
 : "${root:?the top of the source tree}"
 
 # It uses this machine's own mirror, as this machine's apt does.
 make_debian_root() {
-	local folder=$1 mirror settings
+	local suite=$1 folder=$2 mirror settings
 	settings=$(apt-config dump --no-empty Acquire::Check-Valid-Until Acquire::Retries Acquire::http Acquire::https)
 
 	for mirror in $(debian_mirrors); do
 		as_root mmdebstrap --variant=apt --include=mount --dpkgopt=force-unsafe-io \
 			--aptopt='APT::Install-Recommends "false"' ${settings:+"--aptopt=$settings"} \
-			sid "$folder" "deb $mirror sid main" "deb-src $mirror sid main" && return
+			"$suite" "$folder" "deb $mirror $suite main" "deb-src $mirror $suite main" && return
 	done
-	die "no mirror in this machine's apt set-up offers Debian sid"
+	die "no mirror in this machine's apt set-up offers Debian $suite"
 }
 
-# check_in_debian SCRIPT [FOLDER]: a root in FOLDER is kept, and used again the next time.
+# check_in_debian SUITE SCRIPT [FOLDER]: a root in FOLDER is kept, and used again the next time.
 check_in_debian() {
-	local script=$1 folder
+	local suite=$1 script=$2 folder
 	install_packages package
 
-	if [ -n "${2:-}" ]; then
-		folder=$(realpath -m "$2")
+	if [ -n "${3:-}" ]; then
+		folder=$(realpath -m "$3")
 	else
 		folder=$(mktemp -d /var/tmp/parcam-root.XXXXXX)
 		chmod 755 "$folder"
@@ -33,7 +33,7 @@ check_in_debian() {
 
 	if [ ! -d "$folder/src/parcam" ]; then
 		[ -z "$(ls -A "$folder" 2>/dev/null)" ] || die "$folder is not empty; name a new folder"
-		make_debian_root "$folder"
+		make_debian_root "$suite" "$folder"
 	fi
 
 	as_root rm -rf "$folder/src/parcam"

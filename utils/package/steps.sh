@@ -9,6 +9,9 @@
 
 export DEBIAN_FRONTEND=noninteractive LIBCAMERA_LOG_LEVELS=WARN
 
+# shellcheck disable=SC2034 # For the scripts that source this.
+sensors=(imx322 adcs1121 adcs2121 lz0p3816 lz0p3821 vvl1070)
+
 step() {
 	echo "=== $*"
 }
