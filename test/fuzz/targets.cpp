@@ -2,6 +2,7 @@
 /* libFuzzer targets for the deframers and the file readers */
 
 #include <algorithm>
+#include <random>
 #include <stdlib.h>
 
 #include "parcam/board/board.h"
@@ -129,11 +130,38 @@ void fuzzRaw(std::string_view input)
 		      raw->samples.size() == raw->format.bytesPerRow() * raw->format.size.height);
 }
 
+/* Changing bytes seldom makes another number of one, and the ends of ranges are where the faults are. */
+std::optional<std::string> withAnExtremeNumber(std::string text, unsigned int seed)
+{
+	constexpr std::array kExtremes{ "0", "1", "2", "-1", "0.5", "1e-6", "0.01", "0.1", "0.25", "4", "8", "16", "60",
+					"255", "511", "1000", "4096", "20000", "65535", "1e6", "1e7", "4294967295" };
+	std::minstd_rand random(seed);
+
+	const size_t begin = text.find_first_of("0123456789", random() % (text.size() + 1));
+	if (begin == std::string::npos || random() % 2)
+		return std::nullopt;
+
+	const size_t length = text.find_first_not_of("0123456789.e-", begin) - begin;
+	return text.replace(begin, length, kExtremes[random() % kExtremes.size()]);
+}
+
 } /* namespace */
 
 } /* namespace parcam */
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t maxSize, unsigned int seed);
+extern "C" size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t maxSize);
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t maxSize, unsigned int seed)
+{
+	const std::optional<std::string> text = parcam::withAnExtremeNumber({ data, data + size }, seed);
+	if (!text || text->size() > maxSize)
+		return LLVMFuzzerMutate(data, size, maxSize);
+
+	std::ranges::copy(*text, data);
+	return text->size();
+}
 
 /* One program, since each would link all the same libraries. PARCAM_FUZZ names the target. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
