@@ -77,6 +77,7 @@ void fuzzBoard(std::string_view input)
 		check(entry && sensor::describe(entry->root())->modes().size() == camera.sensor->modes().size() &&
 		      entry->finish());
 
+		check(!camera.sensor->modes().empty());
 		for (const sensor::Mode &mode : camera.sensor->modes()) {
 			const Raster &raster = mode.raster;
 			for (const Rect &area : { raster.picture, raster.opticalBlack })

@@ -61,6 +61,24 @@ def test_a_mistake_in_a_real_board_names_its_key(parcam, sensor, keys, words):
     assert result.returncode == 1 and words in result.stderr
 
 
+@pytest.mark.parametrize("sensor", ["imx322", "adcs1121", "lz0p3821", "vvl1070"])
+def test_each_option_streams_or_is_refused_at_the_ends_of_its_range(parcam, sensor):
+    def run(option, value, *program):
+        parcam.board(sensor, options={option: value, **({"modes": "720p30-10"} if sensor == "imx322" else {})})
+        return parcam("run", "--board", "board.yaml", "--", *program, check=False)
+
+    tried = 0
+    for option in re.findall(r"\w+", run("unknown", 1, "true").stderr.split("expected")[-1].replace(" or ", " ")):
+        ends = re.search(r"from (\S+) to ([^\s,;]+)", run(option, "wrong", "true").stderr)
+        for value in ends.groups() if ends else ():
+            result = run(option, value, "cam", "-c", "test", "-s", "role=raw", "--capture=1")
+            refused = result.returncode == 1 and re.search("board.yaml:|does not answer", result.stderr)
+            assert refused or (result.returncode == 0 and "seq:" in result.stdout), (option, value, result.stderr)
+            tried += 1
+
+    assert tried >= 16
+
+
 def test_missing_and_wrong_devices_are_named_with_their_cures(parcam):
     real_board(parcam, "imx322", control={"device": "i2c", "pins": {"xclr": {"chip": "chip", "line": 3}}})
     failures = doctor(parcam)

@@ -87,6 +87,9 @@ TEST(Vvl1070, OffersNoDivisorThatOverclocksTheChip)
 	const auto description = describeCamera("sensor: vvl1070, options: { clock_mhz: 48 }");
 	EXPECT_EQ(description->modes().size(), 8U);
 	EXPECT_EQ(description->modes()[0].name, "160x160-div8");
+
+	EXPECT_THAT(describeError("sensor: vvl1070, options: { clock_scale: 10 }"),
+		    testing::HasSubstr("options.clock_scale: makes CLKI 120 MHz"));
 }
 
 TEST(Vvl1070, SpansTheExposureAndGainRanges)

@@ -76,6 +76,14 @@ Vvl1070::Vvl1070(const yaml::Node &camera)
 				modes_.push_back(makeMode(format, divisor));
 		}
 	}
+
+	if (modes_.empty()) {
+		options["clock_scale"].fail(fmt::format("makes CLKI {:g} MHz; expected from {} to {} MHz",
+							properties_.masterClock.hertz / 1e6, kClockMhz.min,
+							kClockMhz.max));
+		/* Even a description that is refused has a mode. */
+		modes_.push_back(makeMode(kFormats[0], kDivisors[0]));
+	}
 	restrictModes(options);
 }
 
