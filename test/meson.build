@@ -28,6 +28,6 @@ foreach gtest : gtests
     test(gtest.name(), gtest,
          args : threaded and get_option('sanitize') == 'thread' ? '--gtest_filter=*Thread*' : [],
          protocol : 'gtest',
-         suite : threaded ? 'threaded' : [],
+         suite : threaded ? 'threaded' : 'plain',
          timeout : 600)
 endforeach

@@ -101,7 +101,7 @@ def sanitized(build: Path, tally: Tally, sanitizer: str) -> None:
     print(log, end="", flush=True)
     tally.count(f"build {folder.name}", not log)
     if not log:
-        meson_test(folder, tally, f"--suite={sanitizers.SUITES[sanitizer]}")
+        meson_test(folder, tally, *(f"--suite={suite}" for suite in sanitizers.SUITES[sanitizer]))
 
 
 def address(build: Path, scenes: Path | None, tally: Tally) -> None:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 
-# The meson suite that each runs.
-SUITES = {"address": "parcam", "thread": "parcam:threaded"}
+# The meson suites that each runs.
+SUITES = {"address": {"parcam:plain", "parcam:threaded"}, "thread": {"parcam:threaded"}}
 
 _builder = ThreadPoolExecutor(1)
 _builds: dict[str, Future[str]] = {}
@@ -25,15 +25,14 @@ def _output(*command: str | Path) -> str:
 
 
 def _build(folder: Path, sanitizer: str) -> str:
-    """Builds only what the suite needs."""
+    """Builds only what the suites need."""
     try:
         if not (folder / "build.ninja").exists():
             _output("meson", "setup", folder, f"-Dsanitize={sanitizer}", "-Dwerror=false")
         _output("ninja", "-C", folder, "build.ninja")
 
         tests = json.loads(_output("meson", "introspect", "--tests", folder))
-        wanted = {target for test in tests for target in test["depends"]
-                  if any(suite.startswith(SUITES[sanitizer]) for suite in test["suite"])}
+        wanted = {target for test in tests if SUITES[sanitizer] & set(test["suite"]) for target in test["depends"]}
         targets = json.loads(_output("meson", "introspect", "--targets", folder))
         files = [os.path.relpath(target["filename"][0], folder) for target in targets if target["id"] in wanted]
 

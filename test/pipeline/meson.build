@@ -23,16 +23,23 @@ pipeline_test = executable('pipeline-test',
                            override_options : test_options)
 
 # An application like any other that links libparcam. Each test names its own board.
-isolated = {'LIBCAMERA_IPA_FORCE_ISOLATION' : '1'}
-pipeline_runs = {
-    'in-process' : [pipeline_test, [], {}],
-    'installed-isolated' : [find_program('installed'), [meson.project_build_root(), pipeline_test], isolated],
-}
-
+#
 # Sanitizers make pixels slow, and find nothing in repetition.
 if get_option('sanitize') == 'address'
-    long_sweeps = ['*/AutoExposure.*/imx322', '*/AutoExposure.*/lz0p3816', '*/AutoExposure.*/adcs2121']
-    pipeline_runs = {'isolated' : [pipeline_test, '--gtest_filter=-' + ':'.join(long_sweeps), isolated]}
+    repeats_on_larger_sensors = [
+        '*/AutoExposure.*/adcs*',
+        '*/AutoExposure.*/imx322',
+        '*/AutoExposure.*/lz0p3816',
+        '*/AutoExposure.AStillScene*/lz0p3821',
+        '*/BayerAndFlips.*/0',
+        '*/BayerAndFlips.*/2',
+        '*/BayerAndFlips.*/3',
+        '*/Exposure.RequestMetadataAndPixelsAgree*/imx322',
+        '*/Soak.RandomFaultsAndControls/adcs2121',
+        '*/Soak.RandomFaultsAndControls/imx322',
+        '*/Soak.RandomFaultsAndControls/lz0p3816',
+    ]
+    pipeline_run = [pipeline_test, '--gtest_filter=-' + ':'.join(repeats_on_larger_sensors), {}]
 elif get_option('sanitize') == 'thread'
     meetings_of_threads = [
         '*/Configuration.RawAndTwoProcessedStreamsRunTogether/lz0p3821',
@@ -47,18 +54,22 @@ elif get_option('sanitize') == 'thread'
         'Faults.NeitherHeldBuffers*',
         'Faults.WhenFramesStop*',
     ]
-    pipeline_runs = {'in-process' : [pipeline_test, '--gtest_filter=' + ':'.join(meetings_of_threads), {}]}
+    pipeline_run = [pipeline_test, '--gtest_filter=' + ':'.join(meetings_of_threads), {}]
+else
+    pipeline_run = [
+        find_program('installed'),
+        [meson.project_build_root(), pipeline_test],
+        {'LIBCAMERA_IPA_FORCE_ISOLATION' : '1'},
+    ]
 endif
 
-foreach name, run : pipeline_runs
-    foreach shard : ['0', '1']
-        test('pipeline-@0@-@1@'.format(name, shard), run[0],
-             args : run[1],
-             env : run[2] + {'GTEST_TOTAL_SHARDS' : '2', 'GTEST_SHARD_INDEX' : shard},
-             depends : ipa_files,
-             protocol : 'gtest',
-             suite : 'threaded',
-             timeout : 1200,
-             priority : 1)
-    endforeach
+foreach shard : ['0', '1']
+    test('pipeline-' + shard, pipeline_run[0],
+         args : pipeline_run[1],
+         env : pipeline_run[2] + {'GTEST_TOTAL_SHARDS' : '2', 'GTEST_SHARD_INDEX' : shard},
+         depends : ipa_files,
+         protocol : 'gtest',
+         suite : 'threaded',
+         timeout : 1200,
+         priority : 1)
 endforeach
