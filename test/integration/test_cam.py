@@ -73,7 +73,14 @@ def test_libraw_reads_the_same_samples_and_pattern_from_an_untuned_sensors_dng(p
 @pytest.mark.parametrize("sensor", SENSORS)
 def test_lc_compliance(parcam, sensor):
     parcam.board(sensor)
-    output = parcam.run("lc-compliance", "-c", "test").stdout
+    # It counts its requests from two threads without a lock. At the free pace, a main thread that is held up
+    # for a few milliseconds makes it miscount, so that thread alone gets priority where this user may give it.
+    priority = ["chrt", "--fifo", "--reset-on-fork", "1"]
+    allowed = subprocess.run([*priority, "true"], capture_output=True).returncode == 0
+    result = parcam.run(*(priority if allowed else []), "lc-compliance", "-c", "test", check=False)
+
+    output = result.stdout
+    assert result.returncode == 0, re.findall(r".*Failure(?:\n.*){4}", output) or result.stderr[-3000:]
 
     assert int(re.search(r"\[  PASSED  \] (\d+) tests", output)[1]) >= 96
     skipped = set(re.findall(r"\[  SKIPPED \] (\S+/\S+)", output))
