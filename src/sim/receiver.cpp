@@ -131,15 +131,10 @@ void Receiver::damage(Capture &capture)
 	}
 }
 
-bool Receiver::wraps() const
-{
-	return raster_.framing == Framing::Stream || raster_.framing == Framing::SerialStream;
-}
-
 unsigned int Receiver::linesOf(const Capture &capture) const
 {
 	const unsigned int sent = capture.frame->lines;
-	const unsigned int lines = wraps() ? sent : std::min(sent, raster_.size.height);
+	const unsigned int lines = raster_.wraps() ? sent : std::min(sent, raster_.size.height);
 	return capture.fault == Fault::ShortFrame ? static_cast<unsigned int>(lines * capture.intact) : lines;
 }
 
@@ -292,7 +287,8 @@ size_t Receiver::draw(const Capture &capture, Sample *raster)
 
 	for (unsigned int line = 0; line < linesOf(capture); line++) {
 		capture.frame->draw(line, array_, samples_);
-		samples_.resize(wraps() ? std::min(samples_.size(), raster_.size.area() - count) : raster_.size.width);
+		samples_.resize(raster_.wraps() ? std::min(samples_.size(), raster_.size.area() - count)
+						: raster_.size.width);
 		if (capture.fault == Fault::CorruptFrame)
 			garble(capture, line);
 

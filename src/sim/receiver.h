@@ -63,7 +63,6 @@ private:
 	};
 
 	Shot shotAt(uint32_t sequence, Duration time) const;
-	bool wraps() const;
 	unsigned int linesOf(const Capture &capture) const;
 	void damage(Capture &capture);
 	void garble(const Capture &capture, unsigned int line);

@@ -99,6 +99,8 @@ struct Raster {
 	Rect picture;
 	Rect opticalBlack;
 
+	/* Whether lines are unmarked, so that the raster is one run of samples. */
+	constexpr bool wraps() const { return framing == Framing::Stream || framing == Framing::SerialStream; }
 	bool operator==(const Raster &) const = default;
 };
 

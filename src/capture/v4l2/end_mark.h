@@ -21,8 +21,7 @@ public:
 	EndMark(const Raster &raster, const Storage &storage)
 	{
 		/* A stream's last line may be short. */
-		const bool wraps = raster.framing == Framing::Stream || raster.framing == Framing::SerialStream;
-		const size_t lastLine = raster.size.height - (wraps ? 2 : 1);
+		const size_t lastLine = raster.size.height - (raster.wraps() ? 2 : 1);
 		const size_t end = lastLine * storage.stride + storage.bytesFor(raster.size.width);
 
 		/* The smallest windows have no room for one that pixels could not mimic. */
