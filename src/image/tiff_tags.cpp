@@ -3,9 +3,11 @@
 
 #include "tiff_tags.h"
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
+#include <iterator>
 
 namespace parcam::image {
 
@@ -38,10 +40,8 @@ TiffTags::TiffTags(std::string_view bytes)
 		return;
 
 	std::vector<size_t> offsets{ static_cast<size_t>(whole(bytes.substr(4, 4))) };
-	for (size_t i = 0; i < std::min(offsets.size(), kMostDirectories); i++) {
-		const std::vector<size_t> more = readDirectory(offsets[i]);
-		offsets.insert(offsets.end(), more.begin(), more.end());
-	}
+	for (size_t i = 0; i < std::min(offsets.size(), kMostDirectories); i++)
+		std::ranges::copy(readDirectory(offsets[i]), std::back_inserter(offsets));
 }
 
 std::vector<size_t> TiffTags::readDirectory(size_t offset)
