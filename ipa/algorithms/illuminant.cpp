@@ -198,7 +198,7 @@ double IlluminantFinder::searchCurve(const std::vector<Candidate> &candidates, c
 				     std::optional<double> lux) const
 {
 	constexpr double kFilterWeight = 1.7;
-	constexpr double kLikelihoodWeight = 3.0;
+	constexpr double kLikelihoodWeight = 1.5;
 
 	double total = 0.0;
 	for (const Sample &sample : samples)
@@ -231,9 +231,14 @@ double IlluminantFinder::searchCurve(const std::vector<Candidate> &candidates, c
 	return sum / chances;
 }
 
-/* Fluorescent and LED light lies a little off the curve. White moves across it, towards the greys that are seen. */
+/*
+ * Fluorescent and LED light lies a little off the curve. White moves across it, towards the
+ * greys that are seen. Daylight keeps to the curve, so there a tint is mostly the surfaces' own.
+ */
 Chroma IlluminantFinder::tinted(const std::vector<Sample> &samples, double at) const
 {
+	constexpr double kShareByDay = 0.3;
+
 	const Chroma onCurve = whiteAt(at);
 	const Chroma seen = nearbyMean(samples, onCurve);
 	const Chroma cooler = whiteAt(at - 1.0);
@@ -241,7 +246,8 @@ Chroma IlluminantFinder::tinted(const std::vector<Sample> &samples, double at) c
 
 	const double heading = std::atan2(warmer.blue - cooler.blue, warmer.red - cooler.red);
 	const Chroma across{ -std::sin(heading), std::cos(heading) };
-	const double tint = (seen.red - onCurve.red) * across.red + (seen.blue - onCurve.blue) * across.blue;
+	const double tint = std::lerp(kShareByDay, 1.0, lampShare(at)) *
+			    ((seen.red - onCurve.red) * across.red + (seen.blue - onCurve.blue) * across.blue);
 
 	return { onCurve.red + std::clamp(tint * across.red, -maxTint_, maxTint_),
 		 onCurve.blue + std::clamp(tint * across.blue, -maxTint_, maxTint_) };

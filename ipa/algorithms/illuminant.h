@@ -77,7 +77,7 @@ private:
 	double warmSpread_ = 0.5;
 	double coolSpread_ = 0.05;
 	double tintSpread_ = 0.06;
-	double maxTint_ = 0.02;
+	double maxTint_ = 0.05;
 };
 
 } /* namespace parcam::ipa */

@@ -24,39 +24,60 @@ Levels levelsOf(const Zone &zone)
 	return { zone.red, zone.green, zone.blue };
 }
 
-/* From near 0 to 1. A textured zone shows new surfaces, and a plain one only more of the same wall or sky. */
-double textureAt(std::span<const Zone> zones, size_t index, double minLevel)
+/* Calls the function with each usable zone of the eight around one. */
+template<typename Function>
+void forNeighbours(std::span<const Zone> zones, size_t index, double minLevel, Function function)
 {
 	constexpr size_t kColumns = isp::Statistics::kZoneColumns;
-	constexpr double kHalfWeightContrast = 0.1;
-	constexpr double kLeastWeight = 0.01;
 	const size_t column = index % kColumns;
 	const size_t row = index / kColumns;
-	const Zone &own = zones[index];
-	const auto apart = [](double a, double b) { return 2 * std::abs(a - b) / (a + b); };
 
-	/* The mean over three colours and eight neighbours. Unusable ones count as equal. */
-	double contrast = 0.0;
 	for (size_t y = row ? row - 1 : 0; y < std::min(row + 2, zones.size() / kColumns); y++) {
 		for (size_t x = column ? column - 1 : 0; x < std::min(column + 2, kColumns); x++) {
 			const Zone &other = zones[y * kColumns + x];
-			if (hasUsableColour(other, minLevel))
-				contrast += (apart(other.red, own.red) + apart(other.green, own.green) +
-					     apart(other.blue, own.blue)) /
-					    (3 * 8);
+			if ((x != column || y != row) && hasUsableColour(other, minLevel))
+				function(levelsOf(other));
 		}
 	}
+}
+
+/* From near 0 to 1. A textured zone shows new surfaces, and a plain one only more of the same wall or sky. */
+double textureAt(std::span<const Zone> zones, size_t index, double minLevel)
+{
+	constexpr double kHalfWeightContrast = 0.1;
+	constexpr double kLeastWeight = 0.01;
+	const Levels own = levelsOf(zones[index]);
+
+	/* The mean over three colours and eight neighbours. Unusable ones count as equal. */
+	double contrast = 0.0;
+	forNeighbours(zones, index, minLevel, [&](const Levels &other) {
+		for (size_t colour = 0; colour < 3; colour++)
+			contrast += 2 * std::abs(other[colour] - own[colour]) / (other[colour] + own[colour]) / (3 * 8);
+	});
 	return kLeastWeight + contrast / (contrast + kHalfWeightContrast);
 }
 
-/* How much each colour differs between usable zones that share a side. */
-std::vector<Levels> stepsOf(std::span<const Zone> zones, double minLevel)
+/* How far a zone stands above those around it. What a glint adds has the light's own colour. */
+Levels riseAt(std::span<const Zone> zones, size_t index, double minLevel)
+{
+	const Levels own = levelsOf(zones[index]);
+
+	Levels rise{};
+	forNeighbours(zones, index, minLevel, [&](const Levels &other) {
+		for (size_t colour = 0; colour < 3; colour++)
+			rise[colour] += (own[colour] - other[colour]) / 8;
+	});
+	return rise;
+}
+
+/* How much each colour differs between zones that share a side. Dark ones count: an error in black cancels. */
+std::vector<Levels> stepsOf(std::span<const Zone> zones)
 {
 	constexpr size_t kColumns = isp::Statistics::kZoneColumns;
 	std::vector<Levels> steps;
 
 	const auto add = [&](const Zone &a, const Zone &b) {
-		if (hasUsableColour(a, minLevel) && hasUsableColour(b, minLevel))
+		if (hasUsableColour(a, 0.0) && hasUsableColour(b, 0.0))
 			steps.push_back(
 				{ std::abs(a.red - b.red), std::abs(a.green - b.green), std::abs(a.blue - b.blue) });
 	};
@@ -68,6 +89,11 @@ std::vector<Levels> stepsOf(std::span<const Zone> zones, double minLevel)
 			add(zones[i - kColumns], zones[i]);
 	}
 	return steps;
+}
+
+void dropFaint(std::vector<Levels> &differences, double least)
+{
+	std::erase_if(differences, [&](const Levels &each) { return !(each[1] > least && std::ranges::min(each) > 0); });
 }
 
 std::array<Levels, SceneColours::kGuesses> guessesFrom(std::span<const Levels> surfaces)
@@ -106,6 +132,14 @@ bool hasUsableColour(const Zone &zone, double minLevel)
 	       zone.blue > 0.0F;
 }
 
+double lampShare(double mired)
+{
+	constexpr double kHalfway = 220.0;
+	constexpr double kSpread = 40.0;
+
+	return (1 + std::tanh((mired - kHalfway) / kSpread)) / 2;
+}
+
 SceneColours::Colour SceneColours::colourOf(Chroma chroma, double weight)
 {
 	return { static_cast<float>((chroma.red - chroma.blue) * M_SQRT1_2),
@@ -114,12 +148,14 @@ SceneColours::Colour SceneColours::colourOf(Chroma chroma, double weight)
 
 SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
 {
-	/* Of the mean level. Fainter edges are mostly noise. */
+	/* Of the mean level. Fainter edges and highlights are mostly noise. */
 	constexpr double kLeastStep = 0.05;
+	constexpr double kLeastRise = 0.02;
 	/* Small, so that the fit does not lean on what one zone can change. */
 	constexpr double kGuessWeight = 0.5;
 
 	std::vector<Levels> usable;
+	std::vector<Levels> rises;
 	double mean = 0.0;
 	float texture = 0.0F;
 	for (size_t i = 0; i < zones.size(); i++) {
@@ -128,6 +164,7 @@ SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
 			continue;
 
 		usable.push_back(levelsOf(zones[i]));
+		rises.push_back(riseAt(zones, i, minLevel));
 		surfaces_.push_back(colourOf(chromaOf(usable.back()), textureAt(zones, i, minLevel)));
 		texture += surfaces_.back().weight;
 	}
@@ -137,14 +174,20 @@ SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
 	for (Colour &surface : surfaces_)
 		surface.weight /= texture;
 
-	std::vector<Levels> steps = stepsOf(zones, minLevel);
-	std::erase_if(steps,
-		      [&](const Levels &step) { return !(step[1] > kLeastStep * mean && std::ranges::min(step) > 0); });
+	std::vector<Levels> steps = stepsOf(zones);
+	dropFaint(steps, kLeastStep * mean);
+	dropFaint(rises, kLeastRise * mean);
 
-	/* A few edges do not speak for all. */
-	const size_t voices = std::max(steps.size(), usable.size() / 2 + 1);
+	/* A few do not speak for all. */
+	const auto voice = [&](size_t count) { return 1 / static_cast<double>(std::max(count, usable.size() / 2 + 1)); };
 	for (const Levels &step : steps)
-		edges_.push_back(colourOf(chromaOf(step), 1 / static_cast<double>(voices)));
+		edges_.push_back(colourOf(chromaOf(step), voice(steps.size())));
+
+	double meanRise = 0.0;
+	for (const Levels &rise : rises)
+		meanRise += rise[1] / static_cast<double>(rises.size());
+	for (const Levels &rise : rises)
+		highlights_.push_back(colourOf(chromaOf(rise), voice(rises.size()) * rise[1] / meanRise));
 
 	for (const Levels &guess : guessesFrom(usable))
 		guesses_.push_back(colourOf(chromaOf(guess), kGuessWeight));
@@ -187,15 +230,20 @@ SceneColours::Features SceneColours::under(Chroma white, double mired) const
 	constexpr double kLightScale = 0.3;
 
 	Features features{};
-	addHistogram(surfaces_, colourOf(white), kFine, &features[0]);
-	addHistogram(edges_, colourOf(white), kFine, &features[kFineBins]);
+	const std::span<float> bins = std::span(features).first(kBins);
+	addHistogram(surfaces_, colourOf(white), kFine, &bins[0]);
+	addHistogram(edges_, colourOf(white), kFine, &bins[kFineBins]);
+	addHistogram(highlights_, colourOf(white), kFine, &bins[2 * kFineBins]);
 
 	/* With the root, that a colour is there counts for more than its area. */
-	for (float &bin : std::span(features).first(2 * kFineBins))
+	for (float &bin : bins.first(3 * kFineBins))
 		bin = std::sqrt(bin);
 
 	for (size_t i = 0; i < guesses_.size(); i++)
-		addHistogram({ &guesses_[i], 1 }, colourOf(white), kCoarse, &features[2 * kFineBins + i * kCoarseBins]);
+		addHistogram({ &guesses_[i], 1 }, colourOf(white), kCoarse, &bins[3 * kFineBins + i * kCoarseBins]);
+
+	const auto side = static_cast<float>(lampShare(mired) - 0.5);
+	std::ranges::transform(bins, &features[kBins], [&](float bin) { return side * bin; });
 
 	const double place = std::clamp((mired - kFirstLight) / kLightSpacing, 0.0, kLights - 1.0);
 	for (size_t i = 0; i < kLights; i++)

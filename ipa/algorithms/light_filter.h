@@ -20,9 +20,12 @@ struct Chroma {
 /* Neither empty, clipped nor dark. */
 bool hasUsableColour(const isp::Statistics::Zone &zone, double minLevel);
 
+/* From 0 for a light as blue as the day's to 1 for one as warm as most lamps. */
+double lampShare(double mired);
+
 /*
- * The colours of the zones, of the edges between them, and of the whole scene. Taken relative
- * to a candidate white they no longer depend on the camera, so one filter serves all.
+ * The colours of the zones, of the edges between them, of the highlights and of the whole scene. Taken
+ * relative to a candidate white they no longer depend on the camera, so one filter serves all.
  */
 class SceneColours
 {
@@ -44,8 +47,14 @@ public:
 	/* Colour temperatures, for how common each light is. */
 	static constexpr size_t kLights = 6;
 
-	/* Fine histograms of the zones and of the edges, a coarse one for each guess, and then the light. */
-	using Features = std::array<float, 2 * kFineBins + kGuesses * kCoarseBins + kLights>;
+	/* Fine histograms of the zones, the edges and the highlights, and a coarse one for each guess. */
+	static constexpr size_t kBins = 3 * kFineBins + kGuesses * kCoarseBins;
+
+	/*
+	 * The bins, the bins again, and the light. Lamps light wood and walls, and the day leaves
+	 * and sky. So the second copy changes its sign between the two, and tells how they differ.
+	 */
+	using Features = std::array<float, 2 * kBins + kLights>;
 
 	/* The zones are the whole grid's. */
 	SceneColours(std::span<const isp::Statistics::Zone> zones, double minLevel);
@@ -64,6 +73,7 @@ private:
 
 	std::vector<Colour> surfaces_;
 	std::vector<Colour> edges_;
+	std::vector<Colour> highlights_;
 	std::vector<Colour> guesses_;
 };
 

@@ -19,13 +19,13 @@ constexpr sensor::Range<double> kSearched{ 2500, 8000 };
 constexpr size_t kWeights = ipa::LightFilter().size();
 /* A large collection has more runs than this, and holds several out at a time. */
 constexpr unsigned int kMaxFolds = 15;
-/* Of a photograph or a drawn scene, beside one whose light was measured. */
-constexpr double kMadeUpWeight = 0.5;
+/* Drawn scenes are many and alike. */
+constexpr double kDrawnWeight = 0.4;
 
 /* An example's candidates, and the probability that each should get. */
 struct Lesson {
 	explicit Lesson(const Example &example)
-		: run(example.run), weight(example.kind == Example::Kind::Measured ? 1.0 : kMadeUpWeight),
+		: run(example.run), weight(example.kind == Example::Kind::Drawn ? kDrawnWeight : 1.0),
 		  candidates(example.finder.candidates(example.zones, kSearched)), wanted(candidates.size())
 	{
 		/* About the error of a measured light. */
@@ -65,7 +65,7 @@ ipa::LightFilter toFilter(const Vector &weights)
 /* The cross-entropy of the lessons, and a penalty on large weights. It is convex. */
 Point evaluate(std::span<const Lesson *const> lessons, const Vector &weights)
 {
-	constexpr double kPenalty = 0.1;
+	constexpr double kPenalty = 0.15;
 
 	const ipa::LightFilter filter = toFilter(weights);
 	Point point{ weights, kPenalty * (weights * weights).sum() / 2, kPenalty * weights };

@@ -19,10 +19,11 @@ namespace parcam::ipa {{
 
 /* clang-format off */
 const LightFilter kFittedLightFilter{{
-	/* Zones: from blue at the top to orange, and from green at the left to magenta. */
-{}	/* Edges. */
-{}	/* The four guesses, three lines each: three tints for each warmth. */
-{}	/* Lights, from 8000 to 2500 K. */
+	/* Under any light. Histograms run from blue at the top to orange, and from green at the left to magenta. */
+{}
+	/* Half of this is added under a lamp, and taken away by day. */
+{}
+	/* Lights, from 8000 to 2500 K. */
 {}}};
 /* clang-format on */
 
@@ -40,20 +41,28 @@ std::string tableOf(std::span<const float> weights)
 	return text;
 }
 
-Status run(const std::string &folder, const std::string &output)
+std::string histogramsOf(std::span<const float> weights)
 {
 	constexpr size_t kBins = ipa::SceneColours::kFineBins;
-	constexpr size_t kGuessBins = ipa::SceneColours::kGuesses * ipa::SceneColours::kCoarseBins;
+
+	return fmt::format("\t/* Zones. */\n{}\t/* Edges. */\n{}\t/* Highlights. */\n{}"
+			   "\t/* The four guesses, three lines each: three tints for each warmth. */\n{}",
+			   tableOf(weights.first(kBins)), tableOf(weights.subspan(kBins, kBins)),
+			   tableOf(weights.subspan(2 * kBins, kBins)), tableOf(weights.subspan(3 * kBins)));
+}
+
+Status run(const std::string &folder, const std::string &output)
+{
+	constexpr size_t kBins = ipa::SceneColours::kBins;
 
 	const Result<std::vector<Example>> examples = loadExamples(folder);
 	PARCAM_TRY(examples);
 
 	const ipa::LightFilter filter = fitFilter(*examples);
 	const std::span<const float> weights(filter);
-	PARCAM_TRY(writeFile(output,
-			     fmt::format(kSource, tableOf(weights.first(kBins)), tableOf(weights.subspan(kBins, kBins)),
-					 tableOf(weights.subspan(2 * kBins, kGuessBins)),
-					 tableOf(weights.last(ipa::SceneColours::kLights)))));
+	PARCAM_TRY(writeFile(output, fmt::format(kSource, histogramsOf(weights.first(kBins)),
+						 histogramsOf(weights.subspan(kBins, kBins)),
+						 tableOf(weights.subspan(2 * kBins)))));
 	printCrossValidation(*examples);
 	return {};
 }
