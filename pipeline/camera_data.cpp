@@ -164,7 +164,7 @@ Status CameraData::start(const libcamera::ControlList *controls)
 	};
 	PARCAM_TRY(withIpa(startIpa));
 
-	timing_.start(mode->mode.laws, board_->hardware->receiver().onDemand(), accepted);
+	timing_.start(mode->mode.laws, accepted);
 	session_ = std::make_unique<Session>(*pipe(), *board_, *ipa_, timing_, active_);
 	Status status = session_->start(mode->mode, setup_.mirror);
 	if (!status)

@@ -13,10 +13,9 @@
 
 namespace parcam::pipeline {
 
-void Timing::start(std::shared_ptr<const sensor::Laws> laws, bool freePace, const libcamera::ControlList &controls)
+void Timing::start(std::shared_ptr<const sensor::Laws> laws, const libcamera::ControlList &controls)
 {
 	laws_ = std::move(laws);
-	freePace_ = freePace;
 	firstQueued_.reset();
 	intervals_.clear();
 	takeInterval(controls);
@@ -24,7 +23,7 @@ void Timing::start(std::shared_ptr<const sensor::Laws> laws, bool freePace, cons
 
 void Timing::queue(uint32_t request, const libcamera::ControlList &controls)
 {
-	if (freePace_ && !firstQueued_)
+	if (!firstQueued_)
 		firstQueued_ = systemTimebase().now();
 
 	takeInterval(controls);
@@ -51,7 +50,10 @@ void Timing::report(uint32_t request, sequencing::FrameInfo &frame, libcamera::C
 {
 	namespace controls = libcamera::controls;
 
-	/* GStreamer subtracts the time at which it began, without a sign. */
+	/*
+	 * No frame may be older than the first request, since GStreamer subtracts the time at which
+	 * it began, without a sign. That could happen on a timebase that lags behind the system's.
+	 */
 	if (firstQueued_)
 		lead_ = std::max(lead_, Duration(std::ceil((*firstQueued_ - frame.start).count())));
 	frame.start += lead_;

@@ -19,8 +19,7 @@ class Timing
 public:
 	/* The frame rate lasts until then. */
 	void configure() { interval_ = {}; }
-	/* Simulated time, at the free pace, stands still while the application sets up. */
-	void start(std::shared_ptr<const sensor::Laws> laws, bool freePace, const libcamera::ControlList &controls);
+	void start(std::shared_ptr<const sensor::Laws> laws, const libcamera::ControlList &controls);
 	void queue(uint32_t request, const libcamera::ControlList &controls);
 
 	/* Gives each target its request's interval. */
@@ -35,7 +34,6 @@ private:
 	Duration interval_{};
 	std::map<uint32_t, Duration> intervals_;
 
-	bool freePace_ = false;
 	std::optional<TimePoint> firstQueued_;
 	/* Added to timestamps. It never shrinks, so they never go back. */
 	Duration lead_{};

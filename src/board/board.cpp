@@ -57,7 +57,7 @@ std::unique_ptr<Hardware> readHardware(const yaml::Node &entry, const sensor::De
 	else if (!simulate.given())
 		capture.required("'capture: {}' on a real board, or 'simulate: {}', with any of their keys in them");
 
-	return std::make_unique<SimulatedHardware>(sensor.properties().name, simulate);
+	return std::make_unique<SimulatedHardware>(sensor, simulate);
 }
 
 std::optional<Camera> readCamera(const yaml::Node &entry)

@@ -3,11 +3,31 @@
 
 #include "simulated_hardware.h"
 
+#include <algorithm>
+
 namespace parcam::board {
 
-SimulatedHardware::SimulatedHardware(std::string_view sensor, const yaml::Node &simulate)
-	: simulator_(sim::Simulator::create(sensor, simulate))
+namespace {
+
+/* The pulses that suit all of a sensor's modes, if it takes any and they never change. */
+std::optional<bus::SyncGenerator::Timing> fixedPulses(const sensor::Description &sensor)
 {
+	const std::optional<bus::SyncGenerator::Timing> first = sensor.modes().front().externalSync;
+	const auto fits = [&](const sensor::Mode &mode) {
+		return mode.externalSync == first && mode.laws->frameRange().min == mode.laws->frameRange().max;
+	};
+	return std::ranges::all_of(sensor.modes(), fits) ? first : std::nullopt;
+}
+
+} /* namespace */
+
+SimulatedHardware::SimulatedHardware(const sensor::Description &sensor, const yaml::Node &simulate)
+	: simulator_(sim::Simulator::create(sensor.properties().name, simulate))
+{
+	/* It is the plainest board that would do, so the driver starts as it would on one. */
+	if (const auto pulses = fixedPulses(sensor); pulses && simulator_)
+		simulator_->fixSync(*pulses);
+
 	const std::optional<sim::BridgeWires> wires = simulator_ ? simulator_->bridge() : std::nullopt;
 	if (!wires)
 		return;

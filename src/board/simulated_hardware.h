@@ -7,6 +7,7 @@
 
 #include "parcam/board/hardware.h"
 #include "parcam/bridge/receiver.h"
+#include "parcam/sensor/description.h"
 #include "parcam/sim/simulator.h"
 
 namespace parcam::board {
@@ -15,7 +16,7 @@ class SimulatedHardware final : public Hardware
 {
 public:
 	/* Errors go to the node's document, and leave this unusable. */
-	SimulatedHardware(std::string_view sensor, const yaml::Node &simulate);
+	SimulatedHardware(const sensor::Description &sensor, const yaml::Node &simulate);
 
 	Status open() override { return {}; }
 	std::vector<Finding> survey() override;

@@ -46,12 +46,6 @@ std::optional<Arrival> DeframingThread::take()
 	return arrival;
 }
 
-void DeframingThread::flush()
-{
-	std::unique_lock lock(mutex_);
-	changed_.wait(lock, [this] { return waiting_.empty(); });
-}
-
 Arrival DeframingThread::deframe(const capture::FrameEnd &end)
 {
 	if (!end.buffer)
@@ -79,7 +73,6 @@ void DeframingThread::run()
 		done_.push_back(std::move(arrival));
 		waiting_.pop_front();
 		receiver_.wake();
-		changed_.notify_all();
 	}
 }
 

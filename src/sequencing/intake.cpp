@@ -33,12 +33,8 @@ Result<Intake::Event> Intake::wait(TimePoint deadline)
 		deframing_.queue(*end);
 		/* A healthy processor may still be finishing the frame before. */
 		beingDeframed_.push_back(beingDeframed_.size() > 1);
-
-		/* Simulated time would race ahead of the other thread. */
-		if (receiver_.onDemand())
-			deframing_.flush();
 	} else {
-		quiet_ = beingDeframed_.empty();
+		quiet_ = !busy();
 	}
 
 	return Event();

@@ -89,8 +89,9 @@ Rhythm::Verdict Rhythm::frameEnded(uint32_t sequence, bool damaged)
 
 	for (size_t first = 1; first <= last; first++) {
 		/* A frame that the receiver spoils leaves the next on time. One that the sensor breaks off does not. */
-		inDoubt_ = (beats_[first - 1].damaged && shifted(first, last, 2 * line_ + kUsualJitter, false)) ||
-			   (steady(first, last) && shifted(first, last, kBusyJitter, true));
+		inDoubt_ = (beats_[first - 1].damaged &&
+			    shifted(first, last, 2 * line_ + kUsualJitter, UnsureRate::TakeNominal)) ||
+			   (steady(first, last) && shifted(first, last, kBusyJitter, UnsureRate::GiveUp));
 
 		/* If frames stay damaged, the damage is the better clue. */
 		if (inDoubt_)
@@ -115,7 +116,7 @@ bool Rhythm::steady(size_t first, size_t last) const
 }
 
 /* Whether none of the beats from the first to the last keeps the time of those before. */
-bool Rhythm::shifted(size_t first, size_t last, Duration tolerance, bool needsRate) const
+bool Rhythm::shifted(size_t first, size_t last, Duration tolerance, UnsureRate unsure) const
 {
 	const size_t origin = first - std::min(first, kWitnesses);
 
@@ -138,7 +139,7 @@ bool Rhythm::shifted(size_t first, size_t last, Duration tolerance, bool needsRa
 
 	tolerance += beats_[first - 1].start.uncertainty;
 	if (const auto [least, most] = earlierLags(); most - least > tolerance / 2) {
-		if (needsRate)
+		if (unsure == UnsureRate::GiveUp)
 			return false;
 		rate = 1.0;
 	}

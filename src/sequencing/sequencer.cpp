@@ -4,7 +4,6 @@
 #include "parcam/sequencing/sequencer.h"
 
 #include <algorithm>
-#include <thread>
 
 #include "log.h"
 
@@ -20,8 +19,6 @@ constexpr Duration kProcessingTime = 50ms;
 constexpr Duration kWorthWaiting = 500us;
 /* A wait shorter than this is not worth the invalid frame that breaking it off costs. */
 constexpr Duration kWorthBreakingOff = 250ms;
-/* How long simulated time waits for an application to queue as far ahead as the sensor's latency. */
-constexpr std::chrono::milliseconds kQueuePatience = 150ms;
 
 } /* namespace */
 
@@ -88,24 +85,24 @@ Status Sequencer::restart(std::chrono::milliseconds pause)
 	current_.reset();
 	nextToEnd_ = 0;
 
-	if (receiver_.onDemand())
-		time_.sleepFor(pause);
-	else
-		std::this_thread::sleep_for(pause);
-
+	time_.sleepFor(pause);
 	return start();
 }
 
 Result<std::optional<Capture>> Sequencer::next()
 {
 	for (readMail(); !std::exchange(interrupted_, false); readMail()) {
-		if (awaitOthers())
+		/* The sensor starts with the first request's settings. */
+		if (!streaming_ && plan_.targets.empty()) {
+			mailbox_.wait(1s);
 			continue;
+		}
 
 		PARCAM_TRY(steer());
 
 		const TimePoint due = driver_->nextFrameStart();
 		receiver_.expect(due);
+		receiver_.setDemand(demand());
 
 		const TimePoint overdue = watchdog_.deadline(current_ ? due : due + firstBlanking_);
 		/* Only a wait that begins overdue proves silence: SIGSTOP may strike at the end of any other. */
@@ -150,27 +147,11 @@ void Sequencer::readMail()
 	interrupted_ |= mail.interrupt;
 }
 
-/*
- * A real sensor waits only for its first request. Simulated time at the free
- * pace waits for everything, so that a run does not depend on the machine's load.
- */
-bool Sequencer::awaitOthers()
+capture::Demand Sequencer::demand() const
 {
-	const bool onDemand = receiver_.onDemand();
-	const size_t depth = plan_.targets.size();
-
-	if ((!depth && (onDemand || !streaming_)) || (onDemand && heldBuffers_)) {
-		mailbox_.wait(1s);
-		return true;
-	}
-
-	/* An application that has once let its queue run low is not waited for until it fills it. */
-	if (depth > driver_->latency())
-		queueKeptFull_ = true;
-	else if (onDemand && queueKeptFull_)
-		return queueKeptFull_ = mailbox_.wait(kQueuePatience);
-
-	return false;
+	if (plan_.targets.empty() || heldBuffers_ || intake_->busy())
+		return capture::Demand::None;
+	return plan_.targets.size() > driver_->latency() ? capture::Demand::Full : capture::Demand::Short;
 }
 
 Sequencer::Forecast Sequencer::forecast() const
@@ -248,10 +229,7 @@ Status Sequencer::frameStarted(const FrameStart &start, TimePoint due)
 	watchdog_.heard(time_.now());
 	const Result<FrameStart> bounded = watchdog_.frameStarted(start, due);
 	PARCAM_TRY(bounded);
-
-	/* By the system's clock: a simulated board's stands still with this process. */
-	if (!receiver_.onDemand())
-		watchdog_.heardLate(start.sequence, systemTimebase().now() - start.time);
+	watchdog_.heardLate(start.sequence, time_.age(start.time));
 
 	/* The measured time of a start that was predicted. */
 	if (!underWay_.empty() && underWay_.back().sequence == start.sequence) {

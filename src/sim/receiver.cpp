@@ -19,6 +19,9 @@ constexpr Duration kLongestSilence = 2h;
 constexpr double kMaxFramesBehind = 2.0;
 constexpr Duration kMinLateness = 40ms;
 
+/* How long the free pace waits for an application to queue further ahead. */
+constexpr Duration kQueuePatience = 150ms;
+
 constexpr size_t kMaxSamples = size_t{ 64 } << 20;
 
 /* Behind a bridge, a start is reported up to this many lines after the frame pulse has ended. */
@@ -54,15 +57,14 @@ Status Receiver::start(const capture::ReceiverFormat &format)
 			  rules_.strideStep;
 
 	array_.prepare(*options_.scene);
-	timeline_.sleepUntil(onDemand() ? timeline_.now() : systemTimebase().now());
+	catchUp();
 	PARCAM_TRY(faults_.present("receiver"));
 	PARCAM_TRY(toggled());
 
 	faults_.receiverStarted();
-	history_.clear();
-	pulses_ = 0;
+	forgetFrames();
 	running_ = true;
-	trace_.setFrame(0);
+	setDemand(capture::Demand::Full);
 	trace_.setStreaming(true);
 	return {};
 }
@@ -81,6 +83,30 @@ void Receiver::stop()
 		buffer.held = false;
 
 	trace_.setStreaming(false);
+}
+
+void Receiver::forgetFrames()
+{
+	current_.reset();
+	announcement_ = kNever;
+	notices_.clear();
+	history_.clear();
+	pulses_ = 0;
+	trace_.setFrame(0);
+}
+
+void Receiver::catchUp()
+{
+	if (!onDemand())
+		timeline_.sleepUntil(systemTimebase().now());
+}
+
+Status Receiver::rewind()
+{
+	/* Time has passed since start(), while the application made its first request. */
+	catchUp();
+	forgetFrames();
+	return {};
 }
 
 void Receiver::release(unsigned int index)
@@ -244,8 +270,30 @@ bool Receiver::sleep(TimePoint until)
 	return !std::exchange(woken_, false);
 }
 
+void Receiver::setDemand(capture::Demand demand)
+{
+	demand_ = demand;
+	queueKeptFull_ |= demand == capture::Demand::Full;
+}
+
+/* Time stands still meanwhile, so a run does not depend on the machine's load. */
+bool Receiver::awaitCaller(TimePoint deadline)
+{
+	if (!onDemand() || deadline <= timeline_.now())
+		return false;
+
+	if (demand_ == capture::Demand::None)
+		return !sleep(kNever);
+	if (demand_ == capture::Demand::Short && queueKeptFull_)
+		return queueKeptFull_ = !sleep(systemTimebase().now() + kQueuePatience);
+	return false;
+}
+
 Result<capture::Event> Receiver::wait(TimePoint deadline)
 {
+	if (awaitCaller(deadline))
+		return capture::NoEvent();
+
 	const TimePoint began = timeline_.now();
 
 	for (;;) {

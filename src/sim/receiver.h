@@ -28,6 +28,8 @@ public:
 	Status start(const capture::ReceiverFormat &format) override;
 	capture::Storage storage() const override { return storage_; }
 	void stop() override;
+	Status rewind() override;
+	void setDemand(capture::Demand demand) override;
 	Result<capture::Event> wait(TimePoint deadline) override;
 	void wake() override;
 	void release(unsigned int index) override;
@@ -35,6 +37,9 @@ public:
 
 	TimePoint due() const override;
 	void run() override;
+
+	/* At the free pace, sleeps for as long as the demand says. True if a wake() ended that. */
+	bool awaitCaller(TimePoint deadline);
 
 	void startFrame(std::shared_ptr<const Frame> frame);
 	/* Of the frame under way. While the receiver is stopped, that of a frame 0. */
@@ -78,6 +83,8 @@ private:
 	void damage(Capture &capture);
 	void garble(const Capture &capture, unsigned int line);
 
+	void forgetFrames();
+	void catchUp();
 	bool sleep(TimePoint until);
 	capture::Event deliver();
 	std::optional<capture::RasterBuffer> fillBuffer(const Capture &capture);
@@ -96,6 +103,9 @@ private:
 
 	bool running_ = false;
 	bool detached_ = false;
+	capture::Demand demand_ = capture::Demand::Full;
+	/* An application that has once let its queue run low is not waited for until it fills it. */
+	bool queueKeptFull_ = true;
 	Raster raster_;
 	capture::Storage storage_;
 	std::array<Buffer, kBufferCount> buffers_;

@@ -77,6 +77,9 @@ Result<capture::Event> ReceiverDriver::wait(TimePoint deadline)
 
 Result<capture::Event> ReceiverDriver::waitForStamps(TimePoint deadline)
 {
+	if (hardware_.awaitCaller(deadline))
+		return capture::NoEvent();
+
 	for (bool over = false;;) {
 		const capture::Event ready = stamps_->take(time_.now());
 		if (over || !std::holds_alternative<capture::NoEvent>(ready))

@@ -21,7 +21,9 @@ public:
 	Status start(const capture::ReceiverFormat &format) override;
 	capture::Storage storage() const override { return hardware_.storage(); }
 	void stop() override;
+	Status rewind() override { return hardware_.rewind(); }
 	void expect(TimePoint latest) override;
+	void setDemand(capture::Demand demand) override { hardware_.setDemand(demand); }
 	Result<capture::Event> wait(TimePoint deadline) override;
 	void wake() override { hardware_.wake(); }
 	void release(unsigned int index) override { hardware_.release(index); }

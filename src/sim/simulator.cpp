@@ -38,7 +38,7 @@ public:
 					      chip_->ports().highPulses)),
 		  receiver_(timeline_, array_, bridge_.get(), trace_, faults_, options_),
 		  driver_(receiver_, timeline_, options_),
-		  wires_(timeline_, *chip_, bridge_.get(), trace_, faults_, options_.clockError)
+		  wires_(timeline_, *chip_, bridge_.get(), trace_, faults_, options_)
 	{
 		timeline_.add(receiver_);
 		timeline_.add(*chip_);
@@ -54,6 +54,7 @@ public:
 	bool hasScene() const { return options_.scene != nullptr; }
 
 	const bus::Wiring &wiring() override { return wires_.wiring(); }
+	void fixSync(const bus::SyncGenerator::Timing &timing) override { wires_.fixSync(timing); }
 	capture::Receiver &receiver() override { return driver_; }
 	capture::Receiver &receiverHardware() override { return receiver_; }
 	TimePoint nextDue() const override { return timeline_.nextDue(); }

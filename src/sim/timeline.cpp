@@ -29,4 +29,10 @@ void Timeline::sleepUntil(TimePoint time)
 	now_ = time;
 }
 
+void PacedTime::sleepUntil(TimePoint time)
+{
+	systemTimebase().sleepUntil(time);
+	timeline_.sleepUntil(time);
+}
+
 } /* namespace parcam::sim */

@@ -50,4 +50,21 @@ private:
 	std::vector<Process *> processes_;
 };
 
+/* A timeline as drivers see it at the realtime pace: their sleeps take as long as on a board. */
+class PacedTime final : public Timebase
+{
+public:
+	explicit PacedTime(Timeline &timeline)
+		: timeline_(timeline)
+	{
+	}
+
+	TimePoint now() const override { return timeline_.now(); }
+	void sleepUntil(TimePoint time) override;
+	Duration age(TimePoint time) const override { return systemTimebase().age(time); }
+
+private:
+	Timeline &timeline_;
+};
+
 } /* namespace parcam::sim */

@@ -161,7 +161,18 @@ public:
 		return board_.reach("sync generator");
 	}
 
-	void powerOff() { next_ = kNever; }
+	void fix(const Timing &timing)
+	{
+		fixed_ = true;
+		timing_ = timing;
+		next_ = board_.timeline.now();
+	}
+
+	void powerOff()
+	{
+		if (!fixed_)
+			next_ = kNever;
+	}
 
 	/* It counts the chip's clock, and waits while there is none. */
 	TimePoint due() const override { return board_.chip.clocked() ? next_ : kNever; }
@@ -176,6 +187,7 @@ public:
 private:
 	Board &board_;
 	Timing timing_;
+	bool fixed_ = false;
 	TimePoint next_ = kNever;
 };
 
@@ -190,6 +202,7 @@ struct Wires::Parts {
 	}
 
 	Board board;
+	PacedTime pacedTime{ board.timeline };
 	Oscillator clock;
 	std::unique_ptr<bus::I2c> i2c;
 	std::unique_ptr<bus::Spi> spi = makeSpiBus(board);
@@ -199,12 +212,12 @@ struct Wires::Parts {
 	std::unique_ptr<bus::Pin> bridgeReset;
 };
 
-Wires::Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults, double clockError)
-	: parts_(std::make_unique<Parts>(Board{ timeline, chip, trace, faults }, bridge, clockError))
+Wires::Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults, const Options &options)
+	: parts_(std::make_unique<Parts>(Board{ timeline, chip, trace, faults }, bridge, options.clockError))
 {
 	const Ports ports = chip.ports();
 
-	wiring_.time = &timeline;
+	wiring_.time = options.pace == Pace::Free ? static_cast<Timebase *>(&timeline) : &parts_->pacedTime;
 	wiring_.clock = &parts_->clock;
 	wiring_.i2c = ports.i2c || bridge ? parts_->i2c.get() : nullptr;
 	wiring_.spi = ports.spi ? parts_->spi.get() : nullptr;
@@ -222,6 +235,12 @@ Wires::~Wires() = default;
 bus::Pin *Wires::bridgeReset() const
 {
 	return parts_->bridgeReset.get();
+}
+
+void Wires::fixSync(const bus::SyncGenerator::Timing &timing)
+{
+	parts_->sync.fix(timing);
+	wiring_.sync = nullptr;
 }
 
 void Wires::updateClock()

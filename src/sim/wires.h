@@ -5,6 +5,7 @@
 
 #include "faults.h"
 #include "models/tc358746.h"
+#include "options.h"
 
 namespace parcam::sim {
 
@@ -12,7 +13,7 @@ class Wires
 {
 public:
 	/* The bridge may be null. */
-	Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults, double clockError);
+	Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults, const Options &options);
 	~Wires();
 
 	/* Only what the chip or the bridge has a port for. */
@@ -20,9 +21,12 @@ public:
 	/* Null unless there is a bridge whose RESX is wired. */
 	bus::Pin *bridgeReset() const;
 
+	/* The generator leaves the wiring, and sends these pulses whenever the chip has a clock. */
+	void fixSync(const bus::SyncGenerator::Timing &timing);
+
 	/* After a stall has begun or ended. */
 	void updateClock();
-	/* Stops the clock and the sync pulses. */
+	/* Stops the clock, and any sync pulses that a driver started. */
 	void powerOff();
 
 private:

@@ -14,6 +14,8 @@ public:
 
 	virtual TimePoint now() const = 0;
 	virtual void sleepUntil(TimePoint time) = 0;
+	/* How long ago that was. It goes on growing while this process is stopped. */
+	virtual Duration age(TimePoint time) const { return now() - time; }
 
 	void sleepFor(Duration duration) { sleepUntil(now() + duration); }
 };

@@ -99,6 +99,15 @@ struct FrameEnd {
 using NoEvent = std::monostate;
 using Event = std::variant<NoEvent, FrameStart, FrameEnd>;
 
+/* How much the caller has to do with the frames to come. */
+enum class Demand : uint8_t {
+	/* No request waits, or an earlier frame is still being worked on. */
+	None,
+	/* Too few requests wait to keep ahead of the sensor's latency. */
+	Short,
+	Full,
+};
+
 /*
  * It counts frame pulses, so a sensor's blank sub-frames are frames here, unless
  * it stores the payload only. One thread makes all calls, except for wake() and fetch().
@@ -129,6 +138,11 @@ public:
 	 * then reports each again, as measured, just before its frame's end.
 	 */
 	virtual void expect([[maybe_unused]] TimePoint latest) {}
+	/*
+	 * For the waits that follow; it is Full after start(). A real sensor sends
+	 * regardless. A receiver that sets the pace itself can wait for its caller.
+	 */
+	virtual void setDemand([[maybe_unused]] Demand demand) {}
 
 	/* The deadline is on the board's timebase. */
 	virtual Result<Event> wait(TimePoint deadline) = 0;

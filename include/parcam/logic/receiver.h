@@ -34,6 +34,7 @@ public:
 	capture::RasterBuffer fetch(const capture::RasterBuffer &buffer) override;
 
 	void expect(TimePoint latest) override { inner_.expect(latest); }
+	void setDemand(capture::Demand demand) override { inner_.setDemand(demand); }
 	void wake() override { inner_.wake(); }
 	void release(unsigned int index) override { inner_.release(index); }
 	bool onDemand() const override { return inner_.onDemand(); }

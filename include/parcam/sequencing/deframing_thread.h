@@ -37,8 +37,6 @@ public:
 	void queue(const capture::FrameEnd &end);
 	/* The next frame that is done, in the order of queueing. Its rows are valid while its buffer is held. */
 	std::optional<Arrival> take();
-	/* Until all frames are done. */
-	void flush();
 
 private:
 	void run();

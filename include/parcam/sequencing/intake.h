@@ -4,7 +4,6 @@
 #pragma once
 
 #include <deque>
-
 #include <variant>
 
 #include "parcam/capture/sub_frames.h"
@@ -30,6 +29,8 @@ public:
 	Result<Event> wait(TimePoint deadline);
 	/* Whether the last wait heard nothing that could still become a frame. */
 	bool quiet() const { return quiet_; }
+	/* Whether a frame that has ended is yet to arrive. */
+	bool busy() const { return !beingDeframed_.empty(); }
 
 private:
 	Event arrived(Arrival arrival);

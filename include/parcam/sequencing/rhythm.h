@@ -52,9 +52,15 @@ private:
 		size_t credit = 0;
 	};
 
+	/* What to do when the earlier beats do not agree on the clock's rate. */
+	enum class UnsureRate : uint8_t {
+		TakeNominal,
+		GiveUp,
+	};
+
 	FrameStart widenLast();
 	bool steady(size_t first, size_t last) const;
-	bool shifted(size_t first, size_t last, Duration tolerance, bool needsRate) const;
+	bool shifted(size_t first, size_t last, Duration tolerance, UnsureRate unsure) const;
 
 	const Duration line_;
 

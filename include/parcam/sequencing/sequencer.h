@@ -70,7 +70,7 @@ private:
 
 	Status shutDown();
 	void readMail();
-	bool awaitOthers();
+	capture::Demand demand() const;
 
 	Forecast forecast() const;
 	TimePoint writeTime() const;
@@ -103,7 +103,6 @@ private:
 	Plan plan_;
 	std::optional<uint32_t> lastServed_;
 	unsigned int heldBuffers_ = 0;
-	bool queueKeptFull_ = true;
 
 	/* The frames that have started and not ended, and the latest to start. */
 	std::deque<FrameStart> underWay_;

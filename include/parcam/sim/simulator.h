@@ -55,9 +55,9 @@ struct BridgeWires {
 
 /*
  * Simulated time moves only in the timebase's sleeps, in bus traffic and in the
- * receiver's wait(), on the caller's thread. At the realtime pace wait() also
- * holds it back to the system's time, and the receiver's start() catches up
- * with that. All calls belong on one thread, except for the receiver's wake().
+ * receiver's wait(), on the caller's thread. At the realtime pace sleeps and
+ * waits hold it back to the system's time, and the receiver's start() and rewind()
+ * catch up with that. All calls belong on one thread, except for the receiver's wake().
  */
 class Simulator
 {
@@ -79,6 +79,8 @@ public:
 
 	/* Every bus and pin that the chip has. */
 	virtual const bus::Wiring &wiring() = 0;
+	/* Makes the board's sync pulses run by themselves, as from a counter on the chip's clock. */
+	virtual void fixSync(const bus::SyncGenerator::Timing &timing) = 0;
 	/* If there is a bridge, it is on the wiring's I2C bus, and no frame passes until it is programmed. */
 	virtual std::optional<BridgeWires> bridge() = 0;
 	virtual capture::Receiver &receiver() = 0;

@@ -131,6 +131,7 @@ private:
 	TimePoint lastClock_{};
 	/* Waits for the barred line. */
 	Word loaded_;
+	bool hasWord_ = false;
 
 	std::shared_ptr<RasterFrame> frame_;
 	TimePoint sync_{};
@@ -186,6 +187,7 @@ void Lz0p::brownOut()
 {
 	halt();
 	shifter_ = clocks_ = 0;
+	hasWord_ = false;
 	loaded_ = part_.decode(0, *this);
 }
 
@@ -242,6 +244,7 @@ void Lz0p::takeWord()
 
 	clocks_ = burst_ = 0;
 	loaded_ = part_.decode(shifter_, *this);
+	hasWord_ = true;
 }
 
 void Lz0p::apply(const Word &word)
@@ -311,7 +314,8 @@ bool Lz0p::checkTiming() const
 	const bool fits = frame_->lineLength >= mode.lineLength && frame_->lines >= mode.frameLines;
 
 	expectClock("CKI", mode.cki);
-	if (!fits)
+	/* Pulses that run by themselves are there before any word can choose their mode. */
+	if (!fits && hasWord_)
 		violation("HD and VD give {} clocks by {} lines, but {} mode needs {} by {}", frame_->lineLength,
 			  frame_->lines, mode.name, mode.lineLength, mode.frameLines);
 
