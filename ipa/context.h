@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <libcamera/color_space.h>
+#include <libcamera/control_ids.h>
 #include <libcamera/controls.h>
 
 #include <libipa/fc_queue.h>
@@ -217,6 +218,15 @@ struct FrameContext : libcamera::ipa::FrameContext {
 };
 
 struct Context {
+	/* The period that the shutter should be a multiple of, if any. */
+	std::optional<Duration> flickerPeriod(const ExposureControls &exposure) const
+	{
+		if (exposure.flickerMode == libcamera::controls::FlickerOff)
+			return std::nullopt;
+		return exposure.flickerMode == libcamera::controls::FlickerAuto ? lasting.flickerPeriod
+										: exposure.flickerPeriod;
+	}
+
 	Configuration configuration;
 	ActiveState active;
 	LastingState lasting;

@@ -69,13 +69,6 @@ Settings withTestStep(const Laws &laws, const Settings &settings, const ChipFind
 	return laws.constrain(test);
 }
 
-std::optional<Duration> flickerPeriod(const Context &context, const ExposureControls &exposure)
-{
-	if (exposure.flickerMode == controls::FlickerOff)
-		return std::nullopt;
-	return exposure.flickerMode == controls::FlickerAuto ? context.lasting.flickerPeriod : exposure.flickerPeriod;
-}
-
 } /* namespace */
 
 void Agc::readTuning(const yaml::Node &tuning)
@@ -204,7 +197,7 @@ Target Agc::split(const Context &context, const ExposureControls &controls, cons
 {
 	const bool fixed = controls.digital.mode != DigitalGainControl::Automatic;
 	return split_.split(fixed ? aim.total / controls.digital.value : aim.sensor, measuredLaws(context), controls,
-			    flickerPeriod(context, controls));
+			    context.flickerPeriod(controls));
 }
 
 /* Neither a flicker probe nor the caution of a cold start is a choice of AE's. */
@@ -252,7 +245,8 @@ Target Agc::target(const Context &context, const ExposureControls &controls) con
 		target.exposure = { aimed * least, aimed * room * kBracketTolerance.max };
 	}
 
-	target.settings.offset = context.lasting.offset.codeFor(laws, target.settings);
+	/* It was learnt by the board file's laws, whatever AE has since found of the gain. */
+	target.settings.offset = context.lasting.offset.codeFor(context.configuration.laws(), target.settings);
 	return target;
 }
 

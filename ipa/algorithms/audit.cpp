@@ -160,6 +160,10 @@ bool Audit::needsTest(DelayFinder::Control control) const
 	if (finder_->adopted().*control != announced_.value_or(assumed_).*control)
 		return lead < kConvincingLead;
 
+	/* A test would bring the bands back, so a mere doubt is left to AE's own steps. */
+	if (cancelsFlicker_)
+		return false;
+
 	/* Its steps have spoken against it, or have all been lost in clipped frames. */
 	return (control == &Delays::gain ? gainStep_ : shutterStep_) > kTellingStep &&
 	       lead < DelayFinder::kHeadStart + 0.5;
@@ -241,6 +245,7 @@ void Audit::process(Context &context, [[maybe_unused]] uint32_t request, FrameCo
 	}
 
 	earlier_ = { *statistics, settings, frame.info.sequence };
+	cancelsFlicker_ = context.flickerPeriod(frame.controls.exposure).has_value();
 	publish(context);
 	test(context, frame);
 	announce(configuration);

@@ -63,6 +63,7 @@ private:
 	/* Of the test under way, and the tests that may still be made in this configuration. */
 	unsigned int testFramesLeft_ = 0;
 	unsigned int testsLeft_ = 0;
+	bool cancelsFlicker_ = false;
 };
 
 } /* namespace parcam::ipa */

@@ -24,8 +24,8 @@ ExposureSplit::Profile readProfile(const yaml::Node &node, ExposureSplit::Profil
 		profile.stages.clear();
 
 	for (const yaml::Node &item : node["stages"].items()) {
-		const ExposureSplit::Stage last = profile.stages.empty() ? ExposureSplit::Stage{ 1us, 1.0 }
-									 : profile.stages.back();
+		const ExposureSplit::ExposureStage last = profile.stages.empty() ? ExposureSplit::ExposureStage{ 1us, 1.0 }
+										 : profile.stages.back();
 		const double microseconds = item["exposure_us"]
 						    .required("the stage's longest exposure")
 						    .number(toMicroseconds(last.exposure), kMaxMicroseconds, 1.0);
@@ -41,10 +41,10 @@ ExposureSplit::Profile readProfile(const yaml::Node &node, ExposureSplit::Profil
  * Light costs no noise and gain does, so each stage opens the shutter first.
  * After the last one the shutter opens fully before gain rises again.
  */
-Duration idealShutter(double exposure, std::span<const ExposureSplit::Stage> stages, Range<double> gains)
+Duration idealShutter(double exposure, std::span<const ExposureSplit::ExposureStage> stages, Range<double> gains)
 {
 	double gain = gains.min;
-	for (const ExposureSplit::Stage &stage : stages) {
+	for (const ExposureSplit::ExposureStage &stage : stages) {
 		const double stageGain = std::clamp(stage.gain, gains.min, gains.max);
 		if (exposure <= toSeconds(stage.exposure) * stageGain)
 			return std::min<Duration>(exposure / gain * 1s, stage.exposure);

@@ -16,13 +16,13 @@ class ExposureSplit
 {
 public:
 	/* The shutter opens up to the first figure, then gain rises up to the second. */
-	struct Stage {
+	struct ExposureStage {
 		Duration exposure{};
 		double gain = 1.0;
 	};
 
 	struct Profile {
-		std::vector<Stage> stages;
+		std::vector<ExposureStage> stages;
 		/* How far AE may slow the frame rate while the application sets no limit. */
 		Duration maxFrame{};
 	};
