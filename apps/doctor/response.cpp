@@ -112,9 +112,13 @@ Status checkGainLaw(LiveInstruments &instruments, live::Shooter &shooter, const 
 	const double least = laws.gain(laws.gainRange().min);
 	const double span = std::min(kSpan, laws.gain(laws.gainRange().max) / least);
 
+	/* In dim light the least gain leaves a few codes of signal, whose rounding would pass for a slope. */
+	const double first = std::max(
+		least, std::min(laws.gain(subject.settings.gain) / 2, laws.gain(laws.maxAnalogueGain()) / span));
+
 	std::vector<sensor::GainCode> codes;
 	for (double step : kSteps)
-		codes.push_back(laws.gainCode(least * std::pow(span, step), sensor::Rounding::Nearest));
+		codes.push_back(laws.gainCode(first * std::pow(span, step), sensor::Rounding::Nearest));
 
 	const Result<live::GainCurve> curve = live::measureGains(shooter, subject.settings, codes, subject.gauge);
 	PARCAM_TRY(curve);

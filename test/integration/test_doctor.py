@@ -74,6 +74,13 @@ def test_a_wrong_option_fails_alone_and_is_named(parcam, sensor, chip, given, su
     assert "--write" in parcam.last.stderr
 
 
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_dim_light_does_not_bend_the_gain_law_of_an_eight_bit_chip(parcam, seed):
+    parcam.board("lz0p3821", {"lux": 15, "seed": seed})
+    assert doctor(parcam) == {}
+    assert re.search(r"ok +gain law", parcam.last.stdout)
+
+
 @pytest.mark.parametrize("chip", [{"flicker": {"hz": 100, "depth": 0.5}}, {"flicker": {"hz": 7, "depth": 0.3}},
                                   {"motion": 9}, {"lux": 15}, {"lux": 30000},
                                   {"faults": [{"kind": "lost_frame", "rate": 0.2}]}], ids=str)
