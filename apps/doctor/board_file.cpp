@@ -21,10 +21,10 @@ namespace fs = std::filesystem;
 using Edits = std::vector<std::pair<live::YamlPath, std::string>>;
 
 /* The text is known to parse. */
-std::string asUtf8(std::string text)
+void convertToUtf8(std::string &text)
 {
 	if (!text.starts_with("\xff\xfe") && !text.starts_with("\xfe\xff"))
-		return text;
+		return;
 
 	std::string converted(2 * text.size(), '\0');
 	char *in = text.data();
@@ -38,8 +38,7 @@ std::string asUtf8(std::string text)
 		iconv_close(converter);
 	}
 
-	converted.resize(converted.size() - room);
-	return converted;
+	text.assign(converted.data(), out);
 }
 
 std::string singleQuoted(const std::string &text)
@@ -94,7 +93,7 @@ Result<std::string> withOptions(std::string text, const std::string &from, const
 		}
 	}
 
-	text = asUtf8(std::move(text));
+	convertToUtf8(text);
 	for (const auto &[path, value] : edits) {
 		Result<std::string> changed = live::setYamlValue(std::move(text), path, value);
 		if (!changed)

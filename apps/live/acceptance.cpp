@@ -19,8 +19,8 @@ constexpr double kSaturatingLight = 20.0;
 class Inspection
 {
 public:
-	Inspection(Shooter &shooter, Stage &stage)
-		: shooter_(shooter), stage_(stage), acceptance_(shooter.camera().sensor->properties().acceptance),
+	Inspection(Shooter &shooter, Stagehand &stagehand)
+		: shooter_(shooter), stagehand_(stagehand), acceptance_(shooter.camera().sensor->properties().acceptance),
 		  gain_(shooter.laws().gainCode(acceptance_.gain, sensor::Rounding::Nearest))
 	{
 	}
@@ -33,7 +33,7 @@ private:
 	Status shoot(Lighting lighting, Duration exposure, size_t frames);
 
 	Shooter &shooter_;
-	Stage &stage_;
+	Stagehand &stagehand_;
 	const sensor::Acceptance &acceptance_;
 	const sensor::GainCode gain_;
 	std::map<Lighting, tune::Mosaic> pictures_;
@@ -56,12 +56,14 @@ Result<Rejection> Inspection::shootLit()
 {
 	const sensor::Laws &laws = shooter_.laws();
 	const Aim aim{
-		.meter = [this](const tune::Mosaic &mosaic) { return meanSignal(mosaic, acceptance_.standardOverall); },
+		.meter = [this](const tune::Mosaic &mosaic) {
+			return meanSignal(mosaic, acceptance_.standardOverall ? Area::Whole : Area::Centre);
+		},
 		.level = acceptance_.standard * laws.gain(gain_) / acceptance_.fullScale,
 		.gain = gain_,
 	};
 
-	const Result<Exposed> exposed = expose(shooter_, stage_, aim, shooter_.fullExposure() / 2);
+	const Result<Exposed> exposed = expose(shooter_, stagehand_, aim, shooter_.fullExposure() / 2);
 	PARCAM_TRY(exposed);
 	if (const Rejection rejection = exposed->rejection ? exposed->rejection : judgeFlat(exposed->picture))
 		return rejection;
@@ -114,16 +116,16 @@ void Inspection::print() const
 
 } /* namespace */
 
-Status checkAcceptance(Shooter &shooter, Stage &stage)
+Status checkAcceptance(Shooter &shooter, Stagehand &stagehand)
 {
 	if (shooter.camera().sensor->properties().acceptance.criteria.empty()) {
 		say("Acceptance: parcam knows no limits for this sensor");
 		return {};
 	}
 
-	Inspection inspection(shooter, stage);
-	PARCAM_TRY(stage.perform({ Scene::Kind::Flat, kHalogenKelvin }, [&] { return inspection.shootLit(); }));
-	PARCAM_TRY(stage.perform({ Scene::Kind::Dark }, [&] { return inspection.shootDark(); }));
+	Inspection inspection(shooter, stagehand);
+	PARCAM_TRY(stagehand.perform({ Subject::Kind::Flat, kHalogenKelvin }, [&] { return inspection.shootLit(); }));
+	PARCAM_TRY(stagehand.perform({ Subject::Kind::Dark }, [&] { return inspection.shootDark(); }));
 	inspection.print();
 	return {};
 }

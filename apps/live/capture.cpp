@@ -89,12 +89,12 @@ bool isWholeSeries(const std::vector<fs::path> &paths)
 class Session
 {
 public:
-	Session(Shooter &shooter, Stage &stage, const CaptureOptions &options)
-		: shooter_(shooter), stage_(stage), options_(options), guess_(shooter.fullExposure() / 2)
+	Session(Shooter &shooter, Stagehand &stagehand, const CaptureOptions &options)
+		: shooter_(shooter), stagehand_(stagehand), options_(options), guess_(shooter.fullExposure() / 2)
 	{
 	}
 
-	Status record(const Scene &scene);
+	Status record(const Subject &subject);
 
 private:
 	std::vector<sensor::GainCode> gains() const;
@@ -103,11 +103,11 @@ private:
 	Result<Rejection> shootChart();
 	void keep(std::vector<image::RawImage> pictures, std::string_view label = {});
 
-	void resumeFrom(const Scene &scene, const std::vector<fs::path> &earlier);
+	void resumeFrom(const Subject &subject, const std::vector<fs::path> &earlier);
 	Status save(const std::string &prefix, std::vector<fs::path> earlier);
 
 	Shooter &shooter_;
-	Stage &stage_;
+	Stagehand &stagehand_;
 	const CaptureOptions &options_;
 
 	Duration guess_;
@@ -170,7 +170,7 @@ Result<Rejection> Session::shootFlats()
 {
 	const sensor::Laws &laws = shooter_.laws();
 	const Result<Exposed> exposed =
-		expose(shooter_, stage_, { .level = kFlatLevel, .gain = laws.gainRange().min }, guess_);
+		expose(shooter_, stagehand_, { .level = kFlatLevel, .gain = laws.gainRange().min }, guess_);
 	PARCAM_TRY(exposed);
 	if (exposed->rejection)
 		return exposed->rejection;
@@ -208,7 +208,7 @@ Result<Rejection> Session::shootFlats()
 Result<Rejection> Session::shootChart()
 {
 	Aim aim{ .level = kWhiteLevel, .gain = shooter_.laws().gainRange().min };
-	Result<Exposed> exposed = expose(shooter_, stage_, aim, guess_ / 4);
+	Result<Exposed> exposed = expose(shooter_, stagehand_, aim, guess_ / 4);
 	PARCAM_TRY(exposed);
 
 	const std::optional<tune::Placement> placement = tune::findChart(tune::Mosaic(exposed->picture));
@@ -219,29 +219,29 @@ Result<Rejection> Session::shootChart()
 	aim.meter = [&](const tune::Mosaic &mosaic) {
 		return std::ranges::max(mosaic.mean(placement->pixels(tune::kWhitePatch, mosaic.format.size)));
 	};
-	exposed = expose(shooter_, stage_, aim, shooter_.laws().exposure(exposed->settings.shutter));
+	exposed = expose(shooter_, stagehand_, aim, shooter_.laws().exposure(exposed->settings.shutter));
 	PARCAM_TRY(exposed);
 
 	if (const Rejection rejection = exposed->rejection ? exposed->rejection
 							   : judgeChart(exposed->picture, *placement))
 		return rejection;
 
-	const std::optional<double> lux = stage_.lux();
+	const std::optional<double> lux = stagehand_.lux();
 	keep({ exposed->picture }, lux ? fmt::format("{:g}l_", *lux) : "");
 	return std::nullopt;
 }
 
 /* Learns from shots that are kept what taking them would have taught. */
-void Session::resumeFrom(const Scene &scene, const std::vector<fs::path> &earlier)
+void Session::resumeFrom(const Subject &subject, const std::vector<fs::path> &earlier)
 {
 	const Result<image::RawImage> first = image::loadRaw(earlier.front());
 	const Result<image::RawImage> last = image::loadRaw(earlier.back());
 	if (!first || !last)
 		return;
 
-	if (scene.kind == Scene::Kind::Dark && shooter_.mode().raster.opticalBlack.empty())
+	if (subject.kind == Subject::Kind::Dark && shooter_.mode().raster.opticalBlack.empty())
 		darkLevel_ = first->blackLevel;
-	if (scene.kind == Scene::Kind::Flat && first->gain != last->gain)
+	if (subject.kind == Subject::Kind::Flat && first->gain != last->gain)
 		hasFlatsWithGain_ = true;
 }
 
@@ -267,28 +267,28 @@ Status Session::save(const std::string &prefix, std::vector<fs::path> earlier)
 	return {};
 }
 
-Status Session::record(const Scene &scene)
+Status Session::record(const Subject &subject)
 {
-	const bool dark = scene.kind == Scene::Kind::Dark;
-	const std::string_view kind = dark ? "dark" : (scene.kind == Scene::Kind::Flat ? "flat" : "chart");
+	const bool dark = subject.kind == Subject::Kind::Dark;
+	const std::string_view kind = dark ? "dark" : (subject.kind == Subject::Kind::Flat ? "flat" : "chart");
 	if (!std::ranges::count(options_.kinds, kind))
 		return {};
 
-	const std::string prefix = dark ? "dark_" : fmt::format("{}_{}k_", kind, scene.kelvin);
+	const std::string prefix = dark ? "dark_" : fmt::format("{}_{}k_", kind, subject.kelvin);
 	const std::vector<fs::path> earlier = dngsIn(options_.folder, prefix);
 	if (!earlier.empty() && !options_.overwrite) {
 		const std::string pattern = fs::path(options_.folder) / (prefix + "*.dng");
 		if (isWholeSeries(earlier)) {
 			say(pattern + ": kept from before; --overwrite shoots again");
-			resumeFrom(scene, earlier);
+			resumeFrom(subject, earlier);
 			return {};
 		}
 		say(pattern + ": some are missing or damaged, so these are shot again");
 	}
 
-	const Result<bool> done = stage_.perform(scene, [&] {
+	const Result<bool> done = stagehand_.perform(subject, [&] {
 		shots_.clear();
-		return dark ? shootDarks() : (scene.kind == Scene::Kind::Flat ? shootFlats() : shootChart());
+		return dark ? shootDarks() : (subject.kind == Subject::Kind::Flat ? shootFlats() : shootChart());
 	});
 	PARCAM_TRY(done);
 	return *done ? save(prefix, earlier) : Status();
@@ -296,7 +296,7 @@ Status Session::record(const Scene &scene)
 
 } /* namespace */
 
-Status captureShots(Shooter &shooter, Stage &stage, const CaptureOptions &options)
+Status captureShots(Shooter &shooter, Stagehand &stagehand, const CaptureOptions &options)
 {
 	std::error_code failure;
 	fs::create_directories(options.folder, failure);
@@ -308,13 +308,13 @@ Status captureShots(Shooter &shooter, Stage &stage, const CaptureOptions &option
 
 	PARCAM_TRY(checkEarlierShots(options.folder, shooter));
 
-	Session session(shooter, stage, options);
-	PARCAM_TRY(session.record({ Scene::Kind::Dark }));
+	Session session(shooter, stagehand, options);
+	PARCAM_TRY(session.record({ Subject::Kind::Dark }));
 
 	/* Light by light, so that each is set up once. */
 	for (unsigned int kelvin : options.kelvins) {
-		PARCAM_TRY(session.record({ Scene::Kind::Flat, kelvin }));
-		PARCAM_TRY(session.record({ Scene::Kind::Chart, kelvin }));
+		PARCAM_TRY(session.record({ Subject::Kind::Flat, kelvin }));
+		PARCAM_TRY(session.record({ Subject::Kind::Chart, kelvin }));
 	}
 
 	say(fmt::format("\nNext: parcam tune {} -o tuning.yaml --report report.html", shellWord(options.folder)));

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "shooter.h"
-#include "stage.h"
+#include "stagehand.h"
 
 namespace parcam::live {
 
@@ -17,6 +17,6 @@ struct CaptureOptions {
 	bool overwrite = false;
 };
 
-Status captureShots(Shooter &shooter, Stage &stage, const CaptureOptions &options);
+Status captureShots(Shooter &shooter, Stagehand &stagehand, const CaptureOptions &options);
 
 } /* namespace parcam::live */

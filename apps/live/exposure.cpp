@@ -53,7 +53,7 @@ double brightest(const tune::Mosaic &mosaic)
 	return tune::quantile(std::move(levels), 0.995);
 }
 
-Result<Exposed> expose(Shooter &shooter, Stage &stage, const Aim &aim, Duration guess)
+Result<Exposed> expose(Shooter &shooter, Stagehand &stagehand, const Aim &aim, Duration guess)
 {
 	const sensor::Laws &laws = shooter.laws();
 	const Duration full = shooter.fullExposure();
@@ -77,7 +77,7 @@ Result<Exposed> expose(Shooter &shooter, Stage &stage, const Aim &aim, Duration 
 
 		Duration wanted = laws.exposure(result.settings.shutter) * factor;
 		if (const Duration middle = std::sqrt(least / full) * full;
-		    (wanted < least || wanted > full) && stage.scaleLight(wanted / middle)) {
+		    (wanted < least || wanted > full) && stagehand.scaleLight(wanted / middle)) {
 			result.settings = shooter.settings(middle, aim.gain);
 			continue;
 		}

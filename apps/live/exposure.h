@@ -6,7 +6,7 @@
 #include "apps/tune/placement.h"
 
 #include "shooter.h"
-#include "stage.h"
+#include "stagehand.h"
 
 namespace parcam::live {
 
@@ -32,7 +32,7 @@ struct Exposed {
 	Rejection rejection;
 };
 
-Result<Exposed> expose(Shooter &shooter, Stage &stage, const Aim &aim, Duration guess);
+Result<Exposed> expose(Shooter &shooter, Stagehand &stagehand, const Aim &aim, Duration guess);
 
 /* By the tuner's own rules, so that it takes what passes here. */
 Rejection judgeDark(const image::RawImage &picture);

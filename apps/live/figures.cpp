@@ -56,7 +56,7 @@ double edgeShading(const Mosaic &picture)
 			least = std::min(least, picture.mean(tune::regionAround(size, 0.5 + x / 2, 0.5 + y / 2,
 										size.height / 20))[Green]);
 	}
-	return 100.0 * least / meanSignal(picture, false);
+	return 100.0 * least / meanSignal(picture, Area::Centre);
 }
 
 /* Over cells that are small enough to reach the corners, and large enough to leave noise and spots out. */
@@ -66,7 +66,7 @@ double shadingSpread(const Mosaic &picture)
 	const Size size = picture.format.size;
 	const auto [least, most] = std::ranges::minmax(picture.cells({ size.width / kSide, size.height / kSide }).means,
 						       {}, [](const tune::Rgb &colours) { return colours[Green]; });
-	return 100.0 * (most[Green] - least[Green]) / meanSignal(picture, true);
+	return 100.0 * (most[Green] - least[Green]) / meanSignal(picture, Area::Whole);
 }
 
 /* The size of a spot, from its own signal and its neighbours'. */
@@ -138,9 +138,9 @@ Mosaic toMillivolts(std::span<const image::RawImage> frames, double fullScale)
 	return mean;
 }
 
-double meanSignal(const Mosaic &picture, bool overall)
+double meanSignal(const Mosaic &picture, Area area)
 {
-	if (overall)
+	if (area == Area::Whole)
 		return picture.cells({ 1, 1 }).means[0][Green];
 
 	const auto [width, height] = picture.format.size;

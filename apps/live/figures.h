@@ -22,8 +22,14 @@ std::string_view unitOf(sensor::Figure figure);
 /* The mean of frames with the same settings: above black, and in millivolts ahead of the amplifier. */
 tune::Mosaic toMillivolts(std::span<const image::RawImage> frames, double fullScale);
 
-/* Green's mean in the whole picture, or in its central tenth each way. */
-double meanSignal(const tune::Mosaic &picture, bool overall);
+enum class Area : uint8_t {
+	Whole,
+	/* A tenth of the picture each way. */
+	Centre,
+};
+
+/* Of green. */
+double meanSignal(const tune::Mosaic &picture, Area area);
 
 /* The picture is in millivolts, and has the figure's lighting. */
 double measureFigure(const sensor::Criterion &criterion, const tune::Mosaic &picture);

@@ -20,11 +20,11 @@ namespace {
 constexpr double kRateTolerance = 0.002;
 constexpr double kGainTolerance = 0.2;
 
-class Examination
+class MeasuringRun
 {
 public:
-	Examination(Shooter &shooter, Stage &stage, const MeasureOptions &options)
-		: shooter_(shooter), stage_(stage), options_(options)
+	MeasuringRun(Shooter &shooter, Stagehand &stagehand, const MeasureOptions &options)
+		: shooter_(shooter), stagehand_(stagehand), options_(options)
 	{
 	}
 
@@ -44,7 +44,7 @@ private:
 	void conclude() const;
 
 	Shooter &shooter_;
-	Stage &stage_;
+	Stagehand &stagehand_;
 	const MeasureOptions &options_;
 
 	sensor::Settings reference_;
@@ -55,7 +55,7 @@ private:
 	bool lagging_ = false;
 };
 
-void Examination::correct(std::string_view key, const std::string &value)
+void MeasuringRun::correct(std::string_view key, const std::string &value)
 {
 	const Status status = shooter_.setOption(std::string(key), value);
 	if (!status)
@@ -63,7 +63,7 @@ void Examination::correct(std::string_view key, const std::string &value)
 	(status ? corrected_ : unsettled_) = true;
 }
 
-Status Examination::checkClock()
+Status MeasuringRun::checkClock()
 {
 	/* Beyond any oscillator's error. */
 	constexpr double kSuspicious = 0.04;
@@ -81,7 +81,7 @@ Status Examination::checkClock()
 	return {};
 }
 
-Status Examination::checkDelay(Control control)
+Status MeasuringRun::checkDelay(Control control)
 {
 	const std::string_view name = control == Control::Gain ? "Gain" : "Shutter";
 	const Result<std::optional<int>> measured = measureLag(shooter_, reference_, control);
@@ -121,7 +121,7 @@ Status Examination::checkDelay(Control control)
 	return {};
 }
 
-Status Examination::checkLinearity()
+Status MeasuringRun::checkLinearity()
 {
 	const Result<Linearity> linearity = measureLinearity(shooter_, reference_);
 	PARCAM_TRY(linearity);
@@ -131,7 +131,7 @@ Status Examination::checkLinearity()
 	return {};
 }
 
-Status Examination::checkGains()
+Status MeasuringRun::checkGains()
 {
 	constexpr size_t kRows = 8;
 
@@ -168,13 +168,13 @@ Status Examination::checkGains()
 	return options_.gainsFile.empty() ? Status() : writeFile(options_.gainsFile, table);
 }
 
-Result<Rejection> Examination::checkResponse()
+Result<Rejection> MeasuringRun::checkResponse()
 {
 	constexpr double kSteady = 0.01;
 
 	/* A long exposure leaves the shutter room to make up for the highest gain. */
 	const Aim aim{ .level = 0.5, .gain = shooter_.laws().gainRange().min, .leastShare = 0.7 };
-	const Result<Exposed> exposed = expose(shooter_, stage_, aim, shooter_.fullExposure() / 2);
+	const Result<Exposed> exposed = expose(shooter_, stagehand_, aim, shooter_.fullExposure() / 2);
 	PARCAM_TRY(exposed);
 	if (const Rejection rejection = exposed->rejection ? exposed->rejection : judgeFlat(exposed->picture))
 		return rejection;
@@ -201,7 +201,7 @@ Result<Rejection> Examination::checkResponse()
 	return std::nullopt;
 }
 
-void Examination::conclude() const
+void MeasuringRun::conclude() const
 {
 	if (!corrected_) {
 		say(unsettled_ ? "\nNo override mends what differs."
@@ -214,21 +214,21 @@ void Examination::conclude() const
 		say(fmt::format("      {}: {}", key, value));
 }
 
-Status Examination::run()
+Status MeasuringRun::run()
 {
 	say(fmt::format("{}: {}, mode {}", shooter_.camera().id, properties().title, shooter_.mode().name));
 
 	if (wants("clock"))
 		PARCAM_TRY(checkClock());
 
-	const Scene flat{
-		Scene::Kind::Flat, kHalogenKelvin,
+	const Subject flat{
+		Subject::Kind::Flat, kHalogenKelvin,
 		"Any colour of light will do for now. The dimmer it is, the more gain codes can be measured."
 	};
 	if (wants("delays") || wants("linearity") || wants("gain"))
-		PARCAM_TRY(stage_.perform(flat, [this] { return checkResponse(); }));
+		PARCAM_TRY(stagehand_.perform(flat, [this] { return checkResponse(); }));
 	if (wants("acceptance"))
-		PARCAM_TRY(checkAcceptance(shooter_, stage_));
+		PARCAM_TRY(checkAcceptance(shooter_, stagehand_));
 
 	conclude();
 	return unsettled_ ? Status(error(EIO, "the sensor differs from its description in a way that no option mends"))
@@ -237,14 +237,14 @@ Status Examination::run()
 
 } /* namespace */
 
-Status measureSensor(Shooter &shooter, Stage &stage, const MeasureOptions &options)
+Status measureSensor(Shooter &shooter, Stagehand &stagehand, const MeasureOptions &options)
 {
 	if (!options.gainsFile.empty() && !std::ranges::count(options.parts, "gain"))
 		return error(EINVAL, "--gains has nothing to write; add gain to --only");
 	if (!options.gainsFile.empty())
 		PARCAM_TRY(tune::checkWritable(options.gainsFile));
 
-	return Examination(shooter, stage, options).run();
+	return MeasuringRun(shooter, stagehand, options).run();
 }
 
 } /* namespace parcam::live */

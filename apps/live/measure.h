@@ -4,7 +4,7 @@
 #pragma once
 
 #include "shooter.h"
-#include "stage.h"
+#include "stagehand.h"
 
 namespace parcam::live {
 
@@ -15,10 +15,10 @@ struct MeasureOptions {
 };
 
 /* Each finding goes into the camera's options at once, so that the later ones build on it. */
-Status measureSensor(Shooter &shooter, Stage &stage, const MeasureOptions &options);
+Status measureSensor(Shooter &shooter, Stagehand &stagehand, const MeasureOptions &options);
 
 /* Against the datasheet's limits. */
-Status checkAcceptance(Shooter &shooter, Stage &stage);
+Status checkAcceptance(Shooter &shooter, Stagehand &stagehand);
 
 /* Where datasheets measure. */
 inline constexpr unsigned int kHalogenKelvin = 3200;

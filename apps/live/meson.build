@@ -8,7 +8,7 @@ live_sources = files(
     'measure.cpp',
     'response.cpp',
     'shooter.cpp',
-    'stage.cpp',
+    'stagehand.cpp',
     'yaml_edit.cpp',
 )
 

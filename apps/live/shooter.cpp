@@ -88,15 +88,15 @@ Duration Shooter::fullExposure() const
 
 Status Shooter::take(std::span<const sensor::Settings> settings, const Visitor &visit)
 {
-	return stream(settings, true, visit);
+	return stream(settings, Match::Exact, visit);
 }
 
 Status Shooter::watch(std::span<const sensor::Settings> settings, const Visitor &visit)
 {
-	return stream(settings, false, visit);
+	return stream(settings, Match::Any, visit);
 }
 
-Status Shooter::stream(std::span<const sensor::Settings> settings, bool exact, const Visitor &visit)
+Status Shooter::stream(std::span<const sensor::Settings> settings, Match match, const Visitor &visit)
 {
 	constexpr sensor::Settings kHighest{ { UINT32_MAX }, { UINT32_MAX }, { UINT32_MAX }, { UINT32_MAX } };
 	const size_t frames = kSettlingFrames + settings.size();
@@ -105,8 +105,10 @@ Status Shooter::stream(std::span<const sensor::Settings> settings, bool exact, c
 	for (uint32_t request = 0; request < frames + kQueueDepth; request++) {
 		const sensor::Settings &wanted =
 			settings[std::clamp<size_t>(request, kSettlingFrames, frames - 1) - kSettlingFrames];
-		plan.targets.push_back(
-			{ request, wanted, exact ? wanted : sensor::Settings(), exact ? wanted : kHighest });
+		if (match == Match::Exact)
+			plan.targets.push_back({ request, wanted, wanted, wanted });
+		else
+			plan.targets.push_back({ request, wanted, {}, kHighest });
 	}
 
 	sequencing::Sequencer sequencer(camera_, mode());

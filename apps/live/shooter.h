@@ -71,7 +71,13 @@ public:
 	std::vector<std::pair<std::string, std::string>> options() const;
 
 private:
-	Status stream(std::span<const sensor::Settings> settings, bool exact, const Visitor &visit);
+	/* Which frames serve a request. */
+	enum class Match : uint8_t {
+		Exact,
+		Any,
+	};
+
+	Status stream(std::span<const sensor::Settings> settings, Match match, const Visitor &visit);
 
 	board::Camera &camera_;
 	size_t modeIndex_;

@@ -65,7 +65,8 @@ Status examineBoard(const CameraChoice &choice, doctor::Options options, const s
 	/* The sensor starts a dozen times, and would announce itself at each. */
 	setenv("LIBCAMERA_LOG_LEVELS", "Parcam:ERROR", 0);
 
-	Result<board::Board> cameras = choice.load(!options.mode.empty());
+	Result<board::Board> cameras =
+		choice.load(options.mode.empty() ? CameraChoice::Count::Any : CameraChoice::Count::One);
 	PARCAM_TRY(cameras);
 
 	options.mends = !output.empty();
@@ -111,7 +112,7 @@ Status examineBoard(const CameraChoice &choice, doctor::Options options, const s
 
 Status regs(const CameraChoice &choice, const RegsOptions &options)
 {
-	const Result<board::Board> cameras = choice.load(true);
+	const Result<board::Board> cameras = choice.load(CameraChoice::Count::One);
 	PARCAM_TRY(cameras);
 	return accessRegisters(cameras->front(), options);
 }

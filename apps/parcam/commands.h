@@ -37,11 +37,17 @@ struct BoardChoice {
 
 /* A board's cameras, or the one that --camera names. */
 struct CameraChoice {
+	/* How many a command can work on. */
+	enum class Count : uint8_t {
+		One,
+		Any,
+	};
+
 	BoardChoice board;
 	std::string id;
 
 	void addTo(CLI::App &command, const std::string &help);
-	Result<board::Board> load(bool single) const;
+	Result<board::Board> load(Count count) const;
 };
 
 } /* namespace parcam::command */

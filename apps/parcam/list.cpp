@@ -53,32 +53,47 @@ void printWaveforms(std::span<const sensor::Mode> modes)
 		   fall, fall + 1);
 }
 
-void printCamera(const board::Camera &camera, bool withId)
+void printSensor(std::string_view name, const sensor::Description &description)
 {
-	const sensor::Properties &sensor = camera.sensor->properties();
+	const sensor::Properties &sensor = description.properties();
 
-	fmt::print("{}: {}, clock {:g} MHz\n", withId ? camera.id : sensor.name, sensor.title,
-		   sensor.masterClock.hertz / 1e6);
+	fmt::print("{}: {}, clock {:g} MHz\n", name, sensor.title, sensor.masterClock.hertz / 1e6);
 	fmt::print("  {:<16} {:<10} {:<8} {:>6}  {:<20} {}\n", "MODE", "SIZE", "FORMAT", "FPS", "EXPOSURE", "GAIN");
-	for (const sensor::Mode &mode : camera.sensor->modes())
+	for (const sensor::Mode &mode : description.modes())
 		printMode(mode);
 
 	if (sensor.windowStep)
 		fmt::print("  Any window whose edges are multiples of {}.\n", sensor.windowStep);
-	if (camera.sensor->modes().front().waveform)
-		printWaveforms(camera.sensor->modes());
+	if (description.modes().front().waveform)
+		printWaveforms(description.modes());
 }
 
-Status list(const BoardChoice &choice)
+/* With their default options, whether they have a model or not. */
+Status listSensors()
 {
-	/* The simulated board has each sensor once, with its default options. */
-	const Result<board::Board> board = choice.given() ? choice.load() : board::simulated();
+	for (const std::string_view &name : sensor::sensorNames()) {
+		const Result<yaml::Document> camera = yaml::Document::parse(fmt::format("sensor: {}", name), "list");
+		PARCAM_TRY(camera);
+		const std::unique_ptr<sensor::Description> description = sensor::describe(camera->root());
+		PARCAM_TRY(camera->finish());
+
+		if (name != sensor::sensorNames().front())
+			fmt::print("\n");
+		printSensor(name, *description);
+	}
+
+	return {};
+}
+
+Status listCameras(const BoardChoice &choice)
+{
+	const Result<board::Board> board = choice.load();
 	PARCAM_TRY(board);
 
 	for (const board::Camera &camera : *board) {
 		if (&camera != &board->front())
 			fmt::print("\n");
-		printCamera(camera, choice.given());
+		printSensor(camera.id, *camera.sensor);
 	}
 
 	return {};
@@ -94,7 +109,7 @@ void addList(CLI::App &app, Action &action)
 	choice->addTo(*command);
 	command->footer("With --board or --sim, lists those cameras instead. No device is opened.\n"
 			"A board file can hold a camera to some modes: options: { modes: [NAME, ...] }");
-	command->callback([&action, choice] { action = [choice] { return list(*choice); }; });
+	command->callback([&action, choice] { action = [choice] { return choice->given() ? listCameras(*choice) : listSensors(); }; });
 }
 
 } /* namespace parcam::command */

@@ -39,7 +39,7 @@ void CameraChoice::addTo(CLI::App &command, const std::string &help)
 	command.add_option("-c,--camera", id, help)->type_name("ID");
 }
 
-Result<board::Board> CameraChoice::load(bool single) const
+Result<board::Board> CameraChoice::load(Count count) const
 {
 	Result<board::Board> cameras = board.load();
 	PARCAM_TRY(cameras);
@@ -48,7 +48,7 @@ Result<board::Board> CameraChoice::load(bool single) const
 	for (const board::Camera &camera : *cameras)
 		ids.push_back(camera.id);
 
-	if (id.empty() && single && ids.size() > 1)
+	if (id.empty() && count == Count::One && ids.size() > 1)
 		return error(EINVAL, "the board has several cameras; give --camera {}", alternatives(ids));
 	if (!id.empty() && !std::ranges::count(ids, id))
 		return error(ENODEV, "the board has no camera '{}'; expected {}", id, alternatives(ids));

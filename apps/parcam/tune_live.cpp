@@ -16,7 +16,7 @@ namespace parcam::command {
 namespace {
 
 struct LiveChoice {
-	using Work = std::function<Status(live::Shooter &, live::Stage &)>;
+	using Work = std::function<Status(live::Shooter &, live::Stagehand &)>;
 
 	void addTo(CLI::App &command)
 	{
@@ -37,7 +37,7 @@ Status LiveChoice::run(const Work &work) const
 	/* The sensor starts dozens of times, and would announce itself at each. */
 	setenv("LIBCAMERA_LOG_LEVELS", "Parcam:WARN", 0);
 
-	Result<board::Board> cameras = camera.load(true);
+	Result<board::Board> cameras = camera.load(CameraChoice::Count::One);
 	PARCAM_TRY(cameras);
 	board::Camera &chosen = cameras->front();
 
@@ -55,7 +55,9 @@ Status LiveChoice::run(const Work &work) const
 			     chosen.id);
 
 	PARCAM_TRY(chosen.hardware->open());
-	const Status status = work(shooter, *live::Stage::create(*chosen.hardware, manual));
+	using Choice = live::Stagehand::Choice;
+	const auto stagehand = live::Stagehand::create(*chosen.hardware, manual ? Choice::Person : Choice::SimulatorIfAny);
+	const Status status = work(shooter, *stagehand);
 	chosen.hardware->close();
 
 	return status ? status : error(status.error().code, "{}: {}", chosen.id, status.error().message);
@@ -95,8 +97,8 @@ void addCapture(CLI::App &tune, Action &action)
 
 	command->callback([&action, choice, options] {
 		action = [=] {
-			return choice->run([&](auto &shooter, auto &stage) {
-				return live::captureShots(shooter, stage, *options);
+			return choice->run([&](auto &shooter, auto &stagehand) {
+				return live::captureShots(shooter, stagehand, *options);
 			});
 		};
 	});
@@ -117,8 +119,8 @@ void addMeasure(CLI::App &tune, Action &action)
 
 	command->callback([&action, choice, options] {
 		action = [=] {
-			return choice->run([&](auto &shooter, auto &stage) {
-				return live::measureSensor(shooter, stage, *options);
+			return choice->run([&](auto &shooter, auto &stagehand) {
+				return live::measureSensor(shooter, stagehand, *options);
 			});
 		};
 	});

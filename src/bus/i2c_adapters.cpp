@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <map>
+#include <vector>
 
 #include "parcam/base/file.h"
 #include "parcam/base/text.h"

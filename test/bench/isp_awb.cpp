@@ -15,7 +15,6 @@ namespace {
 using Colour = std::array<double, 3>;
 using isp::Statistics;
 
-constexpr std::array kSensors{ "imx322", "lz0p3816", "lz0p3821" };
 constexpr std::array kLights{ 2800, 3500, 4500, 5500, 7000 };
 constexpr unsigned int kSettlingFrames = 10;
 
@@ -77,8 +76,15 @@ Status printWhiteBalance(std::span<const std::string> scenes)
 	fmt::print("\n{:<34}{:>9}{:>9}{:>9}{:>9}\n", "AWB error in degrees, 2800-7000 K", "cases", "median", "90%",
 		   "worst");
 
+	const Result<board::Board> cameras = board::simulated();
+	PARCAM_TRY(cameras);
+
 	std::vector<double> all;
-	for (const char *sensor : kSensors) {
+	for (const board::Camera &camera : *cameras) {
+		if (camera.sensor->modes().front().format.cfa == Cfa::Mono)
+			continue;
+
+		const std::string_view sensor = camera.sensor->properties().name;
 		std::vector<double> errors;
 		for (int kelvin : kLights) {
 			/* The truth is the raw colour of a grey card, in which no tuning has a part. */

@@ -34,10 +34,10 @@ constexpr unsigned int kBuffers = 4;
 constexpr unsigned int kFramesPerRound = 2 * Peer::kStatisticsPeriod;
 
 /* Cases that take turns on the same buffers. */
-class Rig
+class Contest
 {
 public:
-	Rig(std::span<const image::Image> scenes, Size size)
+	Contest(std::span<const image::Image> scenes, Size size)
 		: format_{ size, 12, Cfa::RGGB }
 	{
 		/* All show one scene. A cut would leave the temporal denoise less to do. */
@@ -154,23 +154,23 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	const auto pairedPeer = Peer::create(kFullHd, cameraParams(), 2);
 	PARCAM_TRY(pairedPeer);
 
-	Rig rig(scenes, kFullHd);
+	Contest contest(scenes, kFullHd);
 	const isp::OutputFormat xrgb{ Layout::Bgrx, kFullHd };
 	const isp::OutputFormat nv12{ Layout::Nv12, kFullHd };
-	isp::Config mono = rig.config({ { Layout::Grey, kFullHd } });
+	isp::Config mono = contest.config({ { Layout::Grey, kFullHd } });
 	mono.input.cfa = Cfa::Mono;
 
 	const isp::Params all = everyStage(kFullHd);
 	isp::Params twoPasses = all;
 	twoPasses.denoise[1] = 1.0F;
 
-	const Timing &theirs = rig.addPeer(**peer);
-	const Timing &ours = rig.addIsp(rig.config({ xrgb }));
-	const Timing &theirsPaired = rig.addPeer(**pairedPeer);
-	const Timing &oursPaired = rig.addIsp(rig.config({ xrgb }, 2));
-	const Timing &full = rig.addIsp(rig.config({ nv12 }), 0, all);
-	const Timing &fullPaired = rig.addIsp(rig.config({ nv12 }, 2), 0, all);
-	const Timing &copy = rig.addCopy();
+	const Timing &theirs = contest.addPeer(**peer);
+	const Timing &ours = contest.addIsp(contest.config({ xrgb }));
+	const Timing &theirsPaired = contest.addPeer(**pairedPeer);
+	const Timing &oursPaired = contest.addIsp(contest.config({ xrgb }, 2));
+	const Timing &full = contest.addIsp(contest.config({ nv12 }), 0, all);
+	const Timing &fullPaired = contest.addIsp(contest.config({ nv12 }, 2), 0, all);
+	const Timing &copy = contest.addCopy();
 
 	struct Row {
 		std::string_view name;
@@ -180,22 +180,22 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	const std::vector<Row> rows{
 		{ "DebayerCpu, XRGB8888", theirs, theirs },
 		{ "parcam, XRGB8888", ours, theirs },
-		{ "  held to 128-bit vectors", rig.addIsp(rig.config({ xrgb }), bestTarget(true)), theirs },
+		{ "  held to 128-bit vectors", contest.addIsp(contest.config({ xrgb }), bestTarget(true)), theirs },
 		{ "parcam, every stage on, NV12", full, theirs },
-		{ "  held to 128-bit vectors", rig.addIsp(rig.config({ nv12 }), bestTarget(true), all), theirs },
-		{ "  with a second denoise pass", rig.addIsp(rig.config({ nv12 }), 0, twoPasses), theirs },
-		{ "parcam, NV12", rig.addIsp(rig.config({ nv12 })), theirs },
-		{ "  scaled to 1280x720", rig.addIsp(rig.config({ { Layout::Nv12, { 1280, 720 } } })), theirs },
-		{ "  with a second at 640x360", rig.addIsp(rig.config({ nv12, { Layout::Nv12, { 640, 360 } } })),
+		{ "  held to 128-bit vectors", contest.addIsp(contest.config({ nv12 }), bestTarget(true), all), theirs },
+		{ "  with a second denoise pass", contest.addIsp(contest.config({ nv12 }), 0, twoPasses), theirs },
+		{ "parcam, NV12", contest.addIsp(contest.config({ nv12 })), theirs },
+		{ "  scaled to 1280x720", contest.addIsp(contest.config({ { Layout::Nv12, { 1280, 720 } } })), theirs },
+		{ "  with a second at 640x360", contest.addIsp(contest.config({ nv12, { Layout::Nv12, { 640, 360 } } })),
 		  theirs },
-		{ "parcam, mono to R8", rig.addIsp(mono), theirs },
-		{ "  with every stage on", rig.addIsp(mono, 0, all), theirs },
+		{ "parcam, mono to R8", contest.addIsp(mono), theirs },
+		{ "  with every stage on", contest.addIsp(mono, 0, all), theirs },
 		{ "A copy of the same bytes", copy, theirs },
 		{ "DebayerCpu, two threads", theirsPaired, theirsPaired },
 		{ "parcam, two threads", oursPaired, theirsPaired },
 		{ "  with every stage on, NV12", fullPaired, theirsPaired },
 	};
-	rig.run(kRounds);
+	contest.run(kRounds);
 
 	fmt::print("\n{:<34}{:>9}{:>9}{:>12}{:>12}\n", "12-bit 1080p", "wall ms", "user ms", "times, wall",
 		   "times, user");
@@ -209,27 +209,27 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 
 void printStages(std::span<const image::Image> scenes)
 {
-	Rig rig(scenes, kFullHd);
-	const Timing &statistics = rig.addIsp(rig.config({}));
+	Contest contest(scenes, kFullHd);
+	const Timing &statistics = contest.addIsp(contest.config({}));
 
 	/* Each is the running total, with the widest vectors and with 128 bits. */
 	std::array<std::vector<const Timing *>, 2> totals;
 	/* And the last of them with one more stage. */
 	std::array<std::vector<const Timing *>, 2> extras;
-	const isp::Config config = rig.config({ { Layout::Bgrx, kFullHd } });
+	const isp::Config config = contest.config({ { Layout::Bgrx, kFullHd } });
 
 	for (bool narrow : { false, true }) {
 		for (unsigned int count = 1; count <= 3; count++)
-			totals[narrow].push_back(&rig.addStages(count, bestTarget(narrow)));
-		totals[narrow].push_back(&rig.addIsp(config, bestTarget(narrow)));
+			totals[narrow].push_back(&contest.addStages(count, bestTarget(narrow)));
+		totals[narrow].push_back(&contest.addIsp(config, bestTarget(narrow)));
 
 		for (const ExtraStage &stage : extraStages()) {
 			isp::Params params = cameraParams();
 			stage.enable(params, kFullHd);
-			extras[narrow].push_back(&rig.addIsp(config, bestTarget(narrow), params));
+			extras[narrow].push_back(&contest.addIsp(config, bestTarget(narrow), params));
 		}
 	}
-	rig.run(kRounds);
+	contest.run(kRounds);
 
 	const std::array names{ "Levels", "Demosaic", "Matrix and tone", "Statistics and XRGB8888" };
 	fmt::print("\n{:<34}{:>9}{:>9}\n", "Stage, ms", hwy::TargetName(bestTarget(false)),
@@ -251,10 +251,10 @@ void printSizes(std::span<const image::Image> scenes)
 {
 	fmt::print("\n{:<34}{:>9}{:>18}\n", "Time per pixel, ns", "XRGB8888", "every stage, NV12");
 	for (Size size : { Size{ 160, 160 }, { 640, 480 }, kFullHd, { 3840, 2160 }, { 6072, 3416 } }) {
-		Rig rig(scenes, size);
-		const Timing &timing = rig.addIsp(rig.config({ { Layout::Bgrx, size } }));
-		const Timing &full = rig.addIsp(rig.config({ { Layout::Nv12, size } }), 0, everyStage(size));
-		rig.run(size.area() > kFullHd.area() ? kRounds / 5 : kRounds);
+		Contest contest(scenes, size);
+		const Timing &timing = contest.addIsp(contest.config({ { Layout::Bgrx, size } }));
+		const Timing &full = contest.addIsp(contest.config({ { Layout::Nv12, size } }), 0, everyStage(size));
+		contest.run(size.area() > kFullHd.area() ? kRounds / 5 : kRounds);
 
 		const double perPixel = 1e6 / static_cast<double>(size.area());
 		fmt::print("{:<34}{:>9.2f}{:>18.2f}\n", fmt::format("{}x{}", size.width, size.height),

@@ -3,6 +3,7 @@
 
 #include "isp_quality.h"
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 

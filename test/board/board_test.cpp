@@ -3,6 +3,8 @@
 
 #include "parcam/board/board.h"
 
+#include "parcam/sim/simulator.h"
+
 #include "src/board/real_hardware.h"
 #include "support/matchers.h"
 #include "support/scratch.h"
@@ -27,7 +29,7 @@ protected:
 	test::Scratch scratch_;
 };
 
-TEST_F(BoardFile, TheSimulatedBoardHasTheSixCameras)
+TEST_F(BoardFile, TheSimulatedBoardHasTheReleasedCamerasAndOneForEachModel)
 {
 	const Result<Board> board = simulated();
 	ASSERT_OK(board);
@@ -35,8 +37,9 @@ TEST_F(BoardFile, TheSimulatedBoardHasTheSixCameras)
 	std::vector<std::string> ids;
 	for (const Camera &camera : *board)
 		ids.push_back(camera.id);
-	EXPECT_THAT(ids, ElementsAre("sim/imx322", "sim/adcs1121", "sim/adcs2121", "sim/lz0p3816", "sim/lz0p3821",
-				     "sim/vvl1070"));
+	EXPECT_THAT(ids, testing::IsSupersetOf({ "sim/imx322", "sim/adcs1121", "sim/adcs2121", "sim/lz0p3816",
+						 "sim/lz0p3821", "sim/vvl1070" }));
+	EXPECT_EQ(ids.size(), sim::Simulator::models().size());
 }
 
 TEST_F(BoardFile, KeepsTheIdAndFindsFilesBesideItself)

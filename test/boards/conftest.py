@@ -7,7 +7,7 @@ import pytest
 
 from debian_kernel import ROOT
 from harness import draw_scene
-from soc import Rig
+from soc import BootFiles
 
 
 def pytest_addoption(parser):
@@ -21,8 +21,8 @@ def pytest_unconfigure(config):
 
 
 @pytest.fixture(scope="session")
-def rig(request, tmp_path_factory):
-    return Rig(request.config.getoption("--build").resolve(), tmp_path_factory.mktemp("rig"))
+def boot_files(request, tmp_path_factory):
+    return BootFiles(request.config.getoption("--build").resolve(), tmp_path_factory.mktemp("boot_files"))
 
 
 @pytest.fixture(scope="session")

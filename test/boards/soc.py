@@ -104,7 +104,7 @@ def make_tree(board, folder):
     return tree
 
 
-class Rig:
+class BootFiles:
     """What every boot shares. utils/dev has built the programs."""
 
     def __init__(self, build, folder):
@@ -140,7 +140,7 @@ def main():
 
     build, receiver, sensor, script = sys.argv[1:]
     folder = Path(tempfile.mkdtemp(prefix="parcam-soc-"))
-    outcome = Rig(Path(build).resolve(), folder).run(make_board(receiver, sensor), script, folder)
+    outcome = BootFiles(Path(build).resolve(), folder).run(make_board(receiver, sensor), script, folder)
     print(f"{outcome.output}Status {outcome.status}. Files, dmesg and the bus trace are in {outcome.folder}")
     return outcome.status
 

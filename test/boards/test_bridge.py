@@ -32,12 +32,12 @@ def registers_at_each_start(dmesg):
             yield dict(registers)
 
 
-def stream_each_mode(rig, board, folder):
+def stream_each_mode(boot_files, board, folder):
     board.camera["options"]["modes"] = "MODE"
     # So that a ten-bit mode crosses the bridge in ten bits.
     del board.camera["capture"]["bus_width"]
     board.changes += "&i2c_csi_dsi { parcam,register-file; };"
-    outcome = rig.run(board, f"""
+    outcome = boot_files.run(board, f"""
         mv board.yaml template.yaml
         for mode in {" ".join(MODES)}; do
             sed s/MODE/$mode/ template.yaml >board.yaml
@@ -55,16 +55,16 @@ def clocks(request):
 
 
 @pytest.fixture(scope="module")
-def ours(rig, scene, clocks, tmp_path_factory):
+def ours(boot_files, scene, clocks, tmp_path_factory):
     refclk, link = clocks
     board = make_board("unicam", "imx322", simulate={"scene": scene, "bridge": "none"})
     board.camera["capture"]["bridge"].update(clock_mhz=refclk / 1e6, link_mhz=link / 1e6)
     board.changes += f"&parcam_out {{ link-frequencies = /bits/ 64 <{link}>; }};"
-    return stream_each_mode(rig, board, tmp_path_factory.mktemp("ours"))
+    return stream_each_mode(boot_files, board, tmp_path_factory.mktemp("ours"))
 
 
 @pytest.fixture(scope="module")
-def linuxs(rig, scene, clocks, tmp_path_factory):
+def linuxs(boot_files, scene, clocks, tmp_path_factory):
     refclk, link = clocks
     board = make_board("unicam", "imx322", simulate={"scene": scene, "bridge": "none"})
     del board.camera["capture"]["bridge"]
@@ -76,7 +76,7 @@ def linuxs(rig, scene, clocks, tmp_path_factory):
         &cam1_clk {{ clock-frequency = <{refclk}>; }};
         &parcam_bridge_out {{ link-frequencies = /bits/ 64 <{link}>; }};
     """
-    return stream_each_mode(rig, board, tmp_path_factory.mktemp("linuxs"))
+    return stream_each_mode(boot_files, board, tmp_path_factory.mktemp("linuxs"))
 
 
 @pytest.mark.parametrize("mode", MODES)

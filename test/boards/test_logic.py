@@ -24,7 +24,7 @@ def sensor(request):
 
 
 @pytest.fixture(scope="module")
-def outcome(rig, scene, sensor, tmp_path_factory):
+def outcome(boot_files, scene, sensor, tmp_path_factory):
     mode, _, lead_lines, _ = CASES[sensor]
     board = make_board("unicam", sensor, simulate={"scene": scene, "receiver": "pins"})
     (board.camera,) = yaml.safe_load((ROOT / f"boards/logic/{sensor}.yaml").read_text())["cameras"]
@@ -37,7 +37,7 @@ def outcome(rig, scene, sensor, tmp_path_factory):
     board.changes += "&i2c_csi_dsi { parcam,register-file; };"
     board.chip["late_us"] = round(boards.LINES[sensor][0] * (lead_lines + 3))
 
-    return rig.run(board, f"""
+    return boot_files.run(board, f"""
         parcam doctor --board board.yaml --save evidence >doctor.log 2>&1 && touch healthy
         {cam(sensor, FRAMES)}
     """, tmp_path_factory.mktemp(f"logic-{sensor}"))

@@ -26,18 +26,18 @@ def case(request):
 
 
 @pytest.fixture(scope="module")
-def outcome(rig, scene, case, tmp_path_factory):
+def outcome(boot_files, scene, case, tmp_path_factory):
     receiver, sensor, mode, _ = case
     board = make_board(receiver, sensor, {"modes": mode}, {"scene": scene})
-    return rig.run(board, f"""
+    return boot_files.run(board, f"""
         parcam doctor --board board.yaml >doctor.log 2>&1 && touch healthy
         {cam(sensor, FRAMES, "-s role=raw --file=raw-#.bin")} >raw.log
         {cam(sensor, FRAMES)}
     """, tmp_path_factory.mktemp("-".join(case[:3])))
 
 
-def test_the_module_builds_for_linux_7_without_a_warning(rig):
-    assert re.match(r"7\.\S+-arm64 ", run("/sbin/modinfo", "--field=vermagic", rig.kernel.source_module()))
+def test_the_module_builds_for_linux_7_without_a_warning(boot_files):
+    assert re.match(r"7\.\S+-arm64 ", run("/sbin/modinfo", "--field=vermagic", boot_files.kernel.source_module()))
 
 
 def test_cam_gets_a_good_picture(outcome, case):
@@ -73,11 +73,11 @@ def test_the_doctor_passes(outcome):
 
 
 @pytest.mark.parametrize("receiver", RECEIVERS)
-def test_an_exposure_of_many_sub_frames(rig, scene, receiver, tmp_path):
+def test_an_exposure_of_many_sub_frames(boot_files, scene, receiver, tmp_path):
     seconds = 30
     board = make_board(receiver, "imx322", {"modes": "720p30-12"}, {"scene": scene, "lux": 0.1})
     controls = f"ExposureTimeMode: 1, ExposureTime: {seconds * 10**6}, AnalogueGainMode: 1, AnalogueGain: 1.0"
-    outcome = rig.run(board, f"""
+    outcome = boot_files.run(board, f"""
         echo 'frames: [ {{ 0: {{ {controls} }} }} ]' >controls.yaml
         {cam("imx322", 2, "--script=controls.yaml --file=picture.ppm")}
     """, tmp_path).checked()

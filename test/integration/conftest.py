@@ -5,12 +5,16 @@ from pathlib import Path
 
 import pytest
 
-from harness import Parcam, draw_scene
+from harness import Parcam, draw_scene, find_sensors
 
 
 def pytest_addoption(parser):
     parser.addoption("--build", default=Path(__file__).parents[2] / "build", type=Path)
     parser.addoption("--scenes", type=Path, help="a folder with kodak/*.png and raw/*.raw")
+
+
+def pytest_configure(config):
+    find_sensors(config.getoption("--build").resolve())
 
 
 def pytest_ignore_collect(collection_path, config):

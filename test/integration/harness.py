@@ -9,11 +9,17 @@ import numpy as np
 import yaml
 from PIL import Image, ImageDraw, ImageOps
 
-COLOUR = ["imx322", "lz0p3816", "lz0p3821"]
-MONO = ["adcs1121", "adcs2121", "vvl1070"]
-SENSORS = COLOUR + MONO
-SIZES = {"imx322": (1920, 1080), "lz0p3816": (640, 480), "lz0p3821": (352, 288),
-         "adcs1121": (352, 288), "adcs2121": (640, 480), "vvl1070": (160, 160)}
+# Every sensor that has a model, and its first mode's size. conftest.py fills them before the tests are collected.
+SENSORS, COLOUR, MONO, SIZES = [], [], [], {}
+
+
+def find_sensors(build):
+    listed = subprocess.check_output([build / "parcam", "list", "--sim"], text=True)
+    for name, width, height, raw in re.findall(r"^sim/(\w+):.*\n.*\n +\S+ +(\d+)x(\d+) +(\w+)", listed, re.M):
+        SENSORS.append(name)
+        (MONO if raw.startswith("R") else COLOUR).append(name)
+        SIZES[name] = int(width), int(height)
+    assert COLOUR and MONO, listed
 
 
 class Parcam:

@@ -12,7 +12,19 @@ from PIL import Image
 
 from harness import COLOUR, SENSORS, SIZES, likeness, pixels
 
-MODES = {"imx322": 9, "lz0p3816": 3, "lz0p3821": 1, "adcs1121": 2, "adcs2121": 4, "vvl1070": 16}
+# From the datasheets: how many modes, the first one's size, and whether there are colour filters.
+RELEASED = {"imx322": (9, (1920, 1080), True), "lz0p3816": (3, (640, 480), True), "lz0p3821": (1, (352, 288), True),
+            "adcs1121": (2, (352, 288), False), "adcs2121": (4, (640, 480), False), "vvl1070": (16, (160, 160), False)}
+
+
+def modes_of(parcam, sensor):
+    parcam.board(sensor)
+    return re.findall(r"^  (\S+) +(\d+)x(\d+) +(\w+) +([\d.]+)", parcam("list", "--board", "board.yaml").stdout, re.M)
+
+
+@pytest.mark.parametrize("sensor", RELEASED)
+def test_the_released_sensors_keep_their_modes(parcam, sensor):
+    assert (len(modes_of(parcam, sensor)), SIZES[sensor], sensor in COLOUR) == RELEASED[sensor]
 
 
 def test_simulated_cameras_appear_only_when_asked_for(parcam):
@@ -26,9 +38,8 @@ def test_simulated_cameras_appear_only_when_asked_for(parcam):
 
 @pytest.mark.parametrize("sensor", SENSORS)
 def test_every_mode_streams_to_ppm_and_dng(parcam, sensor):
-    parcam.board(sensor)
-    modes = re.findall(r"^  (\S+) +(\d+)x(\d+) +(\w+) +([\d.]+)", parcam("list", "--board", "board.yaml").stdout, re.M)
-    assert (len(modes), tuple(map(int, modes[0][1:3]))) == (MODES[sensor], SIZES[sensor])
+    modes = modes_of(parcam, sensor)
+    assert modes
 
     for name, width, height, raw_format, fps in modes:
         parcam.board(sensor, options={"modes": name})

@@ -8,7 +8,7 @@ import pytest
 
 
 @dataclass
-class Shot:
+class FrameRecord:
     sequence: int
     start_ns: int
     exposure_us: float
@@ -19,7 +19,7 @@ def shots(output):
     """From cam's --metadata."""
     for sequence, text in re.findall(r"seq: (\d+).*\n((?:\t.*\n)+)", output):
         values = dict(re.findall(r"(\w+) = (.*)", text))
-        yield Shot(int(sequence), int(values["SensorTimestamp"]), float(values["ExposureTime"]),
+        yield FrameRecord(int(sequence), int(values["SensorTimestamp"]), float(values["ExposureTime"]),
                    float(values["AnalogueGain"]))
 
 

@@ -72,7 +72,7 @@ TEST_P(AutoExposure, ASlowRampHasNoReversalAndNoJump)
 	rig->stop();
 }
 
-INSTANTIATE_TEST_SUITE_P(Sensors, AutoExposure, testing::ValuesIn(kSensors), sensorName);
+INSTANTIATE_TEST_SUITE_P(Sensors, AutoExposure, testing::ValuesIn(sensors()), sensorName);
 
 TEST(AutoExposures, ASmallStepSettlesInSecondsNotFrames)
 {

@@ -346,7 +346,7 @@ TEST_P(Clients, RpicamStillGetsARawFormatThatItCanSave)
 	EXPECT_EQ(config->validate(), CameraConfiguration::Valid);
 }
 
-INSTANTIATE_TEST_SUITE_P(Sensors, Clients, testing::ValuesIn(kSensors), sensorName);
+INSTANTIATE_TEST_SUITE_P(Sensors, Clients, testing::ValuesIn(sensors()), sensorName);
 
 class SlowRates : public testing::TestWithParam<std::string>
 {
@@ -367,7 +367,7 @@ TEST_P(SlowRates, FramesComeAtTheMeanRateAskedFor)
 	}
 }
 
-INSTANTIATE_TEST_SUITE_P(Sensors, SlowRates, testing::ValuesIn(kSensors), sensorName);
+INSTANTIATE_TEST_SUITE_P(Sensors, SlowRates, testing::ValuesIn(sensors()), sensorName);
 
 TEST(SlowRate, EachRequestKeepsItsExposureAndItsOwnInterval)
 {

@@ -83,7 +83,7 @@ TEST_P(Configuration, RawAndTwoProcessedStreamsRunTogether)
 	EXPECT_GT(*std::ranges::max_element(std::span(shot.pictures[2].bytes).first(size_t{ 64 } * 48)), 150);
 }
 
-INSTANTIATE_TEST_SUITE_P(Sensors, Configuration, testing::ValuesIn(kSensors), sensorName);
+INSTANTIATE_TEST_SUITE_P(Sensors, Configuration, testing::ValuesIn(sensors()), sensorName);
 
 TEST(Configurations, AControlOfTheWrongShapeIsIgnoredWithAWarning)
 {
@@ -170,14 +170,14 @@ TEST(SensorModes, AgilentPansAFourByFourWindow)
 TEST(Cameras, AllSixStreamAtOnce)
 {
 	std::vector<std::string> board;
-	for (const std::string &sensor : kSensors)
+	for (const std::string &sensor : sensors())
 		board.push_back(fmt::format("- {{ id: {0}, sensor: {0}, simulate: {{ pace: free }} }}", sensor));
 	Rig rig(board);
 
 	std::vector<std::unique_ptr<Client>> others;
 	std::vector<Client *> clients{ rig.operator->() };
-	for (size_t i = 1; i < kSensors.size(); i++)
-		clients.push_back(others.emplace_back(std::make_unique<Client>(rig.manager().get(kSensors[i]))).get());
+	for (size_t i = 1; i < sensors().size(); i++)
+		clients.push_back(others.emplace_back(std::make_unique<Client>(rig.manager().get(sensors()[i]))).get());
 
 	for (Client *client : clients) {
 		client->configure({ StreamRole::Raw });

@@ -108,7 +108,7 @@ TEST_P(Controls, TheFrameThatReportsAnExposureValueShowsIt)
 	}
 }
 
-INSTANTIATE_TEST_SUITE_P(Sensors, Controls, testing::ValuesIn(kSensors), sensorName);
+INSTANTIATE_TEST_SUITE_P(Sensors, Controls, testing::ValuesIn(sensors()), sensorName);
 
 TEST(Configure, KeepsTheFlickerAndTheBlackLevelAndResetsTheControls)
 {

@@ -89,7 +89,7 @@ TEST_P(Exposure, WarnsOfAClockThatIsOff)
 	}
 }
 
-INSTANTIATE_TEST_SUITE_P(Sensors, Exposure, testing::ValuesIn(kSensors), sensorName);
+INSTANTIATE_TEST_SUITE_P(Sensors, Exposure, testing::ValuesIn(sensors()), sensorName);
 
 TEST(Exposures, StepsOfOneLineEachShow)
 {

@@ -47,7 +47,7 @@ TEST_P(Receiver, GivesTheSamePixelsAsAnyOther)
 
 TEST_P(Receiver, ExposureFollowsEachRequest)
 {
-	for (const std::string &sensor : kSensors) {
+	for (const std::string &sensor : sensors()) {
 		SCOPED_TRACE(sensor);
 		Rig rig(sensor, through("scene: flat"), quick(sensor));
 		rig->configure({ StreamRole::Raw });

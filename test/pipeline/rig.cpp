@@ -12,6 +12,7 @@
 #include <libcamera/internal/bayer_format.h>
 
 #include "parcam/base/file.h"
+#include "parcam/sim/simulator.h"
 
 namespace parcam::test {
 
@@ -38,6 +39,13 @@ Shot copy(const Request &request, const std::vector<libcamera::Stream *> &stream
 }
 
 } /* namespace */
+
+const std::vector<std::string> &sensors()
+{
+	static const std::vector<std::string_view> models = sim::Simulator::models();
+	static const std::vector<std::string> names(models.begin(), models.end());
+	return names;
+}
 
 unsigned int Picture::bitDepth() const
 {

@@ -9,6 +9,7 @@
 #include <memory>
 #include <mutex>
 #include <ostream>
+#include <span>
 #include <vector>
 
 #include <libcamera/camera.h>
@@ -28,7 +29,8 @@ using libcamera::CameraConfiguration;
 using libcamera::ControlList;
 using libcamera::StreamRole;
 
-inline const std::vector<std::string> kSensors{ "imx322", "adcs1121", "adcs2121", "lz0p3816", "lz0p3821", "vvl1070" };
+/* All that have a model. */
+const std::vector<std::string> &sensors();
 
 /* Names each instance of a test after its sensor. */
 inline std::string sensorName(const testing::TestParamInfo<std::string> &info)
@@ -36,10 +38,16 @@ inline std::string sensorName(const testing::TestParamInfo<std::string> &info)
 	return info.param;
 }
 
-/* A camera's keys for its smallest full-speed mode, where size does not matter to the test. */
+/* The option for a sensor's smallest full-speed mode, where size does not matter to the test. */
+inline std::string quickMode(const std::string &sensor)
+{
+	return sensor == "imx322" ? "modes: 720p30-12" : "";
+}
+
+/* The same as a camera's keys. */
 inline std::string quick(const std::string &sensor)
 {
-	return sensor == "imx322" ? "options: { modes: 720p30-12 }" : "";
+	return fmt::format("options: {{ {} }}", quickMode(sensor));
 }
 
 /* One stream's buffer, copied. */

@@ -222,7 +222,7 @@ class Sequence : public testing::TestWithParam<std::string>
 {
 protected:
 	Sequence()
-		: random_(seed() * kSensors.size() + (std::ranges::find(kSensors, GetParam()) - kSensors.begin())),
+		: random_(seed() * sensors().size() + (std::ranges::find(sensors(), GetParam()) - sensors().begin())),
 		  rig_(GetParam(), "ideal: true, scene: " + scratch_.write("slope.ppm", slopeScene()),
 		       "tuning: " + scratch_.write("plain.yaml", "version: 1\nsharpen: { enabled: false }\n"))
 	{
@@ -397,7 +397,7 @@ TEST_P(Sequence, EachFramesPixelsMatchItsMetadata)
 	EXPECT_GT(judge_.exposureValuesSeen, 0U);
 }
 
-INSTANTIATE_TEST_SUITE_P(Sensors, Sequence, testing::ValuesIn(kSensors), sensorName);
+INSTANTIATE_TEST_SUITE_P(Sensors, Sequence, testing::ValuesIn(sensors()), sensorName);
 
 } /* namespace */
 } /* namespace parcam::test */

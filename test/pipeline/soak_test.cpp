@@ -5,6 +5,8 @@
 #include <malloc.h>
 #include <thread>
 
+#include "support/truth_file.h"
+
 #include "inspector.h"
 
 namespace parcam::test {
@@ -56,16 +58,17 @@ class Soak : public testing::TestWithParam<std::string>
 protected:
 	void SetUp() override { std::cout << "PARCAM_SOAK_SEED=" << seed_ << std::endl; }
 
-	/* Without a trace, which would grow with the run. */
+	/* A random chip with the options that suit it, and no trace, which would grow with the run. */
 	std::vector<std::string> board(const std::string &simulate) const
 	{
-		/* Any four seeds in a row take each sensor through each receiver. */
-		constexpr std::array kReceivers{ "generic", "unicam", "cfe", "sun6i" };
-		const size_t turn = seed_ + (std::ranges::find(kSensors, GetParam()) - kSensors.begin());
+		/* Any three seeds in a row take each sensor through each receiver. */
+		constexpr std::array kReceivers{ "unicam", "cfe", "sun6i" };
+		const size_t turn = seed_ + (std::ranges::find(sensors(), GetParam()) - sensors().begin());
+		const std::string chip = fmt::format("seed: {}, assumptions: random", seed_);
 
-		return { fmt::format("- {{ id: a, sensor: {}, simulate: {{ seed: {}, receiver: {}, {} }}, {} }}",
-				     GetParam(), seed_, kReceivers[turn % kReceivers.size()], simulate,
-				     quick(GetParam())) };
+		return { fmt::format("- {{ id: a, {}, simulate: {{ {}, receiver: {}, {} }} }}",
+				     TruthFile(GetParam(), chip + ", ideal: true").camera(GetParam(), quickMode(GetParam())),
+				     chip, kReceivers[turn % kReceivers.size()], simulate) };
 	}
 
 	const unsigned int seed_ = setting("PARCAM_SOAK_SEED", 1);
@@ -75,7 +78,7 @@ protected:
 TEST_P(Soak, RandomFaultsAndControls)
 {
 	constexpr unsigned int kBatch = 50;
-	const unsigned int frames = setting("PARCAM_SOAK_FRAMES", 1800) / kSensors.size();
+	const unsigned int frames = setting("PARCAM_SOAK_FRAMES", 1800) / sensors().size();
 
 	std::string faults =
 		"{ kind: stalled_clock, rate: 0.002, seconds: 0.7 }, { kind: disappear, rate: 0.002, seconds: 0.3 }";
@@ -117,7 +120,7 @@ TEST_P(Soak, RandomFaultsAndControls)
 
 TEST_P(Soak, StartsAndStopsAtRandomMoments)
 {
-	const unsigned int starts = (setting("PARCAM_SOAK_STARTS", 90) + kSensors.size() - 1) / kSensors.size();
+	const unsigned int starts = (setting("PARCAM_SOAK_STARTS", 90) + sensors().size() - 1) / sensors().size();
 
 	Rig rig(board("pace: realtime, " + wall("")));
 	Inspector inspector;
@@ -167,7 +170,7 @@ TEST(Memory, ALeakOfAHundredBytesAFrameWouldShow)
 	rig->stop();
 }
 
-INSTANTIATE_TEST_SUITE_P(Sensors, Soak, testing::ValuesIn(kSensors), sensorName);
+INSTANTIATE_TEST_SUITE_P(Sensors, Soak, testing::ValuesIn(sensors()), sensorName);
 
 } /* namespace */
 } /* namespace parcam::test */

@@ -119,10 +119,10 @@ TEST_P(EveryMode, NamesEachFieldOnce)
 	EXPECT_EQ(names.empty(), description_->properties().name == "vvl1070");
 }
 
-TEST(Description, KnowsSixSensors)
+TEST(Description, KnowsTheReleasedSensors)
 {
 	EXPECT_THAT(sensorNames(),
-		    testing::ElementsAre("imx322", "adcs1121", "adcs2121", "lz0p3816", "lz0p3821", "vvl1070"));
+		    testing::IsSupersetOf({ "imx322", "adcs1121", "adcs2121", "lz0p3816", "lz0p3821", "vvl1070" }));
 	for (std::string_view name : sensorNames())
 		EXPECT_EQ(describeCamera("sensor: " + std::string(name))->properties().name, name);
 }

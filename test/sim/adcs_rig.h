@@ -7,12 +7,12 @@
 
 namespace parcam::sim::test {
 
-class AdcsRig : public Rig
+class AdcsRig : public ChipRig
 {
 public:
 	/* Resets the chip, and selects its visible area with 100 rows of exposure. */
 	explicit AdcsRig(const std::string &keys = kIdealFlat, bool cif = false)
-		: Rig(cif ? "adcs1121" : "adcs2121", keys)
+		: ChipRig(cif ? "adcs1121" : "adcs2121", keys)
 	{
 		clock(25);
 		sleep(2us);

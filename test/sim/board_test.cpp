@@ -26,7 +26,7 @@ std::string errorOf(std::string_view sensor, std::string_view keys)
 	return parcam::test::messageOf(document->finish());
 }
 
-FrameEnd nextEnd(Rig &rig)
+FrameEnd nextEnd(ChipRig &rig)
 {
 	capture::Event event = *rig.receiver().wait(rig.now() + 1s);
 	if (std::holds_alternative<FrameStart>(event))
@@ -186,7 +186,7 @@ TEST(Board, TraceLines)
 	Imx322Rig(keys, true).configure(k1080p30);
 	EXPECT_THAT(trace(), HasSubstr("\n0 spi w 02 02 0f\n"));
 
-	Rig sharp("lz0p3816", keys);
+	ChipRig sharp("lz0p3816", keys);
 	sharp.clock(24.54);
 	ASSERT_OK(sharp.wiring().spi->shift(0b0110, 38));
 	for (int i = 0; i < 38; i++) {

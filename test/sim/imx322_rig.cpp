@@ -17,7 +17,7 @@ Bytes lowFirst(unsigned int value)
 } /* namespace */
 
 Imx322Rig::Imx322Rig(const std::string &keys, bool fourWire)
-	: Rig("imx322", keys), fourWire_(fourWire)
+	: ChipRig("imx322", keys), fourWire_(fourWire)
 {
 	EXPECT_OK(wiring().spi->configure({ 3, true, megahertz(13.5) }));
 }

@@ -28,7 +28,7 @@ inline constexpr Imx322Mode k1080p30{ 1080, 12, 30, 0x44c, 0, false, 0x226, 0x22
 inline constexpr Imx322Mode k720p30{ 720, 12, 30, 0x672, 1, false, 0x226, 0x44c, 0x40, 0x181 };
 inline constexpr Imx322Mode k720p60{ 720, 10, 60, 0x339, 0, false, 0x226, 0x44c, 0x00, 0x000 };
 
-class Imx322Rig : public Rig
+class Imx322Rig : public ChipRig
 {
 public:
 	explicit Imx322Rig(const std::string &keys = kIdealFlat, bool fourWire = false);

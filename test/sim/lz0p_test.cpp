@@ -23,11 +23,11 @@ constexpr Field kMonitoring{ 31, 0 };
 constexpr Field kPowerSave{ 35, 38 };
 constexpr Field kUsb{ 37, 0 };
 
-class SharpRig : public Rig
+class SharpRig : public ChipRig
 {
 public:
 	explicit SharpRig(Part part, const std::string &keys = kIdealFlat)
-		: Rig(part == Part::Cif ? "lz0p3821" : "lz0p3816", keys), cif(part == Part::Cif),
+		: ChipRig(part == Part::Cif ? "lz0p3821" : "lz0p3816", keys), cif(part == Part::Cif),
 		  word(cif ? 39 : 38, 'L')
 	{
 		clock(cif ? 9 : 24.54);

@@ -45,7 +45,7 @@ Picture Picture::crop(const Rect &area) const
 	return part;
 }
 
-Rig::Rig(std::string_view sensor, const std::string &keys)
+ChipRig::ChipRig(std::string_view sensor, const std::string &keys)
 {
 	const auto unlessSet = [&](const std::string &key, const std::string &value) {
 		return keys.find(key) == std::string::npos ? key + " " + value + ", " : "";
@@ -57,28 +57,28 @@ Rig::Rig(std::string_view sensor, const std::string &keys)
 	EXPECT_OK(document->finish());
 }
 
-void Rig::pin(std::string_view name, bool level)
+void ChipRig::pin(std::string_view name, bool level)
 {
 	EXPECT_OK(wiring().pins.at(std::string(name))->set(level));
 }
 
-void Rig::pulse(std::string_view name, bool level)
+void ChipRig::pulse(std::string_view name, bool level)
 {
 	pin(name, level);
 	pin(name, !level);
 }
 
-void Rig::clock(double mhz)
+void ChipRig::clock(double mhz)
 {
 	EXPECT_OK(mhz > 0.0 ? wiring().clock->enable(megahertz(mhz)) : wiring().clock->disable());
 }
 
-void Rig::sync(unsigned int clocksPerLine, unsigned int lines)
+void ChipRig::sync(unsigned int clocksPerLine, unsigned int lines)
 {
 	EXPECT_OK(wiring().sync->start({ clocksPerLine, lines }));
 }
 
-void Rig::capture(Size size, unsigned int bits, unsigned int firstDataLine, Framing framing)
+void ChipRig::capture(Size size, unsigned int bits, unsigned int firstDataLine, Framing framing)
 {
 	raster_.size = size;
 	raster_.bitDepth = bits;
@@ -91,7 +91,7 @@ void Rig::capture(Size size, unsigned int bits, unsigned int firstDataLine, Fram
 	EXPECT_OK(receiver().start(format));
 }
 
-capture::Event Rig::wait()
+capture::Event ChipRig::wait()
 {
 	const capture::Event event = *receiver().wait(now() + 20s);
 	if (const auto *start = std::get_if<FrameStart>(&event))
@@ -99,7 +99,7 @@ capture::Event Rig::wait()
 	return event;
 }
 
-FrameStart Rig::nextStart()
+FrameStart ChipRig::nextStart()
 {
 	for (capture::Event event = wait(); auto *end = std::get_if<capture::FrameEnd>(&event); event = wait())
 		receiver().release(end->buffer.value().index);
@@ -107,7 +107,7 @@ FrameStart Rig::nextStart()
 	return start_;
 }
 
-Picture Rig::next()
+Picture ChipRig::next()
 {
 	capture::Event event = wait();
 	const auto *end = std::get_if<capture::FrameEnd>(&event);
@@ -138,14 +138,14 @@ Picture Rig::next()
 	return picture;
 }
 
-Picture Rig::skip(unsigned int frames)
+Picture ChipRig::skip(unsigned int frames)
 {
 	while (frames--)
 		next();
 	return next();
 }
 
-std::string Rig::violations() const
+std::string ChipRig::violations() const
 {
 	std::string all;
 	for (const std::string &violation : simulator->violations())

@@ -29,11 +29,11 @@ struct Picture {
 	std::vector<uint16_t> samples;
 };
 
-class Rig
+class ChipRig
 {
 public:
 	/* The keys are those of a flow mapping. By default, the pace is free and the pins are captured. */
-	Rig(std::string_view sensor, const std::string &keys);
+	ChipRig(std::string_view sensor, const std::string &keys);
 
 	const bus::Wiring &wiring() { return simulator->wiring(); }
 	capture::Receiver &receiver() { return simulator->receiver(); }

@@ -7,11 +7,11 @@ namespace parcam::sim::test {
 
 namespace {
 
-class VvlRig : public Rig
+class VvlRig : public ChipRig
 {
 public:
 	explicit VvlRig(const std::string &keys = kIdealFlat, std::initializer_list<const char *> straps = {})
-		: Rig("vvl1070", keys)
+		: ChipRig("vvl1070", keys)
 	{
 		for (const char *strap : straps)
 			pin(strap, true);

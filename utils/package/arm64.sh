@@ -20,6 +20,7 @@ echo 'int _ZNK9libcamera10IPAManager16isSignatureValidEPNS_9IPAModuleE(void) { r
 	aarch64-linux-gnu-gcc -shared -o signed.so -x c -
 
 step "Debian's cam under qemu-user"
+find_sensors qemu-aarch64 /usr/bin/parcam
 for sensor in "${sensors[@]}"; do
 	echo "{version: 1, cameras: [{id: test, sensor: $sensor, simulate: {pace: free}}]}" >board.yaml
 	LD_PRELOAD=$PWD/signed.so qemu-aarch64 /usr/bin/parcam run --board board.yaml -- qemu-aarch64 /usr/bin/cam \

@@ -24,6 +24,7 @@ cd "$(mktemp -d)"
 chown nobody .
 
 step "Debian's cam"
+find_sensors parcam
 for sensor in "${sensors[@]}"; do
 	as_user parcam run --sim -- cam -c "sim/$sensor" -s role=still,pixelformat=BGR888 \
 		--capture=20 --file="$sensor.ppm" >/dev/null

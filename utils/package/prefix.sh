@@ -30,6 +30,7 @@ cd "$(mktemp -d)"
 rm -rf /src/clone
 
 step "The installation alone"
+find_sensors $prefix/bin/parcam
 for sensor in "${sensors[@]}"; do
 	$prefix/bin/parcam run --sim -- cam -c "sim/$sensor" -s role=still,pixelformat=BGR888 \
 		--capture=20 --file="$sensor.ppm" >/dev/null

@@ -9,8 +9,11 @@
 
 export DEBIAN_FRONTEND=noninteractive LIBCAMERA_LOG_LEVELS=WARN
 
-# shellcheck disable=SC2034 # For the scripts that source this.
-sensors=(imx322 adcs1121 adcs2121 lz0p3816 lz0p3821 vvl1070)
+# find_sensors COMMAND...: sets "sensors" to those that this parcam command can simulate.
+find_sensors() {
+	mapfile -t sensors < <("$@" list --sim | sed -n 's|^sim/\([^:]*\):.*|\1|p')
+	[ ${#sensors[@]} != 0 ]
+}
 
 step() {
 	echo "=== $*"

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The Sharp parts' options and modes */
 
+#include <algorithm>
+
 #include "common/basic_description.h"
 
 #include "lz0p.h"

@@ -87,9 +87,9 @@ bool Counter::restful() const
 	return reading().legal();
 }
 
-Pulses Counter::pulsesTo(const Reading &target, bool fine) const
+Pulses Counter::pulsesTo(const Reading &target, Aim aim) const
 {
-	const Pulses simple = outAndBack(target, fine);
+	const Pulses simple = outAndBack(target, aim);
 	Counter landing = *this;
 	landing.pulse(simple);
 
@@ -97,7 +97,7 @@ Pulses Counter::pulsesTo(const Reading &target, bool fine) const
 	 * Where the clamp rounds each step up to a line, one turn misses a third of the
 	 * lines. A line too many or too few leaves bands under flicker.
 	 */
-	if (fine && target.fi > kLastFineFi && landing.reading() != target)
+	if (aim == Aim::Fine && target.fi > kLastFineFi && landing.reading() != target)
 		return shortestWayTo(target).value_or(simple);
 	return simple;
 }
@@ -140,8 +140,9 @@ std::optional<Pulses> Counter::shortestWayTo(const Reading &target) const
 	return way;
 }
 
-Pulses Counter::outAndBack(const Reading &target, bool fine) const
+Pulses Counter::outAndBack(const Reading &target, Aim aim) const
 {
+	const bool fine = aim == Aim::Fine;
 	/* Gain counts, and the end of the range, can be hit exactly. */
 	const double threshold = target.fi == kMaxFi ? 0.0 : (fine ? kWorthMoving : kWorthACoarseStep);
 

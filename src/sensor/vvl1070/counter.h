@@ -52,6 +52,13 @@ class Counter
 {
 public:
 	/* In analogue mode, pulses past the longest exposure count the gain up. */
+	enum class Aim : uint8_t {
+		/* In one direction. */
+		Coarse,
+		/* Out and back, which is of use only if the chip steps exactly as foreseen. */
+		Fine,
+	};
+
 	explicit Counter(bool countsGain)
 		: countsGain_(countsGain)
 	{
@@ -68,11 +75,8 @@ public:
 	/* Whether the chip may be left at this value. */
 	bool restful() const;
 
-	/*
-	 * The pulses that come to rest nearest to the target. None means that the count is there.
-	 * Only fine ones go back, which is of use only if the chip steps exactly as foreseen.
-	 */
-	Pulses pulsesTo(const Reading &target, bool fine) const;
+	/* The pulses that come to rest nearest to the target. None means that the count is there. */
+	Pulses pulsesTo(const Reading &target, Aim aim) const;
 
 private:
 	static constexpr unsigned int kMinWord = kMinRst;
@@ -80,7 +84,7 @@ private:
 
 	/* Returns whether anything changed. */
 	bool step(bool up);
-	Pulses outAndBack(const Reading &target, bool fine) const;
+	Pulses outAndBack(const Reading &target, Aim aim) const;
 	std::optional<Pulses> shortestWayTo(const Reading &target) const;
 
 	bool countsGain_;

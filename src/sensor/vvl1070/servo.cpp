@@ -34,7 +34,7 @@ std::optional<Pulses> Servo::plan(const Reading &target) const
 	if (satisfied && counter.restful())
 		return std::nullopt;
 
-	return counter.pulsesTo(target, foreseeable_);
+	return counter.pulsesTo(target, aim_);
 }
 
 void Servo::sent(const Reading &target, const Pulses &pulses, TimePoint begin, uint32_t frame)
@@ -70,14 +70,14 @@ void Servo::observe(const Reading &reading, TimePoint started)
 		confirmed_ = rival;
 
 	if (shown_ && reading != confirmed_.reading())
-		foreseeable_ = false;
+		aim_ = Counter::Aim::Coarse;
 
 	confirmed_.correct(reading);
 	if (!shown_)
 		return;
 
 	settled_ = reading.legal() && (reading == shown_->landing || shown_->attempt >= kMaxCorrections ||
-				       !confirmed_.pulsesTo(shown_->target, foreseeable_).any());
+				       !confirmed_.pulsesTo(shown_->target, aim_).any());
 }
 
 std::optional<Reading> Servo::reached() const

@@ -54,8 +54,8 @@ private:
 
 	Counter confirmed_;
 	std::optional<Burst> shown_;
-	/* Whether the chip has so far stepped by one of the datasheet's two readings. */
-	bool foreseeable_ = true;
+	/* Fine as long as the chip steps by one of the datasheet's two readings. */
+	Counter::Aim aim_ = Counter::Aim::Fine;
 	bool settled_ = false;
 	std::deque<Burst> underWay_;
 };

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Whoever sets the scene: a person, or the simulator */
 
-#include "stage.h"
+#include "stagehand.h"
 
 #include <iostream>
 
@@ -12,43 +12,43 @@ namespace parcam::live {
 
 namespace {
 
-class Person final : public Stage
+class Person final : public Stagehand
 {
 public:
 	std::optional<double> lux() const override { return lux_; }
 
 private:
-	Result<bool> set(const Scene &scene, const Rejection &last) override;
-	static void instruct(const Scene &scene);
+	Result<bool> set(const Subject &subject, const Rejection &last) override;
+	static void instruct(const Subject &subject);
 
 	std::optional<double> lux_;
 };
 
-void Person::instruct(const Scene &scene)
+void Person::instruct(const Subject &subject)
 {
-	if (scene.kind == Scene::Kind::Dark)
+	if (subject.kind == Subject::Kind::Dark)
 		say("\nCover the lens, so that no light gets in.");
-	else if (scene.kind == Scene::Kind::Flat)
+	else if (subject.kind == Subject::Kind::Flat)
 		say(fmt::format("\nFill the picture with an even white or grey surface, or hold a diffuser on the "
 				"lens, in steady light of {} K.",
-				scene.kelvin));
+				subject.kelvin));
 	else
 		say(fmt::format("\nShow the whole 24-patch chart, evenly lit at {} K and without glare.",
-				scene.kelvin));
+				subject.kelvin));
 
-	if (!scene.advice.empty())
-		say(scene.advice);
+	if (!subject.advice.empty())
+		say(subject.advice);
 }
 
-Result<bool> Person::set(const Scene &scene, const Rejection &last)
+Result<bool> Person::set(const Subject &subject, const Rejection &last)
 {
 	constexpr double kSunlight = 200'000.0;
-	const bool chart = scene.kind == Scene::Kind::Chart;
+	const bool chart = subject.kind == Subject::Kind::Chart;
 
 	if (last)
 		say("Rejected: " + *last);
 	else
-		instruct(scene);
+		instruct(subject);
 
 	for (std::string line;;) {
 		std::cout << (chart ? "Type the lux on the chart if you have a meter, then Enter" : "Press Enter")
@@ -70,7 +70,7 @@ Result<bool> Person::set(const Scene &scene, const Rejection &last)
 	}
 }
 
-class Simulation final : public Stage
+class Simulation final : public Stagehand
 {
 public:
 	explicit Simulation(sim::Simulator &simulator)
@@ -89,19 +89,19 @@ public:
 	}
 
 private:
-	Result<bool> set(const Scene &scene, const Rejection &last) override
+	Result<bool> set(const Subject &subject, const Rejection &last) override
 	{
 		if (last)
 			return error(EINVAL, "the simulated scene was rejected: {}", *last);
 
 		light_ = {};
-		if (scene.kind == Scene::Kind::Dark)
+		if (subject.kind == Subject::Kind::Dark)
 			light_.lux = 0.0;
 		else
-			light_.temperature = scene.kelvin;
+			light_.temperature = subject.kelvin;
 
 		simulator_.setLight(light_);
-		PARCAM_TRY(simulator_.setScene(scene.kind == Scene::Kind::Chart ? "chart" : "flat"));
+		PARCAM_TRY(simulator_.setScene(subject.kind == Subject::Kind::Chart ? "chart" : "flat"));
 		return true;
 	}
 
@@ -111,19 +111,19 @@ private:
 
 } /* namespace */
 
-std::unique_ptr<Stage> Stage::create(board::Hardware &hardware, bool manual)
+std::unique_ptr<Stagehand> Stagehand::create(board::Hardware &hardware, Choice choice)
 {
-	if (hardware.simulator() && !manual)
+	if (hardware.simulator() && choice == Choice::SimulatorIfAny)
 		return std::make_unique<Simulation>(*hardware.simulator());
 	return std::make_unique<Person>();
 }
 
-Result<bool> Stage::perform(const Scene &scene, const std::function<Result<Rejection>()> &work)
+Result<bool> Stagehand::perform(const Subject &subject, const std::function<Result<Rejection>()> &work)
 {
 	Rejection last;
 
 	do {
-		Result<bool> ready = set(scene, last);
+		Result<bool> ready = set(subject, last);
 		if (!ready || !*ready)
 			return ready;
 

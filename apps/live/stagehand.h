@@ -11,7 +11,7 @@
 
 namespace parcam::live {
 
-struct Scene {
+struct Subject {
 	enum class Kind : uint8_t {
 		Dark,
 		Flat,
@@ -27,16 +27,20 @@ struct Scene {
 /* Why a scene will not do. It can be cured in front of the lens, unlike an Error. */
 using Rejection = std::optional<std::string>;
 
-class Stage
+class Stagehand
 {
 public:
-	/* The simulator if there is one, unless a person is to be asked all the same. */
-	static std::unique_ptr<Stage> create(board::Hardware &hardware, bool manual);
+	enum class Choice : uint8_t {
+		SimulatorIfAny,
+		Person,
+	};
 
-	virtual ~Stage() = default;
+	static std::unique_ptr<Stagehand> create(board::Hardware &hardware, Choice choice);
+
+	virtual ~Stagehand() = default;
 
 	/* Has the scene set and the work done, until that is not rejected. False if it was skipped. */
-	Result<bool> perform(const Scene &scene, const std::function<Result<Rejection>()> &work);
+	Result<bool> perform(const Subject &subject, const std::function<Result<Rejection>()> &work);
 
 	/* Returns whether the light is now that many times as strong. */
 	virtual bool scaleLight([[maybe_unused]] double factor) { return false; }
@@ -45,7 +49,7 @@ public:
 
 protected:
 	/* False skips the scene. */
-	virtual Result<bool> set(const Scene &scene, const Rejection &last) = 0;
+	virtual Result<bool> set(const Subject &subject, const Rejection &last) = 0;
 };
 
 /* A line on standard output, at once. */
