@@ -84,8 +84,10 @@ parcam = executable('parcam',
                     install : true,
                     install_rpath : run_paths['command'])
 
-# The tests and benchmarks use programs and classes that only the bundled libcamera is sure to have.
-if get_option('tests') and bundled_libcamera
+# The examples, tests and benchmarks use programs and classes that only the bundled libcamera is sure to have.
+if bundled_libcamera
     subdir('examples')
+endif
+if get_option('tests') and bundled_libcamera
     subdir('test')
 endif

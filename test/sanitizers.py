@@ -25,10 +25,16 @@ def _output(*command: str | Path) -> str:
 
 
 def _build(folder: Path, sanitizer: str) -> str:
-    """Builds only what the suites need."""
+    """Batches save minutes, but fail to compile if two files of a target have the same private name."""
+    return _build_with(folder, sanitizer, "-Dbatch=true") and _build_with(folder, sanitizer, "-Dbatch=false")
+
+
+def _build_with(folder: Path, sanitizer: str, batching: str) -> str:
+    """Builds only what the suites need, and returns the log if that fails."""
     try:
         if not (folder / "build.ninja").exists():
             _output("meson", "setup", folder, f"-Dsanitize={sanitizer}", "-Dwerror=false")
+        _output("meson", "configure", folder, batching)
         _output("ninja", "-C", folder, "build.ninja")
 
         tests = json.loads(_output("meson", "introspect", "--tests", folder))
