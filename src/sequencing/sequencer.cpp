@@ -215,8 +215,9 @@ Status Sequencer::steer()
 
 	if (const Target *target = forecast().blocked;
 	    target && !brokenOff_ && driver_->nextFrameStart() - time_.now() > kWorthBreakingOff) {
-		brokenOff_ = true;
-		PARCAM_TRY(driver_->breakOff(target->settings));
+		const Result<bool> broken = driver_->breakOff(target->settings);
+		PARCAM_TRY(broken);
+		brokenOff_ = *broken;
 	}
 
 	if (driver_->nextFrameStart() != unmoved)
@@ -282,6 +283,8 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 	if (behind)
 		watchdog_.excuseLosses(sequence);
 	PARCAM_TRY(watchdog_.frameEnded(sequence, health));
+	if (watchdog_.mayFollowStall())
+		driver_->stalledBefore(sequence);
 
 	const Result<std::optional<sensor::FrameState>> state =
 		driver_->frameEnded(sequence, frame ? frame->header : std::span<const uint8_t>());

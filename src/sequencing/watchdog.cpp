@@ -25,10 +25,15 @@ constexpr std::string_view kSettingsLost =
 constexpr unsigned int kSuspectsInARow = 4;
 constexpr unsigned int kFramesPerSuspect = 4;
 
+constexpr size_t kStartsKept = 32;
+/* What a kernel usually adds to a timestamp at the most. */
+constexpr Duration kUsualJitter = 250us;
+
 } /* namespace */
 
 Watchdog::Watchdog(const sensor::Mode &mode, const board::WatchdogRules &rules)
-	: rules_(rules), readout_(mode.readoutDuration), fullScale_(mode.format.maxValue()), rhythm_(mode.lineDuration)
+	: rules_(rules), line_(mode.lineDuration), readout_(mode.readoutDuration), fullScale_(mode.format.maxValue()),
+	  rhythm_(mode.lineDuration)
 {
 }
 
@@ -36,6 +41,7 @@ void Watchdog::streamStarted(TimePoint now)
 {
 	lastEvent_ = now;
 	rhythm_.clear();
+	starts_.clear();
 	nextAfterWhole_ = 0;
 	lastWasDamaged_ = false;
 	firstRestored_ = 0;
@@ -67,6 +73,13 @@ Result<FrameStart> Watchdog::frameStarted(const FrameStart &start, TimePoint due
 	if (rules_.stalls && hadRun && first && start.time - start.uncertainty > due + kLateStart)
 		return error(ETIMEDOUT, "the sensor was not running when it was programmed; check its clock");
 
+	/* A start that was predicted comes again, as measured. */
+	if (!starts_.empty() && starts_.back().sequence == start.sequence)
+		starts_.pop_back();
+	if (starts_.size() == kStartsKept)
+		starts_.pop_front();
+	starts_.push_back(start);
+
 	return rhythm_.frameStarted(start, due);
 }
 
@@ -91,6 +104,7 @@ Status Watchdog::frameEnded(uint32_t sequence, Arrival arrival)
 				  "and wiring");
 
 	suspicion_.reset();
+	followsStall_ = false;
 	if (followsDamage(sequence, arrival))
 		suspicion_ = "each frame follows one that was lost or damaged; check the sync and clock lines";
 	else if (verdict == Rhythm::Verdict::InDoubt)
@@ -112,7 +126,8 @@ bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival)
 	if (arrival != Arrival::Whole)
 		return false;
 
-	if (std::exchange(nextAfterWhole_, sequence + 1) == sequence) {
+	const uint32_t firstMissing = std::exchange(nextAfterWhole_, sequence + 1);
+	if (firstMissing == sequence) {
 		suspicionSpent_ -= suspicionSpent_ ? 1 : 0;
 		return false;
 	}
@@ -120,7 +135,24 @@ bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival)
 	if (suspicionSpent_ >= kSuspectsInARow * kFramesPerSuspect)
 		return false;
 	suspicionSpent_ += kFramesPerSuspect;
+
+	/* Across a gap, or by buffers' stamps alone, the rhythm cannot prove a stall. Nor can it rule one out. */
+	followsStall_ = rules_.stalls && !keptTime(firstMissing - 1, sequence);
 	return true;
+}
+
+/* Whether a frame started where the rate up to an earlier one would have it. */
+bool Watchdog::keptTime(uint32_t before, uint32_t sequence) const
+{
+	const auto last = std::ranges::find(starts_, before, &FrameStart::sequence);
+	const auto next = std::ranges::find(starts_, sequence, &FrameStart::sequence);
+	if (last == starts_.begin() || last == starts_.end() || next == starts_.end())
+		return false;
+
+	const FrameStart &earlier = *std::prev(last);
+	const Duration period = (last->time - earlier.time) / (before - earlier.sequence);
+	const Duration tolerance = 2 * line_ + kUsualJitter + 2 * last->uncertainty;
+	return std::chrono::abs(next->time - last->time - period * (sequence - before)) <= tolerance;
 }
 
 /*

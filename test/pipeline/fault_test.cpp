@@ -23,10 +23,8 @@ const std::vector<std::pair<std::string, std::string>> kSetups{
 };
 
 /* Checks that the faults struck, and returns the log. */
-std::string expectToSurvive(const std::string &sensor, const std::string &bus, const std::string &fault)
+std::string expectToSurvive(Rig &rig, const std::string &fault)
 {
-	SCOPED_TRACE(fmt::format("{} on {}: {}", sensor, bus, fault));
-	Rig rig(sensor, wall(fault), fmt::format("control: {{ bus: {} }}, {}", bus, quick(sensor)));
 	rig->configure({ StreamRole::Raw });
 
 	std::mt19937 random(1);
@@ -47,6 +45,13 @@ std::string expectToSurvive(const std::string &sensor, const std::string &bus, c
 
 	EXPECT_THAT(rig.log(), testing::Not(HasSubstr("ERROR")));
 	return rig.log();
+}
+
+std::string expectToSurvive(const std::string &sensor, const std::string &bus, const std::string &fault)
+{
+	SCOPED_TRACE(fmt::format("{} on {}: {}", sensor, bus, fault));
+	Rig rig(sensor, wall(fault), fmt::format("control: {{ bus: {} }}, {}", bus, quick(sensor)));
+	return expectToSurvive(rig, fault);
 }
 
 class Fault : public testing::TestWithParam<std::string>
@@ -84,6 +89,23 @@ TEST(Faults, AStallTooShortForATimeoutSpoilsNoDeliveredFrame)
 		for (double seconds : { 0.002, 0.03, 0.25 })
 			expectToSurvive(sensor, bus,
 					fmt::format("{{ kind: stalled_clock, frame: 8, seconds: {} }}", seconds));
+	}
+}
+
+TEST(Faults, NorDoesOneThatAReceiverWithoutStartEventsHides)
+{
+	for (const auto &[sensor, chip, options] :
+	     { std::tuple("imx322", "invalid_frames: 3", "modes: 720p30-12, invalid_frames: 3"),
+	       std::tuple("lz0p3816", "extra_gain_delay: 1", "gain_delay: 1") }) {
+		for (unsigned int frame : { 8, 13, 14 }) {
+			const std::string fault =
+				fmt::format("{{ kind: stalled_clock, frame: {}, seconds: 0.06 }}", frame);
+			SCOPED_TRACE(fmt::format("{}: {}", sensor, fault));
+
+			Rig rig(sensor, fmt::format("receiver: sun6i, {}, {}", chip, wall(fault)),
+				fmt::format("options: {{ {} }}", options));
+			expectToSurvive(rig, fault);
+		}
 	}
 }
 

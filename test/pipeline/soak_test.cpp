@@ -58,12 +58,16 @@ class Soak : public testing::TestWithParam<std::string>
 protected:
 	void SetUp() override { std::cout << "PARCAM_SOAK_SEED=" << seed_ << std::endl; }
 
-	/* A random chip with the options that suit it, and no trace, which would grow with the run. */
-	std::vector<std::string> board(const std::string &simulate) const
+	/* A random chip with the options that suit it. A trace grows with the run, so it is only on request. */
+	std::vector<std::string> board(std::string simulate) const
 	{
 		/* Any three seeds in a row take each sensor through each receiver. */
 		constexpr std::array kReceivers{ "unicam", "cfe", "sun6i" };
 		const size_t turn = seed_ + (std::ranges::find(sensors(), GetParam()) - sensors().begin());
+		const char *trace = getenv("PARCAM_SOAK_TRACE");
+		if (trace)
+			simulate += fmt::format(", trace: '{}'", trace);
+
 		const std::string chip = fmt::format("seed: {}, assumptions: random", seed_);
 
 		return { fmt::format("- {{ id: a, {}, simulate: {{ {}, receiver: {}, {} }} }}",

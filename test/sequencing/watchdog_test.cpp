@@ -47,6 +47,7 @@ struct Outcome {
 	/* The first frame that calls for a reset, and those before it that were held back. */
 	std::optional<uint32_t> fault;
 	std::vector<uint32_t> suspects;
+	std::vector<uint32_t> afterStalls;
 };
 
 Outcome watch(const Periods &periods, const board::WatchdogRules &rules = {})
@@ -74,6 +75,8 @@ Outcome watch(const Periods &periods, const board::WatchdogRules &rules = {})
 			outcome.fault = sequence;
 		else if (watchdog.suspicion())
 			outcome.suspects.push_back(sequence);
+		if (watchdog.mayFollowStall())
+			outcome.afterStalls.push_back(sequence);
 	}
 
 	return outcome;
@@ -93,6 +96,13 @@ TEST(Watchdog, NeitherALostFrameNorASecondStallHidesAStall)
 {
 	EXPECT_EQ(watch(kTen + Periods{ { 33, 43 }, { 33, 33, Period::Lost } } + kTen).fault, 14U);
 	EXPECT_EQ(watch(kTen + Periods{ { 33, 43 }, { 33, 60 } } + kTen).fault, 13U);
+}
+
+TEST(Watchdog, AShiftAcrossAGapMayBeAStall)
+{
+	const Periods gap = kTen + Periods{ { 33, 33, Period::Lost } };
+	EXPECT_THAT(watch(gap + kTen).afterStalls, testing::IsEmpty());
+	EXPECT_THAT(watch(gap + Periods{ { 33, 43 } } + kTen).afterStalls, ElementsAre(11));
 }
 
 TEST(Watchdog, AWrongClockAndJitterAreNone)

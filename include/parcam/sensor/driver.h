@@ -86,6 +86,12 @@ public:
 	virtual unsigned int pulsesIn([[maybe_unused]] uint32_t sequence) const { return 1; }
 
 	/*
+	 * The chip's clock may have stood still until this frame, which has yet to end.
+	 * The frames that a stall would have spoilt then get no state.
+	 */
+	virtual void stalledBefore([[maybe_unused]] uint32_t sequence) {}
+
+	/*
 	 * No state means that the frame is invalid, or that its settings cannot be
 	 * known. The header is empty if the frame was lost or the chip has none.
 	 */

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <string_view>
 
@@ -52,6 +53,8 @@ public:
 	void checkBlack(uint32_t sequence, double black, unsigned int latency);
 	/* Why the frame that ended last may have been exposed while something went wrong, if it may. */
 	std::optional<std::string_view> suspicion() const { return suspicion_; }
+	/* Whether that frame came out of time after a gap. It may be a stall, but is too little proof for a reset. */
+	bool mayFollowStall() const { return followsStall_; }
 
 	void served() { skipped_ = 0; }
 	/* A request was waiting, and could not have the frame. */
@@ -59,8 +62,10 @@ public:
 
 private:
 	bool followsDamage(uint32_t sequence, Arrival arrival);
+	bool keptTime(uint32_t before, uint32_t sequence) const;
 
 	const board::WatchdogRules rules_;
+	const Duration line_;
 	const Duration readout_;
 	const double fullScale_;
 
@@ -69,7 +74,9 @@ private:
 	TimePoint lastEvent_{};
 	Rhythm rhythm_;
 
+	std::deque<FrameStart> starts_;
 	uint32_t nextAfterWhole_ = 0;
+	bool followsStall_ = false;
 	bool lastWasDamaged_ = false;
 	unsigned int suspicionSpent_ = 0;
 	std::optional<std::string_view> suspicion_;

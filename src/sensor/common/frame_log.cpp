@@ -47,6 +47,14 @@ void FrameLog::record(const Write &write)
 	remember(writes_, write);
 }
 
+void FrameLog::spoilUpTo(TimePoint time)
+{
+	for (Write &write : writes_) {
+		if (write.time.begin <= time)
+			write.spoilsGain = write.spoilsShutter = true;
+	}
+}
+
 void FrameLog::interrupt(const Interval &halt, TimePoint resume)
 {
 	/* A pause that is cut short by another has had no frame since it began. */

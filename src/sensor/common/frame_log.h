@@ -58,6 +58,8 @@ public:
 	void started(const FrameStart &start);
 	/* Writes are recorded in the order in which they were made. */
 	void record(const Write &write);
+	/* The chip may have missed any write that began by then. */
+	void spoilUpTo(TimePoint time);
 	/* No frame starts from some time in the halt until the time of resuming. */
 	void interrupt(const Interval &halt, TimePoint resume);
 

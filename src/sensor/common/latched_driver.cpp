@@ -33,6 +33,7 @@ Settings LatchedDriver::beginStream(const Mode &mode, const Settings &first, Dur
 	log_.interrupt({}, time_.now());
 	streaming_ = true;
 	framesEnded_ = 0;
+	runningSince_ = 0;
 
 	const Settings settings = mode.laws->constrain(first);
 	reschedule(settings, protocol_.lead);
@@ -130,7 +131,7 @@ Status LatchedDriver::logged(Status status, TimePoint begin, FrameLog::Write wri
 
 std::optional<Settings> LatchedDriver::expected(uint32_t sequence) const
 {
-	if (!streaming_ || sequence < protocol_.invalidFrames)
+	if (!streaming_ || invalid(sequence))
 		return std::nullopt;
 
 	const auto foresee = [&](unsigned int delay, auto source) -> const Settings * {
@@ -159,6 +160,11 @@ TimePoint LatchedDriver::nextFrameStart() const
 	return next + log_.margin();
 }
 
+void LatchedDriver::stalledBefore(uint32_t sequence)
+{
+	runningSince_ = sequence;
+}
+
 Result<std::optional<FrameState>> LatchedDriver::frameEnded(uint32_t sequence, std::span<const uint8_t> header)
 {
 	if (!streaming_)
@@ -171,7 +177,7 @@ Result<std::optional<FrameState>> LatchedDriver::frameEnded(uint32_t sequence, s
 Result<std::optional<FrameState>> LatchedDriver::stateOf(uint32_t sequence,
 							 [[maybe_unused]] std::span<const uint8_t> header)
 {
-	if (sequence < protocol_.invalidFrames)
+	if (invalid(sequence))
 		return std::nullopt;
 
 	const FrameLog::Write *shutter = log_.shutterSource(sequence, FrameLog::Basis::Facts);

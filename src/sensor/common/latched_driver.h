@@ -27,6 +27,7 @@ public:
 
 	std::optional<Settings> expected(uint32_t sequence) const override;
 	TimePoint nextFrameStart() const final;
+	void stalledBefore(uint32_t sequence) override;
 	Result<std::optional<FrameState>> frameEnded(uint32_t sequence,
 						     std::span<const uint8_t> header) final;
 
@@ -87,7 +88,11 @@ private:
 		Settings settings;
 	};
 
+	bool invalid(uint32_t sequence) const { return sequence < runningSince_ + protocol_.invalidFrames; }
+
 	std::deque<Wish> wishes_;
+	/* The first frame of the stream, or the first after a stall. */
+	uint32_t runningSince_ = 0;
 	uint32_t firstOpenLatch_ = 0;
 	uint32_t framesEnded_ = 0;
 	bool streaming_ = false;

@@ -43,6 +43,7 @@ public:
 	Status start(const Mode &mode, const Settings &first) override;
 	Status stop() override;
 	WriteWindow writeWindow() const override;
+	void stalledBefore(uint32_t sequence) override;
 	Status sendWord(uint64_t word) override;
 
 private:
@@ -154,6 +155,13 @@ WriteWindow Lz0pDriver::writeWindow() const
 	const unsigned int line = std::ranges::max(part_.drives, {}, &Drive::barredLine).barredLine;
 	const TimePoint opens = start->time + (line + 1) * mode_.lineDuration + log_.margin();
 	return { opens, std::max(opens, LatchedDriver::writeWindow().closes) };
+}
+
+/* Without its clock the chip takes no word. The next frame's makes up for that. */
+void Lz0pDriver::stalledBefore(uint32_t sequence)
+{
+	LatchedDriver::stalledBefore(sequence);
+	log_.spoilUpTo(std::min(log_.startOf(sequence, FrameLog::Basis::Facts).end, time_.now()));
 }
 
 /* In every frame, changed or not: a chip that has lost its word cannot say so, and this puts it back. */
