@@ -43,6 +43,7 @@ void Watchdog::streamStarted(TimePoint now)
 	rhythm_.clear();
 	starts_.clear();
 	nextAfterWhole_ = 0;
+	firstUnspoilt_ = 0;
 	lastWasDamaged_ = false;
 	firstRestored_ = 0;
 	firstAttended_ = 0;
@@ -129,12 +130,15 @@ bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival)
 	const uint32_t firstMissing = std::exchange(nextAfterWhole_, sequence + 1);
 	if (firstMissing == sequence) {
 		suspicionSpent_ -= suspicionSpent_ ? 1 : 0;
-		return false;
+		return sequence < firstUnspoilt_;
 	}
 
 	if (suspicionSpent_ >= kSuspectsInARow * kFramesPerSuspect)
 		return false;
 	suspicionSpent_ += kFramesPerSuspect;
+
+	/* What a slow chip had latched by then shows in further frames. */
+	firstUnspoilt_ = sequence + latency_ - 1;
 
 	/* Across a gap, or by buffers' stamps alone, the rhythm cannot prove a stall. Nor can it rule one out. */
 	followsStall_ = rules_.stalls && !keptTime(firstMissing - 1, sequence);
@@ -160,14 +164,14 @@ bool Watchdog::keptTime(uint32_t before, uint32_t sequence) const
  * black offset is gone. It needs no reset, since its driver sends the settings in
  * every frame. But the frames are wrong until this frame's write has shown.
  */
-void Watchdog::checkBlack(uint32_t sequence, double black, unsigned int latency)
+void Watchdog::checkBlack(uint32_t sequence, double black)
 {
 	const double plainlyAboveZero = fullScale_ / 64.0;
 	if (black >= 0.5) {
 		blackAlarmsLeft_ = black > plainlyAboveZero ? kBlackAlarms : 0;
 	} else if (blackAlarmsLeft_ && rules_.blackLevel) {
 		blackAlarmsLeft_--;
-		firstRestored_ = sequence + latency;
+		firstRestored_ = sequence + latency_;
 		suspicion_ = kSettingsLost;
 	}
 }

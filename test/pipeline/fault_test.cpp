@@ -109,6 +109,34 @@ TEST(Faults, NorDoesOneThatAReceiverWithoutStartEventsHides)
 	}
 }
 
+TEST(Faults, AResetSpoilsNoDeliveredFrameOfAChipWithLongDelays)
+{
+	for (const auto &[sensor, options] :
+	     { std::pair("lz0p3816", "shutter_delay: 3"), std::pair("vvl1070", "header_delay: 2") }) {
+		for (const char *receiver : { "unicam", "sun6i" }) {
+			const std::string faults =
+				"{ kind: sensor_reset, frame: 12 }, { kind: stalled_clock, frame: 25, seconds: 0.06 }";
+			SCOPED_TRACE(fmt::format("{} on {}", sensor, receiver));
+
+			Rig rig(sensor, fmt::format("receiver: {}, extra_shutter_delay: 2, {}", receiver, wall(faults)),
+				fmt::format("options: {{ {} }}", options));
+			expectToSurvive(rig, faults);
+		}
+	}
+}
+
+TEST(Faults, AFrameLostAsTheChipRestartsLetsNoInvalidFrameThrough)
+{
+	for (unsigned int frame = 3; frame < 10; frame++) {
+		const std::string fault = fmt::format("{{ kind: lost_frame, frame: {} }}", frame);
+		SCOPED_TRACE(fault);
+
+		Rig rig("adcs1121", "receiver: sun6i, invalid_frames: 2, " + wall(fault),
+			"options: { invalid_frames: 2 }");
+		expectToSurvive(rig, fault);
+	}
+}
+
 TEST(Faults, TwoAtOnceOnAWriteOnlyChipSpoilNoDeliveredFrame)
 {
 	const std::array pairs{

@@ -218,7 +218,7 @@ std::vector<uint32_t> heldBack(const std::vector<double> &blacks, const board::W
 
 	for (uint32_t sequence = 0; sequence < blacks.size(); sequence++) {
 		EXPECT_OK(watchdog.frameEnded(sequence, Arrival::Whole));
-		watchdog.checkBlack(sequence, blacks[sequence], 2);
+		watchdog.checkBlack(sequence, blacks[sequence]);
 		if (watchdog.suspicion())
 			suspects.push_back(sequence);
 	}

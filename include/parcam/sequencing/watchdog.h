@@ -48,9 +48,12 @@ public:
 	/* The driver has restarted the chip, so the next start does not follow from the last. */
 	void retimed() { rhythm_.retimed(); }
 
+	/* The driver's, which may change while it streams. */
+	void setLatency(unsigned int frames) { latency_ = frames; }
+
 	Status frameEnded(uint32_t sequence, Arrival arrival);
-	/* After its end, for a frame that has optical black. The latency is the driver's. */
-	void checkBlack(uint32_t sequence, double black, unsigned int latency);
+	/* After its end, for a frame that has optical black. */
+	void checkBlack(uint32_t sequence, double black);
 	/* Why the frame that ended last may have been exposed while something went wrong, if it may. */
 	std::optional<std::string_view> suspicion() const { return suspicion_; }
 	/* Whether that frame came out of time after a gap. It may be a stall, but is too little proof for a reset. */
@@ -75,7 +78,9 @@ private:
 	Rhythm rhythm_;
 
 	std::deque<FrameStart> starts_;
+	unsigned int latency_ = 2;
 	uint32_t nextAfterWhole_ = 0;
+	uint32_t firstUnspoilt_ = 0;
 	bool followsStall_ = false;
 	bool lastWasDamaged_ = false;
 	unsigned int suspicionSpent_ = 0;

@@ -38,6 +38,9 @@ void FrameLog::started(const FrameStart &start)
 	/* A start that was predicted comes again once it is known. */
 	if (!starts_.empty() && starts_.back().sequence == start.sequence)
 		starts_.pop_back();
+	/* It may have another number then, if a frame was lost before it. */
+	if (!starts_.empty() && start.time - starts_.back().time < readout_ / 8)
+		starts_.pop_back();
 
 	remember(starts_, start);
 }

@@ -62,6 +62,9 @@ protected:
 	bool endStream() { return std::exchange(streaming_, false); }
 	bool streaming() const { return streaming_; }
 
+	/* Whether it is one of the first frames of the stream, or after a stall. */
+	bool invalid(uint32_t sequence) const { return sequence < runningSince_ + protocol_.invalidFrames; }
+
 	/* Drops all earlier wishes. No write() will reach a latch before the one given. */
 	void reschedule(const Settings &settings, uint32_t firstOpenLatch);
 	/* The first latch that a write() yet to come can reach. */
@@ -88,10 +91,7 @@ private:
 		Settings settings;
 	};
 
-	bool invalid(uint32_t sequence) const { return sequence < runningSince_ + protocol_.invalidFrames; }
-
 	std::deque<Wish> wishes_;
-	/* The first frame of the stream, or the first after a stall. */
 	uint32_t runningSince_ = 0;
 	uint32_t firstOpenLatch_ = 0;
 	uint32_t framesEnded_ = 0;

@@ -342,7 +342,7 @@ Status Vvl1070Driver::takeHeader(uint32_t sequence, std::span<const uint8_t, kHe
 	servo_.observe(count, log_.startOf(sequence, FrameLog::Basis::Facts).end);
 
 	const Reading reading = count.constrained();
-	if (!reading.legal() || sequence == 0)
+	if (!reading.legal() || invalid(sequence))
 		return {};
 
 	Header &taken = headers_[sequence] = { laws().settings(reading), std::nullopt };
