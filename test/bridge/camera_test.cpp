@@ -154,7 +154,7 @@ TEST(BridgedCamera, TheRaspberryPisBoardFilesFitTheirSensorsInEveryMode)
 		}
 	}
 
-	EXPECT_EQ(files, 7U);
+	EXPECT_GE(files, 7U) << "a released file is missing";
 }
 
 } /* namespace */

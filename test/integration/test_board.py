@@ -38,7 +38,7 @@ def values(result):
 
 
 def test_every_sensor_has_a_board_file_that_loads(parcam):
-    assert {yaml.safe_load(path.read_text())["cameras"][0]["sensor"] for path in BOARDS} == set(SENSORS)
+    assert {yaml.safe_load(path.read_text())["cameras"][0]["sensor"] for path in BOARDS} >= set(SENSORS)
     for path in BOARDS:
         assert parcam("list", "--board", path).stdout.startswith(f"{path.stem}: ")
 

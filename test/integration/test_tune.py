@@ -64,7 +64,7 @@ def point(tuning, kelvin):
     return next((item["red"], 1, item["blue"]) for item in tuning["awb"]["curve"] if item["kelvin"] == kelvin)
 
 
-@pytest.mark.parametrize("sensor, seed", list(zip(SENSORS, range(21, 27))))
+@pytest.mark.parametrize("sensor, seed", [(sensor, seed) for seed, sensor in enumerate(SENSORS, 21)])
 def test_a_hidden_camera_is_recovered(parcam, sensor, seed):
     hidden = {"randomise": True, "seed": seed, "defects": 1 if sensor == "imx322" else 8}
     parcam.board(sensor, {**hidden, "truth": "truth.yaml"})
