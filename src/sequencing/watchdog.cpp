@@ -155,7 +155,9 @@ bool Watchdog::keptTime(uint32_t before, uint32_t sequence) const
 
 	const FrameStart &earlier = *std::prev(last);
 	const Duration period = (last->time - earlier.time) / (before - earlier.sequence);
-	const Duration tolerance = 2 * line_ + kUsualJitter + 2 * last->uncertainty;
+
+	/* Vague times must not pass for a kept rhythm. */
+	const Duration tolerance = 2 * line_ + kUsualJitter + 2 * std::min(last->uncertainty, kUsualJitter);
 	return std::chrono::abs(next->time - last->time - period * (sequence - before)) <= tolerance;
 }
 

@@ -50,9 +50,8 @@ struct Outcome {
 	std::vector<uint32_t> afterStalls;
 };
 
-Outcome watch(const Periods &periods, const board::WatchdogRules &rules = {})
+Outcome watch(const Periods &periods, const board::WatchdogRules &rules = {}, Duration uncertainty = 15us)
 {
-	constexpr Duration kUncertainty = 15us;
 	Watchdog watchdog(someMode(), rules);
 	Outcome outcome;
 
@@ -68,9 +67,9 @@ Outcome watch(const Periods &periods, const board::WatchdogRules &rules = {})
 		if (period.kind == Period::Retimed)
 			watchdog.retimed();
 
-		const TimePoint due = std::exchange(reported, time) + period.expected * 1ms + 30us + kUncertainty;
+		const TimePoint due = std::exchange(reported, time) + period.expected * 1ms + 30us + uncertainty;
 		const Arrival arrival = period.kind == Period::Damaged ? Arrival::Damaged : Arrival::Whole;
-		if (!watchdog.frameStarted({ sequence, time, kUncertainty }, due) ||
+		if (!watchdog.frameStarted({ sequence, time, uncertainty }, due) ||
 		    !watchdog.frameEnded(sequence, arrival))
 			outcome.fault = sequence;
 		else if (watchdog.suspicion())
@@ -103,6 +102,7 @@ TEST(Watchdog, AShiftAcrossAGapMayBeAStall)
 	const Periods gap = kTen + Periods{ { 33, 33, Period::Lost } };
 	EXPECT_THAT(watch(gap + kTen).afterStalls, testing::IsEmpty());
 	EXPECT_THAT(watch(gap + Periods{ { 33, 43 } } + kTen).afterStalls, ElementsAre(11));
+	EXPECT_THAT(watch(gap + Periods{ { 33, 43 } } + kTen, {}, 16ms).afterStalls, ElementsAre(11));
 }
 
 TEST(Watchdog, AWrongClockAndJitterAreNone)
