@@ -243,7 +243,7 @@ Status Sequencer::frameStarted(const FrameStart &start, TimePoint due)
 	brokenOff_ = false;
 
 	underWay_.push_back(start);
-	if (underWay_.size() > capture::Receiver::kBufferCount) {
+	if (underWay_.size() > capture::Receiver::kBufferCount + intake_->backlog()) {
 		nextToEnd_ = underWay_.front().sequence + 1;
 		underWay_.pop_front();
 		PARCAM_TRY(skip(nextToEnd_ - 1,
@@ -307,7 +307,7 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 	 * Neither is a fault: nobody wants the frame, or the processor is behind.
 	 * Frames that queued up for it would only grow stale.
 	 */
-	if (plan_.targets.empty() || heldBuffers_ >= 2 || (heldBuffers_ && !buffer))
+	if (plan_.targets.empty() || heldBuffers_ >= 2 || ((heldBuffers_ || behind) && !buffer))
 		return std::nullopt;
 
 	if (!frame)

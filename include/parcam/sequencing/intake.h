@@ -31,6 +31,8 @@ public:
 	bool quiet() const { return quiet_; }
 	/* Whether a frame that has ended is yet to arrive. */
 	bool busy() const { return !beingDeframed_.empty(); }
+	/* The frames that have ended, and that wait() has yet to report. */
+	size_t backlog() const { return beingDeframed_.size(); }
 
 private:
 	Event arrived(Arrival arrival);
