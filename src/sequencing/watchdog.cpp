@@ -170,7 +170,8 @@ void Watchdog::checkBlack(uint32_t sequence, double black)
 {
 	const double plainlyAboveZero = fullScale_ / 64.0;
 	if (black >= 0.5) {
-		blackAlarmsLeft_ = black > plainlyAboveZero ? kBlackAlarms : 0;
+		/* One loss shows in more frames, the slower the chip. */
+		blackAlarmsLeft_ = black > plainlyAboveZero ? kBlackAlarms * std::max(latency_ - 1, 1U) : 0;
 	} else if (blackAlarmsLeft_ && rules_.blackLevel) {
 		blackAlarmsLeft_--;
 		firstRestored_ = sequence + latency_;

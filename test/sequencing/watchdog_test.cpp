@@ -211,9 +211,11 @@ TEST(Watchdog, TheFrameAfterALostOneIsSuspectUnlessEveryOtherIsLost)
 	EXPECT_TRUE(suspect(221));
 }
 
-std::vector<uint32_t> heldBack(const std::vector<double> &blacks, const board::WatchdogRules &rules = {})
+std::vector<uint32_t> heldBack(const std::vector<double> &blacks, const board::WatchdogRules &rules = {},
+			       unsigned int latency = 2)
 {
 	Watchdog watchdog(someMode(), rules);
+	watchdog.setLatency(latency);
 	std::vector<uint32_t> suspects;
 
 	for (uint32_t sequence = 0; sequence < blacks.size(); sequence++) {
@@ -230,6 +232,25 @@ TEST(Watchdog, BlackAtZeroCostsTheFramesUntilTheSettingsAreBack)
 	EXPECT_THAT(heldBack({ 16, 0, 16, 16 }), ElementsAre(1, 2));
 	EXPECT_THAT(heldBack({ 16, 0, 0, 0, 0, 0, 0 }), ElementsAre(1, 2, 3, 4));
 	EXPECT_THAT(heldBack({ 0, 0, 2, 0 }), IsEmpty());
+}
+
+TEST(Watchdog, ASlowChipThatLosesItsSettingsTwiceHasThemBackAfterTheSecondTime)
+{
+	EXPECT_THAT(heldBack({ 16, 0, 0, 0, 0, 0, 16, 16, 16, 16 }, {}, 4), ElementsAre(1, 2, 3, 4, 5, 6, 7, 8));
+}
+
+TEST(Watchdog, DamageCostsASlowChipAllTheFramesThatItHadLatched)
+{
+	Watchdog watchdog(someMode(), {});
+	watchdog.setLatency(4);
+
+	std::vector<uint32_t> suspects;
+	for (uint32_t sequence = 0; sequence < 8; sequence++) {
+		EXPECT_OK(watchdog.frameEnded(sequence, sequence == 2 ? Arrival::Damaged : Arrival::Whole));
+		if (watchdog.suspicion())
+			suspects.push_back(sequence);
+	}
+	EXPECT_THAT(suspects, ElementsAre(3, 4, 5));
 }
 
 /* The first of a hundred unusable frames that calls for a reset. The machine is away for some of them. */
