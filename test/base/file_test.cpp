@@ -50,6 +50,18 @@ TEST(File, AFailedWriteLeavesTheOldContentsAndNoLitter)
 	EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.folder()), {}), 1);
 }
 
+TEST(File, KeepsItsPermissions)
+{
+	using std::filesystem::perms;
+
+	const test::Scratch scratch;
+	const std::string path = scratch.write("private", "old");
+	std::filesystem::permissions(path, perms::owner_all);
+
+	ASSERT_OK(writeFile(path, "new"));
+	EXPECT_EQ(std::filesystem::status(path).permissions(), perms::owner_all);
+}
+
 TEST(File, WritesThroughALink)
 {
 	const test::Scratch scratch;

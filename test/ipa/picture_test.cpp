@@ -126,6 +126,20 @@ TEST(Columns, FollowTheFlipAndTheGain)
 	EXPECT_EQ(columns.offsets[1], 0.0F);
 }
 
+TEST(Ccm, FollowsTheLight)
+{
+	FedIpa bench("imx322", fmt::format("{}ccm: {{ matrices: ["
+					   "  {{ kelvin: 3000, matrix: [2, -1, 0, 0, 1, 0, 0, 0, 1] }},"
+					   "  {{ kelvin: 7000, matrix: [1, 0, 0, 0, 1, 0, 0, 0, 1] }}] }}",
+					   kCurve));
+	bench.list.set(controls::AwbEnable, false);
+
+	for (const auto &[kelvin, red] : { std::pair(2500, 2.0), std::pair(4000, 1.75), std::pair(8000, 1.0) }) {
+		bench.list.set(controls::ColourTemperature, kelvin);
+		EXPECT_NEAR(bench.run().colourMatrix[0], red, 1e-3) << kelvin;
+	}
+}
+
 TEST(Shading, FollowsTheCropTheFlipAndTheLight)
 {
 	FedIpa bench("imx322", fmt::format("{}shading: {{ grid: 2x2, tables: [{{ kelvin: 2500, green: [1, 1, 4, 4] }},"
@@ -220,6 +234,12 @@ TEST(Denoise, TheModeAndTheNoiseGovernTheTemporalAndTheCoarsePart)
 		EXPECT_FALSE(bench.run().temporal.enabled());
 		EXPECT_FALSE(bench.run().coarse.enabled());
 	}
+
+	FedIpa still("imx322", "noise: { shot: 0.0001, read: 0.0002 }");
+	still.configuration.still = true;
+	still.restart();
+	EXPECT_FALSE(still.run(64.0).temporal.enabled());
+	EXPECT_TRUE(still.run(64.0).coarse.enabled());
 
 	FedIpa tuned("imx322", "denoise: { frames: 1, coarse: 0 }");
 	EXPECT_FALSE(tuned.run(64.0).temporal.enabled());

@@ -93,7 +93,13 @@ TEST(Configurations, AControlOfTheWrongShapeIsIgnoredWithAWarning)
 	rig->capture(2, [](unsigned int, ControlList &list) {
 		list.set(controls::FrameDurationLimits.id(), int64_t{ 5 });
 	});
-	EXPECT_THAT(rig.log(), testing::HasSubstr("Ignoring FrameDurationLimits"));
+	EXPECT_THAT(rig.log(), testing::HasSubstr("Ignoring FrameDurationLimits = 5"));
+
+	rig->capture(2, [](unsigned int, ControlList &list) {
+		const std::array<int64_t, 3> three{ 6, 7, 8 };
+		list.set(controls::FrameDurationLimits.id(), libcamera::Span<const int64_t>(three));
+	});
+	EXPECT_THAT(rig.log(), testing::HasSubstr("Ignoring FrameDurationLimits = [ 6, 7, 8 ]"));
 }
 
 TEST(Configurations, ColourSpacesFitTheirFormats)

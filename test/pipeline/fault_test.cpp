@@ -30,8 +30,16 @@ std::string expectToSurvive(Rig &rig, const std::string &fault)
 	std::mt19937 random(1);
 	Inspector inspector;
 	const std::vector<Shot> shots = rig->capture(20, randomExposures(random));
+	random.seed(1);
+
 	for (size_t i = 0; i < shots.size(); i++) {
 		inspector.inspect(shots[i]);
+
+		/* The VVL1070's steps are a sixteenth. */
+		ControlList asked(controls::controls);
+		randomExposures(random)(i, asked);
+		EXPECT_NEAR(shots[i].get(controls::ExposureTime), asked.get(controls::ExposureTime).value(), 600) << i;
+
 		EXPECT_TRUE(!i ||
 			    (shots[i].sequence > shots[i - 1].sequence && secondsBetween(shots[i - 1], shots[i]) > 0));
 	}
@@ -41,6 +49,12 @@ std::string expectToSurvive(Rig &rig, const std::string &fault)
 		at += kKey.size();
 		const std::string kind = fault.substr(at, fault.find(',', at) - at);
 		EXPECT_NE(rig.trace().find("fault " + kind), std::string::npos) << kind << " never struck";
+	}
+
+	/* Before a flat wall, a row that was mended from its neighbours would pass the inspector. */
+	if (fault.find("corrupt_frame") != std::string::npos) {
+		for (const Shot &shot : shots)
+			EXPECT_THAT(rig.trace(), testing::Not(HasSubstr(fmt::format("\n{} fault", shot.sequence))));
 	}
 
 	EXPECT_THAT(rig.log(), testing::Not(HasSubstr("ERROR")));
@@ -278,9 +292,11 @@ TEST(Faults, ADeadIpaWorkerIsAnErrorAndARestartReplacesIt)
 
 TEST(Faults, TheSensorEndsInStandby)
 {
-	/* MODE_SEL = 0 is the IMX322's standby, and CONTROL's sleep bit the Agilent parts'. */
+	/* MODE_SEL = 0 is the IMX322's standby, and CONTROL's sleep bit the Agilent parts'. Reset follows. */
 	for (const auto &[sensor, run, standby] : { std::tuple("imx322", "1a w 01 00 01", "1a w 01 00 00"),
+						    std::tuple("imx322", "1a w 01 00 00", "pin xclr 0"),
 						    std::tuple("adcs2121", "55 w 38 04", "55 w 38 02"),
+						    std::tuple("adcs2121", "55 w 38 02", "pin nrst 0"),
 						    std::tuple("lz0p3821", "pin stby 0", "pin stby 1"),
 						    std::tuple("vvl1070", "pin rst 1", "pin rst 0") }) {
 		Rig rig(sensor);

@@ -29,6 +29,12 @@ Shot copy(const Request &request, const std::vector<libcamera::Stream *> &stream
 		shot.good = shot.good && buffer->metadata().status == libcamera::FrameMetadata::FrameSuccess;
 		shot.sequence = buffer->metadata().sequence;
 
+		if (shot.good) {
+			EXPECT_EQ(shot.get(controls::SensorTimestamp), static_cast<int64_t>(buffer->metadata().timestamp));
+		} else if (buffer->metadata().status == libcamera::FrameMetadata::FrameError) {
+			EXPECT_EQ(buffer->metadata().planes()[0].bytesused, 0U);
+		}
+
 		Picture &picture = shot.pictures.emplace_back(stream->configuration(),
 							      std::vector<uint8_t>(stream->configuration().frameSize));
 		EXPECT_EQ(pread(buffer->planes()[0].fd.get(), picture.bytes.data(), picture.bytes.size(), 0),

@@ -126,6 +126,16 @@ TEST_F(FrameLog, AFailedWriteSpoilsFramesUntilItIsRepeated)
 	EXPECT_EQ(actual(4), new_);
 }
 
+TEST_F(FrameLog, TheFirstFrameAfterAStallIsInvalidAsAfterAStart)
+{
+	for (uint32_t frame : { 1, 2, 3 })
+		fake_.frame(frame);
+
+	fake_.driver().stalledBefore(2);
+	EXPECT_EQ(actual(2), std::nullopt);
+	EXPECT_EQ(actual(3), old_);
+}
+
 TEST_F(FrameLog, OneWriteHoldsForAsLongAsNothingChanges)
 {
 	for (uint32_t frame = 1; frame < 200; frame++)

@@ -198,6 +198,19 @@ TEST(Vvl1070, DescribesTheNextFrameIfTheBoardFileSaysSo)
 		    152 * 178 + 167, 1e-6);
 }
 
+TEST(Vvl1070, TheFirstHeaderAfterAStallDescribesNoFrame)
+{
+	FakeWiring fake("sensor: vvl1070, options: { header_delay: 1, auto_exposure: true }");
+	fake.start("", 0);
+	for (uint32_t frame = 0; frame < 3; frame++)
+		fake.end(frame, { 162, 167, 0 });
+
+	fake.driver().stalledBefore(4);
+	EXPECT_FALSE(fake.end(4, { 152, 167, 0 }));
+	EXPECT_FALSE(fake.end(5, { 143, 167, 0 }));
+	EXPECT_TRUE(fake.end(6, { 143, 167, 0 }));
+}
+
 TEST(Vvl1070, ResetsItsCountersAsItLeavesReset)
 {
 	FakeWiring fake("sensor: vvl1070");
