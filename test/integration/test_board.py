@@ -165,4 +165,8 @@ def test_list_gives_the_sharp_parts_waveforms(parcam):
     text = parcam("list").stdout
     assert re.search(r"normal +24.54 MHz +12.27 MHz +780 CLK, 63.57 us +78 CLK, 6.36 us +525 HD", text)
     assert re.search(r"usb +24 MHz +12 MHz +800 CLK, 66.67 us +78 CLK, 6.50 us +500 HD", text)
-    assert "falls between 90 and 91" in text and text.count("must generate HD and VD") == 2
+    assert "falls between 90 and 91" in text
+
+    sections = dict(re.findall(r"^(\w+): (.*?)(?=^\w+: |\Z)", text, re.M | re.S))
+    assert ["must generate HD and VD" in sections[name] for name in ("lz0p3816", "lz0p3821", "imx322", "vvl1070")] == [
+        True, True, False, False]
