@@ -20,7 +20,8 @@ class Inspection
 {
 public:
 	Inspection(Shooter &shooter, Stagehand &stagehand)
-		: shooter_(shooter), stagehand_(stagehand), acceptance_(shooter.camera().sensor->properties().acceptance),
+		: shooter_(shooter), stagehand_(stagehand),
+		  acceptance_(shooter.camera().sensor->properties().acceptance),
 		  gain_(shooter.laws().gainCode(acceptance_.gain, sensor::Rounding::Nearest))
 	{
 	}

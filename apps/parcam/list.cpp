@@ -109,7 +109,9 @@ void addList(CLI::App &app, Action &action)
 	choice->addTo(*command);
 	command->footer("With --board or --sim, lists those cameras instead. No device is opened.\n"
 			"A board file can hold a camera to some modes: options: { modes: [NAME, ...] }");
-	command->callback([&action, choice] { action = [choice] { return choice->given() ? listCameras(*choice) : listSensors(); }; });
+	command->callback([&action, choice] {
+		action = [choice] { return choice->given() ? listCameras(*choice) : listSensors(); };
+	});
 }
 
 } /* namespace parcam::command */

@@ -56,7 +56,8 @@ Status LiveChoice::run(const Work &work) const
 
 	PARCAM_TRY(chosen.hardware->open());
 	using Choice = live::Stagehand::Choice;
-	const auto stagehand = live::Stagehand::create(*chosen.hardware, manual ? Choice::Person : Choice::SimulatorIfAny);
+	const Choice who = manual ? Choice::Person : Choice::SimulatorIfAny;
+	const auto stagehand = live::Stagehand::create(*chosen.hardware, who);
 	const Status status = work(shooter, *stagehand);
 	chosen.hardware->close();
 

@@ -24,8 +24,8 @@ ExposureSplit::Profile readProfile(const yaml::Node &node, ExposureSplit::Profil
 		profile.stages.clear();
 
 	for (const yaml::Node &item : node["stages"].items()) {
-		const ExposureSplit::ExposureStage last = profile.stages.empty() ? ExposureSplit::ExposureStage{ 1us, 1.0 }
-										 : profile.stages.back();
+		const ExposureSplit::ExposureStage last =
+			profile.stages.empty() ? ExposureSplit::ExposureStage{ 1us, 1.0 } : profile.stages.back();
 		const double microseconds = item["exposure_us"]
 						    .required("the stage's longest exposure")
 						    .number(toMicroseconds(last.exposure), kMaxMicroseconds, 1.0);

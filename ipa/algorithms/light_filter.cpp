@@ -93,7 +93,8 @@ std::vector<Levels> stepsOf(std::span<const Zone> zones)
 
 void dropFaint(std::vector<Levels> &differences, double least)
 {
-	std::erase_if(differences, [&](const Levels &each) { return !(each[1] > least && std::ranges::min(each) > 0); });
+	std::erase_if(differences,
+		      [&](const Levels &each) { return !(each[1] > least && std::ranges::min(each) > 0); });
 }
 
 std::array<Levels, SceneColours::kGuesses> guessesFrom(std::span<const Levels> surfaces)
@@ -179,7 +180,9 @@ SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
 	dropFaint(rises, kLeastRise * mean);
 
 	/* A few do not speak for all. */
-	const auto voice = [&](size_t count) { return 1 / static_cast<double>(std::max(count, usable.size() / 2 + 1)); };
+	const auto voice = [&](size_t count) {
+		return 1 / static_cast<double>(std::max(count, usable.size() / 2 + 1));
+	};
 	for (const Levels &step : steps)
 		edges_.push_back(colourOf(chromaOf(step), voice(steps.size())));
 

@@ -282,8 +282,7 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 		health = frame && !frame->damagedRows ? Watchdog::Arrival::Whole : Watchdog::Arrival::Damaged;
 	if (behind)
 		watchdog_.excuseLosses(sequence);
-	watchdog_.setLatency(driver_->latency());
-	PARCAM_TRY(watchdog_.frameEnded(sequence, health));
+	PARCAM_TRY(watchdog_.frameEnded(sequence, health, driver_->latency()));
 	if (watchdog_.mayFollowStall())
 		driver_->stalledBefore(sequence);
 
@@ -297,7 +296,7 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 		info = { sequenceBase_ + sequence, start->time, (*state)->actual,
 			 frame ? frame->opticalBlack : std::nullopt, (*state)->byDelay };
 		if (info->opticalBlack)
-			watchdog_.checkBlack(sequence, *info->opticalBlack);
+			watchdog_.checkBlack(sequence, *info->opticalBlack, driver_->latency());
 		if (const std::optional<std::string> warning = rateMonitor_.check(*info, *mode_.laws))
 			LOG(Parcam, Warning)
 				<< camera_.id << ": " << *warning << ". " << camera_.sensor->properties().rateHint;

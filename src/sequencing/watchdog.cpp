@@ -96,7 +96,7 @@ void Watchdog::excuseLosses(uint32_t sequence)
 		nextAfterWhole_ = sequence;
 }
 
-Status Watchdog::frameEnded(uint32_t sequence, Arrival arrival)
+Status Watchdog::frameEnded(uint32_t sequence, Arrival arrival, unsigned int latency)
 {
 	const Rhythm::Verdict verdict =
 		rules_.stalls ? rhythm_.frameEnded(sequence, arrival == Arrival::Damaged) : Rhythm::Verdict::Kept;
@@ -106,7 +106,7 @@ Status Watchdog::frameEnded(uint32_t sequence, Arrival arrival)
 
 	suspicion_.reset();
 	followsStall_ = false;
-	if (followsDamage(sequence, arrival))
+	if (followsDamage(sequence, arrival, latency))
 		suspicion_ = "each frame follows one that was lost or damaged; check the sync and clock lines";
 	else if (verdict == Rhythm::Verdict::InDoubt)
 		suspicion_ = "frames start out of time; check the sensor's clock and the sync lines";
@@ -120,7 +120,7 @@ Status Watchdog::frameEnded(uint32_t sequence, Arrival arrival)
  * whole, the sensor may have stalled or reset in it. Where it keeps happening,
  * the board or the processor is the cause, and the frames that remain are needed.
  */
-bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival)
+bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival, unsigned int latency)
 {
 	if (arrival != Arrival::Missing)
 		lastWasDamaged_ = arrival == Arrival::Damaged;
@@ -138,7 +138,7 @@ bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival)
 	suspicionSpent_ += kFramesPerSuspect;
 
 	/* What a slow chip had latched by then shows in further frames. */
-	firstUnspoilt_ = sequence + latency_ - 1;
+	firstUnspoilt_ = sequence + latency - 1;
 
 	/* Across a gap, or by buffers' stamps alone, the rhythm cannot prove a stall. Nor can it rule one out. */
 	followsStall_ = rules_.stalls && !keptTime(firstMissing - 1, sequence);
@@ -166,15 +166,15 @@ bool Watchdog::keptTime(uint32_t before, uint32_t sequence) const
  * black offset is gone. It needs no reset, since its driver sends the settings in
  * every frame. But the frames are wrong until this frame's write has shown.
  */
-void Watchdog::checkBlack(uint32_t sequence, double black)
+void Watchdog::checkBlack(uint32_t sequence, double black, unsigned int latency)
 {
 	const double plainlyAboveZero = fullScale_ / 64.0;
 	if (black >= 0.5) {
 		/* One loss shows in more frames, the slower the chip. */
-		blackAlarmsLeft_ = black > plainlyAboveZero ? kBlackAlarms * std::max(latency_ - 1, 1U) : 0;
+		blackAlarmsLeft_ = black > plainlyAboveZero ? kBlackAlarms * std::max(latency - 1, 1U) : 0;
 	} else if (blackAlarmsLeft_ && rules_.blackLevel) {
 		blackAlarmsLeft_--;
-		firstRestored_ = sequence + latency_;
+		firstRestored_ = sequence + latency;
 		suspicion_ = kSettingsLost;
 	}
 }

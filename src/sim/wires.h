@@ -13,7 +13,8 @@ class Wires
 {
 public:
 	/* The bridge may be null. */
-	Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults, const Options &options);
+	Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults,
+	      const Options &options);
 	~Wires();
 
 	/* Only what the chip or the bridge has a port for. */

@@ -30,7 +30,8 @@ Shot copy(const Request &request, const std::vector<libcamera::Stream *> &stream
 		shot.sequence = buffer->metadata().sequence;
 
 		if (shot.good) {
-			EXPECT_EQ(shot.get(controls::SensorTimestamp), static_cast<int64_t>(buffer->metadata().timestamp));
+			EXPECT_EQ(shot.get(controls::SensorTimestamp),
+				  static_cast<int64_t>(buffer->metadata().timestamp));
 		} else if (buffer->metadata().status == libcamera::FrameMetadata::FrameError) {
 			EXPECT_EQ(buffer->metadata().planes()[0].bytesused, 0U);
 		}

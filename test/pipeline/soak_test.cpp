@@ -69,9 +69,10 @@ protected:
 			simulate += fmt::format(", trace: '{}'", trace);
 
 		const std::string chip = fmt::format("seed: {}, assumptions: random", seed_);
+		const TruthFile truth(GetParam(), chip + ", ideal: true");
 
 		return { fmt::format("- {{ id: a, {}, simulate: {{ {}, receiver: {}, {} }} }}",
-				     TruthFile(GetParam(), chip + ", ideal: true").camera(GetParam(), quickMode(GetParam())),
+				     truth.camera(GetParam(), quickMode(GetParam())),
 				     chip, kReceivers[turn % kReceivers.size()], simulate) };
 	}
 

@@ -47,8 +47,8 @@ TEST(Intake, APictureWhereASubFrameIsDueIsNotPassedOn)
 	fake.start({ shutter, {}, fake.laws().shortestFrame(shutter), {} });
 
 	EagerReceiver receiver;
-	Intake intake(receiver, { .size = { 2, 2 }, .payload = { 2, 2 }, .picture = { 0, 0, 2, 2 }, .opticalBlack = {} },
-		      fake.driver());
+	const Raster raster{ .size = { 2, 2 }, .payload = { 2, 2 }, .picture = { 0, 0, 2, 2 }, .opticalBlack = {} };
+	Intake intake(receiver, raster, fake.driver());
 	const auto arrivalOf = [&](uint32_t pulse) {
 		receiver.pulse(pulse);
 		for (;;) {

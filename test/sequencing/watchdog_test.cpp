@@ -215,12 +215,11 @@ std::vector<uint32_t> heldBack(const std::vector<double> &blacks, const board::W
 			       unsigned int latency = 2)
 {
 	Watchdog watchdog(someMode(), rules);
-	watchdog.setLatency(latency);
 	std::vector<uint32_t> suspects;
 
 	for (uint32_t sequence = 0; sequence < blacks.size(); sequence++) {
 		EXPECT_OK(watchdog.frameEnded(sequence, Arrival::Whole));
-		watchdog.checkBlack(sequence, blacks[sequence]);
+		watchdog.checkBlack(sequence, blacks[sequence], latency);
 		if (watchdog.suspicion())
 			suspects.push_back(sequence);
 	}
@@ -242,11 +241,10 @@ TEST(Watchdog, ASlowChipThatLosesItsSettingsTwiceHasThemBackAfterTheSecondTime)
 TEST(Watchdog, DamageCostsASlowChipAllTheFramesThatItHadLatched)
 {
 	Watchdog watchdog(someMode(), {});
-	watchdog.setLatency(4);
 
 	std::vector<uint32_t> suspects;
 	for (uint32_t sequence = 0; sequence < 8; sequence++) {
-		EXPECT_OK(watchdog.frameEnded(sequence, sequence == 2 ? Arrival::Damaged : Arrival::Whole));
+		EXPECT_OK(watchdog.frameEnded(sequence, sequence == 2 ? Arrival::Damaged : Arrival::Whole, 4));
 		if (watchdog.suspicion())
 			suspects.push_back(sequence);
 	}

@@ -48,12 +48,10 @@ public:
 	/* The driver has restarted the chip, so the next start does not follow from the last. */
 	void retimed() { rhythm_.retimed(); }
 
-	/* The driver's, which may change while it streams. */
-	void setLatency(unsigned int frames) { latency_ = frames; }
-
-	Status frameEnded(uint32_t sequence, Arrival arrival);
+	/* The latency is the driver's, here and below. */
+	Status frameEnded(uint32_t sequence, Arrival arrival, unsigned int latency = 2);
 	/* After its end, for a frame that has optical black. */
-	void checkBlack(uint32_t sequence, double black);
+	void checkBlack(uint32_t sequence, double black, unsigned int latency);
 	/* Why the frame that ended last may have been exposed while something went wrong, if it may. */
 	std::optional<std::string_view> suspicion() const { return suspicion_; }
 	/* Whether that frame came out of time after a gap. It may be a stall, but is too little proof for a reset. */
@@ -64,7 +62,7 @@ public:
 	Status skipped(uint32_t sequence, std::string_view reason);
 
 private:
-	bool followsDamage(uint32_t sequence, Arrival arrival);
+	bool followsDamage(uint32_t sequence, Arrival arrival, unsigned int latency);
 	bool keptTime(uint32_t before, uint32_t sequence) const;
 
 	const board::WatchdogRules rules_;
@@ -78,7 +76,6 @@ private:
 	Rhythm rhythm_;
 
 	std::deque<FrameStart> starts_;
-	unsigned int latency_ = 2;
 	uint32_t nextAfterWhole_ = 0;
 	uint32_t firstUnspoilt_ = 0;
 	bool followsStall_ = false;
