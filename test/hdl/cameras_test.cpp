@@ -108,6 +108,9 @@ Result<std::optional<sensor::FrameState>> Camera::next(const sensor::Settings &s
 			PARCAM_TRY(driver_->write(settings));
 		}
 
+		/* The rig keeps only the frame that it sent last, so no other may end while that is deframed. */
+		receiver.setDemand(intake_->busy() ? capture::Demand::None : capture::Demand::Full);
+
 		const Result<sequencing::Intake::Event> event =
 			intake_->wait(writeDue_ ? driver_->writeWindow().opens : overdue);
 		PARCAM_TRY(event);
