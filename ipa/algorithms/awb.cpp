@@ -52,6 +52,16 @@ std::vector<isp::Statistics::Zone> evenlyLit(const isp::Statistics &statistics, 
 	return zones;
 }
 
+/* After a step in the light, what is left unclipped is the shadows, and AE is about to bring the rest back. */
+bool isBlownForNow(const isp::Statistics &statistics, const Context &context, const FrameContext &frame)
+{
+	if (!frame.controls.exposure.automatic() || context.active.exposureSettled)
+		return false;
+
+	const auto clipped = [](const isp::Statistics::Zone &zone) { return zone.clippedCells > 0; };
+	return 2 * std::ranges::count_if(statistics.zones, clipped) > std::ssize(statistics.zones);
+}
+
 std::string describeBalance(const WhiteBalance &balance)
 {
 	return fmt::format("{:.0f} K, red {:.3f}, blue {:.3f}", balance.kelvin, balance.redGain, balance.blueGain);
@@ -171,7 +181,8 @@ void Awb::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 	if (colour.automatic) {
 		sinceSearch_ += frame.elapsed;
 		const bool newMode = std::exchange(searchedMode_, colour.mode) != colour.mode;
-		if (newMode || estimates_ < kStartupEstimates || sinceSearch_ >= kSearchInterval) {
+		const bool due = sinceSearch_ >= kSearchInterval && !isBlownForNow(*statistics, context, frame);
+		if (newMode || estimates_ < kStartupEstimates || due) {
 			sinceSearch_ = 0s;
 			found_ = finder_.find(evenlyLit(*statistics, context), modes_[colour.mode],
 					      metadata.get(controls::Lux));

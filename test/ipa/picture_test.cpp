@@ -261,6 +261,23 @@ TEST(Focus, IgnoresNoiseAndBrightness)
 	EXPECT_NEAR(merit(0.4F, 0.1F), 10000, 1);
 }
 
+TEST(Awb, WaitsForAeToBringABlownPictureBack)
+{
+	FedIpa bench("imx322", kCurve);
+	for (int i = 0; i < 4; i++)
+		bench.run();
+	const auto redGain = [&] { return (*bench.metadata.get(controls::ColourGains))[0]; };
+	const float before = redGain();
+
+	/* Only a warm shadow is left. */
+	for (size_t i = 0; i < bench.statistics.zones.size(); i++) {
+		bench.statistics.zones[i] = i % 4 ? Statistics::Zone{ 1.0F, 1.0F, 1.0F, 100, 100 }
+						  : Statistics::Zone{ 0.6F, 0.6F, 0.15F, 100, 0 };
+	}
+	bench.run();
+	EXPECT_NEAR(redGain(), before, 0.01);
+}
+
 TEST(Awb, SeesTheZonesAfterShading)
 {
 	FedIpa bench("imx322",
