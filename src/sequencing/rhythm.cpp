@@ -11,8 +11,7 @@ namespace parcam::sequencing {
 
 namespace {
 
-/* What a kernel usually adds to a timestamp at the most, and what a busy one does. */
-constexpr Duration kUsualJitter = 250us;
+/* What a busy kernel adds to a timestamp. */
 constexpr Duration kBusyJitter = 5ms;
 /* In periods. Allowing for more would leave no time to write in. */
 constexpr double kLatestInterrupt = 0.75;

@@ -26,8 +26,6 @@ constexpr unsigned int kSuspectsInARow = 4;
 constexpr unsigned int kFramesPerSuspect = 4;
 
 constexpr size_t kStartsKept = 32;
-/* What a kernel usually adds to a timestamp at the most. */
-constexpr Duration kUsualJitter = 250us;
 
 } /* namespace */
 
@@ -157,7 +155,8 @@ bool Watchdog::keptTime(uint32_t before, uint32_t sequence) const
 	const Duration period = (last->time - earlier.time) / (before - earlier.sequence);
 
 	/* Vague times must not pass for a kept rhythm. */
-	const Duration tolerance = 2 * line_ + kUsualJitter + 2 * std::min(last->uncertainty, kUsualJitter);
+	const Duration vagueness = std::min(last->uncertainty, Rhythm::kUsualJitter);
+	const Duration tolerance = 2 * line_ + Rhythm::kUsualJitter + 2 * vagueness;
 	return std::chrono::abs(next->time - last->time - period * (sequence - before)) <= tolerance;
 }
 

@@ -17,6 +17,9 @@ namespace parcam::sequencing {
 class Rhythm
 {
 public:
+	/* What a kernel usually adds to a timestamp at the most. */
+	static constexpr Duration kUsualJitter = 250us;
+
 	enum class Verdict : uint8_t {
 		Kept,
 		InDoubt,
