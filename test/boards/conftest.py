@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from debian_kernel import ROOT
-from harness import draw_scene
+from harness import draw_scene, find_sensors
 from soc import BootFiles
 
 
@@ -18,6 +18,10 @@ def pytest_unconfigure(config):
     """Ends as utils/dev test does."""
     stats = config.pluginmanager.get_plugin("terminalreporter").stats
     print(f"{len(stats.get('passed', []))} passed, {len(stats.get('failed', []) + stats.get('error', []))} failed")
+
+
+def pytest_configure(config):
+    find_sensors(config.getoption("--build").resolve())
 
 
 @pytest.fixture(scope="session")
