@@ -51,7 +51,6 @@ struct Pulses {
 class Counter
 {
 public:
-	/* In analogue mode, pulses past the longest exposure count the gain up. */
 	enum class Aim : uint8_t {
 		/* In one direction. */
 		Coarse,
@@ -59,6 +58,7 @@ public:
 		Fine,
 	};
 
+	/* In analogue mode, pulses past the longest exposure count the gain up. */
 	explicit Counter(bool countsGain)
 		: countsGain_(countsGain)
 	{
