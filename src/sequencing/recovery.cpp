@@ -9,10 +9,12 @@ namespace parcam::sequencing {
 
 namespace {
 
-/* It keeps trying for this long, and however slow the frames, this often. */
+/* It keeps trying to mend one fault for this long, and however slow the frames, this often. */
 constexpr Duration kPatience = 3s;
 constexpr unsigned int kMinAttempts = 3;
 constexpr unsigned int kMaxAttempts = 30;
+/* Faults that take turns must not keep requests waiting for ever. */
+constexpr unsigned int kMaxFaults = 8;
 /* Long enough for the supplies to fall, short enough not to hold up stop(). */
 constexpr std::chrono::milliseconds kPause = 100ms;
 
@@ -23,30 +25,46 @@ Status Recovery::recover(const Error &fault)
 	if (!camera_.watchdog.reset)
 		return error(fault.code, "{}. The board file's watchdog.reset forbids a reset", fault.message);
 
-	const Timebase &time = *camera_.hardware->wiring().time;
-
-	if (!attempts_) {
-		firstFault_ = time.now();
+	if (!faults_)
 		LOG(Parcam, Warning) << camera_.id << ": " << fault.message << ". Resetting the sensor";
-	}
 
 	Status status = fault;
 	while (!status) {
-		const bool overdue = attempts_ >= kMinAttempts && time.now() - firstFault_ > kPatience;
-		if (overdue || attempts_ == kMaxAttempts)
-			return error(status.error().code, "{}. {} resets did not help", status.error().message,
-				     attempts_);
-
-		attempts_++;
+		PARCAM_TRY(allowReset(status.error()));
 		status = sequencer_.restart(kPause);
 	}
 
 	return {};
 }
 
+Status Recovery::allowReset(const Error &fault)
+{
+	const TimePoint now = camera_.hardware->wiring().time->now();
+
+	if (!faults_)
+		firstFault_ = now;
+
+	/* A reset has failed only if the same kind of fault comes back. Another kind gets its own time. */
+	if (!faults_ || fault.code != faultCode_) {
+		if (++faults_ > kMaxFaults && now - firstFault_ > kPatience)
+			return error(fault.code, "{}. {} faults in a row left no frame", fault.message, faults_);
+
+		faultCode_ = fault.code;
+		faultBegan_ = now;
+		attempts_ = 0;
+	}
+
+	const bool overdue = attempts_ >= kMinAttempts && now - faultBegan_ > kPatience;
+	if (overdue || attempts_ == kMaxAttempts)
+		return error(fault.code, "{}. {} resets did not help", fault.message, attempts_);
+
+	attempts_++;
+	return {};
+}
+
 void Recovery::frameDelivered()
 {
-	if (std::exchange(attempts_, 0))
+	if (std::exchange(faults_, 0))
 		LOG(Parcam, Info) << camera_.id << ": the stream has resumed";
 }
 

@@ -213,6 +213,35 @@ TEST(Faults, WhenFramesStopRequestsFailAndARestartWorks)
 	}
 }
 
+/* From frame 8 on, each fault cuts the first frame after the reset that mended the one before. */
+std::string faultsInARow(unsigned int count, const char *even, const char *odd)
+{
+	std::string faults;
+	for (unsigned int i = 0; i < count; i++)
+		faults += fmt::format("{{ kind: {}, frame: {}, seconds: 1.2 }}, ", i % 2 ? odd : even, 8 + i);
+	return faults;
+}
+
+TEST(Faults, AResetThatHelpedIsNotHeldAgainstTheNextFault)
+{
+	expectToSurvive("lz0p3821", "gpio", faultsInARow(5, "disappear", "stalled_clock"));
+}
+
+TEST(Faults, OneThatKeepsComingBackFailsTheRequestsAndSoDoManyInARow)
+{
+	for (const auto &[faults, reason] :
+	     { std::pair(faultsInARow(5, "disappear", "disappear"), "resets did not help"),
+	       std::pair(faultsInARow(12, "disappear", "stalled_clock"), "faults in a row") }) {
+		Rig rig("lz0p3821", wall(faults));
+		rig->configure({ StreamRole::Raw });
+
+		ASSERT_EQ(rig->start(), 0);
+		EXPECT_FALSE(rig->stream(12).back().good);
+		rig->stop();
+		EXPECT_THAT(rig.log(), HasSubstr(reason));
+	}
+}
+
 TEST(Faults, NeitherHeldBuffersNorALongExposureAreATimeout)
 {
 	Rig live("vvl1070", "pace: realtime");

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: CC0-1.0
 
-gtests += executable('sequencing-test', '../sensor/fake_wiring.cpp', 'intake_test.cpp', 'watchdog_test.cpp',
+gtests += executable('sequencing-test',
+                     files('../sensor/fake_wiring.cpp', 'intake_test.cpp', 'recovery_test.cpp', 'watchdog_test.cpp'),
                      dependencies : [test_dep, sequencer_dep],
                      override_options : test_options)

@@ -20,12 +20,20 @@ public:
 	void frameDelivered();
 
 private:
+	/* Counts one more reset for this fault, or says why it is time to give up. */
+	Status allowReset(const Error &fault);
+
 	Sequencer &sequencer_;
 	const board::Camera &camera_;
 
-	/* Since the last good frame. */
-	unsigned int attempts_ = 0;
+	/* Since the last good frame. One that comes back at once counts as the same. */
+	unsigned int faults_ = 0;
 	TimePoint firstFault_{};
+
+	/* Of the latest. */
+	int faultCode_ = 0;
+	TimePoint faultBegan_{};
+	unsigned int attempts_ = 0;
 };
 
 } /* namespace parcam::sequencing */
