@@ -286,6 +286,10 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 	if (watchdog_.mayFollowStall())
 		driver_->stalledBefore(sequence);
 
+	/* A frame whose settings cannot be told may be the only one to show that the chip has lost them. */
+	if (frame && frame->opticalBlack)
+		watchdog_.checkBlack(sequence, *frame->opticalBlack, driver_->latency());
+
 	const Result<std::optional<sensor::FrameState>> state =
 		driver_->frameEnded(sequence, frame ? frame->header : std::span<const uint8_t>());
 	PARCAM_TRY(state);
@@ -295,8 +299,6 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 	if (*state && start != underWay_.end()) {
 		info = { sequenceBase_ + sequence, start->time, (*state)->actual,
 			 frame ? frame->opticalBlack : std::nullopt, (*state)->byDelay };
-		if (info->opticalBlack)
-			watchdog_.checkBlack(sequence, *info->opticalBlack, driver_->latency());
 		if (const std::optional<std::string> warning = rateMonitor_.check(*info, *mode_.laws))
 			LOG(Parcam, Warning)
 				<< camera_.id << ": " << *warning << ". " << camera_.sensor->properties().rateHint;

@@ -22,6 +22,16 @@ const std::vector<std::pair<std::string, std::string>> kSetups{
 	{ "vvl1070", "gpio" },
 };
 
+void expectToHaveStruck(Rig &rig, const std::string &fault)
+{
+	constexpr std::string_view kKey = "kind: ";
+	for (size_t at = 0; (at = fault.find(kKey, at)) != std::string::npos;) {
+		at += kKey.size();
+		const std::string kind = fault.substr(at, fault.find(',', at) - at);
+		EXPECT_NE(rig.trace().find("fault " + kind), std::string::npos) << kind << " never struck";
+	}
+}
+
 /* Checks that the faults struck, and returns the log. */
 std::string expectToSurvive(Rig &rig, const std::string &fault)
 {
@@ -44,12 +54,7 @@ std::string expectToSurvive(Rig &rig, const std::string &fault)
 			    (shots[i].sequence > shots[i - 1].sequence && secondsBetween(shots[i - 1], shots[i]) > 0));
 	}
 
-	constexpr std::string_view kKey = "kind: ";
-	for (size_t at = 0; (at = fault.find(kKey, at)) != std::string::npos;) {
-		at += kKey.size();
-		const std::string kind = fault.substr(at, fault.find(',', at) - at);
-		EXPECT_NE(rig.trace().find("fault " + kind), std::string::npos) << kind << " never struck";
-	}
+	expectToHaveStruck(rig, fault);
 
 	/* Before a flat wall, a row that was mended from its neighbours would pass the inspector. */
 	if (fault.find("corrupt_frame") != std::string::npos) {
@@ -163,6 +168,27 @@ TEST(Faults, TwoAtOnceOnAWriteOnlyChipSpoilNoDeliveredFrame)
 	for (const char *faults : pairs) {
 		expectToSurvive("lz0p3816", "spi", faults);
 		expectToSurvive("lz0p3821", "gpio", faults);
+	}
+}
+
+/* Without start events, the second fault hides what the frames with no black offset were taken with. */
+TEST(Faults, AResetIsSeenInFramesWhoseSettingsCannotBeTold)
+{
+	for (const auto &[chip, options, second] :
+	     { std::tuple("extra_shutter_delay: 0", "shutter_delay: 1", "kind: lost_frame, frame: 9"),
+	       std::tuple("extra_shutter_delay: 2, extra_gain_delay: 1", "shutter_delay: 3, gain_delay: 1",
+			  "kind: late_write, frame: 7") }) {
+		SCOPED_TRACE(second);
+		const std::string faults = fmt::format("{{ kind: sensor_reset, frame: 9 }}, {{ {} }}", second);
+		Rig rig("lz0p3821", fmt::format("receiver: sun6i, {}, {}", chip, wall(faults)),
+			fmt::format("options: {{ {} }}", options));
+		rig->configure({ StreamRole::Raw });
+
+		/* At one exposure, no frame is skipped merely for having other settings. */
+		Inspector inspector;
+		for (const Shot &shot : rig->capture(16, {}, manual(6000, 1.0F)))
+			inspector.inspect(shot);
+		expectToHaveStruck(rig, faults);
 	}
 }
 
