@@ -4,6 +4,13 @@ rig_deps = [test_dep, libcamera_dep, sim_dep]
 rig_lib = static_library('rig', 'rig.cpp', dependencies : rig_deps, override_options : test_options)
 rig_dep = declare_dependency(link_with : rig_lib, dependencies : rig_deps)
 
+faulty_ipa = shared_module('faulty_ipa', 'faulty_ipa.cpp',
+                           name_prefix : '',
+                           include_directories : parcam_root,
+                           dependencies : [base_dep, interface_dep, sequencer_dep],
+                           link_args : ['-Wl,--exclude-libs,ALL'],
+                           override_options : ['optimization=1'])
+
 pipeline_test = executable('pipeline-test',
                            files(
                                'auto_exposure_test.cpp',
@@ -13,6 +20,7 @@ pipeline_test = executable('pipeline-test',
                                'controls_test.cpp',
                                'exposure_test.cpp',
                                'fault_test.cpp',
+                               'faulty_ipa_test.cpp',
                                'healthy_test.cpp',
                                'picture_test.cpp',
                                'receiver_test.cpp',
@@ -79,7 +87,7 @@ foreach shard : ['0', '1']
     test('pipeline-' + shard, pipeline_run[0],
          args : pipeline_run[1],
          env : pipeline_run[2] + {'GTEST_TOTAL_SHARDS' : '2', 'GTEST_SHARD_INDEX' : shard},
-         depends : ipa_files,
+         depends : ipa_files + [faulty_ipa],
          protocol : 'gtest',
          suite : 'threaded',
          timeout : 1200,
