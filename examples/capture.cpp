@@ -4,7 +4,10 @@
 #include <fstream>
 #include <iostream>
 #include <semaphore>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
+
+#include <linux/dma-buf.h>
 
 #include <libcamera/libcamera.h>
 
@@ -15,6 +18,13 @@ namespace {
 /* Exposure and white balance have settled by the last of these. */
 constexpr int kFrames = 20;
 
+/* Brings the processor's cache up to date around a read. A memfd refuses this, and does not need it. */
+void syncForReading(const FrameBuffer::Plane &plane, uint64_t startOrEnd)
+{
+	const dma_buf_sync sync{ startOrEnd | DMA_BUF_SYNC_READ };
+	ioctl(plane.fd.get(), DMA_BUF_IOCTL_SYNC, &sync);
+}
+
 bool save(const FrameBuffer &buffer, const StreamConfiguration &config, const char *path)
 {
 	const FrameBuffer::Plane &plane = buffer.planes()[0];
@@ -22,6 +32,7 @@ bool save(const FrameBuffer &buffer, const StreamConfiguration &config, const ch
 	if (memory == MAP_FAILED)
 		return false;
 
+	syncForReading(plane, DMA_BUF_SYNC_START);
 	std::ofstream file(path, std::ios::binary);
 	file << "P6\n"
 	     << config.size.width << ' ' << config.size.height << "\n255\n";
@@ -29,6 +40,7 @@ bool save(const FrameBuffer &buffer, const StreamConfiguration &config, const ch
 		file.write(static_cast<const char *>(memory) + y * config.stride,
 			   std::streamsize{ 3 } * config.size.width);
 
+	syncForReading(plane, DMA_BUF_SYNC_END);
 	munmap(memory, plane.length);
 	return file.flush().good();
 }

@@ -41,7 +41,7 @@ STOCK_MODULES = ["9p", "9pnet_virtio", "i2c-dev", "industrialio", "v4l2-fwnode",
                  "cirrus"]
 BUILT = ["parcam", "pipeline/libparcam.so.0", "pipeline/pipeline_parcam.so", "ipa/module/*.so",
          "ipa/interface/parcam_ipa_proxy", "subprojects/libcamera/src/apps/cam/cam", "test/kernel/bench-grab",
-         "subprojects/libcamera/src/v4l2/v4l2-compat.so"]
+         "subprojects/libcamera/src/v4l2/v4l2-compat.so", "examples/capture"]
 TOOLS = ["v4l2-compliance", "v4l2-ctl", "media-ctl", "setpriv"]
 
 

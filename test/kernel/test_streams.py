@@ -2,6 +2,7 @@
 """cam streams from the chip models through real device nodes."""
 
 import re
+import shlex
 
 import numpy as np
 import pytest
@@ -97,3 +98,13 @@ def test_cam_shows_the_stream_on_a_display(guest, scene):
         wait $!
     """).checked()
     assert min(likeness(outcome.folder / "screen.ppm", draw_scene())) > 0.9
+
+
+def test_a_picture_reaches_the_memory_of_a_dma_buf(guest, scene):
+    """The example syncs before it reads, which in the bench's heap discards all that is only in the cache."""
+    outcome = guest.run(boards.make("lz0p3821", simulate={"scene": str(scene)}, bench=UNICAM), f"""
+        export LIBCAMERA_LOG_LEVELS=DmaBufAllocator:DEBUG
+        parcam run --board board.yaml -- {shlex.quote(str(guest.build / "examples/capture"))} test frame.ppm
+    """).checked()
+    assert "Using /dev/dma_heap/linux,cma" in outcome.output
+    assert min(likeness(outcome.folder / "frame.ppm", draw_scene())) > 0.9
