@@ -234,6 +234,21 @@ TEST_P(Lz0p, RulesOfTheWires)
 	EXPECT_VIOLATION(rig, "CLK is stopped");
 }
 
+TEST(Lz0pPulses, BeforeTheFirstWordTheyMustSuitOneOfTheModes)
+{
+	const auto violationsWith = [](Part part, unsigned int clocks, unsigned int lines) {
+		SharpRig rig(part);
+		rig.sync(clocks * (rig.cif ? 1 : 2), lines);
+		rig.sleep(100ms);
+		return rig.violations();
+	};
+
+	EXPECT_EQ(violationsWith(Part::Vga, 780, 262), "") << "monitoring";
+	EXPECT_THAT(violationsWith(Part::Vga, 780, 261), testing::HasSubstr("780 clocks by 261 lines"));
+	EXPECT_EQ(violationsWith(Part::Cif, 900, 330), "");
+	EXPECT_THAT(violationsWith(Part::Cif, 899, 330), testing::HasSubstr("899 clocks by 330 lines"));
+}
+
 TEST(Lz0p, RulesOfTheWords)
 {
 	const std::tuple<Part, unsigned int, const char *, const char *> words[] = {

@@ -2,6 +2,7 @@
 /* Sharp LZ0P3816 and LZ0P3821 */
 
 #include <algorithm>
+#include <ranges>
 
 #include "lz0p_parts.h"
 #include "sampler.h"
@@ -311,11 +312,14 @@ void Lz0p::alarm()
 bool Lz0p::checkTiming() const
 {
 	const DriveMode &mode = *loaded_.mode;
-	const bool fits = frame_->lineLength >= mode.lineLength && frame_->lines >= mode.frameLines;
+	const auto suits = [this](const DriveMode *other) {
+		return frame_->lineLength >= other->lineLength && frame_->lines >= other->frameLines;
+	};
+	const bool fits = suits(&mode);
 
 	expectClock("CKI", mode.cki);
-	/* Pulses that run by themselves are there before any word can choose their mode. */
-	if (!fits && hasWord_)
+	/* Pulses that run by themselves come before the word that chooses a mode, so until then any mode will do. */
+	if (hasWord_ ? !fits : std::ranges::none_of(std::views::keys(layout_.firstLines), suits))
 		violation("HD and VD give {} clocks by {} lines, but {} mode needs {} by {}", frame_->lineLength,
 			  frame_->lines, mode.name, mode.lineLength, mode.frameLines);
 
