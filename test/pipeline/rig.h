@@ -144,14 +144,15 @@ public:
 	}
 
 private:
-	/* Only so much, so that a soak's memory stays flat. */
+	/* A soak's memory must stay flat, and the latest lines say why it failed. */
 	static constexpr size_t kLimit = 65536;
 
 	std::streamsize xsputn(const char *bytes, std::streamsize count) override
 	{
 		const std::scoped_lock lock(mutex_);
-		if (text_.size() < kLimit)
-			text_.append(bytes, count);
+		if (text_.size() > kLimit)
+			text_.erase(0, kLimit / 2);
+		text_.append(bytes, count);
 		return count;
 	}
 
