@@ -31,6 +31,11 @@ ipa::Configuration asCamera(const image::RawImage &raw)
 	return configuration;
 }
 
+enum class Product : uint8_t {
+	StatisticsOnly,
+	Picture,
+};
+
 class Renderer
 {
 public:
@@ -44,10 +49,10 @@ public:
 				 { raw.format.size, std::vector<uint8_t>(raw.format.size.area() * 3) } };
 	}
 
-	void render(const isp::Params &params, bool statisticsOnly)
+	void render(const isp::Params &params, Product product)
 	{
 		isp::OutputBuffer output{};
-		if (!statisticsOnly)
+		if (product == Product::Picture)
 			output[0] = { picture.rgb.data(), size_t{ picture.size.width } * 3 };
 		isp->process(rows, params, { &output, 1 }, *statistics);
 	}
@@ -125,7 +130,7 @@ Result<Rendering> render(const image::RawImage &raw, const yaml::Document &tunin
 			params->whiteLevel =
 				std::min<float>(params->whiteLevel, *raw.whiteLevel / raw.format.maxValue());
 
-		renderer->render(*params, frame < kSettlingFrames);
+		renderer->render(*params, frame < kSettlingFrames ? Product::StatisticsOnly : Product::Picture);
 
 		libcamera::ControlList metadata(libcamera::controls::controls);
 		controller.process(frame, *renderer->statistics, metadata);
@@ -141,7 +146,7 @@ Result<image::Image> demosaic(const image::RawImage &raw)
 	Result<Renderer> renderer = Renderer::create(raw);
 	PARCAM_TRY(renderer);
 
-	renderer->render(*std::make_unique<isp::Params>(), false);
+	renderer->render(*std::make_unique<isp::Params>(), Product::Picture);
 	return std::move(renderer->picture);
 }
 

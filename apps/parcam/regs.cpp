@@ -101,8 +101,13 @@ Result<std::vector<Operation>> parse(const Description &sensor, const std::vecto
 	return operations;
 }
 
-/* A whole register also shows the fields that lie within it. */
-Status perform(sensor::RegisterPort &port, const Description &sensor, const Operation &operation, bool decode)
+enum class Detail : uint8_t {
+	ValueOnly,
+	/* A whole register also shows the fields that lie within it. */
+	WithFields,
+};
+
+Status perform(sensor::RegisterPort &port, const Description &sensor, const Operation &operation, Detail detail)
 {
 	const Field &field = operation.field;
 	std::vector<uint8_t> bytes(field.bytes());
@@ -116,8 +121,8 @@ Status perform(sensor::RegisterPort &port, const Description &sensor, const Oper
 
 	printValue(field, field.extract(bytes));
 	for (const Field &part : sensor.fields()) {
-		if (decode && field.width == 8 && part.address == field.address && part.bytes() == 1 &&
-		    part.name != field.name)
+		if (detail == Detail::WithFields && field.width == 8 && part.address == field.address &&
+		    part.bytes() == 1 && part.name != field.name)
 			printValue(part, part.extract(bytes), "  ");
 	}
 
@@ -137,10 +142,10 @@ Status useRegisters(const board::Camera &camera, const std::vector<Operation> &o
 
 	const std::unique_ptr<sensor::RegisterPort> port = sensor.createPort(camera.hardware->wiring());
 	for (const Operation &operation : operations)
-		PARCAM_TRY(perform(*port, sensor, operation, true));
+		PARCAM_TRY(perform(*port, sensor, operation, Detail::WithFields));
 
 	for (const Field &field : operations.empty() ? allFields(sensor) : std::vector<Field>())
-		PARCAM_TRY(perform(*port, sensor, { field, std::nullopt }, false));
+		PARCAM_TRY(perform(*port, sensor, { field, std::nullopt }, Detail::ValueOnly));
 	return {};
 }
 

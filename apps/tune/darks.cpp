@@ -124,8 +124,14 @@ struct ColumnFit {
 	double significance = 0.0;
 };
 
-ColumnFit fitColumns(const std::vector<Pattern> &patterns, bool followGain)
+enum class ColumnOffsets : uint8_t {
+	Fixed,
+	FollowGain,
+};
+
+ColumnFit fitColumns(const std::vector<Pattern> &patterns, ColumnOffsets offsets)
 {
+	const bool followGain = offsets == ColumnOffsets::FollowGain;
 	const auto scale = [&](const Pattern &pattern) { return followGain ? pattern.gain : 1.0; };
 	const size_t width = patterns[0].offsets.size();
 
@@ -152,8 +158,8 @@ std::optional<Columns> chooseColumns(const std::vector<Pattern> &patterns)
 	if (patterns.empty())
 		return std::nullopt;
 
-	const ColumnFit following = fitColumns(patterns, true);
-	const ColumnFit fixed = fitColumns(patterns, false);
+	const ColumnFit following = fitColumns(patterns, ColumnOffsets::FollowGain);
+	const ColumnFit fixed = fitColumns(patterns, ColumnOffsets::Fixed);
 	const auto margin = static_cast<double>(patterns[0].offsets.size());
 	const ColumnFit &best = fixed.misfit + margin < following.misfit ? fixed : following;
 	return best.significance > kLeastSignificance ? std::optional(best.columns) : std::nullopt;

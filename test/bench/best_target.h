@@ -12,10 +12,15 @@ namespace parcam::bench {
 /* Read once, since choosing a target hides the others. */
 inline const int64_t kUsableTargets = (hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGETS;
 
-/* The best that is built and supported; or the best with 128-bit vectors. */
-inline int64_t bestTarget(bool narrow)
+enum class Vectors : uint8_t {
+	Widest,
+	Of128Bits,
+};
+
+/* Among those that are built and supported. */
+inline int64_t bestTarget(Vectors vectors)
 {
-	const int64_t targets = narrow ? kUsableTargets & ~(HWY_AVX2 | HWY_AVX3) : kUsableTargets;
+	const int64_t targets = vectors == Vectors::Widest ? kUsableTargets : kUsableTargets & ~(HWY_AVX2 | HWY_AVX3);
 	return targets & -targets;
 }
 

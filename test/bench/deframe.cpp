@@ -87,11 +87,12 @@ Status compare(const Case &test)
 	};
 
 	Stopwatch stopwatch;
-	const Timing &copy =
+	const FrameCost &copy =
 		stopwatch.add([&](unsigned int i) { memcpy(copies[i].data(), buffers[i].data(), buffers[i].size()); },
 			      [] {});
-	const Timing &wide = stopwatch.add(deframe, [] { hwy::SetSupportedTargetsForTest(bestTarget(false)); });
-	const Timing &narrow = stopwatch.add(deframe, [] { hwy::SetSupportedTargetsForTest(bestTarget(true)); });
+	const auto use = [](Vectors vectors) { hwy::SetSupportedTargetsForTest(bestTarget(vectors)); };
+	const FrameCost &wide = stopwatch.add(deframe, [use] { use(Vectors::Widest); });
+	const FrameCost &narrow = stopwatch.add(deframe, [use] { use(Vectors::Of128Bits); });
 	stopwatch.run(kRounds, kBuffers);
 
 	if (!right || copies != buffers)
@@ -105,7 +106,7 @@ Status compare(const Case &test)
 Status run()
 {
 	fmt::print("{:<34}{:>9}{:>9}{:>9}\n", "Deframing 1080p, times a copy", "copy ms",
-		   hwy::TargetName(bestTarget(false)), hwy::TargetName(bestTarget(true)));
+		   hwy::TargetName(bestTarget(Vectors::Widest)), hwy::TargetName(bestTarget(Vectors::Of128Bits)));
 
 	PARCAM_TRY(compare({ "12 bits, packed", 12, true, false }));
 	PARCAM_TRY(compare({ "10 bits, packed", 10, true, false }));

@@ -55,7 +55,8 @@ public:
 	}
 
 	/* The outputs are XRGB8888 or have a plane of luma, and together fit a picture buffer. */
-	const Timing &addIsp(const isp::Config &config, int64_t target = 0, const isp::Params &params = cameraParams())
+	const FrameCost &addIsp(const isp::Config &config, int64_t target = 0,
+				const isp::Params &params = cameraParams())
 	{
 		const std::shared_ptr<isp::Isp> isp = *isp::Isp::create(config);
 		const auto own = std::make_shared<isp::Params>(params);
@@ -77,7 +78,7 @@ public:
 		return add(work, target);
 	}
 
-	const Timing &addPeer(Peer &peer)
+	const FrameCost &addPeer(Peer &peer)
 	{
 		return add([&](unsigned int frame) {
 			peer.process(raws_[frame % kBuffers], pictures_[frame % kBuffers]);
@@ -85,7 +86,7 @@ public:
 	}
 
 	/* Reads a raw frame and writes as much as XRGB8888 takes. */
-	const Timing &addCopy()
+	const FrameCost &addCopy()
 	{
 		return add([this](unsigned int frame) {
 			const size_t bytes = format_.bytesPerRow();
@@ -99,7 +100,7 @@ public:
 	}
 
 	/* The first one, two or three stages alone. */
-	const Timing &addStages(unsigned int count, int64_t target)
+	const FrameCost &addStages(unsigned int count, int64_t target)
 	{
 		const auto work = [=, this](unsigned int frame) {
 			isp::LevelsSetup setup(format_);
@@ -131,7 +132,7 @@ public:
 	}
 
 private:
-	const Timing &add(Stopwatch::Work work, int64_t target = 0)
+	const FrameCost &add(Stopwatch::Work work, int64_t target = 0)
 	{
 		return stopwatch_.add(std::move(work), [=] { hwy::SetSupportedTargetsForTest(target); });
 	}
@@ -164,25 +165,26 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	isp::Params twoPasses = all;
 	twoPasses.denoise[1] = 1.0F;
 
-	const Timing &theirs = contest.addPeer(**peer);
-	const Timing &ours = contest.addIsp(contest.config({ xrgb }));
-	const Timing &theirsPaired = contest.addPeer(**pairedPeer);
-	const Timing &oursPaired = contest.addIsp(contest.config({ xrgb }, 2));
-	const Timing &full = contest.addIsp(contest.config({ nv12 }), 0, all);
-	const Timing &fullPaired = contest.addIsp(contest.config({ nv12 }, 2), 0, all);
-	const Timing &copy = contest.addCopy();
+	const FrameCost &theirs = contest.addPeer(**peer);
+	const FrameCost &ours = contest.addIsp(contest.config({ xrgb }));
+	const FrameCost &theirsPaired = contest.addPeer(**pairedPeer);
+	const FrameCost &oursPaired = contest.addIsp(contest.config({ xrgb }, 2));
+	const FrameCost &full = contest.addIsp(contest.config({ nv12 }), 0, all);
+	const FrameCost &fullPaired = contest.addIsp(contest.config({ nv12 }, 2), 0, all);
+	const FrameCost &copy = contest.addCopy();
+	const int64_t narrow = bestTarget(Vectors::Of128Bits);
 
 	struct Row {
 		std::string_view name;
-		const Timing &timing;
-		const Timing &peer;
+		const FrameCost &timing;
+		const FrameCost &peer;
 	};
 	const std::vector<Row> rows{
 		{ "DebayerCpu, XRGB8888", theirs, theirs },
 		{ "parcam, XRGB8888", ours, theirs },
-		{ "  held to 128-bit vectors", contest.addIsp(contest.config({ xrgb }), bestTarget(true)), theirs },
+		{ "  held to 128-bit vectors", contest.addIsp(contest.config({ xrgb }), narrow), theirs },
 		{ "parcam, every stage on, NV12", full, theirs },
-		{ "  held to 128-bit vectors", contest.addIsp(contest.config({ nv12 }), bestTarget(true), all),
+		{ "  held to 128-bit vectors", contest.addIsp(contest.config({ nv12 }), narrow, all),
 		  theirs },
 		{ "  with a second denoise pass", contest.addIsp(contest.config({ nv12 }), 0, twoPasses), theirs },
 		{ "parcam, NV12", contest.addIsp(contest.config({ nv12 })), theirs },
@@ -211,30 +213,31 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 void printStages(std::span<const image::Image> scenes)
 {
 	Contest contest(scenes, kFullHd);
-	const Timing &statistics = contest.addIsp(contest.config({}));
+	const FrameCost &statistics = contest.addIsp(contest.config({}));
 
 	/* Each is the running total, with the widest vectors and with 128 bits. */
-	std::array<std::vector<const Timing *>, 2> totals;
+	std::array<std::vector<const FrameCost *>, 2> totals;
 	/* And the last of them with one more stage. */
-	std::array<std::vector<const Timing *>, 2> extras;
+	std::array<std::vector<const FrameCost *>, 2> extras;
 	const isp::Config config = contest.config({ { Layout::Bgrx, kFullHd } });
 
-	for (bool narrow : { false, true }) {
+	for (Vectors vectors : { Vectors::Widest, Vectors::Of128Bits }) {
+		const auto column = static_cast<size_t>(vectors);
 		for (unsigned int count = 1; count <= 3; count++)
-			totals[narrow].push_back(&contest.addStages(count, bestTarget(narrow)));
-		totals[narrow].push_back(&contest.addIsp(config, bestTarget(narrow)));
+			totals[column].push_back(&contest.addStages(count, bestTarget(vectors)));
+		totals[column].push_back(&contest.addIsp(config, bestTarget(vectors)));
 
 		for (const ExtraStage &stage : extraStages()) {
 			isp::Params params = cameraParams();
 			stage.enable(params, kFullHd);
-			extras[narrow].push_back(&contest.addIsp(config, bestTarget(narrow), params));
+			extras[column].push_back(&contest.addIsp(config, bestTarget(vectors), params));
 		}
 	}
 	contest.run(kRounds);
 
 	const std::array names{ "Levels", "Demosaic", "Matrix and tone", "Statistics and XRGB8888" };
-	fmt::print("\n{:<34}{:>9}{:>9}\n", "Stage, ms", hwy::TargetName(bestTarget(false)),
-		   hwy::TargetName(bestTarget(true)));
+	fmt::print("\n{:<34}{:>9}{:>9}\n", "Stage, ms", hwy::TargetName(bestTarget(Vectors::Widest)),
+		   hwy::TargetName(bestTarget(Vectors::Of128Bits)));
 	for (size_t i = 0; i < names.size(); i++) {
 		const auto cost = [&](bool narrow) {
 			return totals[narrow][i]->wall - (i ? totals[narrow][i - 1]->wall : 0);
@@ -253,8 +256,8 @@ void printSizes(std::span<const image::Image> scenes)
 	fmt::print("\n{:<34}{:>9}{:>18}\n", "Time per pixel, ns", "XRGB8888", "every stage, NV12");
 	for (Size size : { Size{ 160, 160 }, { 640, 480 }, kFullHd, { 3840, 2160 }, { 6072, 3416 } }) {
 		Contest contest(scenes, size);
-		const Timing &timing = contest.addIsp(contest.config({ { Layout::Bgrx, size } }));
-		const Timing &full = contest.addIsp(contest.config({ { Layout::Nv12, size } }), 0, everyStage(size));
+		const FrameCost &timing = contest.addIsp(contest.config({ { Layout::Bgrx, size } }));
+		const FrameCost &full = contest.addIsp(contest.config({ { Layout::Nv12, size } }), 0, everyStage(size));
 		contest.run(size.area() > kFullHd.area() ? kRounds / 5 : kRounds);
 
 		const double perPixel = 1e6 / static_cast<double>(size.area());

@@ -13,7 +13,7 @@
 namespace parcam::bench {
 
 /* Milliseconds for one frame. */
-struct Timing {
+struct FrameCost {
 	/* That of the fastest round, which other work disturbed least. */
 	double wall = 0.0;
 	/* The mean, over all threads. The kernel counts it too coarsely for one round. */
@@ -26,7 +26,7 @@ public:
 	using Work = std::function<void(unsigned int frame)>;
 
 	/* run() fills in the result. Each round starts with `prepare`, which is not timed. */
-	const Timing &add(Work work, std::function<void()> prepare)
+	const FrameCost &add(Work work, std::function<void()> prepare)
 	{
 		return cases_.emplace_back(Case{ std::move(work), std::move(prepare), {}, {} }).timing;
 	}
@@ -60,7 +60,7 @@ private:
 		Work work;
 		std::function<void()> prepare;
 		std::vector<double> walls;
-		Timing timing;
+		FrameCost timing;
 	};
 
 	static double userTime()

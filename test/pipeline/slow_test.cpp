@@ -2,7 +2,6 @@
 /* An application or an IPA that is slow */
 
 #include <fstream>
-#include <set>
 #include <signal.h>
 #include <thread>
 
@@ -15,22 +14,27 @@ namespace {
 
 using namespace std::chrono_literals;
 
+enum class IpaIn : uint8_t {
+	Thread,
+	Worker,
+};
+
 /* A camera whose IPA runs in a thread or in a worker, whichever the other tests use. */
 class Placement
 {
 public:
-	explicit Placement(bool isolated)
-		: forced_(getenv(kVariable)), earlier_(children())
+	explicit Placement(IpaIn place)
+		: forced_(getenv(kVariable)), earlier_(ipaWorkers())
 	{
-		force(isolated);
+		force(place == IpaIn::Worker);
 	}
 
 	~Placement() { force(forced_); }
 
 	pid_t worker() const
 	{
-		for (pid_t child : children()) {
-			if (!earlier_.contains(child))
+		for (pid_t child : ipaWorkers()) {
+			if (!std::ranges::count(earlier_, child))
 				return child;
 		}
 		return 0;
@@ -51,19 +55,8 @@ private:
 
 	static void force(bool isolated) { isolated ? setenv(kVariable, "1", 1) : unsetenv(kVariable); }
 
-	static std::set<pid_t> children()
-	{
-		std::set<pid_t> found;
-		for (const auto &task : std::filesystem::directory_iterator("/proc/self/task")) {
-			std::ifstream list(task.path() / "children");
-			for (pid_t child = 0; list >> child;)
-				found.insert(child);
-		}
-		return found;
-	}
-
 	const bool forced_;
-	const std::set<pid_t> earlier_;
+	const std::vector<pid_t> earlier_;
 };
 
 /* A thread that waits for work holds none of libcamera's locks. */
@@ -75,7 +68,7 @@ void awaitSleep(pid_t thread)
 
 TEST(Slow, AnIpaThreadThatStallsIsAnErrorAndARestartWorks)
 {
-	const Placement placement(false);
+	const Placement placement(IpaIn::Thread);
 	Rig rig("vvl1070");
 	rig->configure({ StreamRole::Raw });
 	ASSERT_EQ(rig->start(manual(5000, 1.0F)), 0);
@@ -107,7 +100,7 @@ TEST(Slow, AnIpaThreadThatStallsIsAnErrorAndARestartWorks)
 
 TEST(Slow, AWorkerThatPausesFailsNoStreamAndItsLateAnswersReachNoOther)
 {
-	const Placement placement(true);
+	const Placement placement(IpaIn::Worker);
 	Rig rig("vvl1070");
 	rig->configure({ StreamRole::Raw });
 	const pid_t worker = placement.worker();
@@ -134,8 +127,8 @@ TEST(Slow, AWorkerThatPausesFailsNoStreamAndItsLateAnswersReachNoOther)
 
 TEST(Slow, ACallbackThatBlocksWithFramesWaitingFailsNoStream)
 {
-	for (bool isolated : { false, true }) {
-		const Placement placement(isolated);
+	for (IpaIn place : { IpaIn::Thread, IpaIn::Worker }) {
+		const Placement placement(place);
 		unsigned int completed = 0;
 		Rig rig("vvl1070", "pace: realtime");
 		rig->configure({ StreamRole::Raw });
