@@ -55,7 +55,7 @@ sensor::Settings Bench::darkest() const
 		{ laws.shutterRange().min, laws.gainRange().min, laws.frameRange().min, laws.defaultOffset() });
 }
 
-Result<Bench::Arrival> Bench::next(const sensor::Settings &settings)
+Result<Bench::Ending> Bench::next(const sensor::Settings &settings)
 {
 	if (const std::optional<unsigned int> index = std::exchange(held_, std::nullopt))
 		receiver_.release(*index);
@@ -85,15 +85,15 @@ Result<Bench::Arrival> Bench::next(const sensor::Settings &settings)
 		} else if (const auto *end = std::get_if<capture::FrameEnd>(&*event)) {
 			const auto found = std::ranges::find(starts_, end->sequence, &FrameStart::sequence);
 			const auto began = found == starts_.end() ? std::nullopt : std::optional(*found);
-			Arrival arrival{ began, end->sequence, {} };
+			Ending ending{ began, end->sequence, {} };
 
 			std::erase_if(starts_,
 				      [&](const FrameStart &known) { return known.sequence <= end->sequence; });
 			if (end->buffer) {
 				held_ = end->buffer->index;
-				arrival.buffer = receiver_.fetch(*end->buffer);
+				ending.buffer = receiver_.fetch(*end->buffer);
 			}
-			return arrival;
+			return ending;
 		}
 	}
 
@@ -108,18 +108,18 @@ Result<Bench::Arrival> Bench::next(const sensor::Settings &settings)
 
 Result<Bench::Take> Bench::take(const sensor::Settings &settings)
 {
-	const Result<Arrival> arrival = next(settings);
-	PARCAM_TRY(arrival);
+	const Result<Ending> ending = next(settings);
+	PARCAM_TRY(ending);
 
 	Result<capture::Frame> frame = error(EIO, "the receiver flags them as bad; check its clock edge and sync "
 						  "polarities in the overlay or capture.bridge");
-	if (arrival->buffer)
-		frame = deframer_.deframe(*arrival->buffer);
+	if (ending->buffer)
+		frame = deframer_.deframe(*ending->buffer);
 
 	const Result<std::optional<sensor::FrameState>> state =
-		driver_->frameEnded(arrival->sequence, frame ? frame->header : std::span<const uint8_t>());
+		driver_->frameEnded(ending->sequence, frame ? frame->header : std::span<const uint8_t>());
 	PARCAM_TRY(state);
-	return Take{ *arrival, frame, *state && (*state)->nominal == settings };
+	return Take{ *ending, frame, *state && (*state)->nominal == settings };
 }
 
 Result<Bench::Take> Bench::hold(const sensor::Settings &settings)

@@ -34,7 +34,7 @@ public:
 	/* All three. */
 	Status start(const sensor::Settings &settings);
 
-	struct Arrival {
+	struct Ending {
 		std::optional<FrameStart> start;
 		uint32_t sequence = 0;
 		/* Valid until the next call. */
@@ -42,9 +42,9 @@ public:
 	};
 
 	/* Runs to the next frame's end, and writes the settings in each frame on the way. */
-	Result<Arrival> next(const sensor::Settings &settings);
+	Result<Ending> next(const sensor::Settings &settings);
 
-	struct Take : Arrival {
+	struct Take : Ending {
 		/* Valid until the next call. */
 		Result<capture::Frame> frame;
 		/* Whether the driver holds that it has the settings asked for. */

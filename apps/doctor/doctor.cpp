@@ -17,7 +17,7 @@ namespace {
 class Examination
 {
 public:
-	Examination(board::Camera &camera, size_t modeIndex, const Options &options, Evidence &evidence,
+	Examination(board::Camera &camera, size_t modeIndex, const DoctorOptions &options, Evidence &evidence,
 		    const Printer &print)
 		: camera_(camera), shooter_(camera, modeIndex), options_(options), evidence_(evidence), print_(print)
 	{
@@ -35,7 +35,7 @@ private:
 
 	board::Camera &camera_;
 	live::Shooter shooter_;
-	const Options &options_;
+	const DoctorOptions &options_;
 	Evidence &evidence_;
 	const Printer &print_;
 	Diagnosis diagnosis_;
@@ -145,7 +145,7 @@ Result<Diagnosis> Examination::run()
 
 } /* namespace */
 
-Result<Diagnosis> examine(board::Camera &camera, const Options &options, const Printer &print)
+Result<Diagnosis> examine(board::Camera &camera, const DoctorOptions &options, const Printer &print)
 {
 	std::vector<std::string_view> names;
 	for (const sensor::Mode &mode : camera.sensor->modes())

@@ -11,7 +11,7 @@
 
 namespace parcam::doctor {
 
-struct Options {
+struct DoctorOptions {
 	/* Empty for the camera's first, and those others that have options of their own. */
 	std::string mode;
 	/* Whether something red fills the view. */
@@ -33,6 +33,6 @@ struct Diagnosis {
 using Printer = std::function<void(const std::string &line)>;
 
 /* Prints a line for each check. The camera is left described with the measured options. */
-Result<Diagnosis> examine(board::Camera &camera, const Options &options, const Printer &print);
+Result<Diagnosis> examine(board::Camera &camera, const DoctorOptions &options, const Printer &print);
 
 } /* namespace parcam::doctor */

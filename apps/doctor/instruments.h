@@ -31,7 +31,7 @@ public:
 	using Listener = std::function<void(const Conclusion &)>;
 
 	/* The light is a first guess at what gives the working level. */
-	LiveInstruments(live::Shooter &shooter, const Options &options, std::optional<Duration> light,
+	LiveInstruments(live::Shooter &shooter, const DoctorOptions &options, std::optional<Duration> light,
 			Evidence &evidence, const Listener &listener)
 		: shooter_(shooter), options_(options), guess_(light), evidence_(evidence), listener_(listener)
 	{
@@ -73,7 +73,7 @@ private:
 	size_t findRed(const SiteLevels &levels, std::array<size_t, 2> sites, Cfa assumed);
 
 	live::Shooter &shooter_;
-	const Options &options_;
+	const DoctorOptions &options_;
 	const std::optional<Duration> guess_;
 	Evidence &evidence_;
 	const Listener &listener_;

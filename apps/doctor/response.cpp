@@ -38,14 +38,14 @@ Result<Subject> chooseSubject(LiveInstruments &instruments, live::Shooter &shoot
 	double black = 0.0;
 	double signal = 0.0;
 
-	const auto at = [format](const live::Frame &frame, size_t pixel) {
+	const auto at = [format](const live::LiveFrame &frame, size_t pixel) {
 		return sampleAt(frame.rows, format, pixel % format.size.width, pixel / format.size.width) /
 		       static_cast<double>(format.maxValue());
 	};
 
 	/* A chip that lags may show the exposure that it woke with until the last of these. */
 	const std::vector frames(sensor::Delays::kMost, *settings);
-	PARCAM_TRY(shooter.take(frames, [&](size_t index, const live::Frame &frame) {
+	PARCAM_TRY(shooter.take(frames, [&](size_t index, const live::LiveFrame &frame) {
 		if (index + 1 < frames.size())
 			return;
 
@@ -62,7 +62,7 @@ Result<Subject> chooseSubject(LiveInstruments &instruments, live::Shooter &shoot
 		return error(EIO, "the scene has too few middle tones; add light, or point the camera elsewhere");
 
 	const auto count = static_cast<double>(pixels.size());
-	const auto level = [pixels, count, at](const live::Frame &frame) {
+	const auto level = [pixels, count, at](const live::LiveFrame &frame) {
 		double sum = 0.0;
 		for (size_t pixel : pixels)
 			sum += at(frame, pixel);

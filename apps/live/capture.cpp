@@ -86,10 +86,10 @@ bool isWholeSeries(const std::vector<fs::path> &paths)
 	});
 }
 
-class Session
+class Recorder
 {
 public:
-	Session(Shooter &shooter, Stagehand &stagehand, const CaptureOptions &options)
+	Recorder(Shooter &shooter, Stagehand &stagehand, const CaptureOptions &options)
 		: shooter_(shooter), stagehand_(stagehand), options_(options), guess_(shooter.fullExposure() / 2)
 	{
 	}
@@ -120,7 +120,7 @@ private:
 };
 
 /* The least, and two more up to where little but noise is left. */
-std::vector<sensor::GainCode> Session::gains() const
+std::vector<sensor::GainCode> Recorder::gains() const
 {
 	constexpr double kWidestRange = 9.0;
 	const sensor::Laws &laws = shooter_.laws();
@@ -136,7 +136,7 @@ std::vector<sensor::GainCode> Session::gains() const
 	return codes;
 }
 
-void Session::keep(std::vector<image::RawImage> pictures, std::string_view label)
+void Recorder::keep(std::vector<image::RawImage> pictures, std::string_view label)
 {
 	for (size_t number = 1; image::RawImage & picture : pictures) {
 		if (darkLevel_)
@@ -147,7 +147,7 @@ void Session::keep(std::vector<image::RawImage> pictures, std::string_view label
 	}
 }
 
-Result<Rejection> Session::shootDarks()
+Result<Rejection> Recorder::shootDarks()
 {
 	for (sensor::GainCode gain : gains()) {
 		/* Hot pixels grow with the exposure. */
@@ -166,7 +166,7 @@ Result<Rejection> Session::shootDarks()
 	return std::nullopt;
 }
 
-Result<Rejection> Session::shootFlats()
+Result<Rejection> Recorder::shootFlats()
 {
 	const sensor::Laws &laws = shooter_.laws();
 	const Result<Exposed> exposed =
@@ -205,7 +205,7 @@ Result<Rejection> Session::shootFlats()
 	return std::nullopt;
 }
 
-Result<Rejection> Session::shootChart()
+Result<Rejection> Recorder::shootChart()
 {
 	Aim aim{ .level = kWhiteLevel, .gain = shooter_.laws().gainRange().min };
 	Result<Exposed> exposed = expose(shooter_, stagehand_, aim, guess_ / 4);
@@ -232,7 +232,7 @@ Result<Rejection> Session::shootChart()
 }
 
 /* Learns from shots that are kept what taking them would have taught. */
-void Session::resumeFrom(const Subject &subject, const std::vector<fs::path> &earlier)
+void Recorder::resumeFrom(const Subject &subject, const std::vector<fs::path> &earlier)
 {
 	const Result<image::RawImage> first = image::loadRaw(earlier.front());
 	const Result<image::RawImage> last = image::loadRaw(earlier.back());
@@ -246,7 +246,7 @@ void Session::resumeFrom(const Subject &subject, const std::vector<fs::path> &ea
 }
 
 /* Earlier shots go only once the new ones are safe. */
-Status Session::save(const std::string &prefix, std::vector<fs::path> earlier)
+Status Recorder::save(const std::string &prefix, std::vector<fs::path> earlier)
 {
 	for (auto &[name, picture] : shots_) {
 		picture.seriesLength = shots_.size();
@@ -267,7 +267,7 @@ Status Session::save(const std::string &prefix, std::vector<fs::path> earlier)
 	return {};
 }
 
-Status Session::record(const Subject &subject)
+Status Recorder::record(const Subject &subject)
 {
 	const bool dark = subject.kind == Subject::Kind::Dark;
 	const std::string_view kind = dark ? "dark" : (subject.kind == Subject::Kind::Flat ? "flat" : "chart");
@@ -308,13 +308,13 @@ Status captureShots(Shooter &shooter, Stagehand &stagehand, const CaptureOptions
 
 	PARCAM_TRY(checkEarlierShots(options.folder, shooter));
 
-	Session session(shooter, stagehand, options);
-	PARCAM_TRY(session.record({ Subject::Kind::Dark }));
+	Recorder recorder(shooter, stagehand, options);
+	PARCAM_TRY(recorder.record({ Subject::Kind::Dark }));
 
 	/* Light by light, so that each is set up once. */
 	for (unsigned int kelvin : options.kelvins) {
-		PARCAM_TRY(session.record({ Subject::Kind::Flat, kelvin }));
-		PARCAM_TRY(session.record({ Subject::Kind::Chart, kelvin }));
+		PARCAM_TRY(recorder.record({ Subject::Kind::Flat, kelvin }));
+		PARCAM_TRY(recorder.record({ Subject::Kind::Chart, kelvin }));
 	}
 
 	say(fmt::format("\nNext: parcam tune {} -o tuning.yaml --report report.html", shellWord(options.folder)));

@@ -103,7 +103,7 @@ Result<double> measureRate(Shooter &shooter)
 	const Settings settings = shooter.settings(0s, shooter.laws().gainRange().min);
 
 	std::vector<FrameStart> starts;
-	PARCAM_TRY(shooter.watch(std::vector(kFrames, settings), [&](size_t, const Frame &frame) {
+	PARCAM_TRY(shooter.watch(std::vector(kFrames, settings), [&](size_t, const LiveFrame &frame) {
 		starts.push_back({ frame.info.sequence, frame.info.start });
 	}));
 
@@ -115,7 +115,8 @@ Result<double> measureUnsteadiness(Shooter &shooter, const Settings &reference)
 	constexpr size_t kFrames = 8;
 
 	std::vector<Sample> signals;
-	PARCAM_TRY(shooter.take(std::vector(kLongestLag + kFrames, reference), [&](size_t index, const Frame &frame) {
+	const std::vector settings(kLongestLag + kFrames, reference);
+	PARCAM_TRY(shooter.take(settings, [&](size_t index, const LiveFrame &frame) {
 		/* A chip that lags may still show the exposure that it woke with. */
 		if (index < kLongestLag)
 			return;
@@ -150,7 +151,7 @@ Result<std::optional<int>> measureLag(Shooter &shooter, const Settings &referenc
 
 	/* What the metadata promises, and what the pixels show. */
 	std::map<int64_t, Sample> frames;
-	PARCAM_TRY(shooter.watch(settings, [&](size_t, const Frame &frame) {
+	PARCAM_TRY(shooter.watch(settings, [&](size_t, const LiveFrame &frame) {
 		frames[frame.info.sequence] = { toSeconds(frame.exposure()) * frame.gain(), gauge.level(frame) };
 	}));
 
@@ -182,7 +183,7 @@ Result<Linearity> measureLinearity(Shooter &shooter, const Settings &reference)
 		settings.push_back(shooter.settings(longest * step / kSteps, reference.gain));
 
 	std::vector<Sample> levels;
-	PARCAM_TRY(shooter.take(settings, [&](size_t, const Frame &frame) {
+	PARCAM_TRY(shooter.take(settings, [&](size_t, const LiveFrame &frame) {
 		if (const double level = frame.centre(); level < Gauge().highest || levels.empty())
 			levels.push_back({ toSeconds(frame.exposure()), level });
 	}));
@@ -207,7 +208,7 @@ Result<GainCurve> measureGains(Shooter &shooter, const Settings &reference, std:
 		const std::vector<Settings> pairs = gainPairs(laws, reference, codes.subspan(from, count), excess);
 
 		Sample bright{};
-		PARCAM_TRY(shooter.take(pairs, [&](size_t index, const Frame &frame) {
+		PARCAM_TRY(shooter.take(pairs, [&](size_t index, const LiveFrame &frame) {
 			Sample sample{ toSeconds(frame.exposure()), gauge.level(frame) };
 			if (index % 2 == 0) {
 				bright = sample;

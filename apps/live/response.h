@@ -15,7 +15,7 @@ namespace parcam::live {
 /* The part of the picture that a measurement reads. */
 struct Gauge {
 	/* As a share of full scale. Black is part of it. */
-	std::function<double(const Frame &)> level = &Frame::centre;
+	std::function<double(const LiveFrame &)> level = &LiveFrame::centre;
 	/* Noise and the pixels' own limit bend the response above this. */
 	double highest = 0.85;
 };

@@ -33,7 +33,7 @@ std::string plain(const std::string &yaml)
 
 } /* namespace */
 
-image::RawImage Frame::crop(Rect area) const
+image::RawImage LiveFrame::crop(Rect area) const
 {
 	area = { area.x & ~1U, area.y & ~1U, area.width & ~1U, area.height & ~1U };
 
@@ -50,7 +50,7 @@ image::RawImage Frame::crop(Rect area) const
 	return image;
 }
 
-double Frame::centre() const
+double LiveFrame::centre() const
 {
 	constexpr unsigned int kLongestSide = 128;
 	const auto [width, height] = mode.format.size;
@@ -60,7 +60,7 @@ double Frame::centre() const
 	return middle.mean(tune::regionAround(middle.format.size, 0.5, 0.5, side))[tune::Green];
 }
 
-double Frame::black() const
+double LiveFrame::black() const
 {
 	return info.opticalBlack.value_or(mode.laws->blackLevel(info.settings.offset));
 }
@@ -133,7 +133,7 @@ Status Shooter::stream(std::span<const sensor::Settings> settings, Match match, 
 Result<std::vector<image::RawImage>> Shooter::shoot(const sensor::Settings &settings, size_t count)
 {
 	std::vector<image::RawImage> images;
-	PARCAM_TRY(take(std::vector(count, settings), [&](size_t, const Frame &frame) {
+	PARCAM_TRY(take(std::vector(count, settings), [&](size_t, const LiveFrame &frame) {
 		images.push_back(frame.whole());
 		images.back().model = camera_.sensor->properties().name;
 	}));

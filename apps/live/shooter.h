@@ -12,7 +12,7 @@
 
 namespace parcam::live {
 
-struct Frame {
+struct LiveFrame {
 	/* A copy of a part of the picture. Its edges are moved to even places. */
 	image::RawImage crop(Rect area) const;
 	image::RawImage whole() const { return crop({ 0, 0, mode.format.size.width, mode.format.size.height }); }
@@ -37,7 +37,7 @@ class Shooter
 {
 public:
 	/* It must be quick: the sensor runs on. */
-	using Visitor = std::function<void(size_t index, const Frame &frame)>;
+	using Visitor = std::function<void(size_t index, const LiveFrame &frame)>;
 
 	/* The camera's hardware is open. */
 	Shooter(board::Camera &camera, size_t modeIndex)

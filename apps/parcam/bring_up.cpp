@@ -60,7 +60,7 @@ Status writeBoard(const BoardChoice &choice, const board::Board &cameras, const 
 	return {};
 }
 
-Status examineBoard(const CameraChoice &choice, doctor::Options options, const std::string &output)
+Status examineBoard(const CameraChoice &choice, doctor::DoctorOptions options, const std::string &output)
 {
 	/* The sensor starts a dozen times, and would announce itself at each. */
 	setenv("LIBCAMERA_LOG_LEVELS", "Parcam:ERROR", 0);
@@ -122,7 +122,7 @@ Status regs(const CameraChoice &choice, const RegsOptions &options)
 void addDoctor(CLI::App &app, Action &action)
 {
 	const auto choice = std::make_shared<CameraChoice>();
-	const auto options = std::make_shared<doctor::Options>();
+	const auto options = std::make_shared<doctor::DoctorOptions>();
 	const auto output = std::make_shared<std::string>();
 	CLI::App *command =
 		app.add_subcommand("doctor", "Check a board's wiring, and measure what parcam assumes of its sensors");

@@ -50,7 +50,7 @@ void addImport(CLI::App &tune, Action &action)
 	command->callback([&action, input, output] { action = [=] { return importTuning(*input, *output); }; });
 }
 
-Status calibrate(const tune::Job &job)
+Status calibrate(const tune::TuningJob &job)
 {
 	if (job.inputs.empty() || job.output.empty())
 		return error(EINVAL, "tune needs a folder of shots and -o TUNING; see parcam tune --help");
@@ -66,7 +66,7 @@ Status calibrate(const tune::Job &job)
 
 void addCalibration(CLI::App &command, Action &action)
 {
-	const auto job = std::make_shared<tune::Job>();
+	const auto job = std::make_shared<tune::TuningJob>();
 	const auto repeatable = [&](const char *name, std::vector<std::string> &values, const char *type,
 				    const char *help) {
 		return command.add_option(name, values, help)->type_name(type)->allow_extra_args(false);

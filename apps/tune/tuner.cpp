@@ -26,7 +26,7 @@ namespace {
 
 constexpr Size kFinestGrid{ 33, 25 };
 
-Status checkOutputs(const Job &job, const std::vector<ShotFile> &shots)
+Status checkOutputs(const TuningJob &job, const std::vector<ShotFile> &shots)
 {
 	for (const std::string &output : { job.output, job.report }) {
 		if (output.empty())
@@ -52,7 +52,7 @@ Result<Size> readGrid(const std::string &text)
 	return grid;
 }
 
-std::vector<std::string> sectionsToKeep(const Job &job, Calibration &calibration)
+std::vector<std::string> sectionsToKeep(const TuningJob &job, Calibration &calibration)
 {
 	std::vector<std::string> kept = job.keep;
 	const Size full = develop::fullPicture(calibration.model, calibration.format.size);
@@ -122,7 +122,7 @@ std::string scoreLines(const Findings &findings)
 	return text + fmt::format("{}\n\n", scoreLegend(findings));
 }
 
-std::string summarise(const Job &job, const Findings &findings)
+std::string summarise(const TuningJob &job, const Findings &findings)
 {
 	std::string text;
 	for (const Section &section : findings.sections)
@@ -135,7 +135,7 @@ std::string summarise(const Job &job, const Findings &findings)
 }
 
 /* Those that were calibrated, less those that are to be kept, cannot be used or do worse than the base's. */
-Result<std::vector<Section>> chooseSections(const Job &job, Calibration &calibration, Assessment &assessment)
+Result<std::vector<Section>> chooseSections(const TuningJob &job, Calibration &calibration, Assessment &assessment)
 {
 	const std::vector<std::string> kept = sectionsToKeep(job, calibration);
 	std::vector<Section> sections = sectionsOf(calibration);
@@ -152,7 +152,7 @@ Result<std::vector<Section>> chooseSections(const Job &job, Calibration &calibra
 
 } /* namespace */
 
-Result<std::string> run(const Job &job, const Progress &progress)
+Result<std::string> run(const TuningJob &job, const Progress &progress)
 {
 	const Result<Size> grid = readGrid(job.grid);
 	PARCAM_TRY(grid);

@@ -7,7 +7,7 @@
 
 namespace parcam::tune {
 
-struct Job {
+struct TuningJob {
 	std::vector<std::string> inputs;
 	ShotOptions shots;
 	/* Empty is the tuning of the DNGs' sensor, or else the one for uncalibrated sensors. */
@@ -23,6 +23,6 @@ struct Job {
 };
 
 /* Returns a summary for the terminal. If a shot is bad, no file is touched. */
-Result<std::string> run(const Job &job, const Progress &progress);
+Result<std::string> run(const TuningJob &job, const Progress &progress);
 
 } /* namespace parcam::tune */

@@ -23,7 +23,7 @@ void Columns::readTuning(const yaml::Node &tuning)
 
 int Columns::configure([[maybe_unused]] Context &context, const Configuration &configuration)
 {
-	const Readout readout(configuration);
+	const ReadoutMap readout(configuration);
 	offsets_.clear();
 	if (!readout.fits(size_) || tuned_.size() != readout.full.width)
 		return 0;

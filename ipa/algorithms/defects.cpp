@@ -35,7 +35,7 @@ void Defects::readTuning(const yaml::Node &tuning)
 
 int Defects::configure([[maybe_unused]] Context &context, const Configuration &configuration)
 {
-	const Readout readout(configuration);
+	const ReadoutMap readout(configuration);
 	pixels_.clear();
 	if (!readout.fits(size_))
 		return 0;

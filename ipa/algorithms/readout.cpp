@@ -10,10 +10,10 @@ namespace parcam::ipa {
 namespace {
 
 /* A colour chip skips whole cells of two pixels, which keeps the Bayer order. */
-Readout::Axis makeAxis(int start, unsigned int count, unsigned int skip, unsigned int cell, bool flipped,
-		       double fullLength)
+ReadoutMap::Axis makeAxis(int start, unsigned int count, unsigned int skip, unsigned int cell, bool flipped,
+			  double fullLength)
 {
-	Readout::Axis axis;
+	ReadoutMap::Axis axis;
 	for (unsigned int i = 0; i < count; i++)
 		axis.pixels.push_back(start + static_cast<int>(i / cell * cell * skip + i % cell));
 	axis.from = start / fullLength;
@@ -28,7 +28,7 @@ Readout::Axis makeAxis(int start, unsigned int count, unsigned int skip, unsigne
 
 } /* namespace */
 
-Readout::Readout(const Configuration &configuration)
+ReadoutMap::ReadoutMap(const Configuration &configuration)
 {
 	const sensor::Mode &mode = configuration.mode;
 	const Rect picture = configuration.fullPicture.empty() ? mode.crop : configuration.fullPicture;

@@ -9,7 +9,7 @@
 
 namespace parcam::ipa {
 
-struct Readout {
+struct ReadoutMap {
 	struct Axis {
 		/* A place from 0 to 1 across the mode's picture, as one across the full picture. */
 		double toFull(double place) const { return from + place * (to - from); }
@@ -20,7 +20,7 @@ struct Readout {
 		double to = 1.0;
 	};
 
-	explicit Readout(const Configuration &configuration);
+	explicit ReadoutMap(const Configuration &configuration);
 
 	/* Whether a table for a picture of that size is for this one. An empty size is for any. */
 	bool fits(Size size) const { return size.empty() || size == full; }

@@ -70,7 +70,7 @@ void Shading::readTuning(const yaml::Node &tuning)
 
 int Shading::configure([[maybe_unused]] Context &context, const Configuration &configuration)
 {
-	const Readout readout(configuration);
+	const ReadoutMap readout(configuration);
 	blendedFor_.reset();
 
 	for (const auto &[kelvin, table] : tuned_) {

@@ -30,7 +30,7 @@ History::History(const RawFormat &format)
 {
 }
 
-bool History::continues(const Frame &frame) const
+bool History::continues(const Conditions &frame) const
 {
 	if (!last_ || !frame.temporal.enabled() || frame.crop != last_->crop ||
 	    frame.temporal.sequence - last_->temporal.sequence - 1 > kMostFramesMissed ||
@@ -45,7 +45,7 @@ bool History::continues(const Frame &frame) const
 
 void History::advance(const LevelsSetup &levels, const Params &params)
 {
-	Frame frame{ params.temporal, params.crop, levels.headroom, {} };
+	Conditions frame{ params.temporal, params.crop, levels.headroom, {} };
 
 	for (unsigned int y = 0; y < 2; y++) {
 		for (unsigned int x = 0; x < 2; x++) {

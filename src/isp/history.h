@@ -86,7 +86,7 @@ public:
 	Line<int16_t> earlierBlocks(int y) const { return blocks_[2 * y + 1 - turn_]; }
 
 private:
-	struct Frame {
+	struct Conditions {
 		TemporalDenoise temporal;
 		Rect crop;
 		int headroom;
@@ -94,13 +94,13 @@ private:
 		std::array<double, 3> response;
 	};
 
-	bool continues(const Frame &frame) const;
+	bool continues(const Conditions &frame) const;
 
 	RawFormat format_;
 	LineBuffer<int16_t> mosaic_;
 	LineBuffer<int16_t> blocks_;
 	int turn_ = 0;
-	std::optional<Frame> last_;
+	std::optional<Conditions> last_;
 	Step step_;
 };
 

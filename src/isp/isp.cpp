@@ -23,8 +23,8 @@ namespace parcam::isp {
 namespace {
 
 /* What all threads read during a frame. */
-struct Setup {
-	explicit Setup(const RawFormat &format)
+struct SharedState {
+	explicit SharedState(const RawFormat &format)
 		: levels(format), defects(format), history(format), shading(format), coarse(format)
 	{
 	}
@@ -66,30 +66,31 @@ struct Setup {
 class Chain
 {
 public:
-	Chain(Cfa cfa, const Setup &setup)
-		: setup_(setup), levels_(setup.levels), defects_(levels_, setup.defects),
-		  temporal_(defects_, setup.history), recall_(setup.history), noise_(setup.history),
-		  denoise_(recall_, cfa, setup.denoise[0]), denoiseAgain_(denoise_, cfa, setup.denoise[1]),
-		  shading_(denoiseAgain_, setup.levels, setup.shading),
-		  demosaic_(cfa == Cfa::Mono ? nullptr : std::make_unique<Demosaic>(shading_, cfa, setup.roots)),
-		  coarse_(linear(), setup.history, setup.coarse), colour_(coarse_, setup.colour, Scaler::kSourceDepth),
-		  sharpen_(colour_, setup.sharpen, Scaler::kSourceDepth)
+	Chain(Cfa cfa, const SharedState &shared)
+		: shared_(shared), levels_(shared.levels), defects_(levels_, shared.defects),
+		  temporal_(defects_, shared.history), recall_(shared.history), noise_(shared.history),
+		  denoise_(recall_, cfa, shared.denoise[0]), denoiseAgain_(denoise_, cfa, shared.denoise[1]),
+		  shading_(denoiseAgain_, shared.levels, shared.shading),
+		  demosaic_(cfa == Cfa::Mono ? nullptr : std::make_unique<Demosaic>(shading_, cfa, shared.roots)),
+		  coarse_(linear(), shared.history, shared.coarse),
+		  colour_(coarse_, shared.colour, Scaler::kSourceDepth),
+		  sharpen_(colour_, shared.sharpen, Scaler::kSourceDepth)
 	{
-		for (const OutputSetup &output : setup.outputs)
+		for (const OutputSetup &output : shared.outputs)
 			outputs_.emplace_back(sharpen_, output);
 	}
 
 	void startFrame()
 	{
-		defects_.enable(setup_.defects.enabled(), levels_);
-		recall_.enable(setup_.usesHistory, defects_);
-		denoise_.enable(setup_.denoise[0].enabled, recall_);
-		denoiseAgain_.enable(setup_.denoise[1].enabled, denoise_);
-		shading_.enable(setup_.shading.enabled(), denoiseAgain_);
-		coarse_.enable(setup_.usesCoarse, linear());
-		sharpen_.enable(setup_.sharpen.enabled(), colour_);
+		defects_.enable(shared_.defects.enabled(), levels_);
+		recall_.enable(shared_.usesHistory, defects_);
+		denoise_.enable(shared_.denoise[0].enabled, recall_);
+		denoiseAgain_.enable(shared_.denoise[1].enabled, denoise_);
+		shading_.enable(shared_.shading.enabled(), denoiseAgain_);
+		coarse_.enable(shared_.usesCoarse, linear());
+		sharpen_.enable(shared_.sharpen.enabled(), colour_);
 		for (Denoise *pass : { &denoise_, &denoiseAgain_ })
-			pass->setNoise(setup_.usesHistory ? &noise_ : nullptr);
+			pass->setNoise(shared_.usesHistory ? &noise_ : nullptr);
 
 		levels_.forget();
 		defects_.forget();
@@ -131,7 +132,7 @@ private:
 		return shading_;
 	}
 
-	const Setup &setup_;
+	const SharedState &shared_;
 	Levels levels_;
 	Defects defects_;
 	Temporal temporal_;
@@ -159,13 +160,13 @@ class SoftwareIsp final : public Isp
 {
 public:
 	explicit SoftwareIsp(const Config &config)
-		: format_(config.input), setup_(config.input), meter_(config.input, config.threads),
+		: format_(config.input), shared_(config.input), meter_(config.input, config.threads),
 		  pool_(config.threads, [this](unsigned int strip, unsigned int thread) { runStrip(strip, thread); })
 	{
 		for (const OutputFormat &output : config.outputs)
-			setup_.outputs.emplace_back(config, output);
+			shared_.outputs.emplace_back(config, output);
 		for (unsigned int thread = 0; thread < config.threads; thread++)
-			chains_.emplace_back(format_.cfa, setup_);
+			chains_.emplace_back(format_.cfa, shared_);
 		cuts_.reserve(format_.size.height / kMinStripRows + 2);
 	}
 
@@ -175,12 +176,12 @@ public:
 		const Rect crop = within(params.crop, format_.size);
 
 		const auto wanted = [](const OutputBuffer &buffer) { return buffer[0].data != nullptr; };
-		setup_.update(input, params, std::ranges::any_of(outputs, wanted));
-		for (size_t i = 0; i < setup_.outputs.size(); i++)
-			setup_.outputs[i].update(crop, i < outputs.size() ? outputs[i] : OutputBuffer{});
+		shared_.update(input, params, std::ranges::any_of(outputs, wanted));
+		for (size_t i = 0; i < shared_.outputs.size(); i++)
+			shared_.outputs[i].update(crop, i < outputs.size() ? outputs[i] : OutputBuffer{});
 		for (Chain &chain : chains_)
 			chain.startFrame();
-		if (setup_.usesHistory)
+		if (shared_.usesHistory)
 			updateHistory();
 
 		pass_ = Pass::Picture;
@@ -201,8 +202,8 @@ private:
 
 	void updateHistory()
 	{
-		if (!setup_.history.step().fresh && chains_[0].temporal().seesCut())
-			setup_.history.startAfresh();
+		if (!shared_.history.step().fresh && chains_[0].temporal().seesCut())
+			shared_.history.startAfresh();
 
 		pass_ = Pass::History;
 		cutStrips({ 0, 0, format_.size.width, format_.size.height });
@@ -239,7 +240,7 @@ private:
 	}
 
 	RawFormat format_;
-	Setup setup_;
+	SharedState shared_;
 	Meter meter_;
 	std::deque<Chain> chains_;
 	std::vector<int> cuts_;

@@ -103,7 +103,7 @@ Result<std::string> Device::identify()
 	return fmt::format("parcam's, version {}, at {:#04x}", kOurVersion, options_.address.value);
 }
 
-Status Device::configure(const Plan &plan, Size window)
+Status Device::configure(const WindowPlan &plan, Size window)
 {
 	const double pause = std::ceil(plan.pause / options_.clock.period() / kPauseUnit);
 

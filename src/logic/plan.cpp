@@ -26,7 +26,7 @@ unsigned int lineClocks(const capture::ReceiverFormat &format)
 	return std::lround(format.lineDuration / format.pixelRate.period());
 }
 
-Status planPulses(const capture::ReceiverFormat &format, Plan &plan)
+Status planPulses(const capture::ReceiverFormat &format, WindowPlan &plan)
 {
 	const Raster &raster = format.raster;
 	const unsigned int clocks = lineClocks(format);
@@ -53,7 +53,7 @@ Status planPulses(const capture::ReceiverFormat &format, Plan &plan)
 	return {};
 }
 
-void planCodes(const capture::ReceiverFormat &format, Plan &plan)
+void planCodes(const capture::ReceiverFormat &format, WindowPlan &plan)
 {
 	const Raster &raster = format.raster;
 
@@ -73,7 +73,7 @@ void planCodes(const capture::ReceiverFormat &format, Plan &plan)
 	output.raster.size = plan.taken;
 }
 
-void planRows(const capture::ReceiverFormat &format, Plan &plan)
+void planRows(const capture::ReceiverFormat &format, WindowPlan &plan)
 {
 	plan.marking = Marking::Rows;
 	plan.taken = format.raster.payload;
@@ -81,7 +81,7 @@ void planRows(const capture::ReceiverFormat &format, Plan &plan)
 	plan.pause = 2 * format.lineDuration;
 }
 
-void planStream(const capture::ReceiverFormat &format, Plan &plan)
+void planStream(const capture::ReceiverFormat &format, WindowPlan &plan)
 {
 	const Raster &raster = format.raster;
 	const unsigned int width = raster.size.width;
@@ -101,7 +101,7 @@ Duration sendingTime(unsigned int width, Frequency pixelRate)
 }
 
 /* The slowest clock suits the most receivers. At twice the need, one frame is out before the next begins. */
-unsigned int chooseDivider(Frequency clock, const Plan &plan)
+unsigned int chooseDivider(Frequency clock, const WindowPlan &plan)
 {
 	unsigned int divider = kLargestDivider;
 	while (divider > 1 && 2 * divider * sendingTime(plan.output.raster.size.width, clock) > plan.linePeriod)
@@ -111,7 +111,7 @@ unsigned int chooseDivider(Frequency clock, const Plan &plan)
 
 } /* namespace */
 
-Result<Plan> makePlan(const Options &options, const capture::ReceiverFormat &format)
+Result<WindowPlan> makePlan(const Options &options, const capture::ReceiverFormat &format)
 {
 	const Raster &raster = format.raster;
 
@@ -121,7 +121,7 @@ Result<Plan> makePlan(const Options &options, const capture::ReceiverFormat &for
 			     "set capture.logic.clock_mhz, or leave the mode out of options.modes",
 			     options.clock.hertz / 1e6, format.pixelRate.hertz / 1e6);
 
-	Plan plan;
+	WindowPlan plan;
 	plan.taken = raster.size;
 	plan.lastWidth = raster.size.width;
 	plan.linePeriod = format.lineDuration;
@@ -159,7 +159,7 @@ Result<Plan> makePlan(const Options &options, const capture::ReceiverFormat &for
 	return plan;
 }
 
-Status checkWindow(const Plan &plan, Size window)
+Status checkWindow(const WindowPlan &plan, Size window)
 {
 	const Duration time = sendingTime(window.width, plan.output.pixelRate);
 	if (time * kClockMargin <= plan.linePeriod)

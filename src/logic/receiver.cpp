@@ -22,7 +22,7 @@ Status Receiver::start(const capture::ReceiverFormat &format)
 	if (started_)
 		return error(EBUSY, "the logic has already started");
 
-	const Result<Plan> plan = makePlan(device_.options(), format);
+	const Result<WindowPlan> plan = makePlan(device_.options(), format);
 	PARCAM_TRY(plan);
 	plan_ = *plan;
 

@@ -5,7 +5,7 @@
 
 namespace parcam::logic {
 
-Result<std::string> review(const Plan &plan, const Readings &readings)
+Result<std::string> review(const WindowPlan &plan, const Readings &readings)
 {
 	const bool stream = plan.marking == Marking::Stream;
 	const std::string_view unit = stream ? "frame" : "line";

@@ -15,18 +15,18 @@ namespace parcam::sensor {
 
 namespace {
 
-struct Sensor {
+struct SensorEntry {
 	std::string_view name;
 	std::unique_ptr<Description> (*describe)(const yaml::Node &camera);
 };
 
 constexpr std::array kSensors{
-	Sensor{ "imx322", imx322::describe },
-	Sensor{ "adcs1121", adcs::describe1121 },
-	Sensor{ "adcs2121", adcs::describe2121 },
-	Sensor{ "lz0p3816", lz0p::describe3816 },
-	Sensor{ "lz0p3821", lz0p::describe3821 },
-	Sensor{ "vvl1070", vvl1070::describe },
+	SensorEntry{ "imx322", imx322::describe },
+	SensorEntry{ "adcs1121", adcs::describe1121 },
+	SensorEntry{ "adcs2121", adcs::describe2121 },
+	SensorEntry{ "lz0p3816", lz0p::describe3816 },
+	SensorEntry{ "lz0p3821", lz0p::describe3821 },
+	SensorEntry{ "vvl1070", vvl1070::describe },
 };
 
 constexpr auto kNames = [] {

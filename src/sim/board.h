@@ -9,7 +9,7 @@ namespace parcam::sim {
 
 inline constexpr Duration kPinEdge = 1us;
 
-struct Board {
+struct SimulatedBoard {
 	/* Comes first in every call that would reach a device. */
 	Status reach(std::string_view device)
 	{

@@ -43,7 +43,7 @@ void Chip::expectClock(std::string_view name, Frequency typical) const
 		violation("{} is {:g} MHz, not {:g} MHz", name, clock_.hertz / 1e6, typical.hertz / 1e6);
 }
 
-void Chip::startFrame(std::shared_ptr<Frame> frame)
+void Chip::startFrame(std::shared_ptr<BusFrame> frame)
 {
 	cutFrame();
 	lastFrame_ = frame;

@@ -36,10 +36,10 @@ struct Ports {
 };
 
 /* One frame on the pixel bus. The chip may change it until it has left; only then is it drawn. */
-class Frame
+class BusFrame
 {
 public:
-	virtual ~Frame() = default;
+	virtual ~BusFrame() = default;
 
 	/* Replaces the samples with the data lines' values at each pixel clock of a line. */
 	virtual void draw(unsigned int line, PixelArray &array, std::vector<uint16_t> &samples) const = 0;
@@ -64,7 +64,7 @@ public:
 	virtual TimePoint now() const = 0;
 	virtual void violation(const std::string &text) = 0;
 	/* A frame with the start of the blank one before it takes that one's place. */
-	virtual void startFrame(std::shared_ptr<const Frame> frame) = 0;
+	virtual void startFrame(std::shared_ptr<const BusFrame> frame) = 0;
 	/* Electrons a second in the average pixel, for a chip that meters the light itself. */
 	virtual double meanCurrent() = 0;
 };
@@ -115,7 +115,7 @@ protected:
 	/* For a datasheet that gives only a typical rate. */
 	void expectClock(std::string_view name, Frequency typical) const;
 
-	void startFrame(std::shared_ptr<Frame> frame);
+	void startFrame(std::shared_ptr<BusFrame> frame);
 	/* Ends the frame under way, if any, at the line that it has reached. */
 	void cutFrame();
 	Laggard &laggard() { return laggard_; }
@@ -127,7 +127,7 @@ private:
 	std::bitset<static_cast<size_t>(Pin::Count)> levels_;
 	Frequency clock_;
 	TimePoint alarm_ = kNever;
-	std::shared_ptr<Frame> lastFrame_;
+	std::shared_ptr<BusFrame> lastFrame_;
 	Laggard laggard_;
 };
 

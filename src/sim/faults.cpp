@@ -87,7 +87,7 @@ void Faults::receiverStarted()
 		upset_ = false;
 }
 
-void Faults::frameStarted(const Frame &frame)
+void Faults::frameStarted(const BusFrame &frame)
 {
 	frames_++;
 	frameDuration_ = frame.linePeriod * frame.lines;

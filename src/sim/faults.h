@@ -51,7 +51,7 @@ public:
 	std::function<void(Fault)> changed;
 
 	void receiverStarted();
-	void frameStarted(const Frame &frame);
+	void frameStarted(const BusFrame &frame);
 
 	/* Whether such a fault is armed. If so, it is spent on the caller. */
 	bool take(Fault kind);

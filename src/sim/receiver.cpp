@@ -126,7 +126,7 @@ View Receiver::currentView() const
 	return running_ && !history_.empty() ? history_.back().view : viewAt(0, {});
 }
 
-void Receiver::startFrame(std::shared_ptr<const Frame> frame)
+void Receiver::startFrame(std::shared_ptr<const BusFrame> frame)
 {
 	if (!running_ || detached_ || (bridge_ && !bridge_->sending()))
 		return;
@@ -165,7 +165,7 @@ void Receiver::startFrame(std::shared_ptr<const Frame> frame)
 		history_.pop_front();
 }
 
-void Receiver::damage(Capture &capture)
+void Receiver::damage(Reception &capture)
 {
 	for (Fault kind : { Fault::LostFrame, Fault::ShortFrame, Fault::CorruptFrame, Fault::StrayBits }) {
 		if (faults_.take(kind)) {
@@ -177,13 +177,13 @@ void Receiver::damage(Capture &capture)
 	}
 }
 
-Size Receiver::pulsesOf(const Frame &frame) const
+Size Receiver::pulsesOf(const BusFrame &frame) const
 {
 	return rules_.input == Input::Pins ? Size() : frame.pulses;
 }
 
 /* The chip's line after the last one that the receiver stores. */
-unsigned int Receiver::linesOf(const Capture &capture) const
+unsigned int Receiver::linesOf(const Reception &capture) const
 {
 	const unsigned int sent = capture.frame->lines;
 	const unsigned int window = pulsesOf(*capture.frame).height + raster_.size.height;
@@ -198,7 +198,7 @@ TimePoint Receiver::due() const
 	if (!current_)
 		return kNever;
 
-	const Frame &frame = *current_->frame;
+	const BusFrame &frame = *current_->frame;
 	const unsigned int lines = rules_.input == Input::Csi2 ? frame.lines : linesOf(*current_);
 	return std::min(announcement_, after(frame.start, frame.linePeriod * lines));
 }
@@ -227,13 +227,13 @@ void Receiver::finish()
 
 std::optional<uint32_t> Receiver::frameAt(uint32_t pulse) const
 {
-	const auto found = std::ranges::find(history_, pulse, &Capture::pulse);
+	const auto found = std::ranges::find(history_, pulse, &Reception::pulse);
 	return found == history_.end() ? std::nullopt : std::optional(found->view.sequence);
 }
 
 std::optional<FrameTruth> Receiver::truth(uint32_t sequence) const
 {
-	const auto found = std::ranges::find(history_, sequence, [](const Capture &c) { return c.view.sequence; });
+	const auto found = std::ranges::find(history_, sequence, [](const Reception &c) { return c.view.sequence; });
 	if (found == history_.end())
 		return std::nullopt;
 
@@ -245,7 +245,7 @@ std::optional<FrameTruth> Receiver::truth(uint32_t sequence) const
 std::optional<Readout> Receiver::lastValidReadout() const
 {
 	const auto found = std::find_if(history_.rbegin(), history_.rend(),
-					[](const Capture &capture) { return capture.frame->readout.valid; });
+					[](const Reception &capture) { return capture.frame->readout.valid; });
 	return found == history_.rend() ? std::nullopt : std::optional(found->frame->readout);
 }
 
@@ -329,7 +329,7 @@ capture::Event Receiver::deliver()
 	const Notice notice = std::move(notices_.front());
 	notices_.pop_front();
 
-	const Frame &frame = *notice.capture.frame;
+	const BusFrame &frame = *notice.capture.frame;
 	const uint32_t sequence = notice.capture.pulse;
 	if (!notice.end)
 		return FrameStart{ sequence, notice.time, {} };
@@ -352,7 +352,7 @@ capture::Event Receiver::deliver()
 	return capture::FrameEnd{ sequence, fillBuffer(notice.capture) };
 }
 
-std::optional<capture::RasterBuffer> Receiver::fillBuffer(const Capture &capture)
+std::optional<capture::RasterBuffer> Receiver::fillBuffer(const Reception &capture)
 {
 	const auto buffer = std::ranges::find(buffers_, false, &Buffer::held);
 	if (buffer == buffers_.end())
@@ -378,7 +378,7 @@ std::optional<capture::RasterBuffer> Receiver::fillBuffer(const Capture &capture
 }
 
 /* A frame's lines all have one timing, so one from its middle speaks for them. */
-bool Receiver::crossesBridge(const Frame &frame)
+bool Receiver::crossesBridge(const BusFrame &frame)
 {
 	frame.draw(frame.neededLines / 2, array_, samples_);
 	if (samples_.empty())
@@ -394,7 +394,7 @@ bool Receiver::crossesBridge(const Frame &frame)
 	return bridge_->carries({ pixel, frame.linePeriod, samples, width, storage_.bitDepth });
 }
 
-void Receiver::garble(const Capture &capture, unsigned int line)
+void Receiver::garble(const Reception &capture, unsigned int line)
 {
 	constexpr unsigned int kLongestRun = 16;
 	const auto first = static_cast<unsigned int>(capture.frame->neededLines * capture.intact);
@@ -406,7 +406,7 @@ void Receiver::garble(const Capture &capture, unsigned int line)
 }
 
 /* Returns whether the window was filled. Nothing is stored from a line on that is shorter than the window. */
-bool Receiver::drawLines(const Capture &capture, LineWriter &writer)
+bool Receiver::drawLines(const Reception &capture, LineWriter &writer)
 {
 	const Size pulses = pulsesOf(*capture.frame);
 
@@ -428,7 +428,7 @@ bool Receiver::drawLines(const Capture &capture, LineWriter &writer)
 }
 
 /* The board's logic cuts the run of samples into the window's lines. */
-void Receiver::drawStream(const Capture &capture, LineWriter &writer)
+void Receiver::drawStream(const Reception &capture, LineWriter &writer)
 {
 	std::vector<uint16_t> run;
 	for (unsigned int line = 0; line < linesOf(capture); line++) {

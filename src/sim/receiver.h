@@ -41,7 +41,7 @@ public:
 	/* At the free pace, sleeps for as long as the demand says. True if a wake() ended that. */
 	bool awaitCaller(TimePoint deadline);
 
-	void startFrame(std::shared_ptr<const Frame> frame);
+	void startFrame(std::shared_ptr<const BusFrame> frame);
 	/* Of the frame under way. While the receiver is stopped, that of a frame 0. */
 	View currentView() const;
 	std::optional<uint32_t> frameAt(uint32_t pulse) const;
@@ -54,8 +54,8 @@ public:
 	void detach() { detached_ = running_; }
 
 private:
-	struct Capture {
-		std::shared_ptr<const Frame> frame;
+	struct Reception {
+		std::shared_ptr<const BusFrame> frame;
 		View view;
 		uint32_t pulse = 0;
 		/* What befalls it on the way, and the share of its lines that comes before the damage. */
@@ -66,7 +66,7 @@ private:
 	struct Notice {
 		TimePoint time;
 		bool end;
-		Capture capture;
+		Reception capture;
 	};
 
 	struct Buffer {
@@ -76,21 +76,21 @@ private:
 	};
 
 	View viewAt(uint32_t sequence, Duration time) const;
-	Size pulsesOf(const Frame &frame) const;
-	unsigned int linesOf(const Capture &capture) const;
+	Size pulsesOf(const BusFrame &frame) const;
+	unsigned int linesOf(const Reception &capture) const;
 	void announce();
 	void finish();
-	void damage(Capture &capture);
-	void garble(const Capture &capture, unsigned int line);
+	void damage(Reception &capture);
+	void garble(const Reception &capture, unsigned int line);
 
 	void forgetFrames();
 	void catchUp();
 	bool sleep(TimePoint until);
 	capture::Event deliver();
-	std::optional<capture::RasterBuffer> fillBuffer(const Capture &capture);
-	bool crossesBridge(const Frame &frame);
-	bool drawLines(const Capture &capture, LineWriter &writer);
-	void drawStream(const Capture &capture, LineWriter &writer);
+	std::optional<capture::RasterBuffer> fillBuffer(const Reception &capture);
+	bool crossesBridge(const BusFrame &frame);
+	bool drawLines(const Reception &capture, LineWriter &writer);
+	void drawStream(const Reception &capture, LineWriter &writer);
 
 	Timeline &timeline_;
 	PixelArray &array_;
@@ -112,9 +112,9 @@ private:
 	std::vector<uint16_t> samples_;
 
 	/* The latest frames, without the blank ones. */
-	std::deque<Capture> history_;
+	std::deque<Reception> history_;
 	/* What is under way, and when its start will be reported, unless it has been. */
-	std::optional<Capture> current_;
+	std::optional<Reception> current_;
 	TimePoint announcement_ = kNever;
 	uint32_t pulses_ = 0;
 	TimePoint lastEnd_{};

@@ -14,7 +14,7 @@ constexpr Duration kI2cBit = Frequency{ 400e3 }.period();
 class I2cBus final : public bus::I2c
 {
 public:
-	I2cBus(Board &board, BridgeModel *bridge)
+	I2cBus(SimulatedBoard &board, BridgeModel *bridge)
 		: board_(board), bridge_(bridge)
 	{
 	}
@@ -87,14 +87,14 @@ private:
 		return board_.chip;
 	}
 
-	Board &board_;
+	SimulatedBoard &board_;
 	BridgeModel *bridge_;
 };
 
 class SpiBus final : public bus::Spi
 {
 public:
-	explicit SpiBus(Board &board)
+	explicit SpiBus(SimulatedBoard &board)
 		: board_(board)
 	{
 	}
@@ -197,18 +197,18 @@ private:
 		return reply;
 	}
 
-	Board &board_;
+	SimulatedBoard &board_;
 	Format format_{ 0, false, megahertz(1) };
 };
 
 } /* namespace */
 
-std::unique_ptr<bus::I2c> makeI2cBus(Board &board, BridgeModel *bridge)
+std::unique_ptr<bus::I2c> makeI2cBus(SimulatedBoard &board, BridgeModel *bridge)
 {
 	return std::make_unique<I2cBus>(board, bridge);
 }
 
-std::unique_ptr<bus::Spi> makeSpiBus(Board &board)
+std::unique_ptr<bus::Spi> makeSpiBus(SimulatedBoard &board)
 {
 	return std::make_unique<SpiBus>(board);
 }

@@ -89,7 +89,7 @@ private:
 			trace_.violation(text);
 	}
 
-	void startFrame(std::shared_ptr<const Frame> frame) override { receiver_.startFrame(std::move(frame)); }
+	void startFrame(std::shared_ptr<const BusFrame> frame) override { receiver_.startFrame(std::move(frame)); }
 	double meanCurrent() override { return array_.meanCurrent(receiver_.currentView()); }
 
 	void suffer(Fault kind)

@@ -14,7 +14,7 @@ namespace {
 class OutputPin final : public bus::Pin
 {
 public:
-	OutputPin(Board &board, std::string_view name, sim::Pin pin, unsigned int serialBits)
+	OutputPin(SimulatedBoard &board, std::string_view name, sim::Pin pin, unsigned int serialBits)
 		: board_(board), name_(name), pin_(pin), serialBits_(serialBits)
 	{
 	}
@@ -46,7 +46,7 @@ private:
 			board_.trace.line(fmt::format("pin {} {:d}", name_, level));
 	}
 
-	Board &board_;
+	SimulatedBoard &board_;
 	std::string_view name_;
 	sim::Pin pin_;
 	unsigned int serialBits_;
@@ -56,7 +56,7 @@ private:
 class BridgeResetPin final : public bus::Pin
 {
 public:
-	BridgeResetPin(Board &board, BridgeModel &bridge)
+	BridgeResetPin(SimulatedBoard &board, BridgeModel &bridge)
 		: board_(board), bridge_(bridge)
 	{
 	}
@@ -71,14 +71,14 @@ public:
 	}
 
 private:
-	Board &board_;
+	SimulatedBoard &board_;
 	BridgeModel &bridge_;
 };
 
 class Converter final : public bus::Dac
 {
 public:
-	explicit Converter(Board &board)
+	explicit Converter(SimulatedBoard &board)
 		: board_(board)
 	{
 	}
@@ -92,13 +92,13 @@ public:
 	}
 
 private:
-	Board &board_;
+	SimulatedBoard &board_;
 };
 
 class Oscillator final : public bus::Clock
 {
 public:
-	Oscillator(Board &board, double clockError)
+	Oscillator(SimulatedBoard &board, double clockError)
 		: board_(board), factor_(1.0 + clockError)
 	{
 	}
@@ -130,7 +130,7 @@ private:
 		return {};
 	}
 
-	Board &board_;
+	SimulatedBoard &board_;
 	double factor_;
 	Frequency rate_;
 };
@@ -138,7 +138,7 @@ private:
 class PulseGenerator final : public bus::SyncGenerator, public Process
 {
 public:
-	explicit PulseGenerator(Board &board)
+	explicit PulseGenerator(SimulatedBoard &board)
 		: board_(board)
 	{
 	}
@@ -185,7 +185,7 @@ public:
 	}
 
 private:
-	Board &board_;
+	SimulatedBoard &board_;
 	Timing timing_;
 	bool fixed_ = false;
 	TimePoint next_ = kNever;
@@ -194,14 +194,14 @@ private:
 } /* namespace */
 
 struct Wires::Parts {
-	Parts(Board connected, BridgeModel *bridge, double clockError)
+	Parts(SimulatedBoard connected, BridgeModel *bridge, double clockError)
 		: board(std::move(connected)), clock(board, clockError), i2c(makeI2cBus(board, bridge))
 	{
 		if (bridge && bridge->fitting().resetWired)
 			bridgeReset = std::make_unique<BridgeResetPin>(board, *bridge);
 	}
 
-	Board board;
+	SimulatedBoard board;
 	PacedTime pacedTime{ board.timeline };
 	Oscillator clock;
 	std::unique_ptr<bus::I2c> i2c;
@@ -213,7 +213,7 @@ struct Wires::Parts {
 };
 
 Wires::Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults, const Options &options)
-	: parts_(std::make_unique<Parts>(Board{ timeline, chip, trace, faults }, bridge, options.clockError))
+	: parts_(std::make_unique<Parts>(SimulatedBoard{ timeline, chip, trace, faults }, bridge, options.clockError))
 {
 	const Ports ports = chip.ports();
 

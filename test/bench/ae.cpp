@@ -7,6 +7,7 @@
 #include <libcamera/logging.h>
 
 #include "parcam/base/file.h"
+#include "parcam/sim/simulator.h"
 
 #include "ae_cases.h"
 #include "ae_doctor.h"
@@ -207,7 +208,7 @@ void printSteps(const Run &run)
 			   flicker.found, 100 * flicker.banding.value_or(0.0));
 }
 
-struct Options {
+struct BenchOptions {
 	std::string scenes;
 	std::string plot;
 	/* The one table to measure, or empty for all. */
@@ -216,7 +217,7 @@ struct Options {
 	bool verbose = false;
 };
 
-int benchmark(const Options &options)
+int benchmark(const BenchOptions &options)
 {
 	std::vector<std::string> scenes = findScenes(options.scenes);
 	const unsigned int seeds = options.scenes.empty() ? 2 : 20;
@@ -278,7 +279,7 @@ int benchmark(const Options &options)
 
 int main(int argc, char **argv)
 {
-	parcam::bench::Options options;
+	parcam::bench::BenchOptions options;
 
 	for (const std::string_view argument : std::span(argv + 1, argv + argc)) {
 		if (argument.starts_with("--plot=")) {
@@ -300,7 +301,7 @@ int main(int argc, char **argv)
 	}
 
 	if (options.sensors.empty())
-		options.sensors.assign(parcam::sensor::sensorNames().begin(), parcam::sensor::sensorNames().end());
+		options.sensors = parcam::sim::Simulator::models();
 
 	/* The peer warns that it has no tuning and no sensor helper. */
 	if (!getenv("LIBCAMERA_LOG_LEVELS"))

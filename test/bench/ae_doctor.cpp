@@ -105,7 +105,7 @@ std::string Patient::runDoctor(const std::string &scene, const std::string &opti
 			    sensor, options, simulate);
 	board::Board board = *require(board::assemble(*require(yaml::Document::parse(text, file))));
 
-	const doctor::Options how{ .mode = "", .red = red, .mends = true, .evidenceFolder = "" };
+	const doctor::DoctorOptions how{ .mode = "", .red = red, .mends = true, .evidenceFolder = "" };
 	const doctor::Diagnosis diagnosis =
 		*require(doctor::examine(board.front(), how, [&](const std::string &line) { log_ += line + '\n'; }));
 	if (diagnosis.failures)

@@ -36,12 +36,12 @@ Status captureOne(const Camera &camera, const sensor::Mode &mode)
 	PARCAM_TRY(bench.powerUp());
 	PARCAM_TRY(bench.startSensor(bench.darkest()));
 
-	const Result<doctor::Bench::Arrival> arrival = bench.next(bench.darkest());
-	PARCAM_TRY(arrival);
-	if (!arrival->buffer)
+	const Result<doctor::Bench::Ending> ending = bench.next(bench.darkest());
+	PARCAM_TRY(ending);
+	if (!ending->buffer)
 		return error(EIO, "the frame is damaged");
 
-	PARCAM_TRY(capture::Deframer(mode.raster).deframe(*arrival->buffer));
+	PARCAM_TRY(capture::Deframer(mode.raster).deframe(*ending->buffer));
 	return {};
 }
 

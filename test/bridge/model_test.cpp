@@ -84,7 +84,7 @@ public:
 	TimePoint now() const override { return time_; }
 	void sleepUntil(TimePoint time) override { time_ = hurried ? time_ : time; }
 	void violation(const std::string &text) override { violations.push_back(text); }
-	void startFrame(std::shared_ptr<const sim::Frame>) override {}
+	void startFrame(std::shared_ptr<const sim::BusFrame>) override {}
 	double meanCurrent() override { return 0.0; }
 
 	sim::BridgeModel model;

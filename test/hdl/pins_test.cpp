@@ -61,7 +61,7 @@ public:
 	SmallSensor kind;
 	Fpga fpga;
 	logic::Device device;
-	logic::Plan plan;
+	logic::WindowPlan plan;
 	Sensor *sensor = nullptr;
 	/* As a receiver that rounds up would have it. */
 	Size window;

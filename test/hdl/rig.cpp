@@ -17,8 +17,8 @@ constexpr unsigned int kMostLines = 4096;
 } /* namespace */
 
 LogicRig::LogicRig(sim::Simulator &simulator, const sensor::Description &sensor, const sensor::Mode &mode,
-		   const Options &options)
-	: simulator_(simulator), pins_(simulator.receiverHardware()), mode_(mode), options_(options),
+		   const ReceiverTraits &traits)
+	: simulator_(simulator), pins_(simulator.receiverHardware()), mode_(mode), traits_(traits),
 	  masterClock_(sensor.properties().masterClock), wiring_(simulator.wiring())
 {
 	const std::string_view name = sensor.properties().name;
@@ -129,8 +129,8 @@ Status LogicRig::start(const capture::ReceiverFormat &format)
 	const Raster &raster = format.raster;
 
 	format_ = format;
-	storage_ = { { roundUp(raster.size.width, options_.step.width),
-		       roundUp(raster.size.height, options_.step.height) },
+	storage_ = { { roundUp(raster.size.width, traits_.step.width),
+		       roundUp(raster.size.height, traits_.step.height) },
 		     raster.bitDepth };
 	storage_.stride = storage_.bytesFor(storage_.size.width);
 	held_ = {};
@@ -152,7 +152,7 @@ Result<capture::Event> LogicRig::wait(TimePoint deadline)
 
 		if (const auto *start = std::get_if<FrameStart>(&*event)) {
 			if (const std::optional<uint32_t> number = simulator_.frameAt(start->sequence))
-				return capture::Event(FrameStart{ *number, start->time + options_.lateness });
+				return capture::Event(FrameStart{ *number, start->time + traits_.lateness });
 			continue;
 		}
 
@@ -203,7 +203,7 @@ std::optional<ReceivedFrame> LogicRig::pass(const Lines &lines)
 		violations_.push_back(fmt::format("the chip model had {} lines, and the pulses {}", lines.size(),
 						  sensor_->pulses().back().frameLines));
 
-	fpga_.drain(options_.step.height * mode_.lineDuration + mode_.lineDuration);
+	fpga_.drain(traits_.step.height * mode_.lineDuration + mode_.lineDuration);
 	if (frames.empty())
 		return std::nullopt;
 

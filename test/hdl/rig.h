@@ -20,7 +20,7 @@ namespace parcam::hdl {
 class LogicRig final : public capture::Receiver, private bus::I2c
 {
 public:
-	struct Options {
+	struct ReceiverTraits {
 		/* The receiver rounds a window up to multiples of this. */
 		Size step{ 1, 1 };
 		/* From a sensor's frame pulse to the receiver's report of it. */
@@ -29,7 +29,7 @@ public:
 
 	/* The simulator's receiver is 'pins'. The mode gives the sensor's rates. */
 	LogicRig(sim::Simulator &simulator, const sensor::Description &sensor, const sensor::Mode &mode,
-		 const Options &options);
+		 const ReceiverTraits &traits);
 
 	/* The FPGA is on its I2C bus. It has no sync generator, since that is the driver's to add. */
 	const bus::Wiring &wiring() const { return wiring_; }
@@ -74,7 +74,7 @@ private:
 	sim::Simulator &simulator_;
 	capture::Receiver &pins_;
 	const sensor::Mode mode_;
-	const Options options_;
+	const ReceiverTraits traits_;
 	Family family_;
 	Frequency masterClock_;
 	/* Of a sensor that takes its pulses from the logic. */

@@ -39,7 +39,7 @@ Result<Entry> readEntry(std::string_view sensor, std::string_view keys)
 	return readEntry(*document);
 }
 
-Result<logic::Plan> planOf(std::string_view sensor, std::string_view keys)
+Result<logic::WindowPlan> planOf(std::string_view sensor, std::string_view keys)
 {
 	const Result<Entry> entry = readEntry(sensor, keys);
 	PARCAM_TRY(entry);
@@ -122,7 +122,7 @@ TEST(LogicPlan, RefusesAModeWithTheKeyToChange)
 
 TEST(LogicPlan, DelaysTheWindowAsTheSharpPartsOptionsSay)
 {
-	const Result<logic::Plan> plan =
+	const Result<logic::WindowPlan> plan =
 		planOf(kSharp, "options: { normal: { first_clock: 300, first_line: 60, delay_clocks: 200, delay_lines: "
 			       "40 } }, capture: { logic: { device: /dev/i2c-1 } }");
 	ASSERT_OK(plan);
@@ -145,7 +145,8 @@ TEST(LogicPlan, TakesEveryModeOfTheRaspberryPisBoardFilesAcrossTheBridge)
 
 		for (const sensor::Mode &mode : entry->sensor->modes()) {
 			SCOPED_TRACE(fmt::format("{}, {}", file.path().filename().string(), mode.name));
-			const Result<logic::Plan> plan = makePlan(devices.logic.value().options, receiverFormat(mode));
+			const Result<logic::WindowPlan> plan =
+				makePlan(devices.logic.value().options, receiverFormat(mode));
 			ASSERT_OK(plan);
 
 			/* Both receivers round the width up to a multiple of 4. */

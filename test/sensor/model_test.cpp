@@ -9,7 +9,7 @@ using namespace sensor;
 
 namespace {
 
-struct Board {
+struct BoardCase {
 	const char *name;
 	const char *keys;
 	/* For the long runs: the one that is quickest to simulate. */
@@ -21,17 +21,17 @@ struct Board {
 	const char *chip = "";
 };
 
-void PrintTo(const Board &board, std::ostream *stream)
+void PrintTo(const BoardCase &board, std::ostream *stream)
 {
 	*stream << board.keys;
 }
 
-const Board kImx322I2c{ "Imx322I2c", "sensor: imx322", "720p60-10" };
-const Board kImx322FourWire{ "Imx322FourWire", "sensor: imx322, control: { bus: spi }", "720p60-10" };
-const Board kAdcs1121{ "Adcs1121", "sensor: adcs1121", "", true };
-const Board kAdcsLive{ "Adcs1121Live", "sensor: adcs1121, options: { live_writes: true, clock_mhz: 32 }" };
+const BoardCase kImx322I2c{ "Imx322I2c", "sensor: imx322", "720p60-10" };
+const BoardCase kImx322FourWire{ "Imx322FourWire", "sensor: imx322, control: { bus: spi }", "720p60-10" };
+const BoardCase kAdcs1121{ "Adcs1121", "sensor: adcs1121", "", true };
+const BoardCase kAdcsLive{ "Adcs1121Live", "sensor: adcs1121, options: { live_writes: true, clock_mhz: 32 }" };
 
-const Board kBoards[] = {
+const BoardCase kBoards[] = {
 	kImx322I2c,
 	kImx322FourWire,
 	{ "Imx322Slave",
@@ -60,7 +60,7 @@ const Board kBoards[] = {
 	  .chip = "header: false" },
 };
 
-class OnModel : public testing::TestWithParam<Board>
+class OnModel : public testing::TestWithParam<BoardCase>
 {
 protected:
 	OnModel() { rig_.mode = findMode(*rig_.description, GetParam().mode); }
@@ -68,7 +68,7 @@ protected:
 	DriverRig rig_{ GetParam().keys, GetParam().chip };
 };
 
-std::string boardName(const testing::TestParamInfo<Board> &info)
+std::string boardName(const testing::TestParamInfo<BoardCase> &info)
 {
 	return info.param.name;
 }
@@ -86,11 +86,11 @@ TEST_P(OnModel, StreamsEveryModeInTurnFromItsFirstSettings)
 		const Settings first = rig_.settingsFor(0.4 * rig_.mode.readoutDuration, 2.0);
 		rig_.start(first);
 
-		const DriverRig::Frame valid = rig_.nextValid();
+		const DriverRig::FrameRecord valid = rig_.nextValid();
 		EXPECT_LE(valid.sequence, GetParam().steps && turn == 1 ? 2U : 1U);
 		EXPECT_EQ(valid.state->nominal, first);
 
-		const DriverRig::Frame next = rig_.run(1)[0];
+		const DriverRig::FrameRecord next = rig_.run(1)[0];
 		ASSERT_TRUE(next.state);
 		if (!std::string_view(GetParam().name).ends_with("Single")) {
 			EXPECT_NEAR((next.start - valid.start) / rig_.laws().frameDuration(first.frame), 1.0, 1e-5);
@@ -106,10 +106,10 @@ TEST_P(OnModel, GivesEachFrameTheSettingsWrittenForIt)
 	rig_.settings = [this] { return rig_.randomSettings(); };
 
 	unsigned int missed = 0;
-	const std::vector<DriverRig::Frame> frames = rig_.run(60);
+	const std::vector<DriverRig::FrameRecord> frames = rig_.run(60);
 
 	for (size_t i = 1; i < frames.size(); i++) {
-		const DriverRig::Frame &frame = frames[i];
+		const DriverRig::FrameRecord &frame = frames[i];
 		SCOPED_TRACE(frame.sequence);
 		EXPECT_EQ(frame.foreseen, frame.asked);
 
@@ -179,8 +179,8 @@ TEST(Vvl1070OnModel, LandsOnTheLineWantedFromAnyOther)
 	rig.run(4);
 
 	rig.settings = [&] { return rig.settingsFor((10 + 147 * rig.uniform()) * rig.mode.lineDuration); };
-	const std::vector<DriverRig::Frame> frames = rig.run(200);
-	for (const DriverRig::Frame &frame : std::span(frames).subspan(2))
+	const std::vector<DriverRig::FrameRecord> frames = rig.run(200);
+	for (const DriverRig::FrameRecord &frame : std::span(frames).subspan(2))
 		EXPECT_EQ(frame.state.value().actual, frame.asked) << "frame " << frame.sequence;
 }
 
@@ -209,7 +209,7 @@ TEST(AdcsOnModel, DropsTheInvalidFramesAfterEachRun)
 		rig.settings = [&] { return rig.uniform() < 0.2 ? held = rig.randomSettings() : held; };
 		rig.lateness = 0.3;
 		rig.loss = 0.1;
-		const auto labelled = [](const DriverRig::Frame &frame) { return frame.state.has_value(); };
+		const auto labelled = [](const DriverRig::FrameRecord &frame) { return frame.state.has_value(); };
 		EXPECT_GT(std::ranges::count_if(rig.run(100), labelled), 40);
 	}
 }
@@ -231,7 +231,7 @@ TEST_P(LongExposure, GivesTheFirstFrameAfterOneExposure)
 		const TimePoint begin = rig_.time().now();
 		rig_.start(settings);
 
-		const DriverRig::Frame frame = rig_.nextValid();
+		const DriverRig::FrameRecord frame = rig_.nextValid();
 		EXPECT_EQ(frame.state->actual, settings);
 		EXPECT_LT(frame.start - begin, exposure + 200ms);
 	}
@@ -267,7 +267,7 @@ TEST_P(LongExposure, BreaksOffForOtherSettings)
 			EXPECT_TRUE(*broken);
 			rig_.settings = [&] { return settings; };
 
-			const DriverRig::Frame frame = rig_.nextValid();
+			const DriverRig::FrameRecord frame = rig_.nextValid();
 			EXPECT_EQ(frame.state->actual, settings);
 			EXPECT_LT(frame.start - begin, next + 150ms);
 			EXPECT_EQ(rig_.run(2).back().state.value().actual, settings);
@@ -287,14 +287,14 @@ TEST_P(LongExposure, LeavesShortFramesAlone)
 
 TEST(OnModelAlone, ADriverOffersTheTruthUnderEveryDelayAndAdoptsIt)
 {
-	const Board boards[] = { kImx322I2c,
-				 kImx322FourWire,
-				 kAdcsLive,
-				 { "", "sensor: lz0p3821" },
-				 { "", "sensor: vvl1070, options: { gain: usr }" },
-				 { "", "sensor: vvl1070, options: { output: analogue }" } };
+	const BoardCase boards[] = { kImx322I2c,
+				     kImx322FourWire,
+				     kAdcsLive,
+				     { "", "sensor: lz0p3821" },
+				     { "", "sensor: vvl1070, options: { gain: usr }" },
+				     { "", "sensor: vvl1070, options: { output: analogue }" } };
 
-	for (const Board &board : boards) {
+	for (const BoardCase &board : boards) {
 		const int assumed = describeCamera(board.keys)->properties().shutterDelay.frames;
 		for (const Delays delays : { Delays{ 0, 0 }, { 2, 0 }, { 1, 2 }, { 3, 3 } }) {
 			const std::string chip = fmt::format(
@@ -312,7 +312,7 @@ TEST(OnModelAlone, ADriverOffersTheTruthUnderEveryDelayAndAdoptsIt)
 
 			rig.driver().setDelays(delays);
 			rig.trueDelays.reset();
-			for (const DriverRig::Frame &frame : rig.run(8))
+			for (const DriverRig::FrameRecord &frame : rig.run(8))
 				EXPECT_TRUE(frame.state);
 
 			const Settings last = rig.settingsFor(2ms, 1.5);
@@ -332,7 +332,7 @@ TEST(OnModelAlone, ARestartLeavesNoDoubtAboutDelays)
 	rig.settings = [&] { return rig.randomSettings(); };
 	rig.driver().setDelays({ 2, 3 });
 	EXPECT_EQ(rig.driver().latency(), 1U);
-	for (const DriverRig::Frame &frame : rig.run(6))
+	for (const DriverRig::FrameRecord &frame : rig.run(6))
 		EXPECT_FALSE(frame.state.value().byDelay);
 }
 
@@ -343,7 +343,7 @@ TEST(OnModelAlone, TheVvl1070sOwnAutoExposureLosesNoFrame)
 		DriverRig rig("sensor: vvl1070, options: { auto_exposure: true }", fmt::format("lux: {}", lux));
 		rig.start(rig.settingsFor(1ms));
 		rig.run(1);
-		for (const DriverRig::Frame &frame : rig.run(130))
+		for (const DriverRig::FrameRecord &frame : rig.run(130))
 			ASSERT_TRUE(frame.state) << lux << " lux, frame " << frame.sequence;
 	}
 }
@@ -359,7 +359,7 @@ TEST(OnModelAlone, AnAgilentWindowShrinksTo4x4)
 
 			const Settings next = rig.settingsFor(20ms, 3.0);
 			rig.settings = [&] { return next; };
-			const std::vector<DriverRig::Frame> frames = rig.run(4);
+			const std::vector<DriverRig::FrameRecord> frames = rig.run(4);
 			EXPECT_EQ(frames[3].state.value().actual, next);
 			EXPECT_NEAR((frames[3].start - frames[2].start) / rig.laws().frameDuration(next.frame), 1.0,
 				    1e-5);
@@ -409,7 +409,7 @@ TEST(OnModelAlone, TheVvl1070ReportsItsOwnAutoExposure)
 		const Settings only = rig.settingsFor(1ms);
 		rig.start(only);
 
-		const std::vector<DriverRig::Frame> frames = rig.run(20);
+		const std::vector<DriverRig::FrameRecord> frames = rig.run(20);
 		EXPECT_LT(frames.back().state.value().actual.shutter, frames[1].state.value().actual.shutter);
 		EXPECT_EQ(frames.back().state->nominal, only);
 	}

@@ -88,7 +88,7 @@ void expectTruePicture(DriverRig &rig, const TruthFile &truth)
 	capture::Deframer deframer(rig.mode.raster);
 	unsigned int hotPixels = 0;
 
-	rig.inspect = [&](const DriverRig::Frame &labelled, const capture::RasterBuffer &buffer) {
+	rig.inspect = [&](const DriverRig::FrameRecord &labelled, const capture::RasterBuffer &buffer) {
 		const Result<capture::Frame> frame = deframer.deframe(buffer);
 		ASSERT_OK(frame);
 		EXPECT_EQ(frame->damagedRows, 0U);
@@ -103,7 +103,7 @@ void expectTruePicture(DriverRig &rig, const TruthFile &truth)
 	};
 
 	rig.start(rig.settingsFor(12ms, 2.0));
-	const std::vector<DriverRig::Frame> frames = rig.run(6);
+	const std::vector<DriverRig::FrameRecord> frames = rig.run(6);
 	rig.inspect = {};
 
 	EXPECT_TRUE(frames.back().state);
@@ -163,7 +163,7 @@ TEST_P(RandomChip, StreamsTrulyWithTheOptionsOfItsTruthFile)
 		rig.settings = [&, held = Settings(), writes = size_t{ 0 }]() mutable {
 			return writes++ % framesEach ? held : held = rig.randomSettings();
 		};
-		const auto labelled = [](const DriverRig::Frame &frame) { return frame.state.has_value(); };
+		const auto labelled = [](const DriverRig::FrameRecord &frame) { return frame.state.has_value(); };
 		EXPECT_EQ(std::ranges::count_if(rig.run(10 * framesEach), labelled), 10);
 	}
 }
@@ -214,7 +214,7 @@ TEST(RandomChipAlone, ASharpReadoutMayRunAcrossHdAndVd)
 		expectTruePicture(rig, truth);
 
 		rig.settings = [&] { return rig.randomSettings(); };
-		for (const DriverRig::Frame &frame : rig.run(10))
+		for (const DriverRig::FrameRecord &frame : rig.run(10))
 			EXPECT_TRUE(frame.state);
 	}
 }

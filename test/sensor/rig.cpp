@@ -65,7 +65,7 @@ void DriverRig::stop()
 	frames_.clear();
 }
 
-std::vector<DriverRig::Frame> DriverRig::run(size_t count)
+std::vector<DriverRig::FrameRecord> DriverRig::run(size_t count)
 {
 	ended_.clear();
 	while (ended_.size() < count) {
@@ -78,10 +78,10 @@ std::vector<DriverRig::Frame> DriverRig::run(size_t count)
 	return ended_;
 }
 
-DriverRig::Frame DriverRig::nextValid()
+DriverRig::FrameRecord DriverRig::nextValid()
 {
 	for (int i = 0; i < 4; i++) {
-		if (const Frame frame = run(1)[0]; frame.state)
+		if (const FrameRecord frame = run(1)[0]; frame.state)
 			return frame;
 	}
 
@@ -132,7 +132,7 @@ void DriverRig::started(const FrameStart &start)
 	if (writeAt_)
 		write();
 
-	Frame &frame = frames_[start.sequence];
+	FrameRecord &frame = frames_[start.sequence];
 	frame.start = start.time;
 	if (uncertainty == Duration()) {
 		EXPECT_LE(start.time, driver_->nextFrameStart()) << "frame " << start.sequence;
@@ -175,7 +175,7 @@ void DriverRig::ended(const capture::FrameEnd &end)
 	const Result<std::optional<FrameState>> state = driver_->frameEnded(end.sequence, header);
 	EXPECT_OK(state);
 
-	Frame &frame = frames_[end.sequence];
+	FrameRecord &frame = frames_[end.sequence];
 	frame.sequence = end.sequence;
 	frame.state = state ? *state : std::nullopt;
 	if (frame.state)
@@ -187,7 +187,7 @@ void DriverRig::ended(const capture::FrameEnd &end)
 	ended_.push_back(frame);
 }
 
-void DriverRig::checkTruth(const Frame &frame)
+void DriverRig::checkTruth(const FrameRecord &frame)
 {
 	SCOPED_TRACE(fmt::format("{} frame {}", mode.name, frame.sequence));
 	const Settings actual = trueDelays ? frame.state->byDelay.value().with(*trueDelays) : frame.state->actual;

@@ -16,7 +16,7 @@ namespace parcam::test {
 class DriverRig
 {
 public:
-	struct Frame {
+	struct FrameRecord {
 		uint32_t sequence = 0;
 		TimePoint start{};
 		/* From the write() that was for it, and from expected() after that. */
@@ -38,9 +38,9 @@ public:
 	void stop();
 
 	/* Returns the frames that ended. */
-	std::vector<Frame> run(size_t count);
+	std::vector<FrameRecord> run(size_t count);
 	/* Up to the first frame with a state. */
-	Frame nextValid();
+	FrameRecord nextValid();
 	/* Runs the loop for a time. */
 	void runFor(Duration duration);
 
@@ -56,7 +56,7 @@ public:
 	/* What each write() asks for. start() makes it the first settings. */
 	std::function<sensor::Settings()> settings;
 	/* Sees the buffer of each frame that has a state. */
-	std::function<void(const Frame &, const capture::RasterBuffer &)> inspect;
+	std::function<void(const FrameRecord &, const capture::RasterBuffer &)> inspect;
 	/* The chances of a write up to two frames late, and of a lost start or header. */
 	double lateness = 0.0;
 	double loss = 0.0;
@@ -71,7 +71,7 @@ private:
 	void started(const FrameStart &start);
 	void write();
 	void ended(const capture::FrameEnd &end);
-	void checkTruth(const Frame &frame);
+	void checkTruth(const FrameRecord &frame);
 
 	std::unique_ptr<sim::Simulator> simulator_;
 	std::unique_ptr<sensor::Driver> driver_;
@@ -80,8 +80,8 @@ private:
 	std::optional<capture::SubFrames> subFrames_;
 	std::optional<TimePoint> writeAt_;
 	uint32_t current_ = 0;
-	std::map<uint32_t, Frame> frames_;
-	std::vector<Frame> ended_;
+	std::map<uint32_t, FrameRecord> frames_;
+	std::vector<FrameRecord> ended_;
 };
 
 } /* namespace parcam::test */

@@ -208,7 +208,7 @@ class InstantHost final : public Host
 public:
 	TimePoint now() const override { return TimePoint(1s); }
 	void violation(const std::string &text) override { violations_ += text; }
-	void startFrame(std::shared_ptr<const Frame>) override {}
+	void startFrame(std::shared_ptr<const BusFrame>) override {}
 	double meanCurrent() override { return 0.0; }
 
 	std::string violations() const { return violations_; }

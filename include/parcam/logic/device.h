@@ -54,7 +54,7 @@ public:
 	Result<std::string> identify();
 
 	/* While it is disabled. The window is the receiver's. */
-	Status configure(const Plan &plan, Size window);
+	Status configure(const WindowPlan &plan, Size window);
 	/* Frames pass from the next one that starts, and the readings begin anew. */
 	Status enable();
 	/* Ends any frame under way. */

@@ -27,7 +27,7 @@ enum class CodeLines : uint8_t {
 	LowerTen,
 };
 
-struct Plan {
+struct WindowPlan {
 	Marking marking = Marking::Pulses;
 	bool highPulses = false;
 	CodeLines codeLines = CodeLines::Twelve;
@@ -49,8 +49,11 @@ struct Plan {
 	capture::ReceiverFormat output;
 };
 
+/* For programs that know it by this name. Everywhere else, a plan is the IPA's. */
+using Plan = WindowPlan;
+
 /* Both refuse a mode that cannot cross, and say which key to change. */
-Result<Plan> makePlan(const Options &options, const capture::ReceiverFormat &format);
-Status checkWindow(const Plan &plan, Size window);
+Result<WindowPlan> makePlan(const Options &options, const capture::ReceiverFormat &format);
+Status checkWindow(const WindowPlan &plan, Size window);
 
 } /* namespace parcam::logic */

@@ -46,7 +46,7 @@ private:
 
 	capture::Receiver &inner_;
 	Device device_;
-	Plan plan_;
+	WindowPlan plan_;
 	bool started_ = false;
 };
 

@@ -8,6 +8,6 @@
 namespace parcam::logic {
 
 /* The figures, for people; or the first thing that is wrong, and its cure. */
-Result<std::string> review(const Plan &plan, const Readings &readings);
+Result<std::string> review(const WindowPlan &plan, const Readings &readings);
 
 } /* namespace parcam::logic */

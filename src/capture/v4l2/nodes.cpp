@@ -126,12 +126,12 @@ Result<Storage> Nodes::configure(const ReceiverFormat &format, unsigned int bitD
 	announceRate(format.pixelRate);
 
 	/* The failure to report is the first of those that got furthest. */
-	enum Stage : uint8_t {
+	enum Reached : uint8_t {
 		Pads,
 		VideoNode,
 		Window
 	};
-	std::optional<std::pair<Stage, Error>> failure;
+	std::optional<std::pair<Reached, Error>> failure;
 
 	for (Label &label : labels) {
 		label.bitDepth = bitDepth;
@@ -141,15 +141,15 @@ Result<Storage> Nodes::configure(const ReceiverFormat &format, unsigned int bitD
 			if (!label.fourcc(packed).isValid())
 				continue;
 
-			Stage stage = Pads;
+			Reached reached = Pads;
 			Storage storage;
 			const Result<Size> window = negotiateWindow(format.raster, traits_, [&](Size size) {
-				stage = Pads;
+				reached = Pads;
 				Result<Size> carried = carry(label.code(), size);
 				if (!carried || *carried != size)
 					return carried;
 
-				stage = VideoNode;
+				reached = VideoNode;
 				const Result<Storage> stored = store(label, packed, size);
 				if (stored)
 					storage = *stored;
@@ -164,11 +164,11 @@ Result<Storage> Nodes::configure(const ReceiverFormat &format, unsigned int bitD
 			}
 
 			if (window.error().code == ERANGE)
-				stage = Window;
+				reached = Window;
 			else if (window.error().code != EINVAL)
 				return window.error();
-			if (!failure || stage > failure->first)
-				failure = { stage, window.error() };
+			if (!failure || reached > failure->first)
+				failure = { reached, window.error() };
 		}
 	}
 

@@ -11,7 +11,7 @@
 
 namespace parcam::sensor::adcs {
 
-enum class Capture : uint8_t {
+enum class CaptureMode : uint8_t {
 	/* Frames follow each other, and a change stops and restarts the chip. */
 	Restart,
 	/* Changes are written while it runs. */
@@ -23,13 +23,13 @@ enum class Capture : uint8_t {
 struct Options {
 	bus::I2cAddress address{ 0x55 };
 	bool readIdent = true;
-	Capture capture = Capture::Restart;
+	CaptureMode capture = CaptureMode::Restart;
 	/* A restart has none. */
 	Delays delays{ 0, 0 };
 	/* After each RUN. */
 	unsigned int invalidFrames = 0;
 	Duration writeTime{};
-	Timing timing;
+	RowTiming timing;
 	Presets presets{};
 };
 

@@ -16,7 +16,7 @@ constexpr unsigned int kLitBorder = 4;
  * The overhead is half of a narrow window's row, and a twentieth of a whole
  * one. The clock's own error is the same in both, so their rates tell the two apart.
  */
-Status checkRowTime(Instruments &instruments, const Timing &timing)
+Status checkRowTime(Instruments &instruments, const RowTiming &timing)
 {
 	constexpr unsigned int kNarrowColumns = 32;
 	constexpr double kTolerance = 1.5;
@@ -100,7 +100,7 @@ Estimate findExcess(double shortClocks, Estimate weak, double longClocks, Estima
  * The overhead comes off every exposure, so it shows in the ratio of a short one to a long one.
  * A response that is not straight shows there too, but twice as much with twice the short one.
  */
-Status checkSubRow(Instruments &instruments, const Timing &timing)
+Status checkSubRow(Instruments &instruments, const RowTiming &timing)
 {
 	constexpr std::array kMultiples{ 8.0, 1.0, 2.0 };
 	/* Enough to lift the read noise above the converter's step. */

@@ -163,9 +163,9 @@ void Adcs::readOptions(const yaml::Node &options)
 		options["live_writes"].fail("cannot be true with single_frame, which stops after every frame");
 
 	if (live) {
-		o.capture = Capture::Live;
+		o.capture = CaptureMode::Live;
 	} else if (single) {
-		o.capture = Capture::Single;
+		o.capture = CaptureMode::Single;
 	}
 
 	o.invalidFrames = options["invalid_frames"].integer<unsigned int>(0, Delays::kMost, o.invalidFrames);
@@ -191,7 +191,7 @@ void Adcs::readOptions(const yaml::Node &options)
 
 void Adcs::readTiming(const yaml::Node &options)
 {
-	Timing &t = options_.timing;
+	RowTiming &t = options_.timing;
 	const auto read = [&](std::string_view key, unsigned int &value, unsigned int min, unsigned int max) {
 		value = options[key].integer<unsigned int>(min, max, value);
 	};
@@ -208,7 +208,7 @@ void Adcs::readTiming(const yaml::Node &options)
 
 Mode Adcs::makeMode(const Rect &window, unsigned int skip, unsigned int bits) const
 {
-	const Timing &timing = options_.timing;
+	const RowTiming &timing = options_.timing;
 	const Size size{ window.width / skip, window.height / skip };
 
 	Mode mode;

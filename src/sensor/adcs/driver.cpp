@@ -49,8 +49,8 @@ private:
 	Status run(const Settings &codes, uint32_t frame, TimePoint stopping, TimePoint due);
 
 	const AdcsLaws &laws() const { return static_cast<const AdcsLaws &>(*mode_.laws); }
-	bool live() const { return options_.capture == Capture::Live; }
-	bool single() const { return options_.capture == Capture::Single; }
+	bool live() const { return options_.capture == CaptureMode::Live; }
+	bool single() const { return options_.capture == CaptureMode::Single; }
 
 	const Description &description_;
 	const Options &options_;

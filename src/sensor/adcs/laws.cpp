@@ -20,7 +20,7 @@ constexpr uint32_t kFirstDoubled = 61;
 
 } /* namespace */
 
-AdcsLaws::AdcsLaws(const Timing &timing, Size size)
+AdcsLaws::AdcsLaws(const RowTiming &timing, Size size)
 	: timing_(timing), size_(size)
 {
 	const unsigned int pairs = size.width / 2;

@@ -10,7 +10,7 @@
 namespace parcam::sensor::adcs {
 
 /* What sets the pace, besides the window. Times are in periods of the clock. */
-struct Timing {
+struct RowTiming {
 	Frequency clock;
 	/* The registers of these names. */
 	unsigned int psmp = 4;
@@ -32,7 +32,7 @@ class AdcsLaws final : public MonotonicLaws
 {
 public:
 	/* The size is that of the rows and columns read. */
-	AdcsLaws(const Timing &timing, Size size);
+	AdcsLaws(const RowTiming &timing, Size size);
 
 	Duration exposure(ShutterCode code) const override;
 	double nominalGain(GainCode code) const override;
@@ -49,7 +49,7 @@ public:
 private:
 	unsigned int subRowTime(uint32_t value) const;
 
-	Timing timing_;
+	RowTiming timing_;
 	Size size_;
 	/* The largest SROWEXP, which adds next to nothing. 0 adds almost a row. */
 	uint32_t wholeRows_;

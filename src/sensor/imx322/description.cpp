@@ -56,8 +56,8 @@ private:
 	Mode adapt(const Mode &listed, const ModeRequest &request) const override;
 
 	void readOptions(const yaml::Node &options);
-	Raster readRaster(const Readout &readout, const yaml::Node &options) const;
-	Mode readMode(const Readout &readout, const yaml::Node &options) const;
+	Raster readRaster(const ReadoutMode &readout, const yaml::Node &options) const;
+	Mode readMode(const ReadoutMode &readout, const yaml::Node &options) const;
 	void listFields();
 
 	Options options_;
@@ -89,7 +89,7 @@ Imx322::Imx322(const yaml::Node &camera)
 	const bool needsReset = bus_ != ControlBus::I2c || !options_.master();
 	properties_.pins = { { "dvdd" }, { "ovdd" }, { "avdd" }, { "xclr", needsReset }, { "xmaster" } };
 
-	for (const Readout &readout : kReadouts)
+	for (const ReadoutMode &readout : kReadouts)
 		modes_.push_back(readMode(readout, options));
 	finishModes(options);
 
@@ -134,7 +134,7 @@ void Imx322::readOptions(const yaml::Node &options)
 	flippedOrder_ = options["flipped_bayer_order"].choice<Cfa>(kBayerOrders, order_);
 }
 
-Raster Imx322::readRaster(const Readout &readout, const yaml::Node &options) const
+Raster Imx322::readRaster(const ReadoutMode &readout, const yaml::Node &options) const
 {
 	const Window &window = readout.window;
 	const auto origin = [&](std::string_view key, unsigned int max, unsigned int fallback) {
@@ -168,7 +168,7 @@ Raster Imx322::readRaster(const Readout &readout, const yaml::Node &options) con
 	return raster;
 }
 
-Mode Imx322::readMode(const Readout &readout, const yaml::Node &options) const
+Mode Imx322::readMode(const ReadoutMode &readout, const yaml::Node &options) const
 {
 	const Window &window = readout.window;
 	const Frequency inck = properties_.masterClock;

@@ -47,7 +47,7 @@ private:
 	Status stopLastUser();
 	Status enterStandby();
 	Status breakShutter();
-	void setMode(const Readout &readout);
+	void setMode(const ReadoutMode &readout);
 	void setCodes(const Settings &codes);
 	Status flushTogether();
 	Status retime(FrameCode frame);
@@ -194,7 +194,7 @@ Status Imx322Driver::breakShutter()
 	return registers_.write(kSsBrk, 1);
 }
 
-void Imx322Driver::setMode(const Readout &readout)
+void Imx322Driver::setMode(const ReadoutMode &readout)
 {
 	if (i2c_) {
 		registers_.set(kAdRes1, readout.bits);
@@ -237,7 +237,7 @@ void Imx322Driver::setCodes(const Settings &codes)
 
 Status Imx322Driver::start(const Mode &mode, const Settings &first)
 {
-	const auto readout = std::ranges::find(kReadouts, mode.name, &Readout::name);
+	const auto readout = std::ranges::find(kReadouts, mode.name, &ReadoutMode::name);
 	if (readout == kReadouts.end())
 		return error(EINVAL, "imx322 has no mode '{}'", mode.name);
 	PARCAM_TRY(stop());

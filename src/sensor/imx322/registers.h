@@ -127,7 +127,7 @@ struct Window {
 inline constexpr Window k1080p{ { 1920, 1080 }, { 2000, 1118 }, 1125, 25, 0xf, 0x3c, false };
 inline constexpr Window k720p{ { 1280, 720 }, { 1360, 745 }, 750, 15, 0x1, 0xf0, true };
 
-struct Readout {
+struct ReadoutMode {
 	std::string_view name;
 	const Window &window;
 	unsigned int bits;
@@ -145,7 +145,7 @@ struct Readout {
 };
 
 /* The datasheet's 720p list has FRM_LENGTH and LINE_LENGTH swapped; its HMAX and VMAX are right. */
-inline constexpr std::array<Readout, 9> kReadouts{ {
+inline constexpr std::array<ReadoutMode, 9> kReadouts{ {
 	{ "1080p30-12", k1080p, 12, 0x44c, 0, 0, 0x00, 0x00, 0x226, 0x226, 0x16, 0x082 },
 	{ "1080p30-10", k1080p, 10, 0x44c, 0, 1, 0x40, 0x02, 0x226, 0x44c, 0x16, 0x082 },
 	{ "1080p25-12", k1080p, 12, 0x528, 0, 0, 0x00, 0x00, 0x226, 0x294, 0x16, 0x082 },

@@ -81,7 +81,7 @@ Part withOrigin(Part part, Assumptions &assumptions)
 	return part;
 }
 
-class WindowFrame final : public Frame
+class WindowFrame final : public BusFrame
 {
 public:
 	void draw(unsigned int line, PixelArray &array, std::vector<uint16_t> &samples) const override

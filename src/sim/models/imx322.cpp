@@ -100,7 +100,7 @@ private:
 	void latch();
 	bool checkTiming() const;
 
-	const Layout layout_;
+	const PixelLayout layout_;
 	/* After standby. */
 	const unsigned int invalidFrames_;
 
@@ -113,7 +113,7 @@ private:
 
 	Phase phase_ = Phase::Stopped;
 	bus::SyncGenerator::Timing slaveTiming_;
-	Settings settings_;
+	LatchedValues settings_;
 	bool modeIsRight_ = false;
 	TimePoint xvs_{};
 	/* Null in the blank periods of a long exposure. */

@@ -38,7 +38,7 @@ constexpr double kElectronsPerMillivolt = kElectronsPerDigit / 0.2224;
 
 } /* namespace */
 
-Layout::Layout(Assumptions &assumptions)
+PixelLayout::PixelLayout(Assumptions &assumptions)
 {
 	/* 16 columns of optical black. One row of information, 8 of optical black and twice 4 that are ignored. */
 	picture = { assumptions.wholeOption("picture_x", { .usual = 48, .drawn = { 44, 52 }, .allowed = { 40, 52 } }),
@@ -59,7 +59,7 @@ Layout::Layout(Assumptions &assumptions)
 	assumptions.option("flipped_bayer_order", name(shifted(cfa, 0, !flipKeepsOrder)));
 }
 
-ArraySpec Layout::arraySpec() const
+ArraySpec PixelLayout::arraySpec() const
 {
 	/* Standard imaging condition I: 706 cd/m2 at F5.6 for 1/30 s. */
 	constexpr double kStandardLuxSeconds = 706.0 * std::numbers::pi / (4.0 * 5.6 * 5.6) / 30.0;
@@ -86,7 +86,7 @@ ArraySpec Layout::arraySpec() const
 	};
 }
 
-void OutputFrame::configure(const Settings &settings, Duration inckPeriod)
+void OutputFrame::configure(const LatchedValues &settings, Duration inckPeriod)
 {
 	settings_ = settings;
 	linePeriod = inckPeriod * settings.lineLength;

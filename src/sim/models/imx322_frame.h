@@ -8,8 +8,8 @@
 namespace parcam::sim::imx322 {
 
 /* Where the pixels lie: columns count from SAV, and rows from the first valid line. */
-struct Layout {
-	explicit Layout(Assumptions &assumptions);
+struct PixelLayout {
+	explicit PixelLayout(Assumptions &assumptions);
 
 	ArraySpec arraySpec() const;
 
@@ -22,16 +22,16 @@ struct Layout {
 	bool flipKeepsOrder;
 };
 
-class OutputFrame final : public Frame
+class OutputFrame final : public BusFrame
 {
 public:
-	explicit OutputFrame(const Layout &layout)
+	explicit OutputFrame(const PixelLayout &layout)
 		: layout_(layout)
 	{
 	}
 
 	/* Sets all but the start, the exposure and whether it is valid. */
-	void configure(const Settings &settings, Duration inckPeriod);
+	void configure(const LatchedValues &settings, Duration inckPeriod);
 	/* The black level does not wait for a frame: it changes from the next line on. */
 	void setBlackLevel(unsigned int level, TimePoint time);
 
@@ -44,8 +44,8 @@ private:
 	unsigned int arrayRow(unsigned int row) const;
 	void drawPixels(unsigned int line, PixelArray &array, std::span<uint16_t> payload) const;
 
-	const Layout &layout_;
-	Settings settings_;
+	const PixelLayout &layout_;
+	LatchedValues settings_;
 	/* By the first line that has it. */
 	std::map<unsigned int, unsigned int> blackLevels_;
 };

@@ -274,7 +274,7 @@ unsigned int Registers::blackLevel() const
 	return (i2c() ? highFirst(kI2cBlackLevel) : lowFirst(kBlackLevel)) % (1 << 9);
 }
 
-Settings Registers::settings() const
+LatchedValues Registers::settings() const
 {
 	const bool twelveBits = i2c() ? byte(kI2cAdres) == 12 : byte(kAdres) & 2;
 
@@ -294,7 +294,7 @@ Settings Registers::settings() const
 	};
 }
 
-bool Registers::checkMode(const Settings &settings) const
+bool Registers::checkMode(const LatchedValues &settings) const
 {
 	bool right = true;
 

@@ -20,7 +20,7 @@ using Address = uint16_t;
 inline constexpr Address kStandby = 0x3000;
 
 /* The latched registers, as the interface in use means them. */
-struct Settings {
+struct LatchedValues {
 	bool hd720 = false;
 	unsigned int bits = 10;
 	bool doubleRate = true;
@@ -55,9 +55,9 @@ public:
 	/* What a latch would take now. */
 	std::vector<uint8_t> awaitingLatch() const;
 
-	Settings settings() const;
+	LatchedValues settings() const;
 	/* Reports whatever differs from the datasheet's column for this mode. True if nothing does. */
-	bool checkMode(const Settings &settings) const;
+	bool checkMode(const LatchedValues &settings) const;
 
 	/* These act at once. */
 	bool i2c() const { return interface_ == Interface::I2c; }

@@ -17,10 +17,10 @@ namespace {
 constexpr Duration kWordGap = 1ms;
 
 /* Its lines and clocks count from the receiver's HD and VD. */
-class RasterFrame final : public Frame
+class RasterFrame final : public BusFrame
 {
 public:
-	explicit RasterFrame(const Layout &layout)
+	explicit RasterFrame(const PixelLayout &layout)
 		: layout_(layout)
 	{
 	}
@@ -90,13 +90,13 @@ private:
 		return lit.y + (word.mode->skips ? row / 2 * 4 + row % 2 : row);
 	}
 
-	const Layout &layout_;
+	const PixelLayout &layout_;
 };
 
 class Lz0p final : public Chip
 {
 public:
-	Lz0p(Host &host, Layout layout, const Flaws &flaws, Assumptions &assumptions);
+	Lz0p(Host &host, PixelLayout layout, const Flaws &flaws, Assumptions &assumptions);
 
 	ArraySpec array() const override { return layout_.array; }
 	Ports ports() const override;
@@ -116,7 +116,7 @@ private:
 	bool checkTiming() const;
 	void latch();
 
-	const Layout layout_;
+	const PixelLayout layout_;
 	const Part &part_ = layout_.part;
 	/* The converter's span, and the offset that it takes to 0. */
 	double codesPerVolt_;
@@ -144,7 +144,7 @@ private:
 	std::optional<Duration> nextExposure_;
 };
 
-Lz0p::Lz0p(Host &host, Layout layout, const Flaws &flaws, Assumptions &assumptions)
+Lz0p::Lz0p(Host &host, PixelLayout layout, const Flaws &flaws, Assumptions &assumptions)
 	: Chip(host, readDepartures(assumptions)), layout_(std::move(layout)), loaded_(part_.decode(0, *this))
 {
 	const double span =

@@ -90,11 +90,11 @@ ArraySpec withSharedFigures(ArraySpec spec)
 	return spec;
 }
 
-Layout sharedLayout(const Part &part, const ArraySpec &array, Assumptions &assumptions)
+PixelLayout sharedLayout(const Part &part, const ArraySpec &array, Assumptions &assumptions)
 {
 	const auto keeps = [&](const char *key) { return assumptions.option(key, assumptions.flag(key, false)); };
 
-	Layout layout{ part, withSharedFigures(array) };
+	PixelLayout layout{ part, withSharedFigures(array) };
 	layout.array.cfa = assumptions.bayerOrder(Cfa::GRBG);
 	assumptions.option("bayer_order", name(layout.array.cfa));
 	layout.keepsOrder = { keeps("hflip_keeps_bayer_order"), keeps("vflip_keeps_bayer_order") };
@@ -104,7 +104,7 @@ Layout sharedLayout(const Part &part, const ArraySpec &array, Assumptions &assum
 }
 
 /* A section is a mode's own mapping among the options. */
-void noteSyncDelay(const Layout &layout, Assumptions &assumptions, std::string_view section = {})
+void noteSyncDelay(const PixelLayout &layout, Assumptions &assumptions, std::string_view section = {})
 {
 	if (layout.syncDelay.width)
 		assumptions.option("delay_clocks", layout.syncDelay.width, section);
@@ -117,7 +117,7 @@ constexpr Part kLz0p3821{ .wordBits = 39, .hasLoad = false, .ckiPerClk = 1, .hdF
 
 } /* namespace */
 
-Layout lz0p3816(Assumptions &assumptions)
+PixelLayout lz0p3816(Assumptions &assumptions)
 {
 	/* The text has 494 rows behind 2 black columns. The total of 703 x 499 has 493 behind 24. */
 	const unsigned int rows =
@@ -133,7 +133,7 @@ Layout lz0p3816(Assumptions &assumptions)
 		.sensitivity = sensitivity(250.0, 3.4),
 		.hotPixels = 15,
 	};
-	Layout layout = sharedLayout(kLz0p3816, array, assumptions);
+	PixelLayout layout = sharedLayout(kLz0p3816, array, assumptions);
 
 	const int firstClock =
 		assumptions.whole("first_clock", { .usual = 90, .drawn = { 80, 111 }, .allowed = { 0, 779 } });
@@ -153,7 +153,7 @@ Layout lz0p3816(Assumptions &assumptions)
 	return layout;
 }
 
-Layout lz0p3821(Assumptions &assumptions)
+PixelLayout lz0p3821(Assumptions &assumptions)
 {
 	const ArraySpec array{
 		.size = { 13 + 367 + 13, 4 + 291 + 4 },
@@ -164,7 +164,7 @@ Layout lz0p3821(Assumptions &assumptions)
 		.sensitivity = sensitivity(260.0, 2.8),
 		.hotPixels = 5,
 	};
-	Layout layout = sharedLayout(kLz0p3821, array, assumptions);
+	PixelLayout layout = sharedLayout(kLz0p3821, array, assumptions);
 
 	layout.clocksPerPixel =
 		assumptions.wholeOption("clocks_per_pixel", { .usual = 1, .drawn = { 1, 2 }, .allowed = { 1, 2 } });

@@ -44,7 +44,7 @@ struct Part {
 };
 
 /* One chip on its board: all that the datasheet leaves open. */
-struct Layout {
+struct PixelLayout {
 	const Part &part;
 	ArraySpec array{};
 	unsigned int clocksPerPixel = 1;
@@ -58,7 +58,7 @@ struct Layout {
 	Size syncDelay{};
 };
 
-Layout lz0p3816(Assumptions &assumptions);
-Layout lz0p3821(Assumptions &assumptions);
+PixelLayout lz0p3816(Assumptions &assumptions);
+PixelLayout lz0p3821(Assumptions &assumptions);
 
 } /* namespace parcam::sim::lz0p */

@@ -103,7 +103,7 @@ private:
 	unsigned int gain_ = 0;
 };
 
-class StreamFrame final : public Frame
+class StreamFrame final : public BusFrame
 {
 public:
 	explicit StreamFrame(const Traits &traits)
