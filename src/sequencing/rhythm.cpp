@@ -55,12 +55,20 @@ FrameStart Rhythm::frameStarted(const FrameStart &start, TimePoint due)
 /* A driver that believed a late timestamp would write into the next frame's latch, and mislabel that frame. */
 FrameStart Rhythm::widenLast()
 {
+	const FrameStart &start = beats_.back().start;
+	const Duration lateness = std::max(judgeAgainstForecast(), slightLateness());
+	return { start.sequence, start.time - lateness / 2, start.uncertainty + lateness / 2 };
+}
+
+/* Notes whether the last beat kept to its forecast. Returns how late its timestamp is, if it plainly did not. */
+Duration Rhythm::judgeAgainstForecast()
+{
 	Beat &beat = beats_.back();
 	const FrameStart &start = beat.start;
 	beat.earliest = start.time;
 	beat.credit = 0;
 	if (beats_.size() < 2 || beat.retimed)
-		return start;
+		return {};
 
 	const Beat &before = beats_[beats_.size() - 2];
 	const Duration lateness = start.time - before.earliest - beat.period;
@@ -70,11 +78,53 @@ FrameStart Rhythm::widenLast()
 	if (std::chrono::abs(lateness) <= tolerance)
 		beat.credit = kWitnesses - 1;
 	if (lateness <= tolerance || lateness > kLatestInterrupt * beat.period || !before.credit)
-		return start;
+		return {};
 
 	beat.earliest -= lateness;
 	beat.credit = before.credit - 1;
-	return { start.sequence, start.time - lateness / 2, start.uncertainty + lateness / 2 };
+	return lateness;
+}
+
+/*
+ * How far the last beat lags any of the few before it. So little costs no more than a write if it
+ * is a false alarm, and needs no credit. Yet it can outlast a write window of a few lines.
+ */
+Duration Rhythm::slightLateness() const
+{
+	const FrameStart &start = beats_.back().start;
+	const double rate = usualRate();
+	Duration expected{};
+	Duration most{};
+
+	for (size_t i = beats_.size() - 1; i && beats_.size() - i < kWitnesses && !beats_[i].retimed; i--) {
+		const FrameStart &earlier = beats_[i - 1].start;
+		expected += rate * forecast(i);
+
+		const Duration lag = start.time - earlier.time - expected;
+		if (lag > earlier.uncertainty + start.uncertainty && lag <= kBusyJitter)
+			most = std::max(most, lag);
+	}
+
+	return most;
+}
+
+/* The median of measured over expected time, before the last beat. The nominal rate has one vote. */
+double Rhythm::usualRate() const
+{
+	std::vector<double> rates{ 1.0 };
+	for (size_t i = 1; i + 1 < beats_.size(); i++) {
+		if (!beats_[i].retimed && forecast(i) > 0s)
+			rates.push_back((beats_[i].start.time - beats_[i - 1].start.time) / forecast(i));
+	}
+
+	std::ranges::sort(rates);
+	return rates[(rates.size() - 1) / 2];
+}
+
+/* The time that was expected between a beat and the one before. */
+Duration Rhythm::forecast(size_t beat) const
+{
+	return beats_[beat].period * (beats_[beat].start.sequence - beats_[beat - 1].start.sequence);
 }
 
 Rhythm::Verdict Rhythm::frameEnded(uint32_t sequence, bool damaged)
@@ -122,8 +172,7 @@ bool Rhythm::shifted(size_t first, size_t last, Duration tolerance, UnsureRate u
 	/* Since the origin, for each beat. */
 	std::vector<Duration> expected(1);
 	for (size_t i = origin + 1; i <= last; i++)
-		expected.push_back(expected.back() +
-				   beats_[i].period * (beats_[i].start.sequence - beats_[i - 1].start.sequence));
+		expected.push_back(expected.back() + forecast(i));
 	const auto measured = [&](size_t i) { return beats_[i].start.time - beats_[origin].start.time; };
 
 	/* A clock that is merely off is no stall, so take the measured rate if the earlier beats agree on it. */

@@ -70,6 +70,29 @@ TEST(Healthy, LateTimestampsLeaveTheStreamGoingAndItsLabelsTrue)
 	}
 }
 
+/* Linux's page allocator holds interrupts off for up to half a millisecond. The 4-wire bus has 267 us for a write. */
+TEST(Healthy, ASlightlyLateTimestampLeavesANarrowWriteWindowAlone)
+{
+	for (const double seconds : { 0.0003, 0.0005 }) {
+		SCOPED_TRACE(seconds);
+		Rig rig("imx322",
+			wall(fmt::format("{{ kind: late_timestamp, frame: 1, seconds: {0} }}, "
+					 "{{ kind: late_timestamp, frame: 8, count: 2, seconds: {0} }}",
+					 seconds)),
+			"control: { bus: spi }, " + quick("imx322"));
+		rig->configure({ StreamRole::Raw });
+
+		std::mt19937 random(1);
+		Inspector inspector;
+		for (const Shot &shot : rig->capture(14, randomExposures(random))) {
+			EXPECT_TRUE(shot.good);
+			inspector.inspect(shot);
+		}
+		EXPECT_THAT(rig.trace(), testing::HasSubstr("fault late_timestamp"));
+		EXPECT_THAT(rig.log(), kNoComplaint);
+	}
+}
+
 TEST(Healthy, ASharpPartThatLostItsWordGetsItBackWithoutAReset)
 {
 	Rig rig("lz0p3816", wall("{ kind: sensor_reset, frame: 8 }"));

@@ -3,6 +3,8 @@
 
 #include "parcam/sequencing/watchdog.h"
 
+#include <set>
+
 #include "support/matchers.h"
 
 namespace parcam::sequencing {
@@ -122,19 +124,44 @@ TEST(Watchdog, AnOutlierCostsOnlyItsOwnFrame)
 	}
 }
 
-TEST(Watchdog, TheDriverIsToldThatALateStartMayHaveBeenOnTime)
+/* Of a chip that is expected every 33 ms. From the first frame given, each start must span its stamp and its edge. */
+void expectBoundedStarts(Duration period, Duration lateness, const std::set<uint32_t> &lateFrames, uint32_t first = 0)
 {
 	Watchdog watchdog(someMode(), {});
 	TimePoint last{};
 
-	for (uint32_t sequence = 0; sequence < 8; sequence++) {
-		const TimePoint truth(sequence * 33ms);
-		const Duration late = sequence == 4 || sequence == 5 ? 10ms : 0ms;
+	for (uint32_t sequence = 0; sequence < 24; sequence++) {
+		const TimePoint truth(sequence * period);
+		const Duration late = lateFrames.contains(sequence) ? lateness : 0ms;
 		const TimePoint due = std::exchange(last, truth + late) + 33ms + 30us;
 
 		const FrameStart start = *watchdog.frameStarted({ sequence, truth + late, {} }, due);
+		if (sequence < first)
+			continue;
+
 		EXPECT_NEAR((start.time - start.uncertainty - truth) / 1ms, 0, 1e-3) << sequence;
 		EXPECT_NEAR(2 * start.uncertainty / 1ms, late / 1ms, 1e-3) << sequence;
+	}
+}
+
+TEST(Watchdog, TheDriverIsToldThatALateStartMayHaveBeenOnTime)
+{
+	expectBoundedStarts(33ms, 10ms, { 4, 5 });
+}
+
+TEST(Watchdog, SoItIsOfOneThatIsSlightlyLateOrComesEarlyInTheStream)
+{
+	for (const Duration lateness : { 40us, 300us, 500us, 2000us }) {
+		SCOPED_TRACE(lateness / 1us);
+		expectBoundedStarts(33ms, lateness, { 1, 8, 9, 10, 17, 19, 21 });
+	}
+}
+
+TEST(Watchdog, OnceAClocksRateIsKnownItsErrorIsNoLateness)
+{
+	for (const double scale : { 0.97, 0.999, 1.001, 1.03 }) {
+		SCOPED_TRACE(scale);
+		expectBoundedStarts(33ms * scale, 200us, { 8, 15 }, 3);
 	}
 }
 

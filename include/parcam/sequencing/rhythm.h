@@ -62,6 +62,10 @@ private:
 	};
 
 	FrameStart widenLast();
+	Duration judgeAgainstForecast();
+	Duration slightLateness() const;
+	double usualRate() const;
+	Duration forecast(size_t beat) const;
 	bool steady(size_t first, size_t last) const;
 	bool shifted(size_t first, size_t last, Duration tolerance, UnsureRate unsure) const;
 
