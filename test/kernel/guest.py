@@ -29,6 +29,8 @@ MAILBOX = re.search(r"BENCH_MAILBOX_ADDRESS (\w+)", (HERE / "module/mailbox.h").
 # Programs at fixed addresses need translating only once.
 KERNEL_OPTIONS = """console=ttyS0 quiet panic=-1 oops=panic nowatchdog sysctl.kernel.hung_task_timeout_secs=0
     mitigations=off norandmaps cryptomgr.notests init_on_alloc=0""".split()
+# Linux fills a processor's list of free pages with interrupts off. A long one delays a timestamp by 0.6 ms.
+KERNEL_OPTIONS += ["sysctl.vm.percpu_pagelist_high_fraction=4096"]
 # With -icount shift=0 an instruction takes a nanosecond, and the time stamp counter counts them.
 X86_OPTIONS = [f"memmap=64K${MAILBOX}", "tsc=reliable", "tsc_early_khz=1000000"]
 

@@ -108,3 +108,17 @@ def test_a_picture_reaches_the_memory_of_a_dma_buf(guest, scene):
     """).checked()
     assert "Using /dev/dma_heap/linux,cma" in outcome.output
     assert min(likeness(outcome.folder / "frame.ppm", draw_scene())) > 0.9
+
+
+def test_the_guests_interrupts_are_prompt_while_it_fills_memory(guest):
+    """Every check of a timestamp rests on this, and would otherwise fail once in a while."""
+    outcome = guest.run(boards.make("vvl1070", {"modes": "160x160-div2"}, bench=UNICAM), """
+        parcam run --board board.yaml -- cam -c test -s role=raw --capture=100 --metadata &
+        while kill -0 $! 2>/dev/null; do dd if=/dev/zero of=filler bs=1M count=200 status=none; rm filler; done
+        wait $!
+    """).checked()
+
+    taken = list(shots(outcome.output))
+    assert len(taken) == 100
+    for shot in taken:
+        assert_true(shot, outcome.frames[shot.sequence])
