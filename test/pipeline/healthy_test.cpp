@@ -46,6 +46,20 @@ TEST(Healthy, AManualJumpFromTheHighestGainDoesNotClipBlack)
 	}
 }
 
+void expectTrueLabelsDespiteLateStamps(Rig &rig, unsigned int frames)
+{
+	rig->configure({ StreamRole::Raw });
+
+	std::mt19937 random(1);
+	Inspector inspector;
+	for (const Shot &shot : rig->capture(frames, randomExposures(random))) {
+		EXPECT_TRUE(shot.good);
+		inspector.inspect(shot);
+	}
+	EXPECT_THAT(rig.trace(), testing::HasSubstr("fault late_timestamp"));
+	EXPECT_THAT(rig.log(), kNoComplaint);
+}
+
 TEST(Healthy, LateTimestampsLeaveTheStreamGoingAndItsLabelsTrue)
 {
 	const std::string faults =
@@ -56,21 +70,12 @@ TEST(Healthy, LateTimestampsLeaveTheStreamGoingAndItsLabelsTrue)
 		for (const char *receiver : { "generic", "sun6i" }) {
 			SCOPED_TRACE(fmt::format("{} on {}", sensor, receiver));
 			Rig rig(sensor, fmt::format("receiver: {}, {}", receiver, faults), quick(sensor));
-			rig->configure({ StreamRole::Raw });
-
-			std::mt19937 random(1);
-			Inspector inspector;
-			for (const Shot &shot : rig->capture(28, randomExposures(random))) {
-				EXPECT_TRUE(shot.good);
-				inspector.inspect(shot);
-			}
-			EXPECT_THAT(rig.trace(), testing::HasSubstr("fault late_timestamp"));
-			EXPECT_THAT(rig.log(), kNoComplaint);
+			expectTrueLabelsDespiteLateStamps(rig, 28);
 		}
 	}
 }
 
-/* Linux's page allocator holds interrupts off for up to half a millisecond. The 4-wire bus has 267 us for a write. */
+/* Linux's page allocator holds interrupts off for about half a millisecond. The 4-wire bus has 267 us for a write. */
 TEST(Healthy, ASlightlyLateTimestampLeavesANarrowWriteWindowAlone)
 {
 	for (const double seconds : { 0.0003, 0.0005 }) {
@@ -80,16 +85,7 @@ TEST(Healthy, ASlightlyLateTimestampLeavesANarrowWriteWindowAlone)
 					 "{{ kind: late_timestamp, frame: 8, count: 2, seconds: {0} }}",
 					 seconds)),
 			"control: { bus: spi }, " + quick("imx322"));
-		rig->configure({ StreamRole::Raw });
-
-		std::mt19937 random(1);
-		Inspector inspector;
-		for (const Shot &shot : rig->capture(14, randomExposures(random))) {
-			EXPECT_TRUE(shot.good);
-			inspector.inspect(shot);
-		}
-		EXPECT_THAT(rig.trace(), testing::HasSubstr("fault late_timestamp"));
-		EXPECT_THAT(rig.log(), kNoComplaint);
+		expectTrueLabelsDespiteLateStamps(rig, 14);
 	}
 }
 

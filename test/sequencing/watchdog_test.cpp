@@ -149,7 +149,7 @@ TEST(Watchdog, TheDriverIsToldThatALateStartMayHaveBeenOnTime)
 	expectBoundedStarts(33ms, 10ms, { 4, 5 });
 }
 
-TEST(Watchdog, SoItIsOfOneThatIsSlightlyLateOrComesEarlyInTheStream)
+TEST(Watchdog, SlightLatenessIsAllowedForFromAStreamsSecondStart)
 {
 	for (const Duration lateness : { 40us, 300us, 500us, 2000us }) {
 		SCOPED_TRACE(lateness / 1us);
