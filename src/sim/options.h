@@ -6,13 +6,9 @@
 #include "faults.h"
 #include "light.h"
 #include "receiver_rules.h"
+#include "timeline.h"
 
 namespace parcam::sim {
-
-enum class Pace : uint8_t {
-	Realtime,
-	Free,
-};
 
 struct Options {
 	/* Null if it cannot be read. */

@@ -53,6 +53,7 @@ public:
 
 	bool hasScene() const { return options_.scene != nullptr; }
 
+	void runFree() override { options_.pace = Pace::Free; }
 	const bus::Wiring &wiring() override { return wires_.wiring(); }
 	void fixSync(const bus::SyncGenerator::Timing &timing) override { wires_.fixSync(timing); }
 	capture::Receiver &receiver() override { return driver_; }

@@ -31,8 +31,14 @@ void Timeline::sleepUntil(TimePoint time)
 
 void PacedTime::sleepUntil(TimePoint time)
 {
-	systemTimebase().sleepUntil(time);
+	if (pace_ == Pace::Realtime)
+		systemTimebase().sleepUntil(time);
 	timeline_.sleepUntil(time);
+}
+
+Duration PacedTime::age(TimePoint time) const
+{
+	return pace_ == Pace::Realtime ? systemTimebase().age(time) : timeline_.age(time);
 }
 
 } /* namespace parcam::sim */

@@ -50,21 +50,27 @@ private:
 	std::vector<Process *> processes_;
 };
 
-/* A timeline as drivers see it at the realtime pace: their sleeps take as long as on a board. */
+enum class Pace : uint8_t {
+	Realtime,
+	Free,
+};
+
+/* A timeline as drivers see it. At the realtime pace their sleeps take as long as on a board. */
 class PacedTime final : public Timebase
 {
 public:
-	explicit PacedTime(Timeline &timeline)
-		: timeline_(timeline)
+	PacedTime(Timeline &timeline, const Pace &pace)
+		: timeline_(timeline), pace_(pace)
 	{
 	}
 
 	TimePoint now() const override { return timeline_.now(); }
 	void sleepUntil(TimePoint time) override;
-	Duration age(TimePoint time) const override { return systemTimebase().age(time); }
+	Duration age(TimePoint time) const override;
 
 private:
 	Timeline &timeline_;
+	const Pace &pace_;
 };
 
 } /* namespace parcam::sim */

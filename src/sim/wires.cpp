@@ -194,15 +194,16 @@ private:
 } /* namespace */
 
 struct Wires::Parts {
-	Parts(SimulatedBoard connected, BridgeModel *bridge, double clockError)
-		: board(std::move(connected)), clock(board, clockError), i2c(makeI2cBus(board, bridge))
+	Parts(SimulatedBoard connected, BridgeModel *bridge, const Options &options)
+		: board(std::move(connected)), pacedTime(board.timeline, options.pace),
+		  clock(board, options.clockError), i2c(makeI2cBus(board, bridge))
 	{
 		if (bridge && bridge->fitting().resetWired)
 			bridgeReset = std::make_unique<BridgeResetPin>(board, *bridge);
 	}
 
 	SimulatedBoard board;
-	PacedTime pacedTime{ board.timeline };
+	PacedTime pacedTime;
 	Oscillator clock;
 	std::unique_ptr<bus::I2c> i2c;
 	std::unique_ptr<bus::Spi> spi = makeSpiBus(board);
@@ -213,11 +214,11 @@ struct Wires::Parts {
 };
 
 Wires::Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults, const Options &options)
-	: parts_(std::make_unique<Parts>(SimulatedBoard{ timeline, chip, trace, faults }, bridge, options.clockError))
+	: parts_(std::make_unique<Parts>(SimulatedBoard{ timeline, chip, trace, faults }, bridge, options))
 {
 	const Ports ports = chip.ports();
 
-	wiring_.time = options.pace == Pace::Free ? static_cast<Timebase *>(&timeline) : &parts_->pacedTime;
+	wiring_.time = &parts_->pacedTime;
 	wiring_.clock = &parts_->clock;
 	wiring_.i2c = ports.i2c || bridge ? parts_->i2c.get() : nullptr;
 	wiring_.spi = ports.spi ? parts_->spi.get() : nullptr;

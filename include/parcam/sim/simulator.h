@@ -77,6 +77,9 @@ public:
 
 	virtual ~Simulator() = default;
 
+	/* As with 'pace: free', whatever the board file says. Call it before the camera is opened. */
+	virtual void runFree() = 0;
+
 	/* Every bus and pin that the chip has. */
 	virtual const bus::Wiring &wiring() = 0;
 	/* Makes the board's sync pulses run by themselves, as from a counter on the chip's clock. */
