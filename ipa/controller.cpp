@@ -20,15 +20,9 @@
 #include "ipa/algorithms/shading.h"
 #include "ipa/algorithms/sharpen.h"
 #include "ipa/algorithms/tone.h"
-#include "ipa/provenance.h"
+#include "ipa/tuning.h"
 
 namespace parcam::ipa {
-
-namespace {
-
-constexpr int kTuningVersion = 1;
-
-} /* namespace */
 
 /* Each algorithm may use what those before it have found. */
 Controller::Controller()
@@ -57,9 +51,9 @@ Controller::Controller()
 	algorithms_.push_back(std::make_unique<Focus>());
 }
 
-Result<std::unique_ptr<Controller>> Controller::create(const std::string &tuningFile)
+Result<std::unique_ptr<Controller>> Controller::create(const std::string &tuningFile, std::string_view sensor)
 {
-	const Result<yaml::Document> tuning = yaml::Document::load(tuningFile);
+	const Result<yaml::Document> tuning = loadTuning(tuningFile, sensor);
 	PARCAM_TRY(tuning);
 	return create(*tuning);
 }
@@ -67,21 +61,13 @@ Result<std::unique_ptr<Controller>> Controller::create(const std::string &tuning
 Result<std::unique_ptr<Controller>> Controller::create(const yaml::Document &tuning)
 {
 	const yaml::Node root = tuning.root();
-	root["version"].required("1").integer<int>(kTuningVersion, kTuningVersion, kTuningVersion);
-	/* Where the values come from, for the reader. */
-	root["source"].text();
-	root["sensor"].text();
+	readHeader(root);
 
 	std::unique_ptr<Controller> controller(new Controller());
 	for (const auto &algorithm : controller->algorithms_)
 		algorithm->readTuning(root);
 
-	const Status status = tuning.finish();
-	if (!status && isForeignTuning(root))
-		return error(EINVAL, "{}: this is a Raspberry Pi or libcamera tuning; convert it with "
-				     "'parcam tune import FILE -o TUNING'",
-			     root.where());
-	PARCAM_TRY(status);
+	PARCAM_TRY(tuning.finish());
 	return controller;
 }
 

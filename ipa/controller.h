@@ -19,7 +19,8 @@ class Audit;
 class Controller
 {
 public:
-	static Result<std::unique_ptr<Controller>> create(const std::string &tuningFile);
+	/* Both take a tuning as loadTuning() gives it. */
+	static Result<std::unique_ptr<Controller>> create(const std::string &tuningFile, std::string_view sensor);
 	static Result<std::unique_ptr<Controller>> create(const yaml::Document &tuning);
 
 	/* Resets the controls, and keeps what was learnt of the scene and the chip. Returns the controls on offer. */

@@ -33,6 +33,7 @@ controller_sources = files(
     'controller.cpp',
     'log.cpp',
     'provenance.cpp',
+    'tuning.cpp',
 )
 
 controller_deps = [libcamera_dep, libipa_dep, sensor_dep]

@@ -10,7 +10,7 @@
 
 namespace parcam::ipa {
 
-/* Whether it is a Raspberry Pi's or libcamera's. This counts all keys at the top as read. */
+/* Whether it is a Raspberry Pi's or libcamera's. */
 bool isForeignTuning(const yaml::Node &tuning);
 
 /*

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 
-#include "parcam/base/paths.h"
 #include "parcam/isp/isp.h"
 
 #include "ipa/controller.h"
@@ -68,11 +67,6 @@ public:
 bool isKnownSensor(std::string_view model)
 {
 	return std::ranges::count(sensor::sensorNames(), model);
-}
-
-std::string defaultTuningFile(std::string_view model)
-{
-	return paths::tuningFile(isKnownSensor(model) ? model : "uncalibrated");
 }
 
 Size fullPicture(const std::string &model, Size shot)

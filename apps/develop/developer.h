@@ -14,8 +14,6 @@ namespace parcam::develop {
 
 /* Whether a DNG's model is one of parcam's sensors. */
 bool isKnownSensor(std::string_view model);
-/* That sensor's, or else the one for uncalibrated sensors. */
-std::string defaultTuningFile(std::string_view model);
 /* The size in which a tuning file gives places: that of the sensor's largest mode, or else of the shot. */
 Size fullPicture(const std::string &model, Size shot);
 

@@ -8,6 +8,7 @@
 #include "apps/develop/developer.h"
 #include "apps/tune/output.h"
 #include "ipa/provenance.h"
+#include "ipa/tuning.h"
 
 #include "options.h"
 
@@ -55,7 +56,7 @@ Result<image::Image> makePicture(const image::RawImage &raw, const DevelopOption
 		return develop::demosaic(raw);
 
 	const Result<yaml::Document> tuning =
-		yaml::Document::load(options.tuning.empty() ? develop::defaultTuningFile(raw.model) : options.tuning);
+		ipa::loadTuning(options.tuning.empty() ? ipa::shippedTuningFile(raw.model) : options.tuning, raw.model);
 	PARCAM_TRY(tuning);
 
 	develop::Adjustments adjustments{ options.exposureValue };

@@ -34,7 +34,7 @@ Status checkFiles(const BoardChoice &choice)
 	PARCAM_TRY(board);
 
 	for (const board::Camera &camera : *board)
-		PARCAM_TRY(ipa::Controller::create(camera.tuningFile));
+		PARCAM_TRY(ipa::Controller::create(camera.tuningFile, camera.sensor->properties().name));
 	return {};
 }
 

@@ -14,7 +14,7 @@ namespace {
 
 Status check(const std::string &file)
 {
-	PARCAM_TRY(ipa::Controller::create(file));
+	PARCAM_TRY(ipa::Controller::create(file, {}));
 	fmt::print("{}: valid\n", file);
 	return {};
 }

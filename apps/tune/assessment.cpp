@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "ipa/tuning.h"
+
 #include "steps.h"
 
 namespace parcam::tune {
@@ -91,7 +93,7 @@ Result<Proof> Assessment::proofOf(size_t chart, std::vector<Section> sections, B
 	if (const auto known = proofs_.find(key); known != proofs_.end())
 		return known->second;
 
-	const Result<yaml::Document> tuning = yaml::Document::parse(std::get<std::string>(key), "a trial tuning");
+	const Result<yaml::Document> tuning = ipa::parseTuning(std::get<std::string>(key), "a trial tuning", {});
 	PARCAM_TRY(tuning);
 	Result<Proof> proof = prove(calibration_.charts[chart], *tuning, balance);
 	PARCAM_TRY(proof);

@@ -14,6 +14,7 @@
 #include "apps/develop/developer.h"
 #include "ipa/controller.h"
 #include "ipa/provenance.h"
+#include "ipa/tuning.h"
 
 #include "encoding.h"
 #include "output.h"
@@ -161,10 +162,10 @@ Result<std::string> run(const TuningJob &job, const Progress &progress)
 	PARCAM_TRY(checkOutputs(job, *shots));
 
 	const std::string model = modelOf(*shots);
-	const std::string baseFile = job.base.empty() ? develop::defaultTuningFile(model) : job.base;
+	const std::string baseFile = job.base.empty() ? ipa::shippedTuningFile(model) : job.base;
 	const Result<std::string> baseText = readFile(baseFile, yaml::kMaxFileBytes);
 	PARCAM_TRY(baseText);
-	const Result<yaml::Document> base = yaml::Document::parse(*baseText, baseFile);
+	const Result<yaml::Document> base = ipa::parseTuning(*baseText, baseFile, model);
 	PARCAM_TRY(base);
 	PARCAM_TRY(ipa::Controller::create(*base));
 
@@ -192,7 +193,7 @@ Result<std::string> run(const TuningJob &job, const Progress &progress)
 						      : job.source;
 	const std::string text =
 		leadingComments(plainText(*baseText)) + writeTuning(base->root(), *sections, source, sensor);
-	const Result<yaml::Document> tuned = yaml::Document::parse(text, job.output + " (not written)");
+	const Result<yaml::Document> tuned = ipa::parseTuning(text, job.output + " (not written)", model);
 	PARCAM_TRY(tuned);
 	PARCAM_TRY(ipa::Controller::create(*tuned));
 

@@ -12,6 +12,7 @@
 #include "parcam/base/text.h"
 
 #include "ipa/controller.h"
+#include "ipa/tuning.h"
 
 #include "encoding.h"
 
@@ -233,7 +234,7 @@ std::string writeTuning(const yaml::Node &base, const std::vector<Section> &sect
 	std::string line(trimmed(plainText(source)));
 	std::ranges::replace_if(line, [](unsigned char letter) { return letter < ' '; }, ' ');
 
-	std::string text = "version: 1\n";
+	std::string text = "version: 1\nbase: none\n";
 	if (!sensor.empty() || base["sensor"])
 		text += fmt::format("sensor: {}\n", sensor.empty() ? flow(base["sensor"]) : std::string(sensor));
 	text += "source: >\n  " + wrapped(line, 2, 2) + '\n';
@@ -257,7 +258,7 @@ std::vector<std::string> dropInvalid(std::vector<Section> &sections)
 	std::vector<std::string> warnings;
 	std::erase_if(sections, [&](const Section &section) {
 		const Result<yaml::Document> alone =
-			yaml::Document::parse(writeTuning(empty->root(), { section }, "-"), "");
+			ipa::parseTuning(writeTuning(empty->root(), { section }, "-"), "", {});
 		const auto controller = alone ? ipa::Controller::create(*alone) : alone.error();
 		if (controller)
 			return false;

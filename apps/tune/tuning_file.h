@@ -28,7 +28,7 @@ Section ccmSection(const std::map<double, Matrix> &matrices);
 /* Those that were calibrated. */
 std::vector<Section> sectionsOf(const Calibration &calibration);
 
-/* Every key of the base that the sections do not set stays. */
+/* Every key of the base that the sections do not set is copied, so the file needs no other. */
 std::string writeTuning(const yaml::Node &base, const std::vector<Section> &sections, std::string_view source,
 			std::string_view sensor = {});
 

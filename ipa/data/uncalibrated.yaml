@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: CC0-1.0
 version: 1
+base: none
 source: >
   No sensor in particular. With no white balance curve, AWB looks for the
   picture's near-grey areas. The matrix undoes the crosstalk of a typical

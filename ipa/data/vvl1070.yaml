@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: CC0-1.0
 version: 1
+base: none
 sensor: vvl1070
 source: >
   Fitted by utils/retune-models to parcam's model of the vvl1070. The model follows the

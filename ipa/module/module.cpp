@@ -12,6 +12,7 @@
 #include "ipa/interface/wire.h"
 #include "ipa/log.h"
 #include "ipa/provenance.h"
+#include "ipa/tuning.h"
 
 namespace parcam::ipa {
 
@@ -105,7 +106,7 @@ Status IPAParcam::load(const libcamera::IPASettings &settings)
 	sensor_ = sensor::describe(entry->root());
 	PARCAM_TRY(entry->finish());
 
-	const Result<yaml::Document> tuning = yaml::Document::load(settings.configurationFile);
+	const Result<yaml::Document> tuning = loadTuning(settings.configurationFile, sensor_->properties().name);
 	PARCAM_TRY(tuning);
 	Result<std::unique_ptr<Controller>> controller = Controller::create(*tuning);
 	PARCAM_TRY(controller);

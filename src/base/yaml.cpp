@@ -17,7 +17,7 @@ namespace parcam::yaml {
 using Kind = Value::Kind;
 
 struct Node::Shared {
-	std::string name;
+	std::vector<std::string> files;
 	Value root;
 	std::optional<Error> error;
 	/* Whether that error is a missing key, which a misspelt one would explain. */
@@ -31,7 +31,7 @@ std::string childKey(const std::string &parent, std::string_view key)
 	return parent.empty() ? std::string(key) : fmt::format("{}.{}", parent, key);
 }
 
-std::optional<Error> findUnknownKey(const std::string &name, const Value &value,
+std::optional<Error> findUnknownKey(const std::vector<std::string> &files, const Value &value,
 				    const std::string &key, bool onlyMisspelt)
 {
 	const bool mapping = value.kind == Kind::Mapping;
@@ -41,7 +41,7 @@ std::optional<Error> findUnknownKey(const std::string &name, const Value &value,
 		const std::string path = mapping ? childKey(key, child.key) : fmt::format("{}[{}]", key, i);
 
 		if (!mapping || child.read) {
-			if (auto found = findUnknownKey(name, child, path, onlyMisspelt))
+			if (auto found = findUnknownKey(files, child, path, onlyMisspelt))
 				return found;
 			continue;
 		}
@@ -51,7 +51,7 @@ std::optional<Error> findUnknownKey(const std::string &name, const Value &value,
 		if (onlyMisspelt && !meant)
 			continue;
 
-		return error(EINVAL, "{}:{}: {}: unknown key{}; {}", name, child.line, path,
+		return error(EINVAL, "{}:{}: {}: unknown key{}; {}", files[child.place.file], child.place.line, path,
 			     meant ? fmt::format(" (did you mean '{}'?)", *meant) : "",
 			     known.empty() ? "remove it" : "expected " + alternatives(known));
 	}
@@ -61,9 +61,9 @@ std::optional<Error> findUnknownKey(const std::string &name, const Value &value,
 
 } /* namespace */
 
-Node::Node(std::shared_ptr<Shared> shared, Value *value, std::string key, unsigned int line)
+Node::Node(std::shared_ptr<Shared> shared, Value *value, std::string key, Place parent)
 	: shared_(std::move(shared)), value_(value), key_(std::move(key)),
-	  line_(value ? value->line : line)
+	  place_(value ? value->place : parent)
 {
 }
 
@@ -101,7 +101,7 @@ Node Node::operator[](std::string_view key) const
 		reject(fmt::format("keys and values, such as '{}: ...'", key));
 	}
 
-	return { shared_, found, childKey(key_, key), line_ };
+	return { shared_, found, childKey(key_, key), place_ };
 }
 
 std::vector<Node> Node::items() const
@@ -110,7 +110,7 @@ std::vector<Node> Node::items() const
 
 	if (isList()) {
 		for (Value &child : value_->children)
-			result.push_back({ shared_, &child, fmt::format("{}[{}]", key_, result.size()), line_ });
+			result.push_back({ shared_, &child, fmt::format("{}[{}]", key_, result.size()), place_ });
 	} else if (*this) {
 		reject("a list");
 	}
@@ -125,12 +125,20 @@ std::vector<std::pair<std::string, Node>> Node::entries() const
 	if (isMapping()) {
 		for (Value &child : value_->children) {
 			child.read = true;
-			result.emplace_back(child.key, Node(shared_, &child, childKey(key_, child.key), line_));
+			result.emplace_back(child.key, Node(shared_, &child, childKey(key_, child.key), place_));
 		}
 	} else if (*this) {
 		reject("keys and values");
 	}
 
+	return result;
+}
+
+std::vector<std::string> Node::keys() const
+{
+	std::vector<std::string> result;
+	if (isMapping())
+		std::ranges::transform(value_->children, std::back_inserter(result), &Value::key);
 	return result;
 }
 
@@ -165,7 +173,7 @@ std::string Node::path() const
 	const std::string *typed = scalar("a file name");
 	if (!typed || typed->empty())
 		return {};
-	return std::filesystem::path(shared_->name).parent_path() / *typed;
+	return std::filesystem::path(file()).parent_path() / *typed;
 }
 
 bool Node::boolean(bool fallback) const
@@ -265,6 +273,13 @@ void Node::ignore() const
 	}
 }
 
+void Node::erase(std::string_view key) const
+{
+	if (isMapping())
+		std::erase_if(value_->children,
+			      [&](const Value &child) { return lowercase(child.key) == lowercase(key); });
+}
+
 void Node::reject(std::string_view expected) const
 {
 	constexpr size_t kMaxQuoted = 60;
@@ -281,9 +296,14 @@ void Node::fail(std::string_view message) const
 		shared_->error = error(EINVAL, "{}: {}", where(), message);
 }
 
+const std::string &Node::file() const
+{
+	return shared_->files[place_.file];
+}
+
 std::string Node::where() const
 {
-	return fmt::format("{}:{}{}{}", shared_->name, line_, key_.empty() ? "" : ": ", key_);
+	return fmt::format("{}:{}{}{}", file(), place_.line, key_.empty() ? "" : ": ", key_);
 }
 
 std::string Node::dump() const
@@ -309,26 +329,39 @@ Result<Document> Document::parse(std::string_view text, const std::string &name)
 	PARCAM_TRY(root);
 
 	auto shared = std::make_shared<Node::Shared>();
-	shared->name = name;
+	shared->files = { name };
 	shared->root = std::move(*root);
 	return Document(std::move(shared));
 }
 
 Node Document::root() const
 {
-	return { shared_, &shared_->root, "", 1 };
+	return { shared_, &shared_->root, "", {} };
+}
+
+void Document::overlay(const Document &upper)
+{
+	overlayTree(shared_->root, upper.shared_->root, shared_->files.size());
+	std::ranges::copy(upper.shared_->files, std::back_inserter(shared_->files));
+	if (!shared_->error)
+		shared_->error = upper.shared_->error;
+}
+
+Status Document::status() const
+{
+	if (shared_->error)
+		return *shared_->error;
+	return {};
 }
 
 Status Document::finish() const
 {
 	if (!shared_->error || shared_->errorIsMissingKey) {
-		if (auto unknown = findUnknownKey(shared_->name, shared_->root, "", shared_->errorIsMissingKey))
+		if (auto unknown = findUnknownKey(shared_->files, shared_->root, "", shared_->errorIsMissingKey))
 			return *unknown;
 	}
 
-	if (shared_->error)
-		return *shared_->error;
-	return {};
+	return status();
 }
 
 } /* namespace parcam::yaml */

@@ -3,12 +3,12 @@
 
 #include "yaml_tree.h"
 
+#include <map>
 #include <set>
 
 #include <yaml.h>
 
 #include "parcam/base/text.h"
-#include "parcam/base/yaml.h"
 
 namespace parcam::yaml {
 
@@ -108,7 +108,7 @@ Result<Value> Parser::parse()
 		PARCAM_TRY(parseValue(first ? root : extra, 0));
 		if (extra.kind != Value::Kind::Null)
 			return error(EINVAL, "{}:{}: a second YAML document; remove the '---' before it",
-				     name_, extra.line);
+				     name_, extra.place.line);
 		PARCAM_TRY(advance());
 	}
 }
@@ -119,7 +119,7 @@ Status Parser::parseValue(Value &value, unsigned int depth)
 		return refuse(fmt::format("nested deeper than the limit of {} levels", kMaxNesting));
 
 	if (value.key.empty())
-		value.line = line();
+		value.place.line = line();
 
 	switch (event_.type) {
 	case YAML_SCALAR_EVENT: {
@@ -169,7 +169,7 @@ Status Parser::parseMapping(Value &mapping, unsigned int depth)
 
 		Value &child = mapping.children.emplace_back();
 		child.key = scalar();
-		child.line = line();
+		child.place.line = line();
 
 		PARCAM_TRY(advance());
 		PARCAM_TRY(parseValue(child, depth + 1));
@@ -188,11 +188,48 @@ std::string doubleQuoted(std::string_view text)
 	return result + '"';
 }
 
+void renumber(Value &value, unsigned int firstFile)
+{
+	value.place.file += firstFile;
+	for (Value &child : value.children)
+		renumber(child, firstFile);
+}
+
+void merge(Value &lower, Value &&upper)
+{
+	/* Such as a section whose keys are all commented out. */
+	if (upper.kind == Value::Kind::Null && upper.text.empty())
+		return;
+
+	if (lower.kind != Value::Kind::Mapping || upper.kind != Value::Kind::Mapping) {
+		lower = std::move(upper);
+		return;
+	}
+
+	std::map<std::string, size_t> indices;
+	for (size_t i = 0; i < lower.children.size(); i++)
+		indices.emplace(lowercase(lower.children[i].key), i);
+
+	lower.place = upper.place;
+	for (Value &child : upper.children) {
+		if (const auto found = indices.find(lowercase(child.key)); found != indices.end())
+			merge(lower.children[found->second], std::move(child));
+		else
+			lower.children.push_back(std::move(child));
+	}
+}
+
 } /* namespace */
 
 Result<Value> parseTree(std::string_view text, const std::string &name)
 {
 	return Parser(text, name).parse();
+}
+
+void overlayTree(Value &lower, Value upper, unsigned int firstFile)
+{
+	renumber(upper, firstFile);
+	merge(lower, std::move(upper));
 }
 
 std::string dumpTree(const Value &value)

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "parcam/base/result.h"
+#include "parcam/base/yaml.h"
 
 namespace parcam::yaml {
 
@@ -20,7 +20,7 @@ struct Value {
 	};
 
 	Kind kind = Kind::Null;
-	unsigned int line = 1;
+	Place place;
 	/* Set on the children of a mapping. */
 	std::string key;
 	std::string text;
@@ -31,6 +31,8 @@ struct Value {
 };
 
 Result<Value> parseTree(std::string_view text, const std::string &name);
+/* See Document::overlay(). The upper tree's files are numbered from firstFile on. */
+void overlayTree(Value &lower, Value upper, unsigned int firstFile);
 std::string dumpTree(const Value &value);
 
 } /* namespace parcam::yaml */

@@ -18,7 +18,7 @@ class Ours final : public Exposer
 {
 public:
 	explicit Ours(const board::Camera &camera)
-		: controller_(*require(ipa::Controller::create(camera.tuningFile)))
+		: controller_(*require(ipa::Controller::create(camera.tuningFile, camera.sensor->properties().name)))
 	{
 		controller_->configure(ipa::Configuration::of(*camera.sensor, camera.sensor->modes().front()));
 		controller_->start(libcamera::ControlList(libcamera::controls::controls));

@@ -28,7 +28,7 @@ Result<std::unique_ptr<SimulatedCamera>> SimulatedCamera::start(std::string_view
 	PARCAM_TRY(meter);
 	self->meter_ = *std::move(meter);
 
-	auto controller = ipa::Controller::create(camera.tuningFile);
+	auto controller = ipa::Controller::create(camera.tuningFile, camera.sensor->properties().name);
 	PARCAM_TRY(controller);
 	self->controller_ = *std::move(controller);
 	self->controller_->configure(ipa::Configuration::of(*camera.sensor, mode));

@@ -12,6 +12,7 @@
 
 #include "apps/import/importer.h"
 #include "ipa/controller.h"
+#include "ipa/tuning.h"
 #include "src/image/codecs.h"
 
 namespace parcam {
@@ -102,11 +103,13 @@ void fuzzTuning(std::string_view input)
 	static const std::unique_ptr<sensor::Description> sensor =
 		sensor::describe(yaml::Document::parse("sensor: lz0p3821", "entry")->root());
 
-	const Result<yaml::Document> document = yaml::Document::parse(input, "tuning.yaml");
+	const Result<yaml::Document> document = ipa::parseTuning(input, "tuning.yaml", "lz0p3821");
 	const Result<std::unique_ptr<ipa::Controller>> created = document ? ipa::Controller::create(*document)
 									  : document.error();
 	if (!created) {
-		check(created.error().message.starts_with("tuning.yaml"));
+		/* The input may name any file as its base, and the fault may lie there. */
+		check(created.error().message.starts_with("tuning.yaml") ||
+		      yaml::Document::parse(input, "tuning.yaml")->root()["base"]);
 		return;
 	}
 
@@ -155,7 +158,7 @@ void fuzzImport(std::string_view input)
 		return;
 	}
 
-	const Result<yaml::Document> tuning = yaml::Document::parse(imported->tuning, "tuning.yaml");
+	const Result<yaml::Document> tuning = ipa::parseTuning(imported->tuning, "tuning.yaml", {});
 	check(tuning && ipa::Controller::create(*tuning));
 }
 

@@ -67,7 +67,7 @@ def test_a_scene_comes_out_the_right_way_up_and_in_its_colours(parcam, scene, se
 @pytest.mark.parametrize("orientation", ["rot0", "mirror", "flip", "rot180"])
 @pytest.mark.parametrize("sensor", ["imx322", "lz0p3821"])
 def test_libraw_reads_the_same_samples_and_pattern_from_an_untuned_sensors_dng(parcam, sensor, orientation):
-    (parcam.folder / "none.yaml").write_text("version: 1\n")
+    (parcam.folder / "none.yaml").write_text("base: none\n")
     parcam.board(sensor, tuning="none.yaml")
     options = ["-s", "role=raw", f"--orientation={orientation}"]
 

@@ -67,7 +67,7 @@ def test_each_tuning_key_removed_in_turn_has_a_default_or_is_named(parcam):
         else:
             assert "seq:" in result.stdout and "ERROR" not in result.stderr, (key, result.stderr)
 
-    assert refused & set(tuning) == {"version"}
+    assert not refused & set(tuning)
 
 
 def test_a_wrong_tuning_path_is_named_with_or_without_parcam_runs_check(parcam):

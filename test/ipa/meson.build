@@ -2,5 +2,6 @@
 
 gtests += executable('ipa-test',
                      files('awb_test.cpp', 'exposure_test.cpp', 'picture_test.cpp', 'tuning_test.cpp'),
+                     cpp_args : '-DPARCAM_SOURCE_FOLDER="@0@"'.format(meson.project_source_root()),
                      dependencies : [test_dep, awb_fit_dep, controller_dep, dependency('libpng')],
                      override_options : test_options)

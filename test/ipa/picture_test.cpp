@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "ipa/controller.h"
+#include "ipa/tuning.h"
 
 #include "support/matchers.h"
 
@@ -25,7 +26,7 @@ public:
 	FedIpa(std::string_view name, std::string_view tuning)
 		: sensor_(sensor::describe(yaml::Document::parse(fmt::format("sensor: {}", name), "board")->root())),
 		  controller_(
-			  *Controller::create(*yaml::Document::parse(fmt::format("version: 1\n{}", tuning), "tuning")))
+			  *Controller::create(*parseTuning(fmt::format("base: none\n{}", tuning), "tuning", {})))
 	{
 		configure({});
 		paint([](unsigned int, unsigned int) { return std::array{ 0.1F, 0.2F, 0.1F }; });

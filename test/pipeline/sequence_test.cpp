@@ -224,7 +224,7 @@ protected:
 	Sequence()
 		: random_(seed() * sensors().size() + (std::ranges::find(sensors(), GetParam()) - sensors().begin())),
 		  rig_(GetParam(), "ideal: true, scene: " + scratch_.write("slope.ppm", slopeScene()),
-		       "tuning: " + scratch_.write("plain.yaml", "version: 1\nsharpen: { enabled: false }\n"))
+		       "tuning: " + scratch_.write("plain.yaml", "base: none\nsharpen: { enabled: false }\n"))
 	{
 	}
 

@@ -16,6 +16,9 @@
 #include "parcam/base/text.h"
 #include "parcam/image/image.h"
 
+#include "ipa/controller.h"
+#include "ipa/tuning.h"
+
 namespace parcam::awb {
 
 namespace {
@@ -99,8 +102,9 @@ Result<std::vector<Statistics::Zone>> readLinearPng(const std::string &path)
 
 Result<ipa::IlluminantFinder> readCamera(const std::string &path)
 {
-	const Result<yaml::Document> tuning = yaml::Document::load(path);
+	const Result<yaml::Document> tuning = ipa::loadTuning(path, {});
 	PARCAM_TRY(tuning);
+	PARCAM_TRY(ipa::Controller::create(*tuning));
 
 	const yaml::Node awb = tuning->root()["awb"];
 	if (awb["curve"].items().size() < 2)
@@ -108,8 +112,6 @@ Result<ipa::IlluminantFinder> readCamera(const std::string &path)
 
 	ipa::IlluminantFinder finder;
 	finder.readTuning(awb);
-	tuning->root()["version"].text();
-	PARCAM_TRY(tuning->finish());
 	return finder;
 }
 

@@ -22,6 +22,12 @@ inline constexpr unsigned int kMaxNesting = 16;
 class Document;
 struct Value;
 
+struct Place {
+	/* An index, since a document may be merged from several files. */
+	unsigned int file = 0;
+	unsigned int line = 1;
+};
+
 /*
  * A place in a document, which may hold nothing.
  *
@@ -40,6 +46,8 @@ public:
 	std::vector<Node> items() const;
 	/* For mappings whose keys are the user's to choose. */
 	std::vector<std::pair<std::string, Node>> entries() const;
+	/* A mapping's keys, none of which this counts as read. */
+	std::vector<std::string> keys() const;
 
 	explicit operator bool() const;
 	/* Whether the key is there at all, even with nothing after it. */
@@ -51,7 +59,7 @@ public:
 	Node required(std::string_view hint) const;
 
 	std::string text(std::string_view fallback = {}) const;
-	/* A file name, resolved against the document's folder. Empty if missing. */
+	/* A file name, resolved against the folder of the file that gives it. Empty if missing. */
 	std::string path() const;
 	bool boolean(bool fallback) const;
 	double number(double min, double max, double fallback) const;
@@ -92,9 +100,14 @@ public:
 	/* Accepts whatever is here, unread. */
 	void ignore() const;
 
+	/* Takes a key out of this mapping. Other nodes within the mapping are then invalid. */
+	void erase(std::string_view key) const;
+
 	/* Records an error at this place. The message says what is allowed. */
 	void fail(std::string_view message) const;
 
+	/* The file that gives this value, or the nearest one above a missing value. */
+	const std::string &file() const;
 	/* "board.yaml:7: cameras[0].control.device", for errors that show up later. */
 	std::string where() const;
 	/* YAML that parses back to this value. */
@@ -104,7 +117,7 @@ private:
 	friend class Document;
 	struct Shared;
 
-	Node(std::shared_ptr<Shared> shared, Value *value, std::string key, unsigned int line);
+	Node(std::shared_ptr<Shared> shared, Value *value, std::string key, Place parent);
 
 	const std::string *scalar(std::string_view expected) const;
 	void reject(std::string_view expected) const;
@@ -113,7 +126,7 @@ private:
 	std::shared_ptr<Shared> shared_;
 	Value *value_;
 	std::string key_;
-	unsigned int line_;
+	Place place_;
 };
 
 class Document
@@ -125,6 +138,14 @@ public:
 
 	Node root() const;
 
+	/*
+	 * Lays another document over this one, whose nodes are then invalid. Mappings merge by key.
+	 * Any other value replaces what was there, as ~ does too; a key with nothing after it does not.
+	 */
+	void overlay(const Document &upper);
+
+	/* The first error that reading has met so far. */
+	Status status() const;
 	/* The first error that reading met, or else the first key that nothing looked up. */
 	Status finish() const;
 
