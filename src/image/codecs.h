@@ -5,7 +5,7 @@
 
 #include <string_view>
 
-#include "parcam/image/image.h"
+#include "parcam/image/linear.h"
 
 namespace parcam::image {
 
@@ -13,6 +13,10 @@ namespace parcam::image {
 Result<Image> decodePng(std::string_view bytes);
 Result<Image> decodeJpeg(std::string_view bytes);
 Result<Image> decodePpm(std::string_view bytes);
+Result<LinearImage> decodePng16(std::string_view bytes);
+Result<LinearImage> readExr(const std::string &path);
+
+bool isPng16(std::string_view bytes);
 
 Result<std::string> encodePng(const Image &image);
 Result<std::string> encodeJpeg(const Image &image);

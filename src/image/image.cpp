@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Pictures in sRGB, and their files */
+/* Picture files, told apart by their contents or their names */
 
 #include "parcam/image/image.h"
 
@@ -15,7 +15,10 @@ namespace parcam::image {
 
 namespace {
 
-Result<Image> decode(std::string_view bytes)
+/* A 16-bit PPM is the least compact. */
+constexpr size_t kMaxFileBytes = kMaxPixels * 6 + 4096;
+
+Result<Image> decode(std::string_view bytes, std::string_view expected)
 {
 	if (bytes.starts_with("\x89PNG"))
 		return decodePng(bytes);
@@ -23,7 +26,15 @@ Result<Image> decode(std::string_view bytes)
 		return decodeJpeg(bytes);
 	if (bytes.starts_with("P6") || bytes.starts_with("P5"))
 		return decodePpm(bytes);
-	return error(EINVAL, "not a PNG, JPEG or binary PPM picture; convert it to one of them");
+	return error(EINVAL, "not a {} picture; convert it to one of them", expected);
+}
+
+template<typename Wanted, typename Picture>
+Result<Wanted> fromFile(const std::string &path, Result<Picture> picture)
+{
+	if (!picture)
+		return error(picture.error().code, "{}: {}", path, picture.error().message);
+	return std::move(*picture);
 }
 
 } /* namespace */
@@ -44,14 +55,21 @@ Result<Image> allocate(Size size)
 
 Result<Image> load(const std::string &path)
 {
-	/* A 16-bit PPM is the least compact. */
-	const Result<std::string> bytes = readFile(path, kMaxPixels * 6 + 4096);
+	const Result<std::string> bytes = readFile(path, kMaxFileBytes);
+	PARCAM_TRY(bytes);
+	return fromFile<Image>(path, decode(*bytes, "PNG, JPEG or binary PPM"));
+}
+
+Result<AnyImage> loadAnyDepth(const std::string &path)
+{
+	const Result<std::string> bytes = readFile(path, kMaxFileBytes);
 	PARCAM_TRY(bytes);
 
-	Result<Image> picture = decode(*bytes);
-	if (!picture)
-		return error(picture.error().code, "{}: {}", path, picture.error().message);
-	return picture;
+	if (bytes->starts_with("\x76\x2f\x31\x01"))
+		return fromFile<AnyImage>(path, readExr(path));
+	if (isPng16(*bytes))
+		return fromFile<AnyImage>(path, decodePng16(*bytes));
+	return fromFile<AnyImage>(path, decode(*bytes, "PNG, JPEG, OpenEXR or binary PPM"));
 }
 
 Result<FileFormat> formatOf(const std::string &path)

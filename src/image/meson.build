@@ -1,17 +1,22 @@
 # SPDX-License-Identifier: CC0-1.0
 
+openexr_dep = dependency('OpenEXR', version : '>= 3.1', required : get_option('openexr'), include_type : 'system')
+
 image_sources = files(
+    openexr_dep.found() ? 'exr.cpp' : 'exr_absent.cpp',
     'image.cpp',
     'jpeg.cpp',
     'orientation.cpp',
     'png.cpp',
+    'png16.cpp',
     'ppm.cpp',
     'tiff_tags.cpp',
 )
 
 image_lib = static_library('parcam-image', image_sources,
                           include_directories : parcam_includes,
-                          dependencies : [base_dep, dependency('libpng'), dependency('libturbojpeg')],
+                          dependencies : [base_dep, dependency('lcms2'), dependency('libpng'),
+                                          dependency('libturbojpeg'), openexr_dep],
                           override_options : unity)
 
 image_dep = declare_dependency(link_with : image_lib,

@@ -5,11 +5,14 @@
 
 #include <algorithm>
 
-#include "parcam/image/image.h"
+#include "parcam/image/linear.h"
 
 namespace parcam::image {
 
-Image upright(Image stored, Orientation orientation)
+namespace {
+
+template<typename Picture>
+Picture turn(Picture stored, Orientation orientation)
 {
 	using enum Orientation;
 	if (orientation == TopLeft)
@@ -22,7 +25,8 @@ Image upright(Image stored, Orientation orientation)
 				orientation == RightBottom || orientation == LeftBottom;
 
 	const auto [width, height] = stored.size;
-	Image shown{ transposed ? Size{ height, width } : stored.size, std::vector<uint8_t>(stored.rgb.size()) };
+	Picture shown{ transposed ? Size{ height, width } : stored.size, {} };
+	shown.rgb.resize(stored.rgb.size());
 
 	for (size_t y = 0; y < height; y++) {
 		for (size_t x = 0; x < width; x++) {
@@ -35,6 +39,18 @@ Image upright(Image stored, Orientation orientation)
 		}
 	}
 	return shown;
+}
+
+} /* namespace */
+
+Image upright(Image stored, Orientation orientation)
+{
+	return turn(std::move(stored), orientation);
+}
+
+LinearImage upright(LinearImage stored, Orientation orientation)
+{
+	return turn(std::move(stored), orientation);
 }
 
 } /* namespace parcam::image */

@@ -4,6 +4,7 @@
 #include <png.h>
 
 #include "codecs.h"
+#include "png_chunks.h"
 #include "tiff_tags.h"
 
 namespace parcam::image {
@@ -25,19 +26,25 @@ struct PngImage : png_image {
 	Error damaged() const { return error(EINVAL, "damaged PNG ({}); save it again", message); }
 };
 
-/* libpng's simple interface does not pass it on. A chunk is its data's length, its kind, the data and a checksum. */
-Orientation pngOrientation(std::string_view bytes)
+} /* namespace */
+
+/* A chunk is its data's length, its kind, the data and a checksum. */
+std::optional<std::string_view> findPngChunk(std::string_view bytes, std::string_view kind)
 {
 	for (uint64_t at = 8; at + 12 <= bytes.size();) {
 		const uint32_t length = png_get_uint_32(reinterpret_cast<png_const_bytep>(&bytes[at]));
-		if (bytes.substr(at + 4, 4) == "eXIf")
-			return TiffTags(bytes.substr(at + 8, length)).orientation();
+		if (bytes.substr(at + 4, 4) == kind)
+			return bytes.substr(at + 8, length);
 		at += uint64_t{ length } + 12;
 	}
-	return Orientation::TopLeft;
+	return std::nullopt;
 }
 
-} /* namespace */
+Orientation pngOrientation(std::string_view bytes)
+{
+	const std::optional<std::string_view> exif = findPngChunk(bytes, "eXIf");
+	return exif ? TiffTags(*exif).orientation() : Orientation::TopLeft;
+}
 
 Result<Image> decodePng(std::string_view bytes)
 {

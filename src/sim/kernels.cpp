@@ -17,7 +17,6 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Floats = hn::CappedTag<float, kRowPadding>;
-using Words = hn::Rebind<int32_t, Floats>;
 using Samples = hn::Rebind<uint16_t, Floats>;
 
 /* Lets a vector of any length load the values for the pixels from x on. */
@@ -46,8 +45,8 @@ void collectRow(const Collection &light, float *HWY_RESTRICT charge, size_t coun
 	for (size_t x = 0; x < count; x += hn::Lanes(d)) {
 		auto sum = hn::Zero(d);
 		for (size_t colour = 0; colour < 3; colour++) {
-			const auto value = hn::PromoteTo(Words(), hn::LoadU(Samples(), light.scene[colour] + x));
-			sum = hn::MulAdd(hn::ConvertTo(d, value), hn::LoadU(d, weights[colour].from(x)), sum);
+			const auto value = hn::LoadU(d, light.scene[colour] + x);
+			sum = hn::MulAdd(value, hn::LoadU(d, weights[colour].from(x)), sum);
 		}
 
 		const auto radiusSquared = hn::Add(hn::LoadU(d, light.xSquared + x), ySquared);

@@ -17,7 +17,7 @@ using Alternating = std::array<float, 2>;
 
 struct Collection {
 	/* The scene's red, green and blue, and the electrons for each unit of them. */
-	std::array<const uint16_t *, 3> scene;
+	std::array<const float *, 3> scene;
 	std::array<Alternating, 3> weights;
 	/* The lens passes 1 / (1 + falloff * (x^2 + y^2))^2. */
 	const float *xSquared;

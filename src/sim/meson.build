@@ -20,6 +20,7 @@ sim_sources = files(
     'models/vvl1070.cpp',
     'options.cpp',
     'pixel_array.cpp',
+    'projection.cpp',
     'receiver.cpp',
     'receiver_driver.cpp',
     'scene.cpp',
@@ -37,7 +38,7 @@ sim_private_includes = include_directories('.')
 # Sanitized tests spend most of their time drawing frames.
 sim_lib = static_library('parcam-sim', sim_sources,
                          cpp_args : get_option('sanitize') == 'none' ? [] : '-O1',
-                         dependencies : [capture_dep, image_dep, hwy_dep],
+                         dependencies : [capture_dep, image_dep, hwy_dep, threads_dep],
                          override_options : unity)
 
 sim_dep = declare_dependency(link_with : sim_lib,

@@ -71,7 +71,7 @@ PixelArray::PixelArray(const ArraySpec &spec, const Flaws &flaws)
 		columnOffsets_.push_back(flaws.noise * spec.columnNoise * random.gaussian());
 	}
 
-	for (std::vector<uint16_t> &row : sceneRow_)
+	for (std::vector<float> &row : sceneRow_)
 		row.resize(charge_.size());
 
 	placeDefects();
@@ -94,9 +94,15 @@ void PixelArray::placeDefects()
 		place(0.7 * random.uniform(), 0.0);
 }
 
-const Planes &PixelArray::prepare(Scene &scene) const
+const Result<Planes> &PixelArray::planesAt(Scene &scene, uint32_t sequence) const
 {
-	return scene.planes(spec_.size, spec_.picture, spec_.blur);
+	return scene.planes(sequence, { spec_.size, spec_.picture, spec_.blur });
+}
+
+Status PixelArray::prepare(Scene &scene) const
+{
+	PARCAM_TRY(planesAt(scene, 0));
+	return {};
 }
 
 double PixelArray::lensShare(double x, double y, size_t filter) const
@@ -115,7 +121,8 @@ double PixelArray::whiteCurrent(const Light &light) const
 double PixelArray::meanCurrent(const View &view) const
 {
 	const Weights weights = monoResponse(view.light.temperature);
-	const Weights &mean = prepare(*view.scene).mean;
+	const Result<Planes> &planes = planesAt(*view.scene, view.sequence);
+	const Weights mean = planes ? planes->mean : Weights{};
 	return whiteCurrent(view.light) * std::inner_product(mean.begin(), mean.end(), weights.begin(), 0.0);
 }
 
@@ -136,14 +143,18 @@ double PixelArray::blackLevel(const Readout &readout) const
 	return readout.black + spec_.blackShift * readout.maxCode + kept * readout.gain * readout.codesPerElectron;
 }
 
-void PixelArray::expose(const View &view)
+Status PixelArray::expose(const View &view)
 {
+	const Result<Planes> &planes = planesAt(*view.scene, view.sequence);
+	PARCAM_TRY(planes);
+	planes_ = &*planes;
 	view_ = &view;
 
 	if (spec_.cfa == Cfa::Mono)
 		response_.fill(monoResponse(view.light.temperature));
 	else
 		response_ = colourResponse(spec_.filters, view.light.temperature);
+	return {};
 }
 
 Random PixelArray::random(unsigned int line) const
@@ -153,19 +164,21 @@ Random PixelArray::random(unsigned int line) const
 
 void PixelArray::collectLight(unsigned int row, double seconds)
 {
-	const Planes &planes = prepare(*view_->scene);
 	const long width = spec_.size.width;
 	const long first = ((spec_.lit.x - view_->pan) % width + width) % width;
-	const double scale = whiteCurrent(view_->light) * seconds / Planes::kWhite;
+	const double scale = whiteCurrent(view_->light) * seconds;
 
 	Collection light{};
 	light.xSquared = &xSquared_[spec_.lit.x];
 	light.ySquared = squaredDistance(spec_, 1, row + 0.5 - spec_.picture.y);
 
 	for (size_t colour = 0; colour < 3; colour++) {
-		const uint16_t *values = &planes.values[colour][row * width];
-		std::rotate_copy(values, values + first, values + width, sceneRow_[colour].begin());
-		light.scene[colour] = sceneRow_[colour].data();
+		const float *values = &planes_->values[colour][row * width];
+		light.scene[colour] = values + first;
+		if (first + spec_.lit.width > width) {
+			std::rotate_copy(values, values + first, values + width, sceneRow_[colour].begin());
+			light.scene[colour] = sceneRow_[colour].data();
+		}
 	}
 
 	for (unsigned int parity = 0; parity < 2; parity++) {

@@ -104,10 +104,10 @@ public:
 	PixelArray(const ArraySpec &spec, const Flaws &flaws);
 
 	/* Does the slow part of a scene's first frame. */
-	const Planes &prepare(Scene &scene) const;
+	Status prepare(Scene &scene) const;
 
-	/* The rows that follow belong to this view, which must outlive them. */
-	void expose(const View &view);
+	/* The rows that follow belong to this view, which must outlive them. Fails if its picture is bad. */
+	Status expose(const View &view);
 	/* A whole row's codes, good until the next call. The time is from the frame's start. */
 	std::span<const uint16_t> read(unsigned int row, Duration time, const Readout &readout);
 	/* For whatever else varies from frame to frame and from line to line. */
@@ -124,6 +124,7 @@ public:
 	double lensShare(double x, double y, size_t filter) const;
 
 private:
+	const Result<Planes> &planesAt(Scene &scene, uint32_t sequence) const;
 	double whiteCurrent(const Light &light) const;
 	double darkCharge(const Readout &readout) const;
 	double offset(const Readout &readout) const;
@@ -139,9 +140,11 @@ private:
 	std::multimap<unsigned int, Defect> defects_;
 
 	const View *view_ = nullptr;
+	const Planes *planes_ = nullptr;
 	std::array<Weights, 3> response_{};
 
-	std::array<std::vector<uint16_t>, 3> sceneRow_;
+	/* For a row that motion has wrapped round. */
+	std::array<std::vector<float>, 3> sceneRow_;
 	std::vector<float> charge_;
 	/* The part of each charge whose shot noise is still to be drawn. */
 	std::vector<float> uncounted_;

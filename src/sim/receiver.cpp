@@ -56,7 +56,7 @@ Status Receiver::start(const capture::ReceiverFormat &format)
 	storage_.stride = (storage_.bytesFor(raster.size.width) + rules_.strideStep - 1) / rules_.strideStep *
 			  rules_.strideStep;
 
-	array_.prepare(*options_.scene);
+	PARCAM_TRY(array_.prepare(*options_.scene));
 	catchUp();
 	PARCAM_TRY(faults_.present("receiver"));
 	PARCAM_TRY(toggled());
@@ -358,8 +358,12 @@ std::optional<capture::RasterBuffer> Receiver::fillBuffer(const Reception &captu
 	if (buffer == buffers_.end())
 		return std::nullopt;
 
+	if (const Status exposed = array_.expose(capture.view); !exposed) {
+		trace_.tell(exposed.error().message);
+		return std::nullopt;
+	}
+
 	LineWriter writer(storage_, raster_.firstDataLine, buffer->memory);
-	array_.expose(capture.view);
 	if (bridge_ && !crossesBridge(*capture.frame))
 		return std::nullopt;
 

@@ -3,41 +3,23 @@
 
 #pragma once
 
-#include <array>
-#include <functional>
 #include <memory>
 #include <string_view>
 
-#include "parcam/image/image.h"
-
-#include "colour.h"
+#include "projection.h"
 
 namespace parcam::sim {
-
-/* Linear red, green and blue reflectances, one of each for every pixel of a chip. */
-struct Planes {
-	static constexpr double kWhite = 65535.0;
-
-	Size size;
-	std::array<std::vector<uint16_t>, 3> values;
-	/* From 0 to 1. */
-	Weights mean{};
-};
 
 class Scene
 {
 public:
-	/* The built-in scene of that name, or else the picture at that path. */
+	/* The built-in scene of that name, or else the picture or the folder of pictures at that path. */
 	static Result<std::shared_ptr<Scene>> open(std::string_view name, const std::string &path);
 
-	explicit Scene(std::function<image::Image(Size)> source);
+	virtual ~Scene() = default;
 
-	/* Scaled to fill the picture and continued around it. The first call does the work. */
-	const Planes &planes(Size array, const Rect &picture, double blur);
-
-private:
-	std::function<image::Image(Size)> source_;
-	Planes planes_;
+	/* What a frame sees, good until a call for another frame. Every call must have the same projection. */
+	virtual const Result<Planes> &planes(uint32_t sequence, const Projection &projection) = 0;
 };
 
 } /* namespace parcam::sim */

@@ -14,7 +14,7 @@ from archive import Archive, whole_or_not_at_all
 from debian_kernel import ROOT, link_top_folders, run
 
 PACKAGES = """busybox-static libc6-dev libcli11-dev libevent-dev libfmt-dev libhwy-dev libi2c-dev libpng-dev
-    libraw-dev libssl-dev libstdc++6 libtiff-dev libturbojpeg0-dev libudev-dev libyaml-dev""".split()
+    liblcms2-dev libraw-dev libssl-dev libstdc++6 libtiff-dev libturbojpeg0-dev libudev-dev libyaml-dev""".split()
 
 # Debian's newer kernels lack the interface that Debian 12's libgpiod uses.
 GPIOD_SUITE = "trixie"

@@ -10,7 +10,7 @@ from harness import Parcam, draw_scene, find_sensors
 
 def pytest_addoption(parser):
     parser.addoption("--build", default=Path(__file__).parents[2] / "build", type=Path)
-    parser.addoption("--scenes", type=Path, help="a folder with kodak/*.png and raw/*.raw")
+    parser.addoption("--scenes", type=Path, help="a folder with kodak/*.png, hdr/*.exr and raw/*.raw")
 
 
 def pytest_configure(config):

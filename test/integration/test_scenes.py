@@ -4,6 +4,7 @@
 import pytest
 
 from harness import COLOUR, SENSORS, likeness, pixels
+from hdr import ratios_by_stop, read_exr, responses
 
 
 @pytest.mark.parametrize("sensor", SENSORS)
@@ -23,6 +24,20 @@ def test_photographs_are_recognisable(parcam, scenes, sensor):
         # With AWB on, and a lens that blurs as real ones do. A perfect one adds colour moire to AWB's error.
         parcam.board(sensor, {"scene": str(photograph), "blur": 0.7})
         assert min(likeness(parcam.cam("frame.ppm"), photograph)) > 0.9, photograph.name
+
+
+@pytest.mark.parametrize("sensor", SENSORS)
+def test_ten_stops_of_real_light_come_through_linearly(parcam, scenes, sensor):
+    response = responses(parcam, sensor)
+    stops = []
+
+    for scene in sorted((scenes / "hdr").glob("*.exr")):
+        light = read_exr(scene, parcam.folder / "tile.exr").clip(0)
+        ratios = ratios_by_stop(parcam, sensor, scene, light, response)
+        assert ratios == pytest.approx(dict.fromkeys(ratios, 1), abs=0.02), scene.name
+        stops.append(max(ratios) - min(ratios))
+
+    assert max(stops) >= 10
 
 
 @pytest.mark.parametrize("name, x, y", [("Indoor1", 727, 1420), ("Outdoor1", 1690, 777)])

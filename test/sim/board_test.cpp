@@ -41,7 +41,7 @@ TEST(Board, BadKeysAreNamed)
 		{ "luks: 1", "did you mean 'lux'?" },
 		{ "temperature: 50", "from 1500 to 20000" },
 		{ "pace: fast", "realtime or free" },
-		{ "scene: missing.png", "expected chart, flat, stripes or a PNG" },
+		{ "scene: missing.png", "expected chart, flat, stripes, a picture or a folder" },
 		{ "light: [{ lux: 1 }]", "light[0].frame: missing" },
 		{ "light: [{ frame: 1 }]", "lux, temperature or both" },
 		{ "light: [{ frame: 5, lux: 1 }, { frame: 5, lux: 2 }]", "a frame after 5" },
