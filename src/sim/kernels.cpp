@@ -5,6 +5,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -41,10 +42,12 @@ void collectRow(const Collection &light, float *HWY_RESTRICT charge, size_t coun
 	const Pattern weights[] = { Pattern(light.weights[0]), Pattern(light.weights[1]), Pattern(light.weights[2]) };
 	const Pattern falloff(light.falloff);
 	const auto ySquared = hn::Set(d, light.ySquared);
+	const auto dark = hn::Set(d, light.dark);
 
 	for (size_t x = 0; x < count; x += hn::Lanes(d)) {
 		auto sum = hn::Zero(d);
 		for (size_t colour = 0; colour < 3; colour++) {
+			hwy::Prefetch(light.scene[colour] + x + kLookAhead);
 			const auto value = hn::LoadU(d, light.scene[colour] + x);
 			sum = hn::MulAdd(value, hn::LoadU(d, weights[colour].from(x)), sum);
 		}
@@ -52,7 +55,7 @@ void collectRow(const Collection &light, float *HWY_RESTRICT charge, size_t coun
 		const auto radiusSquared = hn::Add(hn::LoadU(d, light.xSquared + x), ySquared);
 		const auto loss = hn::MulAdd(radiusSquared, hn::LoadU(d, falloff.from(x)), hn::Set(d, 1.0F));
 		const auto shaded = hn::Div(sum, hn::Mul(loss, loss));
-		hn::StoreU(hn::Add(hn::LoadU(d, charge + x), shaded), d, charge + x);
+		hn::StoreU(hn::Add(dark, shaded), d, charge + x);
 	}
 }
 

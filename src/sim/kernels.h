@@ -12,6 +12,9 @@ namespace parcam::sim {
 /* The kernels read and write up to this many values past the end of a row. */
 inline constexpr size_t kRowPadding = 16;
 
+/* A scene is too large for the caches, so its values are fetched this far ahead. */
+inline constexpr size_t kLookAhead = 512;
+
 /* For the even and the odd pixels of a row. */
 using Alternating = std::array<float, 2>;
 
@@ -23,9 +26,11 @@ struct Collection {
 	const float *xSquared;
 	float ySquared;
 	Alternating falloff;
+	/* The electrons that come without light. */
+	float dark;
 };
 
-/* Adds the electrons that light frees in a row. */
+/* Gives the mean charge of each pixel in a run. */
 void collect(const Collection &light, float *charge, size_t count);
 
 struct Conversion {

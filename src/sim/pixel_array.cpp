@@ -71,9 +71,6 @@ PixelArray::PixelArray(const ArraySpec &spec, const Flaws &flaws)
 		columnOffsets_.push_back(flaws.noise * spec.columnNoise * random.gaussian());
 	}
 
-	for (std::vector<float> &row : sceneRow_)
-		row.resize(charge_.size());
-
 	placeDefects();
 }
 
@@ -162,33 +159,35 @@ Random PixelArray::random(unsigned int line) const
 	return Random(flaws_.seed).fork(Draw::Stream).fork(view_->sequence).fork(line);
 }
 
-void PixelArray::collectLight(unsigned int row, double seconds)
+void PixelArray::collectLight(unsigned int row, double seconds, float dark)
 {
 	const long width = spec_.size.width;
-	const long first = ((spec_.lit.x - view_->pan) % width + width) % width;
+	const long end = spec_.lit.x + spec_.lit.width;
 	const double scale = whiteCurrent(view_->light) * seconds;
 
 	Collection light{};
-	light.xSquared = &xSquared_[spec_.lit.x];
+	light.dark = dark;
 	light.ySquared = squaredDistance(spec_, 1, row + 0.5 - spec_.picture.y);
 
-	for (size_t colour = 0; colour < 3; colour++) {
-		const float *values = &planes_->values[colour][row * width];
-		light.scene[colour] = values + first;
-		if (first + spec_.lit.width > width) {
-			std::rotate_copy(values, values + first, values + width, sceneRow_[colour].begin());
-			light.scene[colour] = sceneRow_[colour].data();
-		}
-	}
+	/* In two runs if the scene has moved and wraps round. */
+	for (long x = spec_.lit.x; x < end;) {
+		const long first = ((x - view_->pan) % width + width) % width;
+		const long count = std::min(end - x, width - first);
 
-	for (unsigned int parity = 0; parity < 2; parity++) {
-		const size_t filter = filterAt(spec_, spec_.lit.x + parity, row);
-		light.falloff[parity] = falloff_[filter];
+		light.xSquared = &xSquared_[x];
 		for (size_t colour = 0; colour < 3; colour++)
-			light.weights[colour][parity] = scale * response_[filter][colour];
-	}
+			light.scene[colour] = &planes_->values[colour][row * width + first];
 
-	collect(light, &charge_[spec_.lit.x], spec_.lit.width);
+		for (unsigned int parity = 0; parity < 2; parity++) {
+			const size_t filter = filterAt(spec_, x + parity, row);
+			light.falloff[parity] = falloff_[filter];
+			for (size_t colour = 0; colour < 3; colour++)
+				light.weights[colour][parity] = scale * response_[filter][colour];
+		}
+
+		collect(light, &charge_[x], count);
+		x += count;
+	}
 }
 
 void PixelArray::countElectrons(Random random)
@@ -212,10 +211,10 @@ std::span<const uint16_t> PixelArray::read(unsigned int row, Duration time, cons
 	const double seconds = toSeconds(readout.exposure);
 	const Rect &lit = spec_.lit;
 
-	std::ranges::fill(charge_, dark);
-
 	if (row >= lit.y && row < lit.y + lit.height) {
-		collectLight(row, seconds * meanFlicker(view_->light.flicker, view_->time + time, readout.exposure));
+		const double flicker = meanFlicker(view_->light.flicker, view_->time + time, readout.exposure);
+		std::fill_n(charge_.begin(), lit.x, dark);
+		collectLight(row, seconds * flicker, dark);
 
 		const auto [begin, end] = defects_.equal_range(row);
 		for (auto entry = begin; entry != end; ++entry) {
@@ -230,6 +229,8 @@ std::span<const uint16_t> PixelArray::read(unsigned int row, Duration time, cons
 
 		/* The kernel may have run on into the masked columns. */
 		std::fill(charge_.begin() + lit.x + lit.width, charge_.end(), dark);
+	} else {
+		std::ranges::fill(charge_, dark);
 	}
 
 	Random random = Random(flaws_.seed).fork(Draw::Noise).fork(view_->sequence).fork(row);

@@ -128,7 +128,7 @@ private:
 	double whiteCurrent(const Light &light) const;
 	double darkCharge(const Readout &readout) const;
 	double offset(const Readout &readout) const;
-	void collectLight(unsigned int row, double seconds);
+	void collectLight(unsigned int row, double seconds, float dark);
 	void countElectrons(Random random);
 	void placeDefects();
 
@@ -143,8 +143,6 @@ private:
 	const Planes *planes_ = nullptr;
 	std::array<Weights, 3> response_{};
 
-	/* For a row that motion has wrapped round. */
-	std::array<std::vector<float>, 3> sceneRow_;
 	std::vector<float> charge_;
 	/* The part of each charge whose shot noise is still to be drawn. */
 	std::vector<float> uncounted_;

@@ -151,7 +151,7 @@ Planes resample(const Picture &source, const Projection &projection, Filter filt
 
 	Planes planes;
 	for (std::vector<float> &plane : planes.values)
-		plane.reserve(array.area() + kRowPadding);
+		plane.reserve(array.area() + kLookAhead);
 
 	/* The source's rows that the last row took, already scaled across. */
 	std::map<unsigned int, std::vector<float>> scaled;
@@ -184,7 +184,7 @@ Planes resample(const Picture &source, const Projection &projection, Filter filt
 	}
 
 	for (std::vector<float> &plane : planes.values)
-		plane.resize(array.area() + kRowPadding);
+		plane.resize(array.area() + kLookAhead);
 	return planes;
 }
 

@@ -13,7 +13,7 @@ namespace parcam::sim {
 
 /* Linear red, green and blue for every pixel of a chip. White is 1, and a lamp is more. */
 struct Planes {
-	/* Row by row, and then the kernels' padding. */
+	/* Row by row, and then as many zeros as the kernels look ahead. */
 	std::array<std::vector<float>, 3> values;
 	Weights mean{};
 };
