@@ -193,6 +193,8 @@ struct LastingState {
 	OffsetLaw offset;
 	/* The period of the light's flicker, once it is known. */
 	std::optional<Duration> flickerPeriod;
+	/* The chip's delays as last logged, if they are not the board file's. */
+	std::optional<sensor::Delays> announcedDelays;
 };
 
 struct FrameContext : libcamera::ipa::FrameContext {

@@ -3,52 +3,22 @@
 
 #include "ipa/controller.h"
 
-#include "ipa/algorithms/agc.h"
-#include "ipa/algorithms/audit.h"
-#include "ipa/algorithms/awb.h"
-#include "ipa/algorithms/black_level.h"
-#include "ipa/algorithms/ccm.h"
-#include "ipa/algorithms/columns.h"
-#include "ipa/algorithms/crop.h"
-#include "ipa/algorithms/defects.h"
-#include "ipa/algorithms/denoise.h"
-#include "ipa/algorithms/flare.h"
-#include "ipa/algorithms/flicker.h"
-#include "ipa/algorithms/focus.h"
-#include "ipa/algorithms/lux.h"
-#include "ipa/algorithms/noise.h"
-#include "ipa/algorithms/shading.h"
-#include "ipa/algorithms/sharpen.h"
-#include "ipa/algorithms/tone.h"
+#include "ipa/algorithms/algorithm_list.h"
 #include "ipa/tuning.h"
 
 namespace parcam::ipa {
 
-/* Each algorithm may use what those before it have found. */
+#define PARCAM_DECLARE(name) std::unique_ptr<Algorithm> name();
+#define PARCAM_ADDRESS(name) factory::name,
+
+namespace factory {
+PARCAM_FOR_EACH_ALGORITHM(PARCAM_DECLARE)
+} /* namespace factory */
+
 Controller::Controller()
 {
-	auto agc = std::make_unique<Agc>();
-	agc_ = agc.get();
-	auto audit = std::make_unique<Audit>();
-	audit_ = audit.get();
-
-	algorithms_.push_back(std::move(audit));
-	algorithms_.push_back(std::make_unique<BlackLevel>());
-	algorithms_.push_back(std::make_unique<Lux>());
-	algorithms_.push_back(std::move(agc));
-	algorithms_.push_back(std::make_unique<Flicker>());
-	algorithms_.push_back(std::make_unique<Awb>());
-	algorithms_.push_back(std::make_unique<Ccm>());
-	algorithms_.push_back(std::make_unique<Tone>());
-	algorithms_.push_back(std::make_unique<Crop>());
-	algorithms_.push_back(std::make_unique<Columns>());
-	algorithms_.push_back(std::make_unique<Flare>());
-	algorithms_.push_back(std::make_unique<Defects>());
-	algorithms_.push_back(std::make_unique<Shading>());
-	algorithms_.push_back(std::make_unique<Noise>());
-	algorithms_.push_back(std::make_unique<Denoise>());
-	algorithms_.push_back(std::make_unique<Sharpen>());
-	algorithms_.push_back(std::make_unique<Focus>());
+	for (const auto make : { PARCAM_FOR_EACH_ALGORITHM(PARCAM_ADDRESS) })
+		algorithms_.push_back(make());
 }
 
 Result<std::unique_ptr<Controller>> Controller::create(const std::string &tuningFile, std::string_view sensor)
@@ -117,14 +87,22 @@ void Controller::takeControls(uint32_t request, FrameContext &frame, const Contr
 	frame.controls = context_.active.controls;
 }
 
+Target Controller::targetFor(const Controls &wanted) const
+{
+	Target target;
+	for (const auto &algorithm : algorithms_)
+		algorithm->plan(context_, wanted, target);
+	return target;
+}
+
 Plan Controller::plan() const
 {
 	Plan plan;
 	plan.delays = context_.active.chip.delays;
-	plan.idle = agc_->target(context_, context_.active.controls.exposure).settings;
+	plan.idle = targetFor(context_.active.controls).settings;
 
 	for (uint32_t request : waiting_) {
-		plan.targets.push_back(agc_->target(context_, frames_.get(request).controls.exposure));
+		plan.targets.push_back(targetFor(frames_.get(request).controls));
 		plan.targets.back().request = request;
 	}
 
@@ -154,7 +132,7 @@ void Controller::process(uint32_t request, const isp::Statistics &statistics, Co
 
 std::optional<sensor::Delays> Controller::announcedDelays() const
 {
-	return audit_->announced();
+	return context_.lasting.announcedDelays;
 }
 
 } /* namespace parcam::ipa */

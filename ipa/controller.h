@@ -12,9 +12,6 @@
 
 namespace parcam::ipa {
 
-class Agc;
-class Audit;
-
 /* The IPA module, parcam develop and the benchmarks all work through this. */
 class Controller
 {
@@ -47,11 +44,10 @@ private:
 	Controller();
 
 	void takeControls(uint32_t request, FrameContext &frame, const ControlList &controls);
+	Target targetFor(const Controls &wanted) const;
 
 	Context context_;
 	std::vector<std::unique_ptr<Algorithm>> algorithms_;
-	Agc *agc_;
-	Audit *audit_;
 
 	mutable libcamera::ipa::FCQueue<FrameContext> frames_{ kFrameContexts };
 	std::deque<uint32_t> waiting_;

@@ -84,9 +84,10 @@ Status appendBases(Chain &chain, std::string_view sensor)
 
 		const Result<std::string> text = readFile(path, yaml::kMaxFileBytes);
 		if (!text)
-			return error(text.error().code, "{}: {}; {}, or write 'base: none'", base.where(),
+			return error(text.error().code, "{}: {}. {}", base.where(),
 				     text.error().message,
-				     named ? "give the path from this file's folder" : "install parcam's tuning files");
+				     named ? "A base is a path from this file's folder, or none"
+					   : "It is the default base; install it, or write 'base: none'");
 
 		const Result<yaml::Document> layer = parseLayer(*text, path);
 		PARCAM_TRY(layer);

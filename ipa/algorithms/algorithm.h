@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include <libcamera/control_ids.h>
 
@@ -53,7 +54,23 @@ public:
 	virtual void refit([[maybe_unused]] Context &context) {}
 	/* A stream begins. Its initial controls are in force, and no request is queued. */
 	virtual void start([[maybe_unused]] Context &context) {}
+	/* Sets or amends the sensor's settings for a request that has no frame yet, by all that is known so far. */
+	virtual void plan([[maybe_unused]] const Context &context, [[maybe_unused]] const Controls &wanted,
+			  [[maybe_unused]] Target &target) const {}
 };
+
+/*
+ * Ends an algorithm's file, with the name that it has in meson.build's list. libipa's
+ * REGISTER_IPA_ALGORITHM would not do: nothing refers to it, so a static library drops it.
+ */
+#define PARCAM_ALGORITHM(name, Class)             \
+	namespace factory {                       \
+	std::unique_ptr<Algorithm> name();        \
+	std::unique_ptr<Algorithm> name()         \
+	{                                         \
+		return std::make_unique<Class>(); \
+	}                                         \
+	}
 
 /* The share of the way that a first-order filter covers in the time elapsed. */
 inline double glide(Duration elapsed, Duration timeConstant)

@@ -1,11 +1,65 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Checks each frame's label against its pixels, and learns where the chip is not as assumed */
 
-#include "ipa/algorithms/audit.h"
+#include <deque>
 
+#include "ipa/algorithms/algorithm.h"
+#include "ipa/algorithms/delay_finder.h"
 #include "ipa/log.h"
 
 namespace parcam::ipa {
+
+/*
+ * AE is quick because it trusts the labels. Where the pixels contradict them,
+ * this marks the frames whose settings are in doubt, and AE waits those out.
+ * What it learns is the chip's, so it outlives streams and modes.
+ */
+class Audit final : public Algorithm
+{
+public:
+	int configure(Context &context, const Configuration &configuration) override;
+	void prepare(Context &context, uint32_t request, FrameContext &frame, isp::Params *params) override;
+	void process(Context &context, uint32_t request, FrameContext &frame, const isp::Statistics *statistics,
+		     ControlList &metadata) override;
+
+private:
+	struct Earlier {
+		isp::Statistics statistics;
+		sensor::SettingsByDelay settings;
+		uint32_t sequence = 0;
+	};
+
+	struct GainSample {
+		double scale = 1.0;
+		double error = 0.0;
+	};
+
+	void label(const Context &context, FrameContext &frame) const;
+	void weigh(const Context &context, const sensor::SettingsByDelay &settings, const LevelChange &seen);
+	bool inDoubt(const Context &context, const sensor::SettingsByDelay &settings) const;
+	void learnGain(const Context &context, const sensor::Settings &now, const LevelChange &seen);
+	bool needsTest(const Context &context, DelayFinder::Control control) const;
+	void test(Context &context, const FrameContext &frame);
+	void announce(Context &context);
+	void publish(Context &context) const;
+
+	std::optional<DelayFinder> finder_;
+	sensor::Delays assumed_;
+	/* Whether the driver has ever been told of other delays than the board file's. */
+	bool overruled_ = false;
+	/* The largest step that each control has made, as a natural logarithm. */
+	double gainStep_ = 0.0;
+	double shutterStep_ = 0.0;
+
+	std::deque<GainSample> gainSamples_;
+	double gainScale_ = 1.0;
+
+	std::optional<Earlier> earlier_;
+	/* Of the test under way, and the tests that may still be made in this configuration. */
+	unsigned int testFramesLeft_ = 0;
+	unsigned int testsLeft_ = 0;
+	bool cancelsFlicker_ = false;
+};
 
 namespace {
 
@@ -154,10 +208,10 @@ void Audit::learnGain(const Context &context, const sensor::Settings &now, const
 					     sample.scale, sample.error, gainScale_);
 }
 
-bool Audit::needsTest(DelayFinder::Control control) const
+bool Audit::needsTest(const Context &context, DelayFinder::Control control) const
 {
 	const double lead = finder_->lead(control);
-	if (finder_->adopted().*control != announced_.value_or(assumed_).*control)
+	if (finder_->adopted().*control != context.lasting.announcedDelays.value_or(assumed_).*control)
 		return lead < kConvincingLead;
 
 	/* A test would bring the bands back, so a mere doubt is left to AE's own steps. */
@@ -186,8 +240,8 @@ void Audit::test(Context &context, const FrameContext &frame)
 	}
 
 	/* The shutter comes first, since a test of the gain leans on its delay. */
-	const bool shutter = needsTest(&Delays::shutter);
-	if (!free || !testsLeft_ || (!shutter && !needsTest(&Delays::gain)))
+	const bool shutter = needsTest(context, &Delays::shutter);
+	if (!free || !testsLeft_ || (!shutter && !needsTest(context, &Delays::gain)))
 		return;
 
 	const double step = std::clamp(6.0 * finder_->noise(), kTestStep.min, kTestStep.max);
@@ -198,14 +252,15 @@ void Audit::test(Context &context, const FrameContext &frame)
 					     shutter ? "shutter's" : "gain's", 100 * step);
 }
 
-void Audit::announce(const Configuration &configuration)
+void Audit::announce(Context &context)
 {
+	const Configuration &configuration = context.configuration;
 	const Delays &found = finder_->adopted();
-	const Delays known = announced_.value_or(assumed_);
+	const Delays known = context.lasting.announcedDelays.value_or(assumed_);
 
 	/* One line should name both, so it waits for the tests of both, as long as there are any left. */
 	for (const DelayFinder::Control control : { &Delays::gain, &Delays::shutter }) {
-		if (needsTest(control) && (found.*control != known.*control || testsLeft_ || testFramesLeft_))
+		if (needsTest(context, control) && (found.*control != known.*control || testsLeft_ || testFramesLeft_))
 			return;
 	}
 	if (found == known)
@@ -218,7 +273,7 @@ void Audit::announce(const Configuration &configuration)
 			options += fmt::format("{}{}: {}", options.empty() ? "" : ", ", option.key, frames);
 	}
 
-	announced_ = found;
+	context.lasting.announcedDelays = found;
 	LOG(ParcamAgc, Warning) << "The sensor's delays are not those of the board file, so the ones that its pixels "
 				   "show are used. To have them from the first frame, add to its options: "
 				<< options;
@@ -248,7 +303,9 @@ void Audit::process(Context &context, [[maybe_unused]] uint32_t request, FrameCo
 	cancelsFlicker_ = context.flickerPeriod(frame.controls.exposure).has_value();
 	publish(context);
 	test(context, frame);
-	announce(configuration);
+	announce(context);
 }
+
+PARCAM_ALGORITHM(audit, Audit)
 
 } /* namespace parcam::ipa */

@@ -1,11 +1,42 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Automatic and manual white balance */
 
-#include "ipa/algorithms/awb.h"
+#include <map>
 
+#include "ipa/algorithms/algorithm.h"
+#include "ipa/algorithms/illuminant.h"
 #include "ipa/log.h"
 
 namespace parcam::ipa {
+
+class Awb final : public Algorithm
+{
+public:
+	void readTuning(const yaml::Node &tuning) override;
+	int configure(Context &context, const Configuration &configuration) override;
+	void queueRequest(Context &context, uint32_t request, FrameContext &frame,
+			  const ControlList &list) override;
+	void prepare(Context &context, uint32_t request, FrameContext &frame,
+		     isp::Params *params) override;
+	void process(Context &context, uint32_t request, FrameContext &frame,
+		     const isp::Statistics *statistics, ControlList &metadata) override;
+
+private:
+	void follow(const WhiteBalance &found, Duration elapsed);
+
+	IlluminantFinder finder_;
+	bool enabled_ = true;
+	Duration timeConstant_ = 400ms;
+	/* The colour temperatures that each AwbMode allows. */
+	std::map<int32_t, sensor::Range<double>> modes_;
+
+	WhiteBalance balance_;
+	std::optional<WhiteBalance> found_;
+	int32_t searchedMode_ = controls::AwbAuto;
+	Duration sinceSearch_{};
+	unsigned int estimates_ = 0;
+	bool settled_ = false;
+};
 
 namespace {
 
@@ -208,5 +239,7 @@ void Awb::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 					      static_cast<float>(frame.balance.blueGain) });
 	metadata.set(controls::ColourTemperature, static_cast<int32_t>(std::lround(frame.balance.kelvin)));
 }
+
+PARCAM_ALGORITHM(awb, Awb)
 
 } /* namespace parcam::ipa */

@@ -1,11 +1,26 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The fixed pattern of the column amplifiers */
 
-#include "ipa/algorithms/columns.h"
-
+#include "ipa/algorithms/algorithm.h"
 #include "ipa/algorithms/readout.h"
 
 namespace parcam::ipa {
+
+class Columns final : public Algorithm
+{
+public:
+	void readTuning(const yaml::Node &tuning) override;
+	int configure(Context &context, const Configuration &configuration) override;
+	void prepare(Context &context, uint32_t request, FrameContext &frame,
+		     isp::Params *params) override;
+
+private:
+	bool followGain_ = true;
+	/* For the full picture's columns, and for the mode's. */
+	Size size_;
+	std::vector<double> tuned_;
+	std::vector<double> offsets_;
+};
 
 void Columns::readTuning(const yaml::Node &tuning)
 {
@@ -43,5 +58,7 @@ void Columns::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32
 	std::ranges::transform(offsets_, params->columns.offsets.begin(),
 			       [&](double offset) { return static_cast<float>(offset * gain); });
 }
+
+PARCAM_ALGORITHM(columns, Columns)
 
 } /* namespace parcam::ipa */

@@ -1,11 +1,28 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Defective pixels: those that calibration found, and a switch for the rest */
 
-#include "ipa/algorithms/defects.h"
-
+#include "ipa/algorithms/algorithm.h"
 #include "ipa/algorithms/readout.h"
 
 namespace parcam::ipa {
+
+class Defects final : public Algorithm
+{
+public:
+	void readTuning(const yaml::Node &tuning) override;
+	int configure(Context &context, const Configuration &configuration) override;
+	void prepare(Context &context, uint32_t request, FrameContext &frame,
+		     isp::Params *params) override;
+
+private:
+	using Pixel = isp::DefectList::Pixel;
+
+	bool dynamic_ = true;
+	Size size_;
+	/* In the full picture, and in the mode's. */
+	std::vector<Pixel> listed_;
+	std::vector<Pixel> pixels_;
+};
 
 void Defects::readTuning(const yaml::Node &tuning)
 {
@@ -60,5 +77,7 @@ void Defects::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32
 	params->defects.count = pixels_.size();
 	std::ranges::copy(pixels_, params->defects.pixels.begin());
 }
+
+PARCAM_ALGORITHM(defects, Defects)
 
 } /* namespace parcam::ipa */

@@ -1,9 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A figure of merit for focusing a lens by hand */
 
-#include "ipa/algorithms/focus.h"
+#include "ipa/algorithms/algorithm.h"
 
 namespace parcam::ipa {
+
+class Focus final : public Algorithm
+{
+public:
+	void process(Context &context, uint32_t request, FrameContext &frame,
+		     const isp::Statistics *statistics, ControlList &metadata) override;
+};
 
 namespace {
 
@@ -35,5 +42,7 @@ void Focus::process([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t
 	const double merit = power > 0.0 ? kScale * detail / power : 0.0;
 	metadata.set(controls::FocusFoM, static_cast<int32_t>(std::clamp<double>(merit, 0, INT32_MAX)));
 }
+
+PARCAM_ALGORITHM(focus, Focus)
 
 } /* namespace parcam::ipa */

@@ -1,9 +1,21 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The scene's illuminance */
 
-#include "ipa/algorithms/lux.h"
+#include "ipa/algorithms/algorithm.h"
 
 namespace parcam::ipa {
+
+class Lux final : public Algorithm
+{
+public:
+	void readTuning(const yaml::Node &tuning) override;
+	void process(Context &context, uint32_t request, FrameContext &frame,
+		     const isp::Statistics *statistics, ControlList &metadata) override;
+
+private:
+	/* The lux-seconds that bring an average scene's green to full scale at unity gain. */
+	std::optional<double> fullScale_;
+};
 
 void Lux::readTuning(const yaml::Node &tuning)
 {
@@ -28,5 +40,7 @@ void Lux::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 	const double lux = *fullScale_ * level / (toSeconds(frame.exposure) * frame.sensorGain);
 	metadata.set(controls::Lux, static_cast<float>(lux));
 }
+
+PARCAM_ALGORITHM(lux, Lux)
 
 } /* namespace parcam::ipa */

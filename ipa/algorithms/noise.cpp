@@ -1,9 +1,23 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The sensor's noise at the frame's gain */
 
-#include "ipa/algorithms/noise.h"
+#include "ipa/algorithms/algorithm.h"
 
 namespace parcam::ipa {
+
+class Noise final : public Algorithm
+{
+public:
+	void readTuning(const yaml::Node &tuning) override;
+	void prepare(Context &context, uint32_t request, FrameContext &frame,
+		     isp::Params *params) override;
+
+private:
+	/* For a sensor that was never calibrated: 5000 electrons at full scale, and 2.5 of read noise. */
+	double shot_ = 2e-4;
+	double read_ = 5e-4;
+	double floor_ = 0.0;
+};
 
 namespace {
 
@@ -39,5 +53,7 @@ void Noise::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameCo
 	const double grey = kMidGrey / frame.digitalGain;
 	frame.greyNoise = std::sqrt(frame.noise.variance(grey)) / grey;
 }
+
+PARCAM_ALGORITHM(noise, Noise)
 
 } /* namespace parcam::ipa */

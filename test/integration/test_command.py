@@ -43,6 +43,20 @@ def test_a_wrong_tuning_file_is_named_with_or_without_parcam_runs_check(parcam):
         assert "my.yaml:3: agc.target" in result.stderr
 
 
+@pytest.mark.parametrize("isolation", [[], ["LIBCAMERA_IPA_FORCE_ISOLATION=1"]])
+def test_a_tuning_file_with_one_key_changes_one_thing(parcam, isolation):
+    def first_frame(text):
+        (parcam.folder / "my.yaml").write_text(text)
+        parcam.last = parcam.run("env", *isolation, "cam", "-c", "test", "--capture=1", "--metadata")
+        return [parcam.metadata(name) for name in ("ExposureTime", "ColourGains", "ColourCorrectionMatrix")]
+
+    parcam.board("lz0p3821", tuning="my.yaml")
+    own = first_frame(f"base: {VERSION_1.parents[2]}/ipa/data/lz0p3821.yaml")
+    changed = first_frame("agc: { initial_exposure_us: 500 }")
+    assert changed[0] != own[0] and changed[2] != first_frame("base: none")[2]
+    assert first_frame("agc: { max_gain: 900 }") == own
+
+
 def without_each_key(node):
     """Yields each key's name, and a copy of the tree that lacks it. Of a list, the first item stands for all."""
     if isinstance(node, dict):
