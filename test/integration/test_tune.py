@@ -305,7 +305,9 @@ def test_the_rest_of_the_base_stays_whole(parcam):
     tune(parcam, "--base", "out.yaml", "--keep", "defects,columns", "--source", "A: #1")
 
     level = pytest.approx(BLACK / 1023, rel=0.01)
-    assert load(parcam) == {**base, "source": "A: #1\n", "black_level": {"level": level, "white_level": 0.9}}
+    inherited = yaml.safe_load((DATA / "uncalibrated.yaml").read_text())["ccm"]
+    assert load(parcam) == {**base, "base": "none", "ccm": inherited, "source": "A: #1\n",
+                            "black_level": {"level": level, "white_level": 0.9}}
     assert (parcam.folder / "out.yaml").read_text().startswith("# Mine\n")
 
 
