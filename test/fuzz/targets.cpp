@@ -147,6 +147,9 @@ void fuzzPicture(std::string_view input)
 	const Result<image::Image> picture = input.starts_with("\x89PNG") ? image::decodePng(input)
 									  : image::decodeJpeg(input);
 	check(!picture || picture->rgb.size() == 3 * picture->size.area());
+
+	const Result<image::LinearImage> deep = image::decodePng16(input);
+	check(!deep || deep->rgb.size() == 3 * deep->size.area());
 }
 
 /* A camera must accept whatever is imported. */

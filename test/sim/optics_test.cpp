@@ -211,6 +211,18 @@ TEST(Optics, MotionPansToTheRight)
 	EXPECT_TRUE(rig.skip(1).crop({ 6, 0, 600, 480 }).samples == first.crop({ 0, 0, 600, 480 }).samples);
 }
 
+TEST(Optics, AMovingSceneWrapsRoundUnderTheSameFilters)
+{
+	Imx322Rig still("ideal: true, lux: 50, scene: flat");
+	Imx322Rig moving("ideal: true, lux: 50, scene: flat, motion: 333");
+	still.stream(k1080p30);
+	moving.stream(k1080p30);
+
+	/* By an odd and an even number of pixels. */
+	for (unsigned int frame = 0; frame < 2; frame++)
+		EXPECT_TRUE(moving.payload().samples == still.payload().samples);
+}
+
 TEST(Optics, APhotographIsCroppedToFillThePicture)
 {
 	/* Twice as wide as the picture: white above and left of the middle, from a quarter of the way in. */
