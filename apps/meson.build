@@ -2,6 +2,7 @@
 
 # In the order in which they may use each other. The command lines in parcam/ come last.
 subdir('develop')
+subdir('clip')
 subdir('tune')
 subdir('import')
 subdir('live')
@@ -13,6 +14,7 @@ command_sources = files(
     'parcam/list.cpp',
     'parcam/main.cpp',
     'parcam/options.cpp',
+    'parcam/record.cpp',
     'parcam/regs.cpp',
     'parcam/run.cpp',
     'parcam/tune.cpp',
@@ -21,4 +23,5 @@ command_sources = files(
 
 command_dep = declare_dependency(sources : command_sources,
                                  compile_args : '-DPARCAM_VERSION="@0@"'.format(meson.project_version()),
-                                 dependencies : [dependency('CLI11'), doctor_dep, import_dep, live_dep, tune_dep])
+                                 dependencies : [dependency('CLI11'), clip_dep, doctor_dep, import_dep, live_dep,
+                                                 tune_dep])

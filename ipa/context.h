@@ -32,7 +32,7 @@ struct Configuration {
 	/* The origin of ScalerCrop, in the pixel array. */
 	Rect activeArea;
 	libcamera::ColorSpace colourSpace = libcamera::ColorSpace::Srgb;
-	/* A picture from a file: digital gain is the only exposure control, and may be large. */
+	/* One recorded picture, which may take more digital gain and more denoise than a stream. */
 	bool still = false;
 	/* What the largest mode shows of the pixel array. Empty is what this mode shows. */
 	Rect fullPicture{};
@@ -44,10 +44,8 @@ struct Configuration {
 
 	static Configuration of(const sensor::Description &sensor, const sensor::Mode &mode)
 	{
-		const auto area = [](const sensor::Mode &other) { return other.format.size.area(); };
-
 		Configuration configuration{ mode, sensor.properties().activeArea };
-		configuration.fullPicture = std::ranges::max_element(sensor.modes(), {}, area)->crop;
+		configuration.fullPicture = sensor.fullPicture();
 		configuration.gainDelay = sensor.properties().gainDelay;
 		configuration.shutterDelay = sensor.properties().shutterDelay;
 		return configuration;

@@ -6,6 +6,8 @@
 #include <libcamera/control_ids.h>
 #include <libcamera/property_ids.h>
 
+#include "parcam/sequencing/pacer.h"
+
 #include "pipeline/accepted_controls.h"
 #include "pipeline/formats.h"
 #include "pipeline/log.h"
@@ -166,7 +168,8 @@ Status CameraData::start(const libcamera::ControlList *controls)
 
 	timing_.start(mode->mode.laws, accepted);
 	session_ = std::make_unique<Session>(*pipe(), *board_, *ipa_, timing_, active_);
-	Status status = session_->start(mode->mode, setup_.mirror);
+	auto capture = std::make_unique<sequencing::CaptureThread>(sequencing::FrameSource::create(*board_, mode->mode));
+	Status status = session_->start(std::move(capture), mode->mode, setup_.mirror);
 	if (!status)
 		stop();
 	return status;

@@ -57,7 +57,10 @@ PixelFormat rawPixelFormat(Cfa cfa, unsigned int bitDepth)
 	constexpr std::array kOrders{ BayerFormat::RGGB, BayerFormat::GRBG, BayerFormat::GBRG,
 				      BayerFormat::BGGR, BayerFormat::MONO };
 
-	return BayerFormat(kOrders[static_cast<size_t>(cfa)], bitDepth, BayerFormat::Packing::None).toPixelFormat();
+	/* A replayed file may have a depth for which libcamera has no format. */
+	const PixelFormat format =
+		BayerFormat(kOrders[static_cast<size_t>(cfa)], bitDepth, BayerFormat::Packing::None).toPixelFormat();
+	return format.isValid() ? format : rawPixelFormat(cfa, kWideDepth);
 }
 
 unsigned int rawDepth(const PixelFormat &format)

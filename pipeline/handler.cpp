@@ -41,7 +41,8 @@ int64_t systemDevice(const board::Camera &camera, unsigned int index)
 	constexpr unsigned int kVideoMajor = 81;
 	constexpr unsigned int kVideoMinors = 256;
 
-	return camera.hardware->videoDevice().value_or(makedev(kVideoMajor, kVideoMinors + index));
+	const std::optional<dev_t> node = camera.hardware ? camera.hardware->videoDevice() : std::nullopt;
+	return node.value_or(makedev(kVideoMajor, kVideoMinors + index));
 }
 
 class PipelineHandlerParcam final : public libcamera::PipelineHandler
@@ -93,10 +94,10 @@ protected:
 
 	bool acquireDevice(Camera *camera) override
 	{
-		return returnCode(camera, dataOf(camera).board()->hardware->open()) == 0;
+		return returnCode(camera, dataOf(camera).board()->open()) == 0;
 	}
 
-	void releaseDevice(Camera *camera) override { dataOf(camera).board()->hardware->close(); }
+	void releaseDevice(Camera *camera) override { dataOf(camera).board()->close(); }
 
 private:
 	/* libcamera makes handlers until one fails to match, and more on hotplug. One has the board. */

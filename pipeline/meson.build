@@ -15,7 +15,6 @@ pipeline_sources = files(
     'accepted_controls.cpp',
     'buffers.cpp',
     'camera_data.cpp',
-    'capture_thread.cpp',
     'handler.cpp',
     'ipa_link.cpp',
     'processor.cpp',

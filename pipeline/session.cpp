@@ -56,7 +56,7 @@ Session::~Session()
 		handler_.cancelRequest(job.request);
 }
 
-Status Session::start(const sensor::Mode &mode, Flips mirror)
+Status Session::start(std::unique_ptr<sequencing::CaptureThread> capture, const sensor::Mode &mode, Flips mirror)
 {
 	isp::Config config{ mode.format, mirror, {}, ispThreads(camera_, mode.format.size), mode.rowSkip };
 	for (const libcamera::Stream *stream : streams_.processed)
@@ -68,7 +68,7 @@ Status Session::start(const sensor::Mode &mode, Flips mirror)
 	processor_ = std::move(*processor);
 	processor_->done.connect(this, &Session::processed);
 
-	capture_ = std::make_unique<CaptureThread>(camera_, mode);
+	capture_ = std::move(capture);
 	capture_->captured.connect(this, &Session::captured);
 	capture_->failed.connect(this, &Session::fail);
 
@@ -141,6 +141,7 @@ void Session::metadataReady(const libcamera::ControlList &metadata)
 	namespace controls = libcamera::controls;
 
 	lastFrame_ = captures_.front().info;
+	lastFrame_.start += captures_.front().paused;
 	capture_->mailbox().release(captures_.front().buffer);
 	captures_.pop_front();
 	if (!captures_.empty())

@@ -11,8 +11,9 @@
 
 #include <libcamera/request.h>
 
+#include "parcam/sequencing/capture_thread.h"
+
 #include "pipeline/buffers.h"
-#include "pipeline/capture_thread.h"
 #include "pipeline/ipa_link.h"
 #include "pipeline/processor.h"
 #include "pipeline/timing.h"
@@ -27,7 +28,7 @@ struct ActiveStreams {
 };
 
 /*
- * A request goes to the IPA, whose plan goes to the sequencer, which captures
+ * A request goes to the IPA, whose plan goes to the frame source, which gives
  * its frame. Then, one frame at a time: the IPA computes the parameters, the
  * processor fills the buffers, and the IPA reads the statistics.
  *
@@ -42,7 +43,7 @@ public:
 	/* Stops everything, then cancels the requests that are left. */
 	~Session() override;
 
-	Status start(const sensor::Mode &mode, Flips mirror);
+	Status start(std::unique_ptr<sequencing::CaptureThread> capture, const sensor::Mode &mode, Flips mirror);
 	Status queue(libcamera::Request *request, const libcamera::ControlList &controls);
 
 private:
@@ -70,7 +71,7 @@ private:
 	Timing &timing_;
 	const ActiveStreams streams_;
 
-	std::unique_ptr<CaptureThread> capture_;
+	std::unique_ptr<sequencing::CaptureThread> capture_;
 	std::unique_ptr<Processor> processor_;
 	MappingCache mappings_;
 	Duration rollingShutterSkew_{};

@@ -71,7 +71,7 @@ def lint(build: Path, scenes: Path | None, tally: Tally) -> None:
                 if not name.startswith("test/") or name.count("/") == 1]
     tally.run("mypy", ["mypy", "--strict", "--cache-dir", build / "mypy", *programs])
 
-    unmarked = [name for name in sources(":!COPYING", ":!*.png", ":!debian")
+    unmarked = [name for name in sources(":!COPYING", ":!*.png", ":!*.dng", ":!debian")
                 if b"SPDX-License-Identifier" not in (ROOT / name).read_bytes()[:400]]
     tally.count(f"SPDX line in {', '.join(unmarked)}", not unmarked)
 

@@ -6,10 +6,9 @@
 #include <algorithm>
 
 #include "parcam/isp/isp.h"
+#include "parcam/replay/clip.h"
 
 #include "ipa/controller.h"
-
-#include "fixed_laws.h"
 
 namespace parcam::develop {
 
@@ -18,15 +17,11 @@ namespace {
 /* The algorithms see the picture as a stream of this many frames, a second apart. */
 constexpr uint32_t kSettlingFrames = 4;
 
-ipa::Configuration asCamera(const image::RawImage &raw)
+ipa::Configuration asCamera(const sensor::Recording &recording)
 {
-	ipa::Configuration configuration;
+	const std::unique_ptr<sensor::Description> sensor = sensor::describe(recording);
+	ipa::Configuration configuration = ipa::Configuration::of(*sensor, sensor->modes().front());
 	configuration.still = true;
-	configuration.mode.format = raw.format;
-	configuration.mode.crop = { 0, 0, raw.format.size.width, raw.format.size.height };
-	configuration.activeArea = configuration.mode.crop;
-	configuration.mode.laws = std::make_shared<FixedLaws>(raw.exposure.value_or(10ms), raw.gain.value_or(1.0),
-							      raw.blackLevel ? *raw.blackLevel : guessBlackLevel(raw));
 	return configuration;
 }
 
@@ -64,38 +59,10 @@ public:
 
 } /* namespace */
 
-bool isKnownSensor(std::string_view model)
-{
-	return std::ranges::count(sensor::sensorNames(), model);
-}
-
 Size fullPicture(const std::string &model, Size shot)
 {
-	if (!isKnownSensor(model))
-		return shot;
-
-	const auto description = sensor::describe(yaml::Document::parse("sensor: " + model, model)->root());
-	const auto area = [](const sensor::Mode &mode) { return mode.format.size.area(); };
-	return std::ranges::max_element(description->modes(), {}, area)->format.size;
-}
-
-/* The darkest colour of the darkest block, up to a usual pedestal. */
-double guessBlackLevel(const image::RawImage &raw)
-{
-	constexpr unsigned int kBlock = 16;
-	const Size size = raw.format.size;
-	double darkest = (raw.format.maxValue() + 1) / 16.0;
-
-	for (unsigned int top = 0; top + kBlock <= size.height; top += kBlock) {
-		for (unsigned int left = 0; left + kBlock <= size.width; left += kBlock) {
-			std::array<unsigned int, 4> sums{};
-			for (unsigned int i = 0; i < kBlock * kBlock; i++)
-				sums[(i / kBlock & 1) * 2 + (i & 1)] += raw.at(left + i % kBlock, top + i / kBlock);
-			darkest = std::min(darkest, std::ranges::min(sums) / (kBlock * kBlock / 4.0));
-		}
-	}
-
-	return darkest;
+	const std::unique_ptr<sensor::Description> sensor = sensor::describeDefault(model);
+	return sensor ? sensor->fullPicture().size() : shot;
 }
 
 Result<Rendering> render(const image::RawImage &raw, const yaml::Document &tuning, const Adjustments &adjustments)
@@ -112,18 +79,16 @@ Result<Rendering> render(const image::RawImage &raw, const yaml::Document &tunin
 			     { static_cast<float>(gains->red), static_cast<float>(gains->blue) });
 
 	ipa::Controller &controller = **created;
-	controller.configure(asCamera(raw));
+	const sensor::Recording recording = replay::recordingOf(raw);
+	controller.configure(asCamera(recording));
 	controller.start(controls);
 
 	ColourGains used;
 	const auto params = std::make_unique<isp::Params>();
 	for (uint32_t frame = 0; frame <= kSettlingFrames; frame++) {
 		controller.queueRequest(frame, controls);
-		controller.prepare(frame, { frame, TimePoint(frame * 1s), {}, raw.blackLevel }, *params);
-		if (raw.whiteLevel)
-			params->whiteLevel =
-				std::min<float>(params->whiteLevel, *raw.whiteLevel / raw.format.maxValue());
-
+		controller.prepare(frame, { frame, TimePoint(frame * 1s), recording.first.codes(), raw.blackLevel },
+				   *params);
 		renderer->render(*params, frame < kSettlingFrames ? Product::StatisticsOnly : Product::Picture);
 
 		libcamera::ControlList metadata(libcamera::controls::controls);

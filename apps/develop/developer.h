@@ -12,13 +12,8 @@
 
 namespace parcam::develop {
 
-/* Whether a DNG's model is one of parcam's sensors. */
-bool isKnownSensor(std::string_view model);
 /* The size in which a tuning file gives places: that of the sensor's largest mode, or else of the shot. */
 Size fullPicture(const std::string &model, Size shot);
-
-/* In codes, for a file that does not say. */
-double guessBlackLevel(const image::RawImage &raw);
 
 struct ColourGains {
 	double red = 1.0;

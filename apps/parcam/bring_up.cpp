@@ -66,7 +66,7 @@ Status examineBoard(const CameraChoice &choice, doctor::DoctorOptions options, c
 	setenv("LIBCAMERA_LOG_LEVELS", "Parcam:ERROR", 0);
 
 	Result<board::Board> cameras =
-		choice.load(options.mode.empty() ? CameraChoice::Count::Any : CameraChoice::Count::One);
+		choice.loadSensors(options.mode.empty() ? CameraChoice::Count::Any : CameraChoice::Count::One);
 	PARCAM_TRY(cameras);
 
 	options.mends = !output.empty();
@@ -112,7 +112,7 @@ Status examineBoard(const CameraChoice &choice, doctor::DoctorOptions options, c
 
 Status regs(const CameraChoice &choice, const RegsOptions &options)
 {
-	const Result<board::Board> cameras = choice.load(CameraChoice::Count::One);
+	const Result<board::Board> cameras = choice.loadSensors(CameraChoice::Count::One);
 	PARCAM_TRY(cameras);
 	return accessRegisters(cameras->front(), options);
 }

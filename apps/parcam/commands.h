@@ -21,6 +21,7 @@ void addList(CLI::App &app, Action &action);
 void addDoctor(CLI::App &app, Action &action);
 void addRegs(CLI::App &app, Action &action);
 void addDevelop(CLI::App &app, Action &action);
+void addRecord(CLI::App &app, Action &action);
 void addTune(CLI::App &app, Action &action);
 void addTuneLive(CLI::App &tune, Action &action);
 
@@ -48,6 +49,11 @@ struct CameraChoice {
 
 	void addTo(CLI::App &command, const std::string &help);
 	Result<board::Board> load(Count count) const;
+	/* The same, of the cameras that have a sensor to work on: a replay has none. */
+	Result<board::Board> loadSensors(Count count) const;
 };
+
+/* The index of a mode by its name. An empty name is the first. */
+Result<size_t> findMode(const board::Camera &camera, const std::string &name);
 
 } /* namespace parcam::command */

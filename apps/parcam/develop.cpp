@@ -36,14 +36,14 @@ void warnAbout(const std::string &file, const std::string &warning)
 
 void warnOfGuesses(const image::RawImage &raw, const yaml::Node &tuning, const DevelopOptions &options)
 {
-	const bool known = develop::isKnownSensor(raw.model);
+	const bool known = sensor::isKnown(raw.model);
 	if (options.tuning.empty() && !known)
 		warnAbout(options.input, "names none of parcam's sensors, so its colours come from a generic tuning; "
 					 "--tuning gives the camera's own");
 	if (!raw.blackLevel && !tuning["black_level"]["level"])
 		warnAbout(options.input, fmt::format("black is guessed at {:.1f} from the darkest area; "
 						     "--black-level gives it",
-						     develop::guessBlackLevel(raw)));
+						     image::guessBlackLevel(raw)));
 
 	const Size full = develop::fullPicture(raw.model, raw.format.size);
 	if (const auto warning = ipa::otherSensorWarning(tuning, known ? raw.model : "", full))

@@ -57,7 +57,8 @@ void printSensor(std::string_view name, const sensor::Description &description)
 {
 	const sensor::Properties &sensor = description.properties();
 
-	fmt::print("{}: {}, clock {:g} MHz\n", name, sensor.title, sensor.masterClock.hertz / 1e6);
+	const double megahertz = sensor.masterClock.hertz / 1e6;
+	fmt::print("{}: {}{}\n", name, sensor.title, megahertz > 0.0 ? fmt::format(", clock {:g} MHz", megahertz) : "");
 	fmt::print("  {:<16} {:<10} {:<8} {:>6}  {:<20} {}\n", "MODE", "SIZE", "FORMAT", "FPS", "EXPOSURE", "GAIN");
 	for (const sensor::Mode &mode : description.modes())
 		printMode(mode);
@@ -72,14 +73,9 @@ void printSensor(std::string_view name, const sensor::Description &description)
 Status listSensors()
 {
 	for (const std::string_view &name : sensor::sensorNames()) {
-		const Result<yaml::Document> camera = yaml::Document::parse(fmt::format("sensor: {}", name), "list");
-		PARCAM_TRY(camera);
-		const std::unique_ptr<sensor::Description> description = sensor::describe(camera->root());
-		PARCAM_TRY(camera->finish());
-
 		if (name != sensor::sensorNames().front())
 			fmt::print("\n");
-		printSensor(name, *description);
+		printSensor(name, *sensor::describeDefault(name));
 	}
 
 	return {};

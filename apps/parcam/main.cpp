@@ -57,6 +57,30 @@ Result<board::Board> CameraChoice::load(Count count) const
 	return cameras;
 }
 
+Result<board::Board> CameraChoice::loadSensors(Count count) const
+{
+	Result<board::Board> cameras = load(count);
+	PARCAM_TRY(cameras);
+
+	const std::string first = cameras->front().id;
+	std::erase_if(*cameras, [](const board::Camera &camera) { return !camera.hardware; });
+	if (cameras->empty())
+		return error(ENODEV, "{} replays a clip, and has no sensor; choose a real or simulated camera", first);
+	return cameras;
+}
+
+Result<size_t> findMode(const board::Camera &camera, const std::string &name)
+{
+	std::vector<std::string_view> names;
+	for (const sensor::Mode &mode : camera.sensor->modes())
+		names.push_back(mode.name);
+
+	const auto found = name.empty() ? names.begin() : std::ranges::find(names, lowercase(name));
+	if (found == names.end())
+		return error(EINVAL, "{} has no mode '{}'; expected {}", camera.id, name, alternatives(names));
+	return found - names.begin();
+}
+
 } /* namespace parcam::command */
 
 int main(int argc, char **argv)
@@ -79,6 +103,7 @@ int main(int argc, char **argv)
 	addDoctor(app, action);
 	addRegs(app, action);
 	addDevelop(app, action);
+	addRecord(app, action);
 	addTune(app, action);
 
 	try {

@@ -1,10 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* parcam tune capture and measure, which work on a live camera */
 
-#include <algorithm>
 #include <stdlib.h>
-
-#include "parcam/base/text.h"
 
 #include "apps/live/capture.h"
 #include "apps/live/measure.h"
@@ -37,19 +34,14 @@ Status LiveChoice::run(const Work &work) const
 	/* The sensor starts dozens of times, and would announce itself at each. */
 	setenv("LIBCAMERA_LOG_LEVELS", "Parcam:WARN", 0);
 
-	Result<board::Board> cameras = camera.load(CameraChoice::Count::One);
+	Result<board::Board> cameras = camera.loadSensors(CameraChoice::Count::One);
 	PARCAM_TRY(cameras);
 	board::Camera &chosen = cameras->front();
 
-	std::vector<std::string_view> names;
-	for (const sensor::Mode &listed : chosen.sensor->modes())
-		names.push_back(listed.name);
+	const Result<size_t> modeIndex = findMode(chosen, mode);
+	PARCAM_TRY(modeIndex);
 
-	const auto found = mode.empty() ? names.begin() : std::ranges::find(names, lowercase(mode));
-	if (found == names.end())
-		return error(EINVAL, "{} has no mode '{}'; expected {}", chosen.id, mode, alternatives(names));
-
-	live::Shooter shooter(chosen, found - names.begin());
+	live::Shooter shooter(chosen, *modeIndex);
 	if (const auto [least, most] = shooter.laws().shutterRange(); least == most)
 		return error(EINVAL, "{} sets its own exposure; turn that off in the board file's options for now",
 			     chosen.id);

@@ -103,18 +103,10 @@ Result<std::vector<std::string>> listFiles(const std::vector<std::string> &paths
 			continue;
 		}
 
-		const size_t before = files.size();
-		for (fs::directory_iterator entry(path, failure); !failure && entry != fs::directory_iterator();
-		     entry.increment(failure)) {
-			const std::string extension = lowercase(entry->path().extension().string());
-			const bool hidden = entry->path().filename().string().starts_with('.');
-			if (!hidden && (extension == ".dng" || extension == ".raw" || extension == ".bin"))
-				files.push_back(entry->path().string());
-		}
-
-		if (failure)
-			return error(failure.value(), "{}: {}", path, failure.message());
-		if (files.size() == before)
+		const Result<std::vector<std::string>> found = image::listRawFiles(path);
+		PARCAM_TRY(found);
+		files.insert(files.end(), found->begin(), found->end());
+		if (found->empty())
 			return error(ENOENT,
 				     "{}: holds no .dng, .raw or .bin file; take shots with parcam tune capture", path);
 	}

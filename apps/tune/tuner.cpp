@@ -174,7 +174,7 @@ Result<std::string> run(const TuningJob &job, const Progress &progress)
 	if (job.shots.blackLevel)
 		calibration->blackLevel = *shots->front().raw.blackLevel / calibration->format.maxValue();
 
-	const std::string sensor = develop::isKnownSensor(model) ? model : "";
+	const std::string sensor = sensor::isKnown(model) ? model : "";
 	const Size full = develop::fullPicture(model, calibration->format.size);
 	if (const auto warning = ipa::otherSensorWarning(base->root(), sensor, full))
 		calibration->warnings.push_back(*warning + '.');

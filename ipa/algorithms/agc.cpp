@@ -69,6 +69,9 @@ private:
 	/* What the last frame called for at an ExposureValue of 0. It outlives configure(). */
 	std::optional<double> metered_;
 
+	/* A recording leaves AE only the digital gain. These are its latest frame's settings. */
+	std::optional<sensor::Settings> recordedWith_;
+
 	/* The last frame's controls; what it called for under them; and how far AE has come. */
 	ExposureControls basis_;
 	double needed_ = 0.0;
@@ -240,10 +243,13 @@ double Agc::idealFor(const ExposureControls &controls) const
 	return metered_.value_or(initialExposure_) * std::exp2(controls.exposureValue);
 }
 
-/* The nearest exposure that the sensor and the ISP can give between them. With AE off, the exposure itself. */
+/*
+ * The nearest exposure that the sensor and the ISP can give between them. It is the exposure itself with AE off,
+ * and for a recording, whose next frame may have had any.
+ */
 double Agc::reachable(const Context &context, const ExposureControls &controls, double exposure) const
 {
-	if (!controls.automatic())
+	if (!controls.automatic() || context.configuration.mode.recorded)
 		return exposure;
 
 	const MeasuredLaws laws = measuredLaws(context);
@@ -274,6 +280,9 @@ Agc::Aim Agc::aimFor(const Context &context, const ExposureControls &controls) c
 
 Target Agc::split(const Context &context, const ExposureControls &controls, const Aim &aim) const
 {
+	if (recordedWith_)
+		return { .settings = *recordedWith_, .lowest = *recordedWith_, .highest = *recordedWith_ };
+
 	const bool fixed = controls.digital.mode != DigitalGainControl::Automatic;
 	return split_.split(fixed ? aim.total / controls.digital.value : aim.sensor, measuredLaws(context), controls,
 			    context.flickerPeriod(controls));
@@ -335,9 +344,16 @@ void Agc::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 	const ExposureControls &controls = frame.controls.exposure;
 	const Range<double> digital = digitalGains(context, controls);
 
+	/* Until it has been metered, a recording is shown as it was exposed. */
+	const double taken = exposureOf(measuredLaws(context), frame.info.settings);
+	if (context.configuration.mode.recorded) {
+		recordedWith_ = frame.info.settings;
+		if (!metered_)
+			aim_.total = needed_ = initialExposure_ = taken;
+	}
+
 	/* Against what the frame really had, so neither coarse codes nor late writes show. */
-	const double missing = aimFor(context, controls).total / exposureOf(measuredLaws(context), frame.info.settings);
-	frame.digitalGain = std::clamp(missing, digital.min, digital.max);
+	frame.digitalGain = std::clamp(aimFor(context, controls).total / taken, digital.min, digital.max);
 }
 
 /* Restates the loop for a frame's controls, so that a change in them is not taken for one in the scene. */
@@ -423,7 +439,8 @@ bool Agc::update(const Context &context, const FrameContext &frame, const isp::S
 	const double next = exposureOf(laws, target(context, controls).settings);
 	const Range<double> digital = digitalGains(context, controls);
 	const double shortfall = std::min(next * digital.max / aim_.total, 1.0);
-	const bool reached = evBetween(given, needed * shortfall) < kConvergedEv;
+	const double excess = recordedWith_ ? std::max(next * digital.min / aim_.total, 1.0) : 1.0;
+	const bool reached = evBetween(given, needed * shortfall * excess) < kConvergedEv;
 	acquiring_ = jumps && (cut || !reached || evBetween(taken, next) > kWellExposedEv);
 
 	LOG(ParcamAgc, Debug) << fmt::format(

@@ -283,7 +283,7 @@ void Audit::process(Context &context, [[maybe_unused]] uint32_t request, FrameCo
 		    const isp::Statistics *statistics, [[maybe_unused]] ControlList &metadata)
 {
 	const Configuration &configuration = context.configuration;
-	if (configuration.still)
+	if (configuration.mode.recorded)
 		return;
 
 	const auto settings = frame.info.byDelay.value_or(sensor::SettingsByDelay::always(frame.info.settings));

@@ -80,7 +80,8 @@ void BlackLevel::prepare(Context &context, [[maybe_unused]] uint32_t request, Fr
 	/* Where black is steered, white moves with it, or each new offset would change the picture's scale. */
 	const auto [minOffset, maxOffset] = configuration.laws().offsetRange();
 	const double span = minOffset == maxOffset ? 1.0 : whiteLevel_ - kUsualExcursion * target_;
-	params->whiteLevel = static_cast<float>(std::min(whiteLevel_, std::max(frame.blackLevel, 0.0) + span));
+	params->whiteLevel = static_cast<float>(
+		std::min({ whiteLevel_, configuration.mode.whiteLevel, std::max(frame.blackLevel, 0.0) + span }));
 }
 
 /* Averages over frames, but only those with the same gain, offset and shutter: each moves black at once. */

@@ -80,7 +80,7 @@ bool takeShutterAndGain(Context &context, const ControlList &list, const std::fu
 bool hasExposureControl(const Configuration &configuration)
 {
 	const auto [min, max] = configuration.laws().shutterRange();
-	return min != max || configuration.still;
+	return min != max || configuration.mode.recorded;
 }
 
 void offerExposureControls(Context &context, const Settings &defaults, double maxDigitalGain)

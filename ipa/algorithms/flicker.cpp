@@ -58,7 +58,7 @@ int Flicker::configure(Context &context, const Configuration &configuration)
 	probeFramesLeft_ = 0;
 	lastProbe_.reset();
 
-	if (configuration.still || !context.controls.contains(&controls::AeEnable))
+	if (configuration.mode.recorded || !context.controls.contains(&controls::AeEnable))
 		return 0;
 
 	const int32_t mode = automatic_ ? controls::FlickerAuto : controls::FlickerOff;

@@ -8,6 +8,8 @@
 
 #include <libcamera/ipa/ipa_module_info.h>
 
+#include "parcam/sensor/recording.h"
+
 #include "ipa/controller.h"
 #include "ipa/interface/wire.h"
 #include "ipa/log.h"
@@ -103,7 +105,7 @@ Status IPAParcam::load(const libcamera::IPASettings &settings)
 
 	const Result<yaml::Document> entry = yaml::Document::parse(settings.sensorModel, "the sensor's entry");
 	PARCAM_TRY(entry);
-	sensor_ = sensor::describe(entry->root());
+	sensor_ = sensor::fromEntry(entry->root());
 	PARCAM_TRY(entry->finish());
 
 	const Result<yaml::Document> tuning = loadTuning(settings.configurationFile, sensor_->properties().name);
@@ -112,9 +114,9 @@ Status IPAParcam::load(const libcamera::IPASettings &settings)
 	PARCAM_TRY(controller);
 	controller_ = std::move(*controller);
 
-	const auto area = [](const sensor::Mode &mode) { return mode.format.size.area(); };
-	const Size full = std::ranges::max_element(sensor_->modes(), {}, area)->format.size;
-	if (const auto warning = otherSensorWarning(tuning->root(), sensor_->properties().name, full))
+	const std::string_view name = sensor_->properties().name;
+	if (const auto warning = otherSensorWarning(tuning->root(), sensor::isKnown(name) ? name : "",
+						    sensor_->fullPicture().size()))
 		LOG(ParcamTuning, Warning) << *warning;
 	return {};
 }

@@ -3,6 +3,7 @@
 
 #include "parcam/base/file.h"
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <filesystem>
@@ -11,6 +12,8 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "parcam/base/text.h"
 
 namespace parcam {
 
@@ -104,6 +107,27 @@ Status writeFile(const std::string &path, std::string_view contents)
 	}
 
 	return {};
+}
+
+Result<std::vector<std::string>> listFiles(const std::string &folder,
+					   std::initializer_list<std::string_view> extensions)
+{
+	std::vector<std::string> files;
+	std::error_code code;
+
+	for (std::filesystem::directory_iterator entry(folder, code), end; entry != end; entry.increment(code)) {
+		/* macOS leaves a hidden file beside each one that it copies. */
+		const std::filesystem::path &path = entry->path();
+		if (!path.filename().string().starts_with('.') &&
+		    std::ranges::count(extensions, lowercase(path.extension().string())))
+			files.push_back(path);
+	}
+
+	if (code)
+		return error(code.value(), "{}: cannot list: {}; check the permissions", folder, code.message());
+
+	std::ranges::sort(files, [](const auto &a, const auto &b) { return strverscmp(a.c_str(), b.c_str()) < 0; });
+	return files;
 }
 
 } /* namespace parcam */

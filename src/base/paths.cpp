@@ -95,6 +95,11 @@ std::string handlerFile()
 	return fs::path(choose("", PARCAM_IPA_FOLDER)) / kHandler;
 }
 
+std::string rawReaderFile()
+{
+	return fs::path(choose("src/replay", PARCAM_IPA_FOLDER "/pipeline")) / "raw_reader.so";
+}
+
 std::vector<std::string> libcameraProgramFolders()
 {
 	if (!kBundledLibcamera)

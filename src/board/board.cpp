@@ -12,6 +12,7 @@
 #include "parcam/sim/simulator.h"
 
 #include "real_hardware.h"
+#include "replay.h"
 #include "simulated_hardware.h"
 
 namespace parcam::board {
@@ -21,11 +22,11 @@ namespace {
 constexpr int kVersion = 1;
 constexpr unsigned int kMaxThreads = 16;
 
-std::string readTuningFile(const yaml::Node &node, std::string_view sensor)
+std::string readTuningFile(const yaml::Node &node, const std::string &fallback)
 {
 	const std::string path = node.path();
 	if (path.empty())
-		return paths::tuningFile(sensor);
+		return fallback;
 
 	if (access(path.c_str(), R_OK) != 0)
 		node.fail(fmt::format("cannot read {}: {}; give the path from this file's folder, or remove the key "
@@ -60,6 +61,24 @@ std::unique_ptr<Hardware> readHardware(const yaml::Node &entry, const sensor::De
 	return std::make_unique<SimulatedHardware>(sensor, simulate);
 }
 
+void readSensor(const yaml::Node &entry, Camera &camera)
+{
+	camera.watchdog = readWatchdog(entry["watchdog"]);
+	camera.sensor = sensor::describe(entry);
+	if (!camera.sensor) {
+		/* Known keys, though there is nothing to check them against. */
+		for (std::string_view key : { "control", "options", "capture", "simulate" })
+			entry[key].ignore();
+		return;
+	}
+
+	camera.sensorEntry = fmt::format("{{ sensor: {}, control: {{ bus: {} }}, options: {} }}",
+					 entry["sensor"].dump(), entry["control"]["bus"].dump(),
+					 entry["options"].dump());
+	camera.tuningFile = paths::tuningFile(camera.sensor->properties().name);
+	camera.hardware = readHardware(entry, *camera.sensor);
+}
+
 std::optional<Camera> readCamera(const yaml::Node &entry)
 {
 	Camera camera;
@@ -72,24 +91,18 @@ std::optional<Camera> readCamera(const yaml::Node &entry)
 							       { "back", Location::Back },
 							       { "external", Location::External } },
 							     Location::External);
-	camera.rotation =
-		entry["rotation"].choice<int>({ { "0", 0 }, { "90", 90 }, { "180", 180 }, { "270", 270 } }, 0);
 	camera.threads = entry["threads"].integer<unsigned int>(1, kMaxThreads, 0);
-	camera.watchdog = readWatchdog(entry["watchdog"]);
 
-	camera.sensor = sensor::describe(entry);
-	if (!camera.sensor) {
-		/* Known keys, though there is nothing to check them against. */
-		for (std::string_view key : { "control", "options", "tuning", "capture", "simulate" })
-			entry[key].ignore();
+	if (entry["replay"].given())
+		readReplay(entry, camera);
+	else
+		readSensor(entry, camera);
+
+	camera.tuningFile = readTuningFile(entry["tuning"], camera.tuningFile);
+	camera.rotation = entry["rotation"].choice<int>({ { "0", 0 }, { "90", 90 }, { "180", 180 }, { "270", 270 } },
+							camera.rotation);
+	if (!camera.sensor)
 		return std::nullopt;
-	}
-
-	camera.sensorEntry = fmt::format("{{ sensor: {}, control: {{ bus: {} }}, options: {} }}",
-					 entry["sensor"].dump(), entry["control"]["bus"].dump(),
-					 entry["options"].dump());
-	camera.tuningFile = readTuningFile(entry["tuning"], camera.sensor->properties().name);
-	camera.hardware = readHardware(entry, *camera.sensor);
 	return camera;
 }
 

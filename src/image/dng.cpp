@@ -8,11 +8,13 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
+#include <string.h>
 
 #include <libraw.h>
 
 #include "parcam/base/text.h"
 
+#include "clip_stamp.h"
 #include "codecs.h"
 #include "tiff_tags.h"
 
@@ -52,26 +54,14 @@ double readBlackLevel(const libraw_colordata_t &colour)
 	return level;
 }
 
-void copySamples(const libraw_data_t &data, RawImage &image)
-{
-	const RawFormat &format = image.format;
-	image.samples.reserve(format.bytesPerRow() * format.size.height);
-
-	for (size_t y = 0; y < format.size.height; y++) {
-		const uint16_t *row = data.rawdata.raw_image +
-				      (y + data.sizes.top_margin) * (data.sizes.raw_pitch / 2) + data.sizes.left_margin;
-		for (size_t x = 0; x < format.size.width; x++) {
-			const unsigned int sample = std::min<unsigned int>(row[x], format.maxValue());
-			image.samples.push_back(sample & 0xff);
-			if (format.bytesPerSample() == 2)
-				image.samples.push_back(sample >> 8);
-		}
-	}
-}
-
 Error damaged(std::string_view cause)
 {
 	return error(EINVAL, "truncated or damaged DNG ({}); capture or copy it again", cause);
+}
+
+Error notMosaic()
+{
+	return error(EINVAL, "neither a Bayer nor a mono raw picture; use the sensor's own raw stream");
 }
 
 Error failed(int code)
@@ -79,6 +69,62 @@ Error failed(int code)
 	if (code == LIBRAW_UNSUFFICIENT_MEMORY)
 		return error(ENOMEM, "not enough memory to read it; close other programs");
 	return damaged(libraw_strerror(code));
+}
+
+/* The samples of the whole raster, margins too, as bytes or as little-endian words. */
+struct StoredSamples {
+	std::string_view bytes;
+	size_t pitch;
+	size_t bytesPerSample;
+};
+
+/* LibRaw takes longer to unpack a frame than the ISP to process it. So plain samples are taken where they lie. */
+Result<StoredSamples> findSamples(LibRaw &raw, std::string_view file)
+{
+	constexpr short kLittleEndian = 0x4949;
+	const libraw_data_t &data = raw.imgdata;
+	const unpacker_data_t &stored = raw.get_internal_data_pointer()->unpacker_data;
+
+	const bool plain = raw.unpack_function_name() == std::string_view("packed_dng_load_raw()") &&
+			   stored.tiff_samples == 1 && stored.tile_width >= data.sizes.raw_width &&
+			   (stored.tiff_bps == 8 || (stored.tiff_bps == 16 && stored.order == kLittleEndian)) &&
+			   TiffTags(file).numbers(Tag::LinearizationTable).empty();
+	if (plain) {
+		const size_t bytesPerSample = stored.tiff_bps / 8;
+		return StoredSamples{ file.substr(std::min<size_t>(stored.data_offset, file.size())),
+				      data.sizes.raw_width * bytesPerSample, bytesPerSample };
+	}
+
+	if (const int ret = raw.unpack())
+		return failed(ret);
+	if (!data.rawdata.raw_image)
+		return notMosaic();
+
+	const size_t pitch = data.sizes.raw_pitch;
+	return StoredSamples{ { reinterpret_cast<const char *>(data.rawdata.raw_image), pitch * data.sizes.raw_height },
+			      pitch,
+			      2 };
+}
+
+template<typename In, typename Out>
+void copyPicture(const StoredSamples &stored, const libraw_image_sizes_t &sizes, RawImage &image)
+{
+	const auto [width, height] = image.format.size;
+	const auto max = static_cast<Out>(image.format.maxValue());
+	image.samples.reserve(image.format.bytesPerRow() * height);
+
+	std::vector<Out> row(width);
+	const auto *converted = reinterpret_cast<const uint8_t *>(row.data());
+	for (size_t y = 0; y < height; y++) {
+		const char *source = &stored.bytes[(y + sizes.top_margin) * stored.pitch + sizes.left_margin * sizeof(In)];
+		for (Out &out : row) {
+			In sample;
+			memcpy(&sample, source, sizeof(In));
+			source += sizeof(In);
+			out = std::min<std::common_type_t<In, Out>>(sample, max);
+		}
+		image.samples.insert(image.samples.end(), converted, converted + width * sizeof(Out));
+	}
 }
 
 std::string readModel(const TiffTags &tags)
@@ -169,25 +215,29 @@ Result<RawImage> decodeDng(std::string_view bytes)
 	const libraw_image_sizes_t &sizes = data.sizes;
 	PARCAM_TRY(checkSize({ sizes.raw_width, sizes.raw_height }));
 
-	if (const int ret = raw->unpack())
-		return failed(ret);
-	if (corrupt || sizes.left_margin + sizes.width > sizes.raw_width ||
-	    sizes.top_margin + sizes.height > sizes.raw_height)
+	const Result<StoredSamples> stored = findSamples(*raw, bytes);
+	PARCAM_TRY(stored);
+	if (corrupt || stored->bytes.size() < stored->pitch * sizes.raw_height ||
+	    sizes.left_margin + sizes.width > sizes.raw_width || sizes.top_margin + sizes.height > sizes.raw_height)
 		return damaged("the samples end early");
 
 	const std::optional<Cfa> cfa = readCfa(*raw);
-	if (!cfa || !data.rawdata.raw_image)
-		return error(EINVAL, "neither a Bayer nor a mono raw picture; use the sensor's own raw stream");
+	if (!cfa)
+		return notMosaic();
 
 	RawImage image;
 	const unsigned int depth = std::bit_width(data.color.maximum);
 	image.format = { { sizes.width & ~1U, sizes.height & ~1U }, std::clamp(depth, 8U, 16U), *cfa };
 	PARCAM_TRY(checkSize(image.format.size));
-	copySamples(data, image);
+
+	constexpr std::array kCopiers{ copyPicture<uint8_t, uint8_t>, copyPicture<uint8_t, uint16_t>,
+				       copyPicture<uint16_t, uint8_t>, copyPicture<uint16_t, uint16_t> };
+	kCopiers[2 * (stored->bytesPerSample - 1) + image.format.bytesPerSample() - 1](*stored, sizes, image);
 
 	const TiffTags tags(bytes);
 	readLevels(tags, data.color, image);
 	readSettings(tags, image);
+	PARCAM_TRY(readClipStamp(data.other.desc, image));
 	return image;
 }
 

@@ -10,6 +10,8 @@
 #include "parcam/base/file.h"
 #include "parcam/image/raw_file.h"
 
+#include "clip_stamp.h"
+
 namespace parcam::image {
 
 namespace {
@@ -106,6 +108,8 @@ void describe(TIFF *tiff, const RawImage &image)
 	TIFFSetField(tiff, TIFFTAG_UNIQUECAMERAMODEL, image.model.empty() ? "parcam" : image.model.c_str());
 	TIFFSetField(tiff, TIFFTAG_SUBFILETYPE, 0);
 	TIFFSetField(tiff, TIFFTAG_ORIENTATION, static_cast<int>(image.orientation));
+	if (image.timing)
+		TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, clipStamp(image).c_str());
 	if (image.seriesLength)
 		TIFFSetField(tiff, TIFFTAG_PAGENUMBER, 0, *image.seriesLength);
 

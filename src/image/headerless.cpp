@@ -238,6 +238,7 @@ Result<RawImage> decodeHeaderless(std::string_view bytes, const StatedLayout &la
 
 	RawImage image;
 	image.format = reading->format;
+	image.framesInFile = reading->frames();
 	image.warnings = describeGuesses(*reading, layout, frame.has_value());
 	image.warnings.emplace_back("has no header to give its gain, which counts as 1, or its exposure time");
 

@@ -10,6 +10,7 @@ image_sources = files(
     'png.cpp',
     'png16.cpp',
     'ppm.cpp',
+    'raw_image.cpp',
     'tiff_tags.cpp',
 )
 
@@ -24,7 +25,15 @@ image_dep = declare_dependency(link_with : image_lib,
                               dependencies : [base_dep])
 
 # Apart, so that LibRaw stays out of the streaming path.
-raw_file_sources = files('dng.cpp', 'dng_writer.cpp', 'headerless.cpp', 'raw_file.cpp', 'raw_layout.cpp')
+raw_file_sources = files(
+    'clip_stamp.cpp',
+    'dng.cpp',
+    'dng_writer.cpp',
+    'headerless.cpp',
+    'raw_file.cpp',
+    'raw_layout.cpp',
+)
+
 raw_file_lib = static_library('parcam-raw-file', raw_file_sources,
                               dependencies : [image_dep, dependency('libtiff-4'),
                                               dependency('libraw_r', include_type : 'system')],

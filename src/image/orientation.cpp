@@ -4,10 +4,27 @@
 #include "parcam/image/orientation.h"
 
 #include <algorithm>
+#include <array>
 
 #include "parcam/image/linear.h"
 
 namespace parcam::image {
+
+Orientation orientationOf(int rotation)
+{
+	constexpr std::array kQuarterTurns{ Orientation::TopLeft, Orientation::RightTop, Orientation::BottomRight,
+					    Orientation::LeftBottom };
+	return kQuarterTurns.at(rotation / 90);
+}
+
+int rotationOf(Orientation orientation)
+{
+	for (int rotation : { 90, 180, 270 }) {
+		if (orientationOf(rotation) == orientation)
+			return rotation;
+	}
+	return 0;
+}
 
 namespace {
 

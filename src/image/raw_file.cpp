@@ -74,7 +74,7 @@ Result<RawImage> decodeHintedDng(std::string_view bytes, const RawHints &hints)
 	if (cfa != format.cfa)
 		image->warnings.push_back(
 			fmt::format("says that it is {}, but is read as {} for --format", name(format.cfa), name(cfa)));
-	if (hints.stride || hints.frame)
+	if (hints.stride || hints.frame > 1)
 		image->warnings.emplace_back("is a DNG, to which --stride and --frame do not apply");
 	format.cfa = cfa;
 	return image;
@@ -92,14 +92,6 @@ Result<RawImage> decodeEither(std::string_view bytes, const std::string &path, c
 }
 
 } /* namespace */
-
-std::vector<const uint8_t *> RawImage::rows() const
-{
-	std::vector<const uint8_t *> starts;
-	for (size_t y = 0; y < format.size.height; y++)
-		starts.push_back(&samples[y * format.bytesPerRow()]);
-	return starts;
-}
 
 Result<RawImage> decodeRaw(std::string_view bytes, const std::string &path, const RawHints &hints)
 {

@@ -26,6 +26,7 @@ enum class Tag : uint16_t {
 	RecommendedExposureIndex = 34866,
 	IsoSpeed = 34867,
 	ShutterSpeedValue = 37377,
+	LinearizationTable = 50712,
 	BlackLevel = 50714,
 	WhiteLevel = 50717,
 };

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The list of sensors */
 
+#include <algorithm>
 #include <array>
 
 #include "parcam/base/text.h"
@@ -43,10 +44,27 @@ std::span<const std::string_view> sensorNames()
 	return kNames;
 }
 
+bool isKnown(std::string_view name)
+{
+	return std::ranges::count(kNames, name);
+}
+
 std::unique_ptr<Description> describe(const yaml::Node &camera)
 {
 	const size_t index = camera["sensor"].required(alternatives(kNames)).index(kNames, kNames.size());
 	return index < kSensors.size() ? kSensors[index].describe(camera) : nullptr;
+}
+
+std::unique_ptr<Description> describeDefault(std::string_view name)
+{
+	if (!isKnown(name))
+		return nullptr;
+	return describe(yaml::Document::parse(fmt::format("sensor: {}", name), "the list of sensors")->root());
+}
+
+Rect Description::fullPicture() const
+{
+	return std::ranges::max_element(modes(), {}, [](const Mode &mode) { return mode.format.size.area(); })->crop;
 }
 
 } /* namespace parcam::sensor */

@@ -21,6 +21,7 @@ sensor_sources = files(
     'lz0p/description.cpp',
     'lz0p/driver.cpp',
     'lz0p/laws.cpp',
+    'recording.cpp',
     'registers.cpp',
     'vvl1070/assumptions.cpp',
     'vvl1070/counter.cpp',

@@ -25,7 +25,8 @@ constexpr Duration kWorthBreakingOff = 250ms;
 Sequencer::Sequencer(const board::Camera &camera, const sensor::Mode &mode)
 	: camera_(camera), mode_(mode), receiver_(camera.hardware->receiver()),
 	  time_(*camera.hardware->wiring().time),
-	  driver_(camera.sensor->createDriver(camera.hardware->wiring())), mailbox_(receiver_),
+	  driver_(camera.sensor->createDriver(camera.hardware->wiring())),
+	  mailbox_([this] { receiver_.wake(); }),
 	  watchdog_(mode, camera.watchdog)
 {
 }

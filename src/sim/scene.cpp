@@ -8,8 +8,8 @@
 #include <functional>
 #include <future>
 #include <map>
-#include <string.h>
 
+#include "parcam/base/file.h"
 #include "parcam/base/text.h"
 
 #include "chart.h"
@@ -84,34 +84,17 @@ private:
 	std::map<size_t, Pending> held_;
 };
 
-/* Folders also hold notes, licences and the hidden files that macOS leaves beside each picture. */
-bool isPictureName(const std::filesystem::path &path)
-{
-	constexpr std::array<std::string_view, 7> kEndings{ ".exr", ".jpeg", ".jpg", ".pgm", ".png", ".pnm", ".ppm" };
-	return !path.filename().string().starts_with('.') &&
-	       std::ranges::count(kEndings, lowercase(path.extension().string()));
-}
-
 Result<std::shared_ptr<Scene>> openFilm(const std::string &folder)
 {
-	std::vector<std::string> paths;
-	std::error_code failure;
-
-	for (std::filesystem::directory_iterator entry(folder, failure), end; entry != end; entry.increment(failure)) {
-		if (isPictureName(entry->path()))
-			paths.push_back(entry->path());
-	}
-
-	if (failure)
-		return error(failure.value(), "{}: cannot list: {}; check the permissions", folder, failure.message());
-	if (paths.empty())
+	Result<std::vector<std::string>> paths =
+		listFiles(folder, { ".exr", ".jpeg", ".jpg", ".pgm", ".png", ".pnm", ".ppm" });
+	PARCAM_TRY(paths);
+	if (paths->empty())
 		return error(ENOENT, "{}: the folder has no pictures; expected .png, .jpg, .ppm or .exr files", folder);
 
-	std::ranges::sort(paths, [](const auto &a, const auto &b) { return strverscmp(a.c_str(), b.c_str()) < 0; });
-
 	/* Reading them all would take as long as playing them. */
-	PARCAM_TRY(image::loadAnyDepth(paths.front()));
-	return std::make_shared<Film>(std::move(paths));
+	PARCAM_TRY(image::loadAnyDepth(paths->front()));
+	return std::make_shared<Film>(*std::move(paths));
 }
 
 } /* namespace */

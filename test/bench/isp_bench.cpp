@@ -2,12 +2,11 @@
 /* The ISP's speed and quality beside libcamera's DebayerCpu */
 
 #include <filesystem>
-#include <spawn.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <fmt/ranges.h>
+
+#include "parcam/base/paths.h"
 
 #include "utils/awb/fit.h"
 
@@ -19,7 +18,9 @@
 #include "isp_night.h"
 #include "isp_peer.h"
 #include "isp_quality.h"
+#include "isp_replay.h"
 #include "levels.h"
+#include "program.h"
 #include "stopwatch.h"
 
 namespace parcam::bench {
@@ -281,25 +282,12 @@ Status printRealLights(const std::string &folder)
 /* That takes a libcamera application, in a process with nothing else in it. */
 Status printMemory()
 {
-	std::error_code failure;
-	const std::filesystem::path here = std::filesystem::read_symlink("/proc/self/exe", failure).parent_path();
-	const std::string parcam = here / "../../parcam";
-	const std::string program = here / "bench-isp-memory";
-	const std::array<const char *, 6> arguments{ parcam.c_str(), "run", "--sim", "--", program.c_str(), nullptr };
-
-	fflush(stdout);
-	pid_t child = 0;
-	if (const int code = posix_spawn(&child, parcam.c_str(), nullptr, nullptr,
-					 const_cast<char **>(arguments.data()), environ))
-		return error(code, "{}: {}; run utils/dev build", parcam, strerror(code));
-
-	int status = 0;
-	if (waitpid(child, &status, 0) < 0 || status != 0)
-		return error(ECHILD, "{} failed", program);
+	PARCAM_TRY(runParcam({ "run", "--sim", "--", paths::buildFolder() + "/test/bench/bench-isp-memory" },
+			     Printing::Shown));
 	return {};
 }
 
-constexpr std::array<std::string_view, 6> kParts{ "demosaic", "night", "speed", "sizes", "awb", "memory" };
+constexpr std::array<std::string_view, 7> kParts{ "demosaic", "night", "speed", "sizes", "awb", "memory", "replay" };
 
 /* With no part named, all of them. */
 Status run(const std::string &folder, std::string_view only, const std::string &pictures)
@@ -330,6 +318,8 @@ Status run(const std::string &folder, std::string_view only, const std::string &
 	}
 	if (wanted("memory"))
 		PARCAM_TRY(printMemory());
+	if (wanted("replay"))
+		PARCAM_TRY(printReplay(*paths));
 
 	if (ratio)
 		fmt::print("\nratio {:.2f}\n", *ratio);

@@ -39,6 +39,11 @@ class Parcam:
         camera = {"id": "test", "sensor": sensor, "simulate": {"pace": "free", **(simulate or {})}, **keys}
         (self.folder / "board.yaml").write_text(yaml.safe_dump({"version": 1, "cameras": [camera]}))
 
+    def replay(self, frames, **keys):
+        """The same, with a camera that replays."""
+        camera = {"id": "test", "replay": {"frames": str(frames), "pace": "free", **keys}}
+        (self.folder / "board.yaml").write_text(yaml.safe_dump({"version": 1, "cameras": [camera]}))
+
     def run(self, *program, **options):
         result = self("run", "--board", "board.yaml", "--", *program, **options)
         assert "violation" not in result.stderr

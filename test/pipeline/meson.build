@@ -24,13 +24,14 @@ pipeline_test = executable('pipeline-test',
                                'healthy_test.cpp',
                                'picture_test.cpp',
                                'receiver_test.cpp',
+                               'replay_test.cpp',
                                'sequence_test.cpp',
                                'slow_test.cpp',
                                'soak_test.cpp',
                                'wrong_chip_test.cpp',
                            ),
                            include_directories : parcam_root,
-                           dependencies : rig_dep,
+                           dependencies : [rig_dep, raw_file_dep],
                            link_with : libparcam,
                            link_args : ['-Wl,--push-state,--no-as-needed', libparcam.full_path(), '-Wl,--pop-state'],
                            override_options : test_options)
@@ -73,6 +74,7 @@ elif get_option('sanitize') == 'thread'
         'Faults.ADeadIpaWorker*',
         'Faults.NeitherHeldBuffers*',
         'Faults.WhenFramesStop*',
+        'Replay.*',
     ]
     pipeline_run = [pipeline_test, '--gtest_filter=' + ':'.join(meetings_of_threads), {}]
 else
@@ -87,7 +89,7 @@ foreach shard : ['0', '1']
     test('pipeline-' + shard, pipeline_run[0],
          args : pipeline_run[1],
          env : pipeline_run[2] + {'GTEST_TOTAL_SHARDS' : '2', 'GTEST_SHARD_INDEX' : shard},
-         depends : ipa_files + [faulty_ipa],
+         depends : ipa_files + [faulty_ipa, raw_reader],
          protocol : 'gtest',
          suite : 'threaded',
          timeout : 1200,

@@ -19,6 +19,8 @@ std::string ipaWorkerFolder();
 
 /* The pipeline handler, which libparcam loads. */
 std::string handlerFile();
+/* The module that reads raw files for a replay. */
+std::string rawReaderFile();
 
 /* Where the bundled libcamera's programs and GStreamer plugin are. None with the system's. */
 std::vector<std::string> libcameraProgramFolders();

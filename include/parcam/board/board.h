@@ -9,6 +9,7 @@
 
 #include "parcam/base/yaml.h"
 #include "parcam/board/hardware.h"
+#include "parcam/replay/clip.h"
 #include "parcam/sensor/description.h"
 
 namespace parcam::board {
@@ -34,10 +35,23 @@ struct WatchdogRules {
 	bool reset = true;
 };
 
+enum class ReplayPace : uint8_t {
+	Realtime,
+	Free,
+};
+
 struct Camera {
+	/* Claims its devices, if it has any. */
+	Status open() const { return hardware ? hardware->open() : Status(); }
+	void close() const
+	{
+		if (hardware)
+			hardware->close();
+	}
+
 	std::string id;
 	std::unique_ptr<sensor::Description> sensor;
-	/* YAML from which sensor::describe() makes the same description again. */
+	/* YAML from which sensor::fromEntry() makes the same description again. */
 	std::string sensorEntry;
 	std::string tuningFile;
 	Location location = Location::External;
@@ -45,8 +59,12 @@ struct Camera {
 	int rotation = 0;
 	/* For the ISP. Zero leaves the choice to the pipeline. */
 	unsigned int threads = 0;
+
+	/* A camera has hardware, real or simulated, or else a clip to replay. */
 	std::unique_ptr<Hardware> hardware;
 	WatchdogRules watchdog;
+	std::shared_ptr<const replay::Clip> clip{};
+	ReplayPace replayPace = ReplayPace::Free;
 };
 
 inline capture::ReceiverFormat receiverFormat(const sensor::Mode &mode)
@@ -68,6 +86,9 @@ Result<Board> assemble(const yaml::Document &document);
 
 /* One simulated camera for each sensor, named sim/SENSOR. */
 Result<Board> simulated();
+
+/* A camera that replays a file or a folder, as fast as its frames are taken. */
+Result<Camera> replayed(const std::string &path, const image::RawHints &hints, std::optional<double> blackLevel);
 
 /* The board that the environment names, or else the system's. It may have no cameras. */
 Result<Board> fromEnvironment();

@@ -21,6 +21,10 @@ enum class Orientation : uint8_t {
 	LeftBottom,
 };
 
+/* Between an orientation and a camera's rotation: 0, 90, 180 or 270 degrees. A mirrored orientation has none. */
+Orientation orientationOf(int rotation);
+int rotationOf(Orientation orientation);
+
 Image upright(Image stored, Orientation orientation);
 
 } /* namespace parcam::image */

@@ -14,7 +14,17 @@
 
 namespace parcam::image {
 
+/* A frame's place in a recorded clip. */
+struct FrameTiming {
+	/* Both from the clip's first frame. A dropped frame leaves a gap. */
+	uint32_t sequence = 0;
+	Duration start{};
+	Duration duration{};
+};
+
 struct RawImage {
+	static RawImage copyOf(const RawFormat &format, RawRows rows);
+
 	/* Even both ways. */
 	RawFormat format;
 	/* With no padding. */
@@ -30,6 +40,10 @@ struct RawImage {
 	Orientation orientation = Orientation::TopLeft;
 	/* How many pictures were taken and saved together with this one. */
 	std::optional<unsigned int> seriesLength{};
+	/* A frame that has this has an exposure, a gain and a black level too. */
+	std::optional<FrameTiming> timing{};
+	/* A file with no header may hold several. */
+	size_t framesInFile = 1;
 
 	/* What the reader missed or guessed. Each is worded to follow the file's name. */
 	std::vector<std::string> warnings{};
@@ -55,11 +69,17 @@ struct RawHints {
 	std::optional<size_t> frame{};
 };
 
+/* In codes, for a file that does not say. */
+double guessBlackLevel(const RawImage &raw);
+
+/* A folder's .dng, .raw and .bin files, with the numbers in their names in order. */
+Result<std::vector<std::string>> listRawFiles(const std::string &folder);
+
 Result<RawImage> loadRaw(const std::string &path, const RawHints &hints = {});
 /* The path stands in messages, and may hold the hints. */
 Result<RawImage> decodeRaw(std::string_view bytes, const std::string &path, const RawHints &hints = {});
 
-/* Uncompressed and atomically. The gain becomes ISO 100 at unity, and black is rounded to a code. */
+/* Uncompressed and atomically. Unity gain is ISO 100, and black is rounded to a code, but in a clip's frame. */
 Status saveDng(const RawImage &image, const std::string &path);
 
 } /* namespace parcam::image */

@@ -161,6 +161,10 @@ struct Mode {
 	/* Its shape, where the datasheet prescribes one. */
 	std::optional<SyncWaveform> waveform;
 	std::shared_ptr<const Laws> laws;
+	/* Where the samples clip, as a share of the largest raw value. */
+	double whiteLevel = 1.0;
+	/* The frames were taken earlier. Each has codes of its own, whatever was asked for. */
+	bool recorded = false;
 };
 
 /* A mode as an application or the IPA names it. */
@@ -235,6 +239,8 @@ public:
 	/* Unflipped. Of modes with one size, the preferred comes first; the first of all is the default. */
 	virtual std::span<const Mode> modes() const = 0;
 	virtual Result<Mode> mode(const ModeRequest &request) const = 0;
+	/* What the largest mode shows of the pixel array. A tuning gives its places in this. */
+	virtual Rect fullPicture() const;
 
 	/* The description and the wiring must outlive the driver. */
 	virtual std::unique_ptr<Driver> createDriver(const bus::Wiring &wiring) const = 0;
@@ -252,11 +258,14 @@ public:
 };
 
 std::span<const std::string_view> sensorNames();
+bool isKnown(std::string_view name);
 
 /*
  * Reads sensor, control.bus and options from a camera's entry in a board file.
  * Errors go to the node's document. The result is null if the sensor is unknown.
  */
 std::unique_ptr<Description> describe(const yaml::Node &camera);
+/* With its default options. Null if the sensor is unknown. */
+std::unique_ptr<Description> describeDefault(std::string_view name);
 
 } /* namespace parcam::sensor */

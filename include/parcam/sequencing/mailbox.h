@@ -1,20 +1,19 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What other threads leave for the sequencer */
+/* What other threads leave for a frame source */
 
 #pragma once
 
 #include <condition_variable>
+#include <functional>
 #include <mutex>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "parcam/capture/receiver.h"
 #include "parcam/sequencing/plan.h"
 
 namespace parcam::sequencing {
 
-/* Each post wakes the sequencer, whether it waits here or in the receiver. */
 class Mailbox
 {
 public:
@@ -26,8 +25,9 @@ public:
 		bool empty() const { return !plan && releasedBuffers.empty() && !interrupt; }
 	};
 
-	explicit Mailbox(capture::Receiver &receiver)
-		: receiver_(receiver)
+	/* A source that waits elsewhere too gives a way to wake it there. */
+	explicit Mailbox(std::function<void()> wake = [] {})
+		: wake_(std::move(wake))
 	{
 	}
 
@@ -42,7 +42,7 @@ public:
 		post([&] { mail_.releasedBuffers.push_back(buffer); });
 	}
 
-	/* Makes Sequencer::next() return. */
+	/* Makes FrameSource::next() return. */
 	void interrupt()
 	{
 		post([&] { mail_.interrupt = true; });
@@ -55,7 +55,7 @@ public:
 	}
 
 	/* Returns whether there is mail. */
-	bool wait(std::chrono::milliseconds timeout)
+	bool wait(Duration timeout)
 	{
 		std::unique_lock lock(mutex_);
 		return arrived_.wait_for(lock, timeout, [this] { return !mail_.empty(); });
@@ -70,10 +70,10 @@ private:
 			change();
 		}
 		arrived_.notify_one();
-		receiver_.wake();
+		wake_();
 	}
 
-	capture::Receiver &receiver_;
+	const std::function<void()> wake_;
 	std::mutex mutex_;
 	std::condition_variable arrived_;
 	Mail mail_;

@@ -10,22 +10,14 @@
 
 #include "parcam/board/board.h"
 #include "parcam/sensor/driver.h"
+#include "parcam/sequencing/frame_source.h"
 #include "parcam/sequencing/intake.h"
-#include "parcam/sequencing/mailbox.h"
 #include "parcam/sequencing/pacer.h"
 #include "parcam/sequencing/plan.h"
 #include "parcam/sequencing/rate_monitor.h"
 #include "parcam/sequencing/watchdog.h"
 
 namespace parcam::sequencing {
-
-/* A request's frame. The rows are valid until the buffer is released. */
-struct Capture {
-	uint32_t request = 0;
-	FrameInfo info;
-	RawRows rows;
-	unsigned int buffer = 0;
-};
 
 /*
  * In each frame the sequencer writes the settings of the first request that no

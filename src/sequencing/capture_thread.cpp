@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Runs a sequencer, so that bus writes never wait for the application */
+/* Runs a frame source, so that bus writes and file reads never wait for the application */
 
-#include "pipeline/capture_thread.h"
+#include "parcam/sequencing/capture_thread.h"
 
 #include <sched.h>
 
-namespace parcam::pipeline {
+namespace parcam::sequencing {
 
 namespace {
 
@@ -37,29 +37,24 @@ Status CaptureThread::begin()
 
 void CaptureThread::run()
 {
-	if (realBoard_)
+	if (source_->hasDeadlines())
 		tryRealTime();
 
-	const Status started = sequencer_.start();
+	const Status started = source_->start();
 	begun_.set_value(started);
 
 	while (started) {
-		const Result<std::optional<sequencing::Capture>> capture = sequencer_.next();
-		if (capture && !*capture)
+		const Result<std::optional<Capture>> capture = source_->next();
+		if (!capture)
+			failed.emit(capture.error());
+		if (!capture || !*capture)
 			break;
-
-		if (capture) {
-			recovery_.frameDelivered();
-			captured.emit(**capture);
-		} else if (const Status recovered = recovery_.recover(capture.error()); !recovered) {
-			failed.emit(recovered.error());
-			break;
-		}
+		captured.emit(**capture);
 	}
 
-	/* Stopping frees the receiver's buffers, which the ISP may still be reading. */
+	/* Stopping frees the source's buffers, which the ISP may still be reading. */
 	ending_.get_future().wait();
-	sequencer_.stop();
+	source_->stop();
 }
 
-} /* namespace parcam::pipeline */
+} /* namespace parcam::sequencing */

@@ -1,0 +1,116 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A camera run in this process: its frames, its algorithms and its ISP, without the pipeline handler */
+
+#include "local_camera.h"
+
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+
+#include "parcam/isp/isp.h"
+#include "parcam/sequencing/capture_thread.h"
+
+#include "ipa/tuning.h"
+
+namespace parcam::clip {
+
+namespace {
+
+/* As many as an application has by default. */
+constexpr uint32_t kQueuedRequests = 4;
+
+/* Brings the capture thread's frames, and its failure, to the thread that waits for them. */
+class CaptureQueue
+{
+public:
+	void push(Result<sequencing::Capture> capture)
+	{
+		const std::scoped_lock lock(mutex_);
+		captures_.push_back(std::move(capture));
+		arrived_.notify_one();
+	}
+
+	Result<sequencing::Capture> pop()
+	{
+		std::unique_lock lock(mutex_);
+		arrived_.wait(lock, [this] { return !captures_.empty(); });
+
+		Result<sequencing::Capture> capture = std::move(captures_.front());
+		captures_.pop_front();
+		return capture;
+	}
+
+private:
+	std::mutex mutex_;
+	std::condition_variable arrived_;
+	std::deque<Result<sequencing::Capture>> captures_;
+};
+
+Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controller &controller,
+	   const FrameVisitor &visit)
+{
+	const sensor::Mode &mode = camera.sensor->modes()[setup.modeIndex];
+	ipa::Configuration configuration = ipa::Configuration::of(*camera.sensor, mode);
+	isp::Config config{ .input = mode.format, .mirror = {}, .outputs = {}, .pixelAspect = mode.rowSkip };
+	if (setup.pictureSize.area()) {
+		configuration.outputs.push_back(setup.pictureSize);
+		config.outputs.push_back({ isp::Layout::Rgb, setup.pictureSize });
+	}
+
+	const Result<std::unique_ptr<isp::Isp>> isp = isp::Isp::create(config);
+	PARCAM_TRY(isp);
+	image::Image picture{ setup.pictureSize, std::vector<uint8_t>(setup.pictureSize.area() * 3) };
+	const isp::OutputBuffer output{ { { picture.rgb.data(), size_t{ picture.size.width } * 3 } } };
+	const auto params = std::make_unique<isp::Params>();
+	const auto statistics = std::make_unique<isp::Statistics>();
+
+	const libcamera::ControlList none(libcamera::controls::controls);
+	controller.configure(configuration);
+	controller.start(setup.controls);
+	for (uint32_t request = 0; request < kQueuedRequests; request++)
+		controller.queueRequest(request, none);
+
+	CaptureQueue queue;
+	sequencing::CaptureThread thread(sequencing::FrameSource::create(camera, mode));
+	thread.captured.connect(&queue, [&](const sequencing::Capture &capture) { queue.push(capture); });
+	thread.failed.connect(&queue, [&](const Error &failure) { queue.push(failure); });
+	thread.mailbox().setPlan(controller.plan());
+	PARCAM_TRY(thread.begin());
+
+	while (true) {
+		const Result<sequencing::Capture> capture = queue.pop();
+		PARCAM_TRY(capture);
+
+		libcamera::ControlList metadata = none;
+		controller.prepare(capture->request, capture->info, *params);
+		(*isp)->process(capture->rows, *params, { &output, config.outputs.size() }, *statistics);
+		controller.process(capture->request, *statistics, metadata);
+		controller.queueRequest(capture->request + kQueuedRequests, none);
+		thread.mailbox().setPlan(controller.plan());
+
+		const Result<Next> next = visit({ mode, capture->info, capture->rows, metadata, *params, *statistics,
+						  picture });
+		PARCAM_TRY(next);
+		if (*next == Next::Stop)
+			return {};
+		thread.mailbox().release(capture->buffer);
+	}
+}
+
+} /* namespace */
+
+Status stream(const board::Camera &camera, const StreamSetup &setup, const FrameVisitor &visit)
+{
+	const Result<yaml::Document> tuning = ipa::loadTuning(
+		setup.tuningFile.empty() ? camera.tuningFile : setup.tuningFile, camera.sensor->properties().name);
+	PARCAM_TRY(tuning);
+	const Result<std::unique_ptr<ipa::Controller>> controller = ipa::Controller::create(*tuning);
+	PARCAM_TRY(controller);
+
+	PARCAM_TRY(camera.open());
+	const Status status = run(camera, setup, **controller, visit);
+	camera.close();
+	return status;
+}
+
+} /* namespace parcam::clip */

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The raw file reader as a module, so that LibRaw is loaded only into programs that replay */
+
+#include "raw_reader.h"
+
+void parcamLoadRaw(const std::string &path, const parcam::image::RawHints &hints,
+		   parcam::Result<parcam::image::RawImage> &result)
+{
+	result = parcam::image::loadRaw(path, hints);
+}
