@@ -4,6 +4,7 @@
 subdir('develop')
 subdir('clip')
 subdir('tune')
+subdir('compare')
 subdir('import')
 subdir('live')
 subdir('doctor')
@@ -17,11 +18,13 @@ command_sources = files(
     'parcam/record.cpp',
     'parcam/regs.cpp',
     'parcam/run.cpp',
+    'parcam/terminal.cpp',
     'parcam/tune.cpp',
+    'parcam/tune_compare.cpp',
     'parcam/tune_live.cpp',
 )
 
 command_dep = declare_dependency(sources : command_sources,
                                  compile_args : '-DPARCAM_VERSION="@0@"'.format(meson.project_version()),
-                                 dependencies : [dependency('CLI11'), clip_dep, doctor_dep, import_dep, live_dep,
-                                                 tune_dep])
+                                 dependencies : [dependency('CLI11'), clip_dep, compare_dep, doctor_dep, import_dep,
+                                                 live_dep, tune_dep])

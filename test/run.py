@@ -67,8 +67,7 @@ def lint(build: Path, scenes: Path | None, tally: Tally) -> None:
     scripts = [name for name in sources() if (ROOT / name).read_bytes().startswith((b"#!/bin/sh", b"#!/bin/bash"))]
     tally.run("shellcheck", ["shellcheck", "--external-sources", *sorted({*scripts, *sources("*.sh")})])
 
-    programs = [name for name in sources("*.py", "utils/record-ae")
-                if not name.startswith("test/") or name.count("/") == 1]
+    programs = [name for name in sources("*.py") if not name.startswith("test/") or name.count("/") == 1]
     tally.run("mypy", ["mypy", "--strict", "--cache-dir", build / "mypy", *programs])
 
     unmarked = [name for name in sources(":!COPYING", ":!*.png", ":!*.dng", ":!debian")

@@ -23,6 +23,7 @@ void addRegs(CLI::App &app, Action &action);
 void addDevelop(CLI::App &app, Action &action);
 void addRecord(CLI::App &app, Action &action);
 void addTune(CLI::App &app, Action &action);
+void addTuneCompare(CLI::App &tune, Action &action);
 void addTuneLive(CLI::App &tune, Action &action);
 
 /* The --board and --sim options. */

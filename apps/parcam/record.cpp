@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* parcam record: a camera's raw frames to a clip */
 
-#include <csignal>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "apps/clip/recorder.h"
 
 #include "options.h"
+#include "terminal.h"
 
 namespace parcam::command {
 
@@ -23,35 +22,17 @@ struct RecordOptions {
 	std::optional<double> gain;
 };
 
-std::atomic<bool> interrupted;
-
-/* The first signal lets the waiting frames be written, and a second ends the program. */
-void catchInterrupts()
-{
-	struct sigaction action{};
-	action.sa_handler = [](int) { interrupted = true; };
-	action.sa_flags = SA_RESETHAND | SA_RESTART;
-	for (int number : { SIGINT, SIGTERM, SIGHUP })
-		sigaction(number, &action, nullptr);
-
-	/* A limit on the size of files then shows as a full disk does. */
-	signal(SIGXFSZ, SIG_IGN);
-}
-
 std::string countFrames(size_t count)
 {
 	return fmt::format("{} frame{}", count, count == 1 ? "" : "s");
 }
 
-/* A terminal has one line that changes. A log gets a line now and then. */
-void showProgress(size_t saved, std::optional<size_t> wanted)
+clip::RecordingResult recordWithProgress(const board::Camera &camera, const clip::RecordingJob &job)
 {
-	constexpr size_t kFramesPerLogLine = 100;
-
-	const bool terminal = isatty(STDERR_FILENO);
-	const std::string total = wanted ? fmt::format(" of {}", *wanted) : "; Ctrl-C stops";
-	if (terminal || saved == 1 || saved % kFramesPerLogLine == 0)
-		fputs(fmt::format("Recording frame {}{}{}", saved, total, terminal ? "\r" : "\n").c_str(), stderr);
+	const std::string total = job.frames ? fmt::format(" of {}", *job.frames) : "; Ctrl-C stops";
+	ProgressLine line;
+	return clip::record(camera, job, catchInterrupts(),
+			    [&](size_t saved) { line.show(fmt::format("Recording frame {}{}", saved, total)); });
 }
 
 Status recordClip(RecordOptions &options)
@@ -74,11 +55,7 @@ Status recordClip(RecordOptions &options)
 		job.setup.controls.set(controls::AnalogueGain, static_cast<float>(*options.gain));
 	}
 
-	catchInterrupts();
-	const auto [saved, dropped, status] = clip::record(cameras->front(), job, interrupted,
-							   [&](size_t count) { showProgress(count, job.frames); });
-	if (isatty(STDERR_FILENO))
-		fputs("\033[K", stderr);
+	const auto [saved, dropped, status] = recordWithProgress(cameras->front(), job);
 
 	std::string outcome = fmt::format("Saved {} in {}", countFrames(saved), job.folder);
 	if (dropped)

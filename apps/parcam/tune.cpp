@@ -116,6 +116,7 @@ void addTune(CLI::App &app, Action &action)
 	CLI::App *tune = app.add_subcommand("tune", "Calibrate a camera from dark, flat and chart shots");
 	addCalibration(*tune, action);
 	addCheck(*tune, action);
+	addTuneCompare(*tune, action);
 	addImport(*tune, action);
 	addTuneLive(*tune, action);
 }

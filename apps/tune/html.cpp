@@ -13,8 +13,36 @@ namespace parcam::tune::html {
 
 namespace {
 
+constexpr std::string_view kHead = R"(<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+:root { color-scheme: light dark; }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 1100px; margin: 2em auto; padding: 0 1em; }
+h1, h3, p, li, figcaption, details { overflow-wrap: anywhere; }
+h2 { margin-top: 2em; border-bottom: 1px solid #8886; }
+.table { overflow-x: auto; }
+table { border-collapse: collapse; margin: 1em 0; }
+th, td { text-align: left; vertical-align: top; padding: .2em 1.5em .2em 0; border-bottom: 1px solid #8883; }
+.warnings { background: #e69f0022; border-left: 4px solid #e69f00; padding: .7em 1em .7em 2em; }
+.figures { display: grid; gap: 1.2em; grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)); }
+figure { margin: 0; }
+figcaption { font-size: 90%; opacity: .8; }
+svg { display: block; width: 100%; max-height: 460px; font-size: 12px; text-anchor: middle; fill: currentColor; }
+img { display: block; max-width: 100%; margin: .3em auto 0; object-fit: none; image-rendering: pixelated; }
+.rule { stroke: #8884; fill: none; }
+.end { text-anchor: end; }
+.window { fill: none; stroke: #fff; stroke-width: 1.5; vector-effect: non-scaling-stroke; }
+.first { stroke: #f0f; }
+</style>
+)";
+
 /* Okabe and Ito's, which the colour-blind can tell apart. */
 constexpr std::array kSeriesColours{ "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9" };
+/* Through these, lines that coincide all show. With the colours, they tell twelve apart. */
+constexpr std::array kSeriesDashes{ "none", "8 5", "2 4", "10 4 2 4" };
 
 std::string base64(std::string_view bytes)
 {
@@ -53,9 +81,15 @@ image::Image reduced(const image::Image &image, Rect part)
 	return small;
 }
 
+enum class Abscissa : uint8_t {
+	Quantity,
+	Frame,
+};
+
 /* Runs between round numbers, and includes zero. */
 struct Axis {
-	Axis(const std::vector<Series> &series, double Point::*member, double fromPlace, double toPlace)
+	Axis(const std::vector<Series> &series, double Point::*member, double fromPlace, double toPlace,
+	     double leastStep = 0.0)
 		: from(fromPlace), to(toPlace)
 	{
 		double least = 0.0;
@@ -72,6 +106,7 @@ struct Axis {
 		const double rough = (most - least) / 6.0;
 		const double decade = std::pow(10.0, std::floor(std::log10(rough)));
 		step = decade * (rough > 5.0 * decade ? 10.0 : (rough > 2.0 * decade ? 5.0 : 2.0));
+		step = std::max(step, leastStep);
 		first = static_cast<int>(std::floor(least / step));
 		last = static_cast<int>(std::ceil(most / step));
 	}
@@ -85,6 +120,46 @@ struct Axis {
 	int last;
 };
 
+std::string drawPlot(std::string_view xTitle, std::string_view yTitle, const std::vector<Series> &series,
+		     Abscissa abscissa)
+{
+	const bool byFrame = abscissa == Abscissa::Frame;
+	const Axis x(series, &Point::x, 60, 460, byFrame ? 1.0 : 0.0);
+	const Axis y(series, &Point::y, 270, 30);
+
+	std::string svg = R"(<svg role="img" class="plot" viewBox="0 0 480 315">)";
+	for (int tick = x.first; tick <= x.last; tick++)
+		svg += fmt::format(R"(<path class="rule" d="M{0:.1f} 30V270"/><text x="{0:.1f}" y="287">{1:g}</text>)",
+				   x.place(tick * x.step), tick * x.step);
+	for (int tick = y.first; tick <= y.last; tick++)
+		svg += fmt::format(
+			R"(<path class="rule" d="M60 {0:.1f}H460"/>)"
+			R"(<text class="end" x="54" y="{0:.1f}" dy="4">{1:g}</text>)",
+			y.place(tick * y.step), tick * y.step);
+	svg += fmt::format(
+		R"svg(<text x="260" y="308">{}</text><text transform="translate(13 150) rotate(-90)">{}</text>)svg",
+		escaped(xTitle), escaped(yTitle));
+
+	std::string legend;
+	for (size_t i = 0; i < series.size(); i++) {
+		const std::string_view colour = seriesColour(i);
+		if (!series[i].name.empty())
+			legend += fmt::format(R"(<tspan dx="10" fill="{}">● </tspan>{})", colour,
+					      escaped(series[i].name));
+
+		svg += fmt::format(R"(<polyline fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}" )"
+				   R"(points=")",
+				   colour, byFrame ? 2 : 1, kSeriesDashes[byFrame ? i % kSeriesDashes.size() : 0]);
+		for (Point point : series[i].line)
+			svg += fmt::format("{:.1f},{:.1f} ", x.place(point.x), y.place(point.y));
+		svg += "\"/>";
+		for (Point point : series[i].dots)
+			svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3" fill="{}"/>)", x.place(point.x),
+					   y.place(point.y), colour);
+	}
+	return svg + R"(<text x="255" y="17">)" + legend + "</text></svg>";
+}
+
 } /* namespace */
 
 std::string escaped(std::string_view text)
@@ -97,6 +172,19 @@ std::string escaped(std::string_view text)
 			safe += fmt::format("&#{};", static_cast<int>(letter));
 	}
 	return safe;
+}
+
+std::string beginning(std::string_view title)
+{
+	return fmt::format("{0}<title>{1}</title>\n<h1>{1}</h1>\n", kHead, escaped(title));
+}
+
+std::string warnings(const std::vector<std::string> &texts)
+{
+	std::string items;
+	for (const std::string &text : texts)
+		items += "<li>" + escaped(text) + "</li>\n";
+	return items.empty() ? "" : "<h2>Warnings</h2>\n<ul class=\"warnings\">\n" + items + "</ul>\n";
 }
 
 std::string cssColour(const Rgb &linear)
@@ -132,40 +220,33 @@ Result<std::string> picture(const image::Image &image, Rect part, std::string_vi
 		part.x, part.y, part.width, part.height, base64(*jpeg), shapes);
 }
 
+Result<std::string> fullSizePicture(const image::Image &image, Rect part)
+{
+	image::Image crop{ part.size(), {} };
+	for (size_t y = part.y; y < part.y + part.height; y++) {
+		const auto row = image.rgb.begin() + 3 * (y * image.size.width + part.x);
+		crop.rgb.insert(crop.rgb.end(), row, row + size_t{ 3 } * part.width);
+	}
+
+	const Result<std::string> png = image::encode(crop, image::FileFormat::Png);
+	PARCAM_TRY(png);
+	return fmt::format(R"(<img alt="A part at full size" width="{}" height="{}" src="data:image/png;base64,{}">)",
+			   part.width, part.height, base64(*png));
+}
+
+std::string_view seriesColour(size_t index)
+{
+	return kSeriesColours[index % kSeriesColours.size()];
+}
+
 std::string plot(std::string_view xTitle, std::string_view yTitle, const std::vector<Series> &series)
 {
-	const Axis x(series, &Point::x, 60, 460);
-	const Axis y(series, &Point::y, 270, 30);
+	return drawPlot(xTitle, yTitle, series, Abscissa::Quantity);
+}
 
-	std::string svg = R"(<svg role="img" class="plot" viewBox="0 0 480 315">)";
-	for (int tick = x.first; tick <= x.last; tick++)
-		svg += fmt::format(R"(<path class="rule" d="M{0:.1f} 30V270"/><text x="{0:.1f}" y="287">{1:g}</text>)",
-				   x.place(tick * x.step), tick * x.step);
-	for (int tick = y.first; tick <= y.last; tick++)
-		svg += fmt::format(
-			R"(<path class="rule" d="M60 {0:.1f}H460"/>)"
-			R"(<text class="end" x="54" y="{0:.1f}" dy="4">{1:g}</text>)",
-			y.place(tick * y.step), tick * y.step);
-	svg += fmt::format(
-		R"svg(<text x="260" y="308">{}</text><text transform="translate(13 150) rotate(-90)">{}</text>)svg",
-		escaped(xTitle), escaped(yTitle));
-
-	std::string legend;
-	for (size_t i = 0; i < series.size(); i++) {
-		const char *colour = kSeriesColours[i % kSeriesColours.size()];
-		if (!series[i].name.empty())
-			legend += fmt::format(R"(<tspan dx="10" fill="{}">● </tspan>{})", colour,
-					      escaped(series[i].name));
-
-		svg += fmt::format(R"(<polyline fill="none" stroke="{}" points=")", colour);
-		for (Point point : series[i].line)
-			svg += fmt::format("{:.1f},{:.1f} ", x.place(point.x), y.place(point.y));
-		svg += "\"/>";
-		for (Point point : series[i].dots)
-			svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3" fill="{}"/>)", x.place(point.x),
-					   y.place(point.y), colour);
-	}
-	return svg + R"(<text x="255" y="17">)" + legend + "</text></svg>";
+std::string plotByFrame(std::string_view yTitle, const std::vector<Series> &series)
+{
+	return drawPlot("Frame", yTitle, series, Abscissa::Frame);
 }
 
 } /* namespace parcam::tune::html */

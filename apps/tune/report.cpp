@@ -13,31 +13,6 @@ namespace {
 
 using html::escaped;
 
-constexpr std::string_view kHead = R"(<!DOCTYPE html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<style>
-:root { color-scheme: light dark; }
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 1100px; margin: 2em auto; padding: 0 1em; }
-h1, h3, p, li { overflow-wrap: anywhere; }
-h2 { margin-top: 2em; border-bottom: 1px solid #8886; }
-.table { overflow-x: auto; }
-table { border-collapse: collapse; margin: 1em 0; }
-th, td { text-align: left; padding: .2em 1.5em .2em 0; border-bottom: 1px solid #8883; }
-.warnings { background: #e69f0022; border-left: 4px solid #e69f00; padding: .7em 1em .7em 2em; }
-.figures { display: grid; gap: 1.2em; grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)); }
-figure { margin: 0; }
-figcaption { font-size: 90%; opacity: .8; }
-svg { display: block; width: 100%; max-height: 460px; font-size: 12px; text-anchor: middle; fill: currentColor; }
-.rule { stroke: #8884; fill: none; }
-.end { text-anchor: end; }
-.window { fill: none; stroke: #fff; stroke-width: 1.5; vector-effect: non-scaling-stroke; }
-.first { stroke: #f0f; }
-</style>
-)";
-
 std::string outlines(const Placement &placement)
 {
 	std::string shapes;
@@ -197,20 +172,14 @@ Result<std::string> writeReport(const Findings &findings)
 	const Calibration &calibration = findings.calibration;
 	const RawFormat &format = calibration.format;
 
-	std::string page(kHead);
-	page += fmt::format("<title>Tuning report: {0}</title>\n<h1>Tuning report: {0}</h1>\n"
-			    "<p>{1}, {2}x{3} {4} at {5} bits. The base tuning is {6}.</p>\n",
-			    escaped(findings.tuningFile),
+	std::string page = html::beginning("Tuning report: " + findings.tuningFile);
+	page += fmt::format("<p>{}, {}x{} {} at {} bits. The base tuning is {}.</p>\n",
 			    calibration.model.empty() ? "An unnamed sensor" : escaped(calibration.model),
 			    format.size.width, format.size.height, name(format.cfa), format.bitDepth,
 			    escaped(findings.baseFile));
 	page += resultTable(findings);
 
-	page += calibration.warnings.empty() ? "<p>There are no warnings.</p>\n"
-					     : "<h2>Warnings</h2>\n<ul class=\"warnings\">\n";
-	for (const std::string &warning : calibration.warnings)
-		page += "<li>" + escaped(warning) + "</li>\n";
-	page += calibration.warnings.empty() ? "" : "</ul>\n";
+	page += calibration.warnings.empty() ? "<p>There are no warnings.</p>\n" : html::warnings(calibration.warnings);
 
 	if (!findings.comparisons.empty())
 		page += "<h2>Charts</h2>\n<p>Developed by the camera's own algorithms and ISP. A CIEDE2000 of 1 is "

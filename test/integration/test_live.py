@@ -1,11 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""parcam tune capture and measure, and record-ae, on simulated cameras with hidden parameters."""
+"""parcam tune capture and measure, on simulated cameras with hidden parameters."""
 
-import csv
 import re
 import subprocess
-from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -14,7 +11,6 @@ from PIL import Image
 
 from harness import SIZES
 
-RECORD_AE = Path(__file__).parents[2] / "utils" / "record-ae"
 HIDDEN = {"randomise": True, "seed": 11, "truth": "truth.yaml"}
 
 
@@ -255,26 +251,3 @@ def test_sony_acceptance(parcam):
     assert figure(output, "White pixels in the dark") == (pytest.approx(len(defects) - weak, rel=0.05), "pass")
     # The corners get 80% of the centre's light, and the mean is 93%.
     assert figure(output, "Video signal shading") == (pytest.approx(20 / 0.93, abs=1), "pass")
-
-
-def record_ae(parcam, *arguments):
-    return subprocess.run([RECORD_AE, "--parcam", parcam.build / "parcam", "--board", "board.yaml", *arguments],
-                          cwd=parcam.folder, capture_output=True, text=True, timeout=240)
-
-
-def test_record_ae_shows_a_step_in_the_light(parcam):
-    parcam.board("lz0p3821", {"scene": "flat", "light": [{"frame": 30, "lux": 1600}]}, id="<a & b>")
-    succeeded(record_ae(parcam, "-c", "<a & b>", "-n", "70"))
-
-    rows = list(csv.DictReader((parcam.folder / "ae.csv").open()))
-    before, after = [row for row in rows if int(row["sequence"]) < 30][-1], rows[-1]
-    assert len(rows) == 70
-    assert float(after["lux"]) / float(before["lux"]) == pytest.approx(4, rel=0.05)
-    assert float(after["luminance"]) == pytest.approx(float(before["luminance"]), rel=0.1)
-
-    plot = ElementTree.parse(parcam.folder / "ae.svg")
-    assert [len(line.get("points").split()) for line in plot.findall("{*}polyline")] == [70] * 5
-    assert any("<a & b>" in (text.text or "") for text in plot.findall("{*}text"))
-
-    missing = record_ae(parcam, "-c", "other")
-    assert missing.returncode == 1 and "no frame came from camera other" in missing.stderr
