@@ -8,6 +8,10 @@ install_data('parcam.bash', rename : 'parcam',
 install_data('70-parcam.rules', install_dir : 'lib' / 'udev' / 'rules.d')
 install_data('parcam.sysusers', rename : 'parcam.conf', install_dir : 'lib' / 'sysusers.d')
 
+# The last file to name one of a user's groups wins, so this comes before the higher limits for audio.
+install_data('parcam.limits', rename : '10-parcam.conf',
+             install_dir : get_option('sysconfdir') / 'security' / 'limits.d')
+
 # PipeWire has the system's libcamera. WirePlumber finds the cameras, and either may stream from them.
 if not bundled_libcamera
     drop_in = configure_file(input : 'pipewire.conf.in',

@@ -142,6 +142,7 @@ void Session::metadataReady(const libcamera::ControlList &metadata)
 
 	lastFrame_ = captures_.front().info;
 	lastFrame_.start += captures_.front().paused;
+	const std::optional<Duration> period = captures_.front().period;
 	capture_->mailbox().release(captures_.front().buffer);
 	captures_.pop_front();
 	if (!captures_.empty())
@@ -149,6 +150,8 @@ void Session::metadataReady(const libcamera::ControlList &metadata)
 
 	libcamera::ControlList &reported = compat::writableMetadata(*jobs_.front().request);
 	reported.merge(metadata);
+	if (period)
+		reported.set(controls::FrameDuration, std::llround(toMicroseconds(*period)));
 	timing_.report(jobs_.front().request->sequence(), lastFrame_, reported);
 	reported.set(controls::SensorTimestamp, wire::nanoseconds(lastFrame_.start));
 	reported.set(controls::draft::SensorRollingShutterSkew, std::llround(rollingShutterSkew_.count()));

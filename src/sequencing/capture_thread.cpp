@@ -3,7 +3,10 @@
 
 #include "parcam/sequencing/capture_thread.h"
 
+#include <atomic>
 #include <sched.h>
+
+#include "log.h"
 
 namespace parcam::sequencing {
 
@@ -15,8 +18,10 @@ void tryRealTime()
 	sched_param priority = {};
 	priority.sched_priority = sched_get_priority_min(SCHED_FIFO);
 
-	/* Without the right to it, writes are only late more often. */
-	sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &priority);
+	static std::atomic_flag told;
+	if (sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &priority) && !told.test_and_set())
+		LOG(Parcam, Warning) << "No right to real-time priority, so a busy machine may drop frames. Join the "
+					"group parcam and log in again, or give the service LimitRTPRIO=10";
 }
 
 } /* namespace */

@@ -34,7 +34,7 @@ Result<Intake::Event> Intake::wait(TimePoint deadline)
 		/* A healthy processor may still be finishing the frame before. */
 		beingDeframed_.push_back(beingDeframed_.size() > 1);
 	} else {
-		quiet_ = !busy();
+		quiet_ = beingDeframed_.empty();
 	}
 
 	return Event();

@@ -21,7 +21,9 @@ constexpr double kLatestInterrupt = 0.75;
  * any delay, so that a driver's wrong idea of when a frame length latches is no fault.
  */
 constexpr size_t kWitnesses = 4;
-/* Those, and the frames that can be under way. */
+/* For how many frames of a steady stream the timestamps may stay late, before they are believed. */
+constexpr size_t kLongestDelay = 64;
+/* The witnesses, and the frames that can be under way. */
 constexpr size_t kBeatsKept = 16;
 /* A longer gap in the numbers may be a receiver's guess. */
 constexpr uint32_t kMostFramesBridged = 4;
@@ -47,6 +49,9 @@ FrameStart Rhythm::frameStarted(const FrameStart &start, TimePoint due)
 	if (beats_.size() == kBeatsKept)
 		beats_.pop_front();
 
+	if (!start.sequence)
+		firstDue_ = due - line_;
+
 	const FrameStart &last = beats_.empty() ? start : beats_.back().start;
 	beats_.push_back({ start, due - line_ - last.uncertainty - last.time, std::exchange(retimed_, false) });
 	return widenLast();
@@ -67,21 +72,41 @@ Duration Rhythm::judgeAgainstForecast()
 	const FrameStart &start = beat.start;
 	beat.earliest = start.time;
 	beat.credit = 0;
+	if (!start.sequence)
+		return judgeFirst();
 	if (beats_.size() < 2 || beat.retimed)
 		return {};
 
 	const Beat &before = beats_[beats_.size() - 2];
-	const Duration lateness = start.time - before.earliest - beat.period;
+	/* Over a run of late timestamps, the clock's error would add up. */
+	const double rate = before.earliest < before.start.time ? usualRate() : 1.0;
+	const Duration lateness = start.time - before.earliest - rate * beat.period;
 	const Duration tolerance = 2 * line_ + kUsualJitter + before.start.uncertainty + start.uncertainty;
 
 	/* Only a chip that has lately kept to its forecasts is believed above the timestamp. */
 	if (std::chrono::abs(lateness) <= tolerance)
-		beat.credit = kWitnesses - 1;
+		beat.credit = kLongestDelay;
 	if (lateness <= tolerance || lateness > kLatestInterrupt * beat.period || !before.credit)
 		return {};
 
+	/* Around a new frame length, it is more likely the forecast that is wrong. */
+	const bool newLength = beats_.size() > 2 && std::chrono::abs(beat.period - before.period) > line_;
 	beat.earliest -= lateness;
-	beat.credit = before.credit - 1;
+	beat.credit = (newLength ? std::min(before.credit, kWitnesses - 1) : before.credit) - 1;
+	return lateness;
+}
+
+/* A stream's first start has only the driver's forecast to go by. A chip may be slower to begin, so credit is short. */
+Duration Rhythm::judgeFirst()
+{
+	Beat &beat = beats_.back();
+	beat.credit = kWitnesses / 2;
+
+	const Duration lateness = beat.start.time - firstDue_;
+	if (lateness <= line_ + beat.start.uncertainty || lateness > kLatestInterrupt * readout_)
+		return {};
+
+	beat.earliest = firstDue_;
 	return lateness;
 }
 
@@ -137,16 +162,21 @@ Rhythm::Verdict Rhythm::frameEnded(uint32_t sequence, bool damaged)
 	const size_t last = beat - beats_.begin();
 
 	for (size_t first = 1; first <= last; first++) {
-		/* A frame that the receiver spoils leaves the next on time. One that the sensor breaks off does not. */
-		inDoubt_ = (beats_[first - 1].damaged &&
-			    shifted(first, last, 2 * line_ + kUsualJitter, UnsureRate::TakeNominal)) ||
-			   (steady(first, last) && shifted(first, last, kBusyJitter, UnsureRate::GiveUp));
+		const size_t witnesses = last - first + 1;
+		inDoubt_ = true;
 
-		/* If frames stay damaged, the damage is the better clue. */
-		if (inDoubt_)
-			return last - first + 1 >= kWitnesses && !damaged ? Verdict::Broken : Verdict::InDoubt;
+		/*
+		 * A frame that the receiver spoils leaves the next on time. One that the sensor
+		 * breaks off does not. If frames stay damaged, the damage is the better clue.
+		 */
+		if (beats_[first - 1].damaged && shifted(first, last, After::Damage))
+			return witnesses >= kWitnesses && !damaged ? Verdict::Broken : Verdict::InDoubt;
+
+		if (witnesses <= kWitnesses && steady(first, last) && shifted(first, last, After::SteadyFrames))
+			return witnesses == kWitnesses ? Verdict::Shifted : Verdict::InDoubt;
 	}
 
+	inDoubt_ = false;
 	return Verdict::Kept;
 }
 
@@ -165,8 +195,9 @@ bool Rhythm::steady(size_t first, size_t last) const
 }
 
 /* Whether none of the beats from the first to the last keeps the time of those before. */
-bool Rhythm::shifted(size_t first, size_t last, Duration tolerance, UnsureRate unsure) const
+bool Rhythm::shifted(size_t first, size_t last, After after) const
 {
+	const bool cut = after == After::Damage;
 	const size_t origin = first - std::min(first, kWitnesses);
 
 	/* Since the origin, for each beat. */
@@ -185,9 +216,9 @@ bool Rhythm::shifted(size_t first, size_t last, Duration tolerance, UnsureRate u
 		return range;
 	};
 
-	tolerance += beats_[first - 1].start.uncertainty;
+	const Duration tolerance = (cut ? 2 * line_ + kUsualJitter : kBusyJitter) + beats_[first - 1].start.uncertainty;
 	if (const auto [least, most] = earlierLags(); most - least > tolerance / 2) {
-		if (unsure == UnsureRate::GiveUp)
+		if (!cut)
 			return false;
 		rate = 1.0;
 	}
@@ -195,7 +226,8 @@ bool Rhythm::shifted(size_t first, size_t last, Duration tolerance, UnsureRate u
 	const auto [least, most] = earlierLags();
 	for (size_t i = first; i <= last; i++) {
 		const Duration allowed = tolerance + beats_[i].start.uncertainty;
-		if (lag(i) >= least - allowed && lag(i) <= most + allowed)
+		/* Only a stall that cuts a frame can bring the next one forward. */
+		if ((!cut || lag(i) >= least - allowed) && lag(i) <= most + allowed)
 			return false;
 	}
 

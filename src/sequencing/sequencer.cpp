@@ -81,7 +81,8 @@ Status Sequencer::restart(std::chrono::milliseconds pause)
 	if (const Status status = shutDown(); !status)
 		LOG(Parcam, Debug) << camera_.id << ": " << status.error().message;
 
-	sequenceBase_ += current_ ? current_->sequence + 1 : 0;
+	/* Leaves a number out, since the next frame does not follow the last. */
+	sequenceBase_ += current_ ? current_->sequence + 2 : 0;
 	underWay_.clear();
 	current_.reset();
 	nextToEnd_ = 0;
@@ -150,7 +151,7 @@ void Sequencer::readMail()
 
 capture::Demand Sequencer::demand() const
 {
-	if (plan_.targets.empty() || heldBuffers_ || intake_->busy())
+	if (plan_.targets.empty() || heldBuffers_ || intake_->backlog())
 		return capture::Demand::None;
 	return plan_.targets.size() > driver_->latency() ? capture::Demand::Full : capture::Demand::Short;
 }
@@ -323,7 +324,7 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 	else if (!plan_.targets.front().accepts((*state)->nominal, *mode_.laws))
 		PARCAM_TRY(skip(sequence, "the sensor does not take the settings asked for; check its control lines"));
 	else if (pacer_.take({ info->start, info->settings.frame, plan_.targets.front().interval }))
-		return Capture{ plan_.targets.front().request, *info, frame->rows, *buffer };
+		return Capture{ plan_.targets.front().request, *info, frame->rows, *buffer, {}, (*state)->period };
 	else
 		watchdog_.served();
 

@@ -21,9 +21,8 @@ constexpr unsigned int kBlackAlarms = 3;
 constexpr std::string_view kSettingsLost =
 	"the black level falls to zero, so the sensor loses its settings; check its supply";
 
-/* The frame after a damaged one is skipped too. Limit those skips, or a noisy link would deliver nothing. */
-constexpr unsigned int kSuspectsInARow = 4;
-constexpr unsigned int kFramesPerSuspect = 4;
+/* The frame after a damaged one is skipped too. A link that leaves no others must deliver those that are on time. */
+constexpr unsigned int kSuspectsInARow = 8;
 
 constexpr size_t kStartsKept = 32;
 
@@ -31,7 +30,7 @@ constexpr size_t kStartsKept = 32;
 
 Watchdog::Watchdog(const sensor::Mode &mode, const board::WatchdogRules &rules)
 	: rules_(rules), line_(mode.lineDuration), readout_(mode.readoutDuration), fullScale_(mode.format.maxValue()),
-	  rhythm_(mode.lineDuration)
+	  rhythm_(mode.lineDuration, mode.readoutDuration)
 {
 }
 
@@ -90,7 +89,7 @@ void Watchdog::heardLate(uint32_t sequence, Duration lateness)
 
 void Watchdog::excuseLosses(uint32_t sequence)
 {
-	if (!lastWasDamaged_)
+	if (!lastWasDamaged_ && (!rules_.stalls || keptTime(nextAfterWhole_ - 1, sequence)))
 		nextAfterWhole_ = sequence;
 }
 
@@ -103,10 +102,10 @@ Status Watchdog::frameEnded(uint32_t sequence, Arrival arrival, unsigned int lat
 				  "and wiring");
 
 	suspicion_.reset();
-	followsStall_ = false;
+	followsStall_ = verdict == Rhythm::Verdict::Shifted;
 	if (followsDamage(sequence, arrival, latency))
 		suspicion_ = "each frame follows one that was lost or damaged; check the sync and clock lines";
-	else if (verdict == Rhythm::Verdict::InDoubt)
+	else if (verdict != Rhythm::Verdict::Kept)
 		suspicion_ = "frames start out of time; check the sensor's clock and the sync lines";
 	else if (sequence < firstRestored_)
 		suspicion_ = kSettingsLost;
@@ -115,8 +114,7 @@ Status Watchdog::frameEnded(uint32_t sequence, Arrival arrival, unsigned int lat
 
 /*
  * A frame is exposed while the one before is read out. If that did not arrive
- * whole, the sensor may have stalled or reset in it. Where it keeps happening,
- * the board or the processor is the cause, and the frames that remain are needed.
+ * whole, the sensor may have stalled or reset in it.
  */
 bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival, unsigned int latency)
 {
@@ -126,21 +124,22 @@ bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival, unsigned int la
 		return false;
 
 	const uint32_t firstMissing = std::exchange(nextAfterWhole_, sequence + 1);
-	if (firstMissing == sequence) {
-		suspicionSpent_ -= suspicionSpent_ ? 1 : 0;
-		return sequence < firstUnspoilt_;
+	if (firstMissing != sequence) {
+		/* Across a gap, or by buffers' stamps alone, the timing cannot prove a stall. */
+		const bool outOfTime = rules_.stalls && !keptTime(firstMissing - 1, sequence);
+		followsStall_ |= outOfTime;
+
+		/* What a slow chip had latched by then shows in further frames. */
+		if (outOfTime || suspectsInARow_ < kSuspectsInARow)
+			firstUnspoilt_ = sequence + std::max(latency, 2U) - 1;
 	}
 
-	if (suspicionSpent_ >= kSuspectsInARow * kFramesPerSuspect)
-		return false;
-	suspicionSpent_ += kFramesPerSuspect;
-
-	/* What a slow chip had latched by then shows in further frames. */
-	firstUnspoilt_ = sequence + latency - 1;
-
-	/* Across a gap, or by buffers' stamps alone, the rhythm cannot prove a stall. Nor can it rule one out. */
-	followsStall_ = rules_.stalls && !keptTime(firstMissing - 1, sequence);
-	return true;
+	const bool suspect = sequence < firstUnspoilt_;
+	if (suspect)
+		suspectsInARow_++;
+	else if (firstMissing == sequence)
+		suspectsInARow_ = 0;
+	return suspect;
 }
 
 /* Whether a frame started where the rate up to an earlier one would have it. */

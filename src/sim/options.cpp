@@ -126,6 +126,7 @@ Options readOptions(const yaml::Node &simulate)
 		.pace = simulate["pace"].choice<Pace>({ { "realtime", Pace::Realtime }, { "free", Pace::Free } },
 						      Pace::Realtime),
 		.clockError = simulate["clock_error"].number(-0.9, 1.0, 0.0),
+		.i2cRate = { 1e3 * simulate["i2c_khz"].number(10.0, 1000.0, 400.0) },
 		.trace = readOutput(simulate["trace"]),
 		.truth = readOutput(simulate["truth"]),
 		.flaws = readFlaws(simulate),

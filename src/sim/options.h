@@ -19,6 +19,7 @@ struct Options {
 	Pace pace = Pace::Realtime;
 	/* The real clock is 1 + this times the rate that was asked for. */
 	double clockError = 0.0;
+	Frequency i2cRate;
 	std::string trace;
 	std::string truth;
 	Flaws flaws;

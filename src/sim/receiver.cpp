@@ -97,7 +97,7 @@ void Receiver::forgetFrames()
 
 void Receiver::catchUp()
 {
-	if (!onDemand())
+	if (!freePace())
 		timeline_.sleepUntil(systemTimebase().now());
 }
 
@@ -279,7 +279,7 @@ void Receiver::setDemand(capture::Demand demand)
 /* Time stands still meanwhile, so a run does not depend on the machine's load. */
 bool Receiver::awaitCaller(TimePoint deadline)
 {
-	if (!onDemand() || deadline <= timeline_.now())
+	if (!freePace() || deadline <= timeline_.now())
 		return false;
 
 	if (demand_ == capture::Demand::None)
@@ -305,12 +305,12 @@ Result<capture::Event> Receiver::wait(TimePoint deadline)
 		TimePoint next = pending ? notices_.front().time : std::min(deadline, timeline_.nextDue());
 
 		/* At the free pace, a wait that no frame can end would race on for ever. */
-		if (onDemand() && !pending && deadline >= kDistantFuture &&
+		if (freePace() && !pending && deadline >= kDistantFuture &&
 		    (!running_ || next > began + kLongestSilence))
 			next = kNever;
 
-		if (!sleep(onDemand() && next < kDistantFuture ? TimePoint() : next)) {
-			if (!onDemand())
+		if (!sleep(freePace() && next < kDistantFuture ? TimePoint() : next)) {
+			if (!freePace())
 				timeline_.sleepUntil(std::min(running_ ? next : deadline, systemTimebase().now()));
 			return capture::NoEvent();
 		}
@@ -342,7 +342,7 @@ capture::Event Receiver::deliver()
 	}
 
 	const Duration allowed = std::max(kMinLateness, kMaxFramesBehind * frame.lines * frame.linePeriod);
-	if (!onDemand() && systemTimebase().now() - notice.time > allowed)
+	if (!freePace() && systemTimebase().now() - notice.time > allowed)
 		return capture::FrameEnd{ sequence, std::nullopt };
 
 	/* With no sync codes to tell by, only the receiver's own checks can find the damage. */

@@ -33,7 +33,6 @@ public:
 	Result<capture::Event> wait(TimePoint deadline) override;
 	void wake() override;
 	void release(unsigned int index) override;
-	bool onDemand() const override { return options_.pace == Pace::Free; }
 
 	TimePoint due() const override;
 	void run() override;
@@ -75,6 +74,7 @@ private:
 		bool held = false;
 	};
 
+	bool freePace() const { return options_.pace == Pace::Free; }
 	View viewAt(uint32_t sequence, Duration time) const;
 	Size pulsesOf(const BusFrame &frame) const;
 	unsigned int linesOf(const Reception &capture) const;

@@ -27,7 +27,6 @@ public:
 	Result<capture::Event> wait(TimePoint deadline) override;
 	void wake() override { hardware_.wake(); }
 	void release(unsigned int index) override { hardware_.release(index); }
-	bool onDemand() const override { return hardware_.onDemand(); }
 
 private:
 	Result<Size> chooseWindow(const Raster &raster) const;

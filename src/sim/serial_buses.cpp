@@ -9,13 +9,11 @@ namespace parcam::sim {
 
 namespace {
 
-constexpr Duration kI2cBit = Frequency{ 400e3 }.period();
-
 class I2cBus final : public bus::I2c
 {
 public:
-	I2cBus(SimulatedBoard &board, BridgeModel *bridge)
-		: board_(board), bridge_(bridge)
+	I2cBus(SimulatedBoard &board, BridgeModel *bridge, Frequency rate)
+		: board_(board), bridge_(bridge), bit_(rate.period())
 	{
 	}
 
@@ -39,7 +37,7 @@ public:
 
 		for (uint8_t &byte : bytes) {
 			byte = target(address).i2cRead();
-			board_.timeline.spend(kByte);
+			board_.timeline.spend(byte_);
 		}
 
 		board_.trace.line(fmt::format("i2c {:02x} r", address.value), bytes);
@@ -48,12 +46,9 @@ public:
 	}
 
 private:
-	/* With its acknowledge bit. */
-	static constexpr Duration kByte = 9 * kI2cBit;
-
 	Status start(bus::I2cAddress address, bool reading)
 	{
-		board_.timeline.spend(kI2cBit + kByte);
+		board_.timeline.spend(bit_ + byte_);
 		if (!board_.faults.take(Fault::Nack) && target(address).i2cStart(address, reading))
 			return {};
 
@@ -67,7 +62,7 @@ private:
 		PARCAM_TRY(start(address, false));
 
 		for (uint8_t byte : bytes) {
-			board_.timeline.spend(kByte);
+			board_.timeline.spend(byte_);
 			target(address).i2cWrite(byte);
 		}
 
@@ -76,7 +71,7 @@ private:
 
 	void stop(bus::I2cAddress address)
 	{
-		board_.timeline.spend(kI2cBit);
+		board_.timeline.spend(bit_);
 		target(address).i2cStop();
 	}
 
@@ -89,6 +84,9 @@ private:
 
 	SimulatedBoard &board_;
 	BridgeModel *bridge_;
+	const Duration bit_;
+	/* With its acknowledge bit. */
+	const Duration byte_ = 9 * bit_;
 };
 
 class SpiBus final : public bus::Spi
@@ -203,9 +201,9 @@ private:
 
 } /* namespace */
 
-std::unique_ptr<bus::I2c> makeI2cBus(SimulatedBoard &board, BridgeModel *bridge)
+std::unique_ptr<bus::I2c> makeI2cBus(SimulatedBoard &board, BridgeModel *bridge, Frequency rate)
 {
-	return std::make_unique<I2cBus>(board, bridge);
+	return std::make_unique<I2cBus>(board, bridge, rate);
 }
 
 std::unique_ptr<bus::Spi> makeSpiBus(SimulatedBoard &board)

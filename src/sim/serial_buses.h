@@ -9,7 +9,7 @@
 namespace parcam::sim {
 
 /* The bridge may be null. */
-std::unique_ptr<bus::I2c> makeI2cBus(SimulatedBoard &board, BridgeModel *bridge);
+std::unique_ptr<bus::I2c> makeI2cBus(SimulatedBoard &board, BridgeModel *bridge, Frequency rate);
 std::unique_ptr<bus::Spi> makeSpiBus(SimulatedBoard &board);
 
 } /* namespace parcam::sim */

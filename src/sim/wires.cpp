@@ -196,7 +196,7 @@ private:
 struct Wires::Parts {
 	Parts(SimulatedBoard connected, BridgeModel *bridge, const Options &options)
 		: board(std::move(connected)), pacedTime(board.timeline, options.pace),
-		  clock(board, options.clockError), i2c(makeI2cBus(board, bridge))
+		  clock(board, options.clockError), i2c(makeI2cBus(board, bridge, options.i2cRate))
 	{
 		if (bridge && bridge->fitting().resetWired)
 			bridgeReset = std::make_unique<BridgeResetPin>(board, *bridge);

@@ -109,7 +109,7 @@ Result<std::optional<sensor::FrameState>> Camera::next(const sensor::Settings &s
 		}
 
 		/* The rig keeps only the frame that it sent last, so no other may end while that is deframed. */
-		receiver.setDemand(intake_->busy() ? capture::Demand::None : capture::Demand::Full);
+		receiver.setDemand(intake_->backlog() ? capture::Demand::None : capture::Demand::Full);
 
 		const Result<sequencing::Intake::Event> event =
 			intake_->wait(writeDue_ ? driver_->writeWindow().opens : overdue);

@@ -51,7 +51,6 @@ public:
 	void setDemand(capture::Demand demand) override { pins_.setDemand(demand); }
 	void wake() override { pins_.wake(); }
 	void release(unsigned int index) override { held_.at(index) = false; }
-	bool onDemand() const override { return true; }
 
 private:
 	enum class Family : uint8_t {

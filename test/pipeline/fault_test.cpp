@@ -128,6 +128,31 @@ TEST(Faults, NorDoesOneThatAReceiverWithoutStartEventsHides)
 	}
 }
 
+TEST(Faults, NorDoStallsAmongManyLostFrames)
+{
+	for (const auto &[sensor, bus] : kSetups) {
+		for (const auto &[receiver, seconds] : { std::pair("generic", 0.03), { "sun6i", 0.004 } }) {
+			/* Without start events, the 4-wire bus's window cannot be found. */
+			if (sensor == "imx322" && bus == "spi" && receiver == std::string_view("sun6i"))
+				continue;
+
+			SCOPED_TRACE(fmt::format("{} on {} and {}", sensor, bus, receiver));
+			const std::string faults = fmt::format(
+				"{{ kind: lost_frame, rate: 0.3 }}, {{ kind: stalled_clock, rate: 0.06, seconds: {} }}",
+				seconds);
+			Rig rig(sensor, fmt::format("receiver: {}, {}", receiver, wall(faults)),
+				fmt::format("control: {{ bus: {} }}, {}", bus, quick(sensor)));
+			rig->configure({ StreamRole::Raw });
+
+			/* At one exposure, no frame is skipped merely for having other settings. */
+			Inspector inspector;
+			for (const Shot &shot : rig->capture(40, {}, manual(6000, 1.0F)))
+				inspector.inspect(shot);
+			expectToHaveStruck(rig, faults);
+		}
+	}
+}
+
 TEST(Faults, AResetSpoilsNoDeliveredFrameOfAChipWithLongDelays)
 {
 	for (const auto &[sensor, options] :

@@ -6,6 +6,8 @@
 namespace parcam::test {
 namespace {
 
+using namespace std::string_view_literals;
+
 const auto kNoComplaint = testing::Not(testing::ContainsRegex("(WARN|ERROR).*Parcam"));
 
 TEST(Healthy, ALampCostsASharpPartNoFrameAndLeavesBlackTrue)
@@ -51,7 +53,7 @@ void expectTrueLabelsDespiteLateStamps(Rig &rig, unsigned int frames)
 	rig->configure({ StreamRole::Raw });
 
 	std::mt19937 random(1);
-	Inspector inspector;
+	Inspector inspector(0.01);
 	for (const Shot &shot : rig->capture(frames, randomExposures(random))) {
 		EXPECT_TRUE(shot.good);
 		inspector.inspect(shot);
@@ -71,6 +73,27 @@ TEST(Healthy, LateTimestampsLeaveTheStreamGoingAndItsLabelsTrue)
 			SCOPED_TRACE(fmt::format("{} on {}", sensor, receiver));
 			Rig rig(sensor, fmt::format("receiver: {}, {}", receiver, faults), quick(sensor));
 			expectTrueLabelsDespiteLateStamps(rig, 28);
+		}
+	}
+}
+
+TEST(Healthy, SoDoesARunOfThemAndOneAtTheStreamsStart)
+{
+	for (const auto &[sensor, bus] : { std::pair("imx322", "i2c"), { "imx322", "spi" }, { "adcs1121", "i2c" }, { "lz0p3821", "gpio" }, { "vvl1070", "gpio" } }) {
+		for (const auto &[receiver, when] : { std::pair("generic", "frame: 0, count: 2"),
+						      { "generic", "frame: 8, count: 4" },
+						      { "sun6i", "frame: 8, count: 4" },
+						      { "generic", "frame: 8, count: 14" },
+						      { "unicam", "frame: 8, count: 6" } }) {
+			/* The others' times are too vague for the 4-wire bus's window. */
+			if (bus == "spi"sv && receiver != "generic"sv)
+				continue;
+
+			SCOPED_TRACE(fmt::format("{} on {} and {}, {}", sensor, bus, receiver, when));
+			const std::string fault = fmt::format("{{ kind: late_timestamp, {} }}", when);
+			Rig rig(sensor, fmt::format("receiver: {}, {}", receiver, wall(fault)),
+				fmt::format("control: {{ bus: {} }}, {}", bus, quick(sensor)));
+			expectTrueLabelsDespiteLateStamps(rig, 20);
 		}
 	}
 }

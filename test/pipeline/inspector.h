@@ -15,14 +15,24 @@ inline std::string wall(const std::string &faults)
 	return fmt::format("scene: flat, ideal: true, faults: [{}]", faults);
 }
 
-/* Holds each good frame's rows against its metadata, by the response of the first. */
+/* Holds each good frame's rows, by the response of the first, and its timestamp against its metadata. */
 class Inspector
 {
 public:
+	/* Beyond the six lines by which a bridge may delay a timestamp. */
+	explicit Inspector(double lateSeconds = 0.0)
+		: lateSeconds_(lateSeconds)
+	{
+	}
+
+	void newStream() { last_.reset(); }
+
 	void inspect(const Shot &shot)
 	{
 		if (!shot.good)
 			return;
+
+		inspectDuration(shot);
 
 		const Picture &raw = shot.pictures[0];
 		const unsigned int depth = raw.bitDepth();
@@ -44,6 +54,18 @@ public:
 	}
 
 private:
+	void inspectDuration(const Shot &shot)
+	{
+		const std::optional<Shot> last = std::exchange(last_, Shot{ true, shot.sequence, shot.metadata, {} });
+		if (last && last->sequence + 1 == shot.sequence) {
+			EXPECT_NEAR(static_cast<double>(shot.get(controls::FrameDuration)) / 1e6,
+				    secondsBetween(*last, shot), 0.002 + lateSeconds_)
+				<< "frame " << shot.sequence;
+		}
+	}
+
+	const double lateSeconds_;
+	std::optional<Shot> last_;
 	std::optional<double> response_;
 };
 

@@ -143,6 +143,7 @@ TEST_P(Soak, StartsAndStopsAtRandomMoments)
 
 		const std::vector<Shot> shots = rig->stop();
 		ASSERT_EQ(shots.size(), requests);
+		inspector.newStream();
 		for (const Shot &shot : shots)
 			inspector.inspect(shot);
 		if (!warm)

@@ -3,7 +3,7 @@
 
 #include <numeric>
 
-#include "rig.h"
+#include "inspector.h"
 
 namespace parcam::test {
 namespace {
@@ -82,6 +82,28 @@ INSTANTIATE_TEST_SUITE_P(Delays, WrongChip,
 					 WrongDelay{ "lz0p3821", "extra_shutter_delay: -1", "shutter_delay: 0" },
 					 WrongDelay{ "lz0p3821", "extra_gain_delay: 1, lux: 20", "gain_delay: 1" }),
 			 [](const auto &one) { return fmt::format("{}_{}", one.param.sensor, one.index); });
+
+TEST(SlowOrQuickChip, ReportsTheFrameDurationsThatItsTimestampsShow)
+{
+	for (const auto &[sensor, options] :
+	     { std::pair("imx322", "modes: 720p30-12"), { "adcs1121", "live_writes: true" } }) {
+		for (const int extra : { -1, 1, 2 }) {
+			SCOPED_TRACE(fmt::format("{} with {}", sensor, extra));
+			Rig rig(sensor, fmt::format("extra_shutter_delay: {}, lux: 20, {}", extra, wall("")),
+				fmt::format("options: {{ {}, shutter_delay: {} }}", options, 1 + extra));
+			rig->configure({ StreamRole::Raw });
+
+			const std::vector<Shot> shots = rig->capture(10, [](unsigned int request, ControlList &list) {
+				list = manual(std::array{ 20000, 20000, 90000, 90000, 50000 }[request % 5], 1.0F);
+			});
+
+			Inspector inspector;
+			for (const Shot &shot : shots)
+				inspector.inspect(shot);
+			EXPECT_LT(shots.back().sequence - shots.front().sequence, 15U);
+		}
+	}
+}
 
 TEST(RightChip, IsNotBlamedForLightThatStepsAtThePaceOfAe)
 {

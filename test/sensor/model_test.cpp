@@ -367,6 +367,26 @@ TEST(OnModelAlone, AnAgilentWindowShrinksTo4x4)
 	}
 }
 
+/* A Raspberry Pi 4's I2C runs at 45 kHz while its core clock is low. */
+TEST(OnModelAlone, AWriteAtItsWindowsCloseIsInTimeOnASlowBus)
+{
+	for (const char *keys : { "sensor: imx322", "sensor: adcs1121, options: { live_writes: true }" }) {
+		for (const int rate : { 20, 45, 100 }) {
+			SCOPED_TRACE(fmt::format("{} at {} kHz", keys, rate));
+			DriverRig rig(keys, fmt::format("i2c_khz: {}, ideal: true", rate));
+			rig.start(rig.settingsFor(1ms));
+			rig.nextValid();
+			rig.run(1);
+			rig.settings = [&] { return rig.randomSettings(); };
+
+			for (const DriverRig::FrameRecord &frame : rig.run(16)) {
+				ASSERT_TRUE(frame.state) << frame.sequence;
+				EXPECT_EQ(frame.state->nominal, frame.asked);
+			}
+		}
+	}
+}
+
 TEST(OnModelAlone, TheImx322NeedsNoPinsOnI2c)
 {
 	DriverRig rig("sensor: imx322, options: { modes: 720p60-10 }");

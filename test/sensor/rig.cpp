@@ -198,6 +198,16 @@ void DriverRig::checkTruth(const FrameRecord &frame)
 	EXPECT_NEAR(laws().gain(actual.gain) / truth.gain, 1.0, 1e-4);
 	EXPECT_EQ(mode.flips, truth.flips);
 
+	if (const auto before = frames_.find(frame.sequence - 1); before != frames_.end()) {
+		const Duration period = frame.state->period.value_or(laws().frameDuration(actual.frame));
+		const Duration gap = frame.start - before->second.start;
+
+		/* A restart's pause is measured, which takes both starts. */
+		if (frame.state->period || !loss || !description->properties().name.starts_with("adcs")) {
+			EXPECT_NEAR(period / gap, 1.0, 1e-5 + 2 * uncertainty / gap);
+		}
+	}
+
 	/* Dark current adds to black in long or amplified exposures. */
 	if (truth.exposure * truth.gain > 100ms)
 		return;

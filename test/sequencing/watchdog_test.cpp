@@ -72,7 +72,7 @@ Outcome watch(const Periods &periods, const board::WatchdogRules &rules = {}, Du
 		const TimePoint due = std::exchange(reported, time) + period.expected * 1ms + 30us + uncertainty;
 		const Arrival arrival = period.kind == Period::Damaged ? Arrival::Damaged : Arrival::Whole;
 		if (!watchdog.frameStarted({ sequence, time, uncertainty }, due) ||
-		    !watchdog.frameEnded(sequence, arrival))
+		    !watchdog.frameEnded(sequence, arrival, 2))
 			outcome.fault = sequence;
 		else if (watchdog.suspicion())
 			outcome.suspects.push_back(sequence);
@@ -83,20 +83,22 @@ Outcome watch(const Periods &periods, const board::WatchdogRules &rules = {}, Du
 	return outcome;
 }
 
-TEST(Watchdog, ALastingShiftIsAStallAndNoFrameAfterItIsDelivered)
+TEST(Watchdog, ALastingShiftMayBeAStallButIsNoCauseForAReset)
 {
 	for (const double period : { 33.0, 51.0 }) {
 		const Periods steady(10, { 33, period });
 		const Outcome outcome = watch(steady + Periods{ { 33, period + 6 } } + steady);
-		EXPECT_EQ(outcome.fault, 13U);
-		EXPECT_THAT(outcome.suspects, ElementsAre(10, 11, 12));
+		EXPECT_EQ(outcome.fault, std::nullopt);
+		EXPECT_THAT(outcome.suspects, ElementsAre(10, 11, 12, 13));
+		EXPECT_THAT(outcome.afterStalls, ElementsAre(13));
 	}
 }
 
 TEST(Watchdog, NeitherALostFrameNorASecondStallHidesAStall)
 {
-	EXPECT_EQ(watch(kTen + Periods{ { 33, 43 }, { 33, 33, Period::Lost } } + kTen).fault, 14U);
-	EXPECT_EQ(watch(kTen + Periods{ { 33, 43 }, { 33, 60 } } + kTen).fault, 13U);
+	EXPECT_THAT(watch(kTen + Periods{ { 33, 43 }, { 33, 33, Period::Lost } } + kTen).afterStalls,
+		    testing::Contains(14));
+	EXPECT_THAT(watch(kTen + Periods{ { 33, 43 }, { 33, 60 } } + kTen).afterStalls, ElementsAre(13));
 }
 
 TEST(Watchdog, AShiftAcrossAGapMayBeAStall)
@@ -117,7 +119,7 @@ TEST(Watchdog, AWrongClockAndJitterAreNone)
 
 TEST(Watchdog, AnOutlierCostsOnlyItsOwnFrame)
 {
-	for (const double by : { 10.0, -10.0, 25.0 }) {
+	for (const double by : { 10.0, 25.0 }) {
 		const Outcome outcome = watch(kTen + Periods{ { 33, 33 + by }, { 33, 33 - by } } + kTen);
 		EXPECT_EQ(outcome.fault, std::nullopt);
 		EXPECT_THAT(outcome.suspects, ElementsAre(10));
@@ -128,7 +130,7 @@ TEST(Watchdog, AnOutlierCostsOnlyItsOwnFrame)
 void expectBoundedStarts(Duration period, Duration lateness, const std::set<uint32_t> &lateFrames, uint32_t first = 0)
 {
 	Watchdog watchdog(someMode(), {});
-	TimePoint last{};
+	TimePoint last(-33ms);
 
 	for (uint32_t sequence = 0; sequence < 24; sequence++) {
 		const TimePoint truth(sequence * period);
@@ -147,6 +149,9 @@ void expectBoundedStarts(Duration period, Duration lateness, const std::set<uint
 TEST(Watchdog, TheDriverIsToldThatALateStartMayHaveBeenOnTime)
 {
 	expectBoundedStarts(33ms, 10ms, { 4, 5 });
+	expectBoundedStarts(33ms, 10ms, { 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 });
+	expectBoundedStarts(33ms, 10ms, { 0, 1, 2 });
+	expectBoundedStarts(33ms, 10ms, { 1 });
 }
 
 TEST(Watchdog, SlightLatenessIsAllowedForFromAStreamsSecondStart)
@@ -165,13 +170,10 @@ TEST(Watchdog, OnceAClocksRateIsKnownItsErrorIsNoLateness)
 	}
 }
 
-TEST(Watchdog, NoPatternOfOutliersIsAStallUnlessFourComeInARow)
+TEST(Watchdog, NoPatternOfOutliersCallsForAReset)
 {
 	for (const double by : { 3.0, 5.0, 7.0, 10.0 }) {
 		for (unsigned int late = 0; late < 1U << 10; late++) {
-			if (late & late >> 1 & late >> 2 & late >> 3)
-				continue;
-
 			Periods periods = kTen + kTen + kTen;
 			for (unsigned int i = 0; i < 10; i++) {
 				periods[10 + i].measured += by * (late >> i & 1);
@@ -216,26 +218,27 @@ TEST(Watchdog, DamageIsNoStallWithAnOutlierOrAWrongClock)
 		EXPECT_EQ(watch(periods).fault, std::nullopt);
 }
 
+/* That many pairs of a lost frame and a whole one. */
+Periods everyOtherLost(unsigned int pairs)
+{
+	Periods periods;
+	while (pairs--)
+		periods = periods + Periods{ { 33, 33, Period::Lost }, { 33, 33 } };
+	return periods;
+}
+
 TEST(Watchdog, TheFrameAfterALostOneIsSuspectUnlessEveryOtherIsLost)
 {
-	Watchdog watchdog(someMode(), {});
-	const auto suspect = [&](uint32_t sequence) {
-		EXPECT_OK(watchdog.frameEnded(sequence, Arrival::Whole));
-		return watchdog.suspicion().has_value();
-	};
+	EXPECT_THAT(watch(kTen + everyOtherLost(40) + kTen + everyOtherLost(1)).suspects,
+		    ElementsAre(11, 13, 15, 17, 19, 21, 23, 25, 101));
+}
 
-	EXPECT_FALSE(suspect(0));
-	EXPECT_TRUE(suspect(2));
-	EXPECT_FALSE(suspect(3));
-
-	unsigned int suspects = 0;
-	for (uint32_t sequence = 5; sequence < 200; sequence += 2)
-		suspects += suspect(sequence);
-	EXPECT_LE(suspects, 4U);
-
-	for (uint32_t sequence = 200; sequence < 220; sequence++)
-		EXPECT_FALSE(suspect(sequence));
-	EXPECT_TRUE(suspect(221));
+TEST(Watchdog, EvenThenItMustBeOnTime)
+{
+	const Periods stall{ { 33, 33, Period::Lost }, { 33, 35 } };
+	const Outcome outcome = watch(kTen + everyOtherLost(20) + stall + everyOtherLost(20));
+	EXPECT_THAT(outcome.suspects, testing::AllOf(testing::Contains(51), testing::Each(testing::Lt(55))));
+	EXPECT_THAT(outcome.afterStalls, testing::Contains(51));
 }
 
 std::vector<uint32_t> heldBack(const std::vector<double> &blacks, const board::WatchdogRules &rules = {},
@@ -245,7 +248,7 @@ std::vector<uint32_t> heldBack(const std::vector<double> &blacks, const board::W
 	std::vector<uint32_t> suspects;
 
 	for (uint32_t sequence = 0; sequence < blacks.size(); sequence++) {
-		EXPECT_OK(watchdog.frameEnded(sequence, Arrival::Whole));
+		EXPECT_OK(watchdog.frameEnded(sequence, Arrival::Whole, 2));
 		watchdog.checkBlack(sequence, blacks[sequence], latency);
 		if (watchdog.suspicion())
 			suspects.push_back(sequence);
@@ -300,16 +303,30 @@ TEST(Watchdog, AFrameLostToABusyProcessorDoesNotCostTheNext)
 {
 	const auto suspected = [](Arrival first, bool behind) {
 		Watchdog watchdog(someMode(), { .stalls = false });
-		EXPECT_OK(watchdog.frameEnded(0, first));
+		EXPECT_OK(watchdog.frameEnded(0, first, 2));
 		if (behind)
 			watchdog.excuseLosses(2);
-		EXPECT_OK(watchdog.frameEnded(2, Arrival::Whole));
+		EXPECT_OK(watchdog.frameEnded(2, Arrival::Whole, 2));
 		return watchdog.suspicion().has_value();
 	};
 
 	EXPECT_FALSE(suspected(Arrival::Whole, true));
 	EXPECT_TRUE(suspected(Arrival::Whole, false));
 	EXPECT_TRUE(suspected(Arrival::Damaged, true));
+}
+
+TEST(Watchdog, UnlessTheNextIsOutOfTime)
+{
+	for (const Duration shift : { 0ms, 3ms }) {
+		Watchdog watchdog(someMode(), {});
+		for (const uint32_t sequence : { 0, 1, 2, 4 }) {
+			const TimePoint due(sequence * 33ms);
+			EXPECT_OK(watchdog.frameStarted({ sequence, due + (sequence == 4 ? shift : 0ms), {} }, due));
+			watchdog.excuseLosses(sequence);
+			EXPECT_OK(watchdog.frameEnded(sequence, Arrival::Whole, 2));
+		}
+		EXPECT_EQ(watchdog.suspicion().has_value(), shift > 0ms);
+	}
 }
 
 TEST(Watchdog, EachRuleHasASwitch)

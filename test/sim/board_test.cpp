@@ -120,7 +120,6 @@ TEST(Board, AtTheFreePaceTimeLeaps)
 {
 	AdcsRig rig;
 	const TimePoint before = rig.now();
-	EXPECT_TRUE(rig.receiver().onDemand());
 
 	rig.receiver().wake();
 	EXPECT_TRUE(std::holds_alternative<NoEvent>(*rig.receiver().wait(before + 1h)));
@@ -149,7 +148,6 @@ TEST(Board, AnEndlessWaitCanBeWoken)
 TEST(Board, InRealTimeNothingComesEarlyAndLateFramesDrop)
 {
 	AdcsRig rig("pace: realtime, scene: flat", true);
-	EXPECT_FALSE(rig.receiver().onDemand());
 	rig.run();
 
 	const FrameEnd first = nextEnd(rig);

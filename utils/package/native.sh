@@ -68,6 +68,7 @@ dkms autoinstall -k "$(basename "$(dirname /usr/lib/modules/*/build)")"
 dkms status parcam | grep ': installed'
 udevadm verify /usr/lib/udev/rules.d/70-parcam.rules
 getent group parcam
+grep '^@parcam - rtprio' /etc/security/limits.d/10-parcam.conf
 
 step "Removing the packages"
 apt-get purge -y libparcam0 libparcam-dev parcam-tools parcam-dkms

@@ -32,7 +32,6 @@ public:
 	void wake() override { inner_.wake(); }
 	capture::RasterBuffer fetch(const capture::RasterBuffer &buffer) override { return inner_.fetch(buffer); }
 	void release(unsigned int index) override { inner_.release(index); }
-	bool onDemand() const override { return inner_.onDemand(); }
 
 private:
 	Status startBridge(const capture::ReceiverFormat &format);

@@ -157,9 +157,6 @@ public:
 	virtual RasterBuffer fetch(const RasterBuffer &buffer) { return buffer; }
 	/* A frame's buffer is the caller's until this. */
 	virtual void release(unsigned int index) = 0;
-
-	/* Whether time stands still between calls, and leaps ahead in wait(). */
-	virtual bool onDemand() const { return false; }
 };
 
 } /* namespace parcam::capture */

@@ -37,7 +37,6 @@ public:
 	void setDemand(capture::Demand demand) override { inner_.setDemand(demand); }
 	void wake() override { inner_.wake(); }
 	void release(unsigned int index) override { inner_.release(index); }
-	bool onDemand() const override { return inner_.onDemand(); }
 
 private:
 	Status startLogic();

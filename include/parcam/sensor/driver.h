@@ -16,12 +16,15 @@ struct FrameState {
 	/* What the frame was really taken with. */
 	Settings actual;
 	/*
-	 * The settings that it answers to. They differ from the actual ones only
-	 * on a chip that cannot hit a code exactly and has come as near as it will.
+	 * The settings that it answers to. They differ from the actual ones on a chip
+	 * that cannot hit a code exactly and has come as near as it will, and in the
+	 * frame length on one whose shutter does not show a frame after it latches.
 	 */
 	Settings nominal;
 	/* The actual ones, should the chip's delays not be as the driver has them. Missing if they cannot matter. */
 	std::optional<SettingsByDelay> byDelay{};
+	/* The measured time since the frame before, where a restart has made it other than the frame length. */
+	std::optional<Duration> period{};
 };
 
 struct WriteWindow {

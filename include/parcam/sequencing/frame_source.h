@@ -18,6 +18,8 @@ struct Capture {
 	unsigned int buffer = 0;
 	/* How long a replay has waited for its application in all. The label keeps the clip's own time. */
 	Duration paused{};
+	/* The time since the frame before, where it is not the label's frame length. */
+	std::optional<Duration> period{};
 };
 
 /* One thread makes all calls. Others use the mailbox, through which the plan comes and the buffers return. */

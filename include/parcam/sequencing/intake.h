@@ -29,8 +29,6 @@ public:
 	Result<Event> wait(TimePoint deadline);
 	/* Whether the last wait heard nothing that could still become a frame. */
 	bool quiet() const { return quiet_; }
-	/* Whether a frame that has ended is yet to arrive. */
-	bool busy() const { return !beingDeframed_.empty(); }
 	/* The frames that have ended, and that wait() has yet to report. */
 	size_t backlog() const { return beingDeframed_.size(); }
 

@@ -12,7 +12,8 @@ namespace parcam::sequencing {
 /*
  * A stall shifts the starts of all later frames. A late interrupt shifts one,
  * and the next is back in time. So a start that is out of time proves nothing
- * until several more have kept its shift.
+ * until several more have kept its shift. Even then the interrupts may all be
+ * late, unless the shift began with a damaged frame.
  */
 class Rhythm
 {
@@ -23,11 +24,14 @@ public:
 	enum class Verdict : uint8_t {
 		Kept,
 		InDoubt,
+		/* The shift has lasted, after whole frames. The new rhythm counts from here on. */
+		Shifted,
+		/* It has lasted, after a damaged frame. */
 		Broken,
 	};
 
-	explicit Rhythm(Duration line)
-		: line_(line)
+	Rhythm(Duration line, Duration readout)
+		: line_(line), readout_(readout)
 	{
 	}
 
@@ -55,24 +59,28 @@ private:
 		size_t credit = 0;
 	};
 
-	/* What to do when the earlier beats do not agree on the clock's rate. */
-	enum class UnsureRate : uint8_t {
-		TakeNominal,
-		GiveUp,
+	/* What came before a shift. It decides how small a one counts. */
+	enum class After : uint8_t {
+		Damage,
+		SteadyFrames,
 	};
 
 	FrameStart widenLast();
 	Duration judgeAgainstForecast();
+	Duration judgeFirst();
 	Duration slightLateness() const;
 	double usualRate() const;
 	Duration forecast(size_t beat) const;
 	bool steady(size_t first, size_t last) const;
-	bool shifted(size_t first, size_t last, Duration tolerance, UnsureRate unsure) const;
+	bool shifted(size_t first, size_t last, After after) const;
 
 	const Duration line_;
+	const Duration readout_;
 
 	/* The latest frames. Their numbers have gaps only where a doubt had to be carried across. */
 	std::deque<Beat> beats_;
+	/* The driver's forecast for the stream's first start. */
+	TimePoint firstDue_{};
 	bool retimed_ = false;
 	bool inDoubt_ = false;
 };

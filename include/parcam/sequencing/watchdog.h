@@ -49,12 +49,12 @@ public:
 	void retimed() { rhythm_.retimed(); }
 
 	/* The latency is the driver's, here and below. */
-	Status frameEnded(uint32_t sequence, Arrival arrival, unsigned int latency = 2);
+	Status frameEnded(uint32_t sequence, Arrival arrival, unsigned int latency);
 	/* After its end, for a frame that has optical black. */
 	void checkBlack(uint32_t sequence, double black, unsigned int latency);
 	/* Why the frame that ended last may have been exposed while something went wrong, if it may. */
 	std::optional<std::string_view> suspicion() const { return suspicion_; }
-	/* Whether that frame came out of time after a gap. It may be a stall, but is too little proof for a reset. */
+	/* Whether the frames have shifted in time by then. It may be a stall, but is too little proof for a reset. */
 	bool mayFollowStall() const { return followsStall_; }
 
 	void served() { skipped_ = 0; }
@@ -80,7 +80,7 @@ private:
 	uint32_t firstUnspoilt_ = 0;
 	bool followsStall_ = false;
 	bool lastWasDamaged_ = false;
-	unsigned int suspicionSpent_ = 0;
+	unsigned int suspectsInARow_ = 0;
 	std::optional<std::string_view> suspicion_;
 
 	/* How often a black level of zero may still be taken for lost settings, and the frame that has them back. */

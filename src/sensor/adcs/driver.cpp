@@ -18,6 +18,8 @@ constexpr Duration kClockSettleTime = 1ms;
 
 /* A restart takes about a frame, so breaking off less than this many gains nothing. */
 constexpr unsigned int kFramesWorthBreaking = 2;
+/* Four gains, ROWEXP's two, SROWEXP and VBLANK. Before a restart, only the stop has a deadline. */
+constexpr unsigned int kCodeRegisters = 8;
 
 class AdcsDriver final : public LatchedDriver
 {
@@ -25,7 +27,7 @@ public:
 	AdcsDriver(const Description &description, const Options &options, const bus::Wiring &wiring)
 		: LatchedDriver(wiring, { .delays = options.delays, .writeTime = options.writeTime }),
 		  description_(description), options_(options), port_(description.createPort(wiring)),
-		  registers_(port_.get())
+		  registers_(port_.get(), time_)
 	{
 	}
 
@@ -40,6 +42,7 @@ public:
 
 private:
 	Status send(const Settings &codes) override;
+	Duration measuredBusTime() const override { return (live() ? kCodeRegisters : 1) * registers_.timePerWrite(); }
 	Result<std::optional<FrameState>> stateOf(uint32_t sequence, std::span<const uint8_t> header) override;
 
 	Status control(Control state) { return registers_.write(kControl, static_cast<uint32_t>(state)); }
@@ -167,7 +170,7 @@ WriteWindow AdcsDriver::writeWindow() const
 
 	/* The stop must be asked for before the next frame begins. A single frame's end brings that on. */
 	const TimePoint end = single() ? start->time + mode_.readoutDuration : log_.nextStart();
-	const TimePoint closes = end - log_.margin() - options_.writeTime;
+	const TimePoint closes = end - log_.margin() - writeTime();
 	return { start->time, std::max(start->time, closes) };
 }
 
@@ -255,7 +258,7 @@ Result<bool> AdcsDriver::breakOff(const Settings &settings)
 		return false;
 
 	const Duration worthwhile = kFramesWorthBreaking * laws().frameDuration(laws().frameRange().min);
-	if (log_.nextStart() - time_.now() < worthwhile + options_.writeTime)
+	if (log_.nextStart() - time_.now() < worthwhile + writeTime())
 		return false;
 
 	const Settings codes = laws().constrain(settings);

@@ -136,6 +136,17 @@ Interval FrameLog::startOf(int64_t sequence, Basis basis) const
 	return { std::min(bounds.begin, bounds.end), std::max(bounds.begin, bounds.end) };
 }
 
+std::optional<Duration> FrameLog::periodAcrossRestart(uint32_t sequence) const
+{
+	const auto start = std::ranges::find(starts_, sequence, &FrameStart::sequence);
+	if (start == starts_.end() || start == starts_.begin() || std::prev(start)->sequence + 1 != sequence)
+		return std::nullopt;
+
+	const Interval period{ std::prev(start)->time, start->time };
+	const auto restarts = [&](const Write &write) { return write.restart && write.time.overlaps(period); };
+	return std::ranges::any_of(writes_, restarts) ? std::optional(period.end - period.begin) : std::nullopt;
+}
+
 FrameCode FrameLog::frameFrom(TimePoint start) const
 {
 	FrameCode frame = laws_->frameRange().min;

@@ -78,6 +78,8 @@ public:
 	const Write *source(uint32_t sequence, unsigned int delay, Basis basis) const;
 
 	Interval startOf(int64_t sequence, Basis basis) const;
+	/* The time since the frame before, if the chip was restarted in it and both starts are known. */
+	std::optional<Duration> periodAcrossRestart(uint32_t sequence) const;
 	/* The forecast for the first frame that has not been reported, at the latest. */
 	TimePoint nextStart() const;
 	/* The forecast for the frame after the one that starts at this time. */

@@ -77,7 +77,7 @@ WriteWindow LatchedDriver::writeWindow() const
 	const TimePoint opens = start->time + log_.latch().end + log_.margin();
 
 	/* A write may run into the next frame, but must begin in the one that it is made for. */
-	const Duration spare = std::min(log_.latch().begin - protocol_.writeTime, Duration());
+	const Duration spare = std::min(log_.latch().begin - writeTime(), Duration());
 	const TimePoint closes = log_.nextStart() + spare - log_.margin();
 	return { opens, std::max(opens, closes) };
 }
@@ -115,7 +115,7 @@ void LatchedDriver::awaitClearTime()
 
 	const TimePoint now = time_.now();
 	const Interval latch = log_.nextLatch(now);
-	if (now + protocol_.busTime() > latch.begin)
+	if (now + busTime() > latch.begin)
 		time_.sleepUntil(latch.end);
 }
 
@@ -185,8 +185,18 @@ Result<std::optional<FrameState>> LatchedDriver::stateOf(uint32_t sequence,
 	if (!shutter || !gain)
 		return std::nullopt;
 
-	const Settings settings = combine(shutter->settings, gain->settings);
-	return FrameState{ settings, settings, settingsByDelay(sequence, settings) };
+	const Settings nominal = combine(shutter->settings, gain->settings);
+	Settings actual = nominal;
+
+	/* A frame length sets the period in which it latches, however late the shutter shows. */
+	if (const Range<FrameCode> lengths = mode_.laws->frameRange(); lengths.min != lengths.max) {
+		const FrameLog::Write *length = log_.source(sequence, std::min(1U, sequence), FrameLog::Basis::Facts);
+		if (!length || length->spoilsShutter)
+			return std::nullopt;
+		actual.frame = length->settings.frame;
+	}
+
+	return FrameState{ actual, nominal, settingsByDelay(sequence, actual), log_.periodAcrossRestart(sequence) };
 }
 
 SettingsByDelay LatchedDriver::settingsByDelay(uint32_t sequence, const Settings &inForce) const
@@ -198,6 +208,7 @@ SettingsByDelay LatchedDriver::settingsByDelay(uint32_t sequence, const Settings
 		const FrameLog::Write *write = log_.source(sequence, std::min(delay, sequence), FrameLog::Basis::Facts);
 		if (write && !write->spoilsGain && !write->spoilsShutter)
 			all.candidates[delay] = write->settings;
+		all.candidates[delay].frame = inForce.frame;
 	}
 
 	return all;

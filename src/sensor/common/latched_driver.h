@@ -38,7 +38,7 @@ protected:
 		unsigned int lead = 1;
 		/* After a start, whatever they latch. */
 		unsigned int invalidFrames = 0;
-		/* A quarter of it is for the jitter of a caller that aims at the window's close. */
+		/* The least to allow. A quarter of it is for the jitter of a caller that aims at the window's close. */
 		Duration writeTime{};
 
 		Duration jitter() const { return writeTime / 4; }
@@ -49,6 +49,11 @@ protected:
 
 	/* Puts the codes in the chip, for the latch of lastFrame() + lead. */
 	virtual Status send(const Settings &codes) = 0;
+
+	/* How long a frame's longest write takes at the bus's measured speed, if the driver measures it. */
+	virtual Duration measuredBusTime() const { return {}; }
+	Duration busTime() const { return std::max(protocol_.busTime(), measuredBusTime()); }
+	Duration writeTime() const { return busTime() + protocol_.jitter(); }
 
 	/* For a frame of a stream that has ended. The default is what the log says. */
 	virtual Result<std::optional<FrameState>> stateOf(uint32_t sequence, std::span<const uint8_t> header);

@@ -3,6 +3,8 @@
 
 #include "register_cache.h"
 
+#include <algorithm>
+
 namespace parcam::sensor {
 
 void RegisterCache::clear()
@@ -54,10 +56,30 @@ Status RegisterCache::write(const Field &field, uint32_t value)
 	return send(field.address, field.bytes());
 }
 
+void RegisterCache::forget(const Field &field)
+{
+	for (unsigned int i = 0; i < field.bytes(); i++)
+		written_.erase(field.address + i);
+}
+
+/* The median, so that a write which the scheduler held up does not count. */
+Duration RegisterCache::timePerWrite() const
+{
+	auto times = writeTimes_;
+	std::ranges::sort(times);
+	return times[times.size() / 2];
+}
+
 Status RegisterCache::send(uint16_t address, unsigned int count)
 {
 	const std::vector<uint8_t> values = wanted(address, count);
+	const TimePoint begin = time_.now();
 	Status status = port_->write(address, values);
+
+	if (status && count == 1) {
+		std::shift_right(writeTimes_.begin(), writeTimes_.end(), 1);
+		writeTimes_.front() = time_.now() - begin;
+	}
 
 	/* After a failure the chip may hold either value. */
 	for (uint8_t value : values) {

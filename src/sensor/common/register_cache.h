@@ -3,9 +3,11 @@
 
 #pragma once
 
+#include <array>
 #include <map>
 #include <vector>
 
+#include "parcam/base/timebase.h"
 #include "parcam/sensor/registers.h"
 
 namespace parcam::sensor {
@@ -14,13 +16,15 @@ namespace parcam::sensor {
 class RegisterCache
 {
 public:
-	explicit RegisterCache(RegisterPort *port)
-		: port_(port)
+	RegisterCache(RegisterPort *port, const Timebase &time)
+		: port_(port), time_(time)
 	{
 	}
 
 	/* For after the chip's reset. */
 	void clear();
+	/* The chip may have missed this field, so the next flush sends it again. */
+	void forget(const Field &field);
 
 	void set(const Field &field, uint32_t value);
 	bool dirty() const { return wanted_ != written_; }
@@ -30,11 +34,16 @@ public:
 	/* Writes this field at once, changed or not, ahead of any other that was set. */
 	Status write(const Field &field, uint32_t value);
 
+	/* How long a write of one register has lately taken. A bus may be far slower than its nominal rate. */
+	Duration timePerWrite() const;
+
 private:
 	std::vector<uint8_t> wanted(uint16_t address, unsigned int count);
 	Status send(uint16_t address, unsigned int count);
 
 	RegisterPort *port_;
+	const Timebase &time_;
+	std::array<Duration, 5> writeTimes_{};
 	std::map<uint16_t, uint8_t> wanted_;
 	std::map<uint16_t, uint8_t> written_;
 };

@@ -24,6 +24,10 @@ constexpr Duration kWakeUpTime = 1ms;
 constexpr Duration kModeSettleTime = 20ms;
 /* Four frames at 15 frames a second. */
 constexpr Duration kLongestSubFrameTime = 270ms;
+/* On I2C, all the codes with REG_HOLD and SSBRK take as long as this many writes of one register. */
+constexpr unsigned int kWritesPerFrame = 9;
+/* And a new frame length for a sync generator on the same bus. */
+constexpr unsigned int kWritesToRetime = 4;
 
 class Imx322Driver final : public LatchedDriver
 {
@@ -36,10 +40,12 @@ public:
 	Status stop() override;
 	WriteWindow writeWindow() const override;
 	unsigned int pulsesIn(uint32_t sequence) const override;
+	void stalledBefore(uint32_t sequence) override;
 	Result<bool> breakOff(const Settings &settings) override;
 
 private:
 	Status send(const Settings &codes) override;
+	Duration measuredBusTime() const override;
 
 	Status systemClear();
 	Status probe();
@@ -78,7 +84,7 @@ Imx322Driver::Imx322Driver(const Description &description, const Options &option
 				  .writeTime = options.writeTime }),
 	  description_(description), options_(options), i2c_(description.bus() == ControlBus::I2c),
 	  own_(i2c_ ? kI2cFields : kFourWireFields), port_(description.createPort(wiring)),
-	  registers_(port_.get())
+	  registers_(port_.get(), time_)
 {
 }
 
@@ -327,6 +333,24 @@ TimePoint Imx322Driver::nextXvs(TimePoint time) const
 	return frame->time + (std::floor((time - frame->time) / subFrame) + 1) * subFrame;
 }
 
+Duration Imx322Driver::measuredBusTime() const
+{
+	const bool retimes = options_.sync == Imx322Laws::Sync::ProgrammableSlave;
+	return i2c_ ? (kWritesPerFrame + (retimes ? kWritesToRetime : 0)) * registers_.timePerWrite() : Duration();
+}
+
+/* 4-wire has no acknowledgement, so the codes that were sent without INCK may be lost. */
+void Imx322Driver::stalledBefore(uint32_t sequence)
+{
+	LatchedDriver::stalledBefore(sequence);
+	if (i2c_)
+		return;
+
+	log_.spoilUpTo(time_.now());
+	for (const Field &field : { own_.frameLength, own_.shutter, kSvs, kSpl, kSsBrk, kGain, own_.blackLevel })
+		registers_.forget(field);
+}
+
 WriteWindow Imx322Driver::writeWindow() const
 {
 	const FrameStart *xvs = log_.lastStart();
@@ -407,7 +431,7 @@ Result<bool> Imx322Driver::breakOff(const Settings &settings)
 	/* The break reads a frame out at the next XVS. It gains nothing if that is due anyway. */
 	const FrameStart current = *log_.lastStart();
 	const TimePoint latched = current.time + communicationPeriod() + log_.margin();
-	const TimePoint earliest = std::max(time_.now(), latched) + (i2c_ ? options_.writeTime : Duration());
+	const TimePoint earliest = std::max(time_.now(), latched) + (i2c_ ? writeTime() : Duration());
 	const TimePoint xvs = nextXvs(earliest);
 	if (xvs + log_.margin() >= log_.nextStart())
 		return false;

@@ -44,6 +44,7 @@ public:
 	void setDelays(const Delays &delays) override;
 	WriteWindow writeWindow() const override;
 	std::optional<Settings> expected(uint32_t sequence) const override;
+	void stalledBefore(uint32_t sequence) override;
 
 private:
 	struct Header {
@@ -179,6 +180,17 @@ WriteWindow Vvl1070Driver::writeWindow() const
 	const TimePoint closes = std::max(opens, end - options_.writeTime);
 
 	return { usesUsr() ? std::clamp(end - kLongestUsrWait, opens, closes) : opens, closes };
+}
+
+/* With no header, nothing tells whether the chip counted the pulses that came without its clock. */
+void Vvl1070Driver::stalledBefore(uint32_t sequence)
+{
+	LatchedDriver::stalledBefore(sequence);
+	if (hasHeader())
+		return;
+
+	log_.spoilUpTo(time_.now());
+	counted_.reset();
 }
 
 Status Vvl1070Driver::send(const Settings &codes)
