@@ -91,8 +91,12 @@ TEST(Healthy, SoDoesARunOfThemAndOneAtTheStreamsStart)
 
 			SCOPED_TRACE(fmt::format("{} on {} and {}, {}", sensor, bus, receiver, when));
 			const std::string fault = fmt::format("{{ kind: late_timestamp, {} }}", when);
+
+			/* After missed_windows frames, the 4-wire driver would write outside its window by design. */
+			const std::string options =
+				bus == "spi"sv ? "options: { modes: 720p30-12, missed_windows: 20 }" : quick(sensor);
 			Rig rig(sensor, fmt::format("receiver: {}, {}", receiver, wall(fault)),
-				fmt::format("control: {{ bus: {} }}, {}", bus, quick(sensor)));
+				fmt::format("control: {{ bus: {} }}, {}", bus, options));
 			expectTrueLabelsDespiteLateStamps(rig, 20);
 		}
 	}
