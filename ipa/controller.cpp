@@ -52,7 +52,9 @@ const libcamera::ControlInfoMap::Map &Controller::configure(const Configuration 
 
 const libcamera::ControlInfoMap::Map &Controller::changeMode(const Configuration &configuration)
 {
-	const Controls kept = context_.active.controls;
+	Controls kept = context_.active.controls;
+	if (configuration.mode.crop != context_.configuration.mode.crop)
+		kept.askedCrop.reset();
 	configure(configuration);
 
 	context_.active.controls = kept;

@@ -22,7 +22,7 @@ public:
 
 	/* Resets the controls, and keeps what was learnt of the scene and the chip. Returns the controls on offer. */
 	const libcamera::ControlInfoMap::Map &configure(const Configuration &configuration);
-	/* The same, but the controls stay in force. */
+	/* The same, but the controls stay in force; the crop only if the mode has the same view. */
 	const libcamera::ControlInfoMap::Map &changeMode(const Configuration &configuration);
 	/* Controls from before a stop stay in force. Requests count from 0 again. */
 	void start(const ControlList &controls);

@@ -24,8 +24,8 @@ using libcamera::DmaBufAllocator;
 using libcamera::FrameBuffer;
 using libcamera::MappedFrameBuffer;
 
-/* Three streams of 32 buffers. */
-constexpr size_t kMaxMappings = 96;
+/* Of one stream. */
+constexpr size_t kMaxMappings = 32;
 
 /* DmaBufAllocator logs an error if it finds none, which in a container is no fault. */
 bool hasDmaBufProvider()
@@ -106,13 +106,23 @@ Result<std::shared_ptr<const Mapping>> MappingCache::map(const FrameBuffer &buff
 			return error(EINVAL, "a buffer begins at an odd offset; {} needs an even one",
 				     config.toString());
 
-		key.push_back({ &config, info.st_dev, info.st_ino, planes[i].offset, planes[i].length });
+		key.push_back({ info.st_dev, info.st_ino, planes[i].offset, planes[i].length });
 	}
 
-	if (const auto found = std::ranges::find(entries_, key, &Entry::key); found != entries_.end())
-		return found->mapping;
+	Stream &stream = streams_.try_emplace(&config, Stream{ {}, config.bufferCount }).first->second;
+	if (const auto found = std::ranges::find(stream.entries, key, &Entry::key); found != stream.entries.end()) {
+		stream.kept = std::max<size_t>(stream.kept, found - stream.entries.begin() + 1);
+		const Entry entry = std::move(*found);
+		stream.entries.erase(found);
+		if (entry.mapping) {
+			keep(stream, entry);
+			return entry.mapping;
+		}
+	}
 
 	auto mapping = std::make_shared<Mapping>(Mapping{ { &buffer, MappedFrameBuffer::MapFlag::ReadWrite }, {}, {} });
+	if (mapping->memory.error() == -ENOMEM)
+		return error(ENOMEM, "out of memory for a buffer; ask for fewer or smaller ones");
 	if (!mapping->memory.isValid())
 		return error(EINVAL, "cannot map a buffer for writing; use dma-bufs or memfds that are open for it");
 
@@ -127,10 +137,17 @@ Result<std::shared_ptr<const Mapping>> MappingCache::map(const FrameBuffer &buff
 			mapping->dmaBufs.push_back(planes[i].fd);
 	}
 
-	if (entries_.size() == kMaxMappings)
-		entries_.pop_front();
-	entries_.push_back({ std::move(key), mapping });
+	keep(stream, { std::move(key), mapping });
 	return mapping;
+}
+
+void MappingCache::keep(Stream &stream, Entry entry)
+{
+	stream.entries.push_front(std::move(entry));
+	if (stream.entries.size() > kMaxMappings)
+		stream.entries.pop_back();
+	if (stream.entries.size() > stream.kept)
+		stream.entries[stream.kept].mapping.reset();
 }
 
 } /* namespace parcam::pipeline */

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <memory>
 #include <sys/types.h>
 #include <vector>
@@ -37,7 +38,10 @@ struct Mapping {
 	std::vector<libcamera::SharedFD> dmaBufs;
 };
 
-/* Mapping a buffer for every frame would take as long as the ISP does. */
+/*
+ * Mapping a buffer for every frame would take as long as the ISP does. But a mapping keeps
+ * memory that the application has freed, so a stream has only as many as it has buffers.
+ */
 class MappingCache
 {
 public:
@@ -47,7 +51,6 @@ public:
 private:
 	/* By the memory, since an application may wrap other memory in an object at the same address. */
 	struct PlaneKey {
-		const libcamera::StreamConfiguration *stream;
 		dev_t device;
 		ino_t inode;
 		unsigned int offset;
@@ -58,10 +61,20 @@ private:
 
 	struct Entry {
 		std::vector<PlaneKey> key;
+		/* Null once it has been let go. */
 		std::shared_ptr<const Mapping> mapping;
 	};
 
-	std::deque<Entry> entries_;
+	struct Stream {
+		/* The last used is the first. */
+		std::deque<Entry> entries;
+		/* Its count of buffers, or more if the application has been seen to go round more. */
+		size_t kept = 0;
+	};
+
+	static void keep(Stream &stream, Entry entry);
+
+	std::map<const libcamera::StreamConfiguration *, Stream> streams_;
 };
 
 } /* namespace parcam::pipeline */

@@ -6,6 +6,7 @@
 #include <libcamera/control_ids.h>
 #include <libcamera/property_ids.h>
 
+#include "parcam/base/resources.h"
 #include "parcam/sequencing/pacer.h"
 
 #include "pipeline/accepted_controls.h"
@@ -29,7 +30,7 @@ libcamera::ControlInfoMap offeredControls(const libcamera::ControlInfoMap &one, 
 	int64_t max = std::llround(toMicroseconds(sequencing::Pacer::kLongestInterval));
 	for (const ModeOption &option : modes) {
 		/* Rounded down as libcamerasrc rounds its caps, or it would take 60 fps for too fast. */
-		min = std::min(min, static_cast<int64_t>(toMicroseconds(frameDurations(option.mode).min + 1ns)));
+		min = std::min(min, static_cast<int64_t>(toMicroseconds(nominalFrameDuration(option.mode) + 1ns)));
 		max = std::max<int64_t>(max, std::llround(toMicroseconds(frameDurations(option.mode).max)));
 	}
 
@@ -40,7 +41,7 @@ libcamera::ControlInfoMap offeredControls(const libcamera::ControlInfoMap &one, 
 } /* namespace */
 
 CameraData::CameraData(libcamera::PipelineHandler *handler, board::Camera camera)
-	: Private(handler), board_(std::make_shared<board::Camera>(std::move(camera)))
+	: Private(handler), board_(std::make_shared<board::Camera>(std::move(camera))), guard_(board_->id)
 {
 }
 
@@ -92,6 +93,7 @@ Status CameraData::withIpa(const std::function<Status()> &calls)
 	}
 
 	mode_ = nullptr;
+	keepControls_ = false;
 	ipa_.reset();
 	Result<std::unique_ptr<IpaLink>> ipa = IpaLink::create(*pipe(), *board_);
 	PARCAM_TRY(ipa);
@@ -103,19 +105,18 @@ Status CameraData::withIpa(const std::function<Status()> &calls)
 	return status;
 }
 
-/* Within one setup, the controls stay in force. */
 Status CameraData::configureIpa(const ModeOption &mode)
 {
 	const sensor::ModeRequest &request = mode.request;
-	const bool keepControls = mode_;
 	const wire::IPAConfigInfo info(request.index, request.flips.horizontal, request.flips.vertical,
 				       wire::pack(request.window), setup_.colourSpace.toString(), outputs_,
-				       keepControls);
+				       keepControls_);
 
 	const Result<libcamera::ControlInfoMap> offered = ipa_->configure(info);
 	PARCAM_TRY(offered);
 
 	mode_ = &mode;
+	keepControls_ = true;
 	controlInfo_ = offeredControls(*offered, setup_.modes);
 	properties_.set(properties::ScalerCropMaximum,
 			controlInfo_.at(&controls::ScalerCrop).max().get<libcamera::Rectangle>());
@@ -129,11 +130,30 @@ Status CameraData::applySetup(const Setup &setup)
 	return withIpa([this] { return configureIpa(setup_.modes.front()); });
 }
 
+Status CameraData::acquire()
+{
+	/* rpicam-apps and Picamera2 pass their tuning on in this. */
+	if (const char *file = getenv("LIBCAMERA_RPI_TUNING_FILE"); file && *file)
+		LOG(Parcam, Warning) << board_->id << ": ignoring " << file << ", which is for the Pi's ISP. "
+				     << "parcam takes its tuning from the board file's tuning key, now "
+				     << board_->tuningFile;
+
+	return board_->open();
+}
+
+void CameraData::release()
+{
+	keepControls_ = false;
+	timing_.resetLimits();
+	guard_.movedOn();
+	board_->close();
+}
+
 Status CameraData::configure(Configuration &config)
 {
 	active_ = {};
 	outputs_.clear();
-	timing_.configure();
+	guard_.movedOn();
 
 	for (unsigned int i = 0; i < config.size(); i++) {
 		config[i].setStream(&streams_[i]);
@@ -153,11 +173,9 @@ Status CameraData::start(const libcamera::ControlList *controls)
 	const libcamera::ControlList accepted =
 		acceptedControls(controls ? *controls : libcamera::ControlList(), controlInfo_);
 
-	const ModeOption *mode = mode_ ? mode_ : &setup_.modes.front();
-	if (const auto limits = accepted.get(controls::FrameDurationLimits)) {
-		const auto time = [&](size_t i) { return static_cast<double>((*limits)[i]) * 1us; };
-		mode = time(1) > 0s ? &modeForRate(setup_.modes, { time(0), time(1) }) : &setup_.modes.front();
-	}
+	timing_.takeLimits(accepted);
+	const sensor::Range<Duration> limits = timing_.limits();
+	const ModeOption *mode = limits.max > 0s ? &modeForRate(setup_.modes, limits) : &setup_.modes.front();
 
 	const auto startIpa = [&]() -> Status {
 		if (mode != mode_)
@@ -166,25 +184,44 @@ Status CameraData::start(const libcamera::ControlList *controls)
 	};
 	PARCAM_TRY(withIpa(startIpa));
 
-	timing_.start(mode->mode.laws, accepted);
-	session_ = std::make_unique<Session>(*pipe(), *board_, *ipa_, timing_, active_);
-	auto capture = std::make_unique<sequencing::CaptureThread>(sequencing::FrameSource::create(*board_, mode->mode));
-	Status status = session_->start(std::move(capture), mode->mode, setup_.mirror);
-	if (!status)
+	const Status status = catchShortage([&] { return startSession(mode->mode); });
+	if (status)
+		guard_.started(heldAtHighestRate());
+	else
 		stop();
 	return status;
+}
+
+Status CameraData::startSession(const sensor::Mode &mode)
+{
+	timing_.start(mode.laws);
+	session_ = std::make_unique<Session>(*pipe(), *board_, *ipa_, timing_, active_);
+	session_->failed.connect(&guard_, &HangGuard::failed);
+
+	auto capture = std::make_unique<sequencing::CaptureThread>(sequencing::FrameSource::create(*board_, mode));
+	return session_->start(std::move(capture), mode, setup_.mirror);
+}
+
+std::optional<Duration> CameraData::heldAtHighestRate() const
+{
+	const int64_t least = controlInfo_.at(&controls::FrameDurationLimits).min().get<int64_t>();
+	const Duration shortest = static_cast<double>(least) * 1us;
+	return timing_.limits().max == shortest ? std::optional(shortest) : std::nullopt;
 }
 
 Status CameraData::queue(libcamera::Request *request)
 {
 	if (!session_)
 		return error(EACCES, "a request came while the camera was stopping");
+
+	guard_.queued();
 	return session_->queue(request, acceptedControls(request->controls(), controlInfo_));
 }
 
 void CameraData::stop()
 {
 	session_.reset();
+	guard_.stopped();
 
 	if (ipa_->lost())
 		ipa_.reset();

@@ -10,6 +10,7 @@
 #include <libcamera/internal/camera.h>
 
 #include "pipeline/configuration.h"
+#include "pipeline/hang_guard.h"
 #include "pipeline/ipa_link.h"
 #include "pipeline/session.h"
 
@@ -25,6 +26,8 @@ public:
 	const std::shared_ptr<const board::Camera> &board() const { return board_; }
 	std::set<libcamera::Stream *> streams();
 
+	Status acquire();
+	void release();
 	Status configure(Configuration &config);
 	Status start(const libcamera::ControlList *controls);
 	Status queue(libcamera::Request *request);
@@ -35,6 +38,8 @@ private:
 	Status withIpa(const std::function<Status()> &calls);
 	Status configureIpa(const ModeOption &mode);
 	Status applySetup(const Setup &setup);
+	Status startSession(const sensor::Mode &mode);
+	std::optional<Duration> heldAtHighestRate() const;
 
 	const std::shared_ptr<const board::Camera> board_;
 	std::array<libcamera::Stream, Configuration::kMaxStreams> streams_;
@@ -47,7 +52,10 @@ private:
 	std::unique_ptr<IpaLink> ipa_;
 	/* Which of the setup's modes the IPA has. */
 	const ModeOption *mode_ = nullptr;
+	/* Whether the IPA has controls from this application, which outlive a change of mode. */
+	bool keepControls_ = false;
 
+	HangGuard guard_;
 	std::unique_ptr<Session> session_;
 };
 

@@ -33,6 +33,21 @@ libcamera::Size toLibcamera(Size size)
 	return { size.width, size.height };
 }
 
+/*
+ * rpicam-apps and Picamera2 take the listed mode that is nearest to their output, whatever it
+ * shows. So one that loses some of the view or of the rows is listed only if it is faster, and
+ * not with 16 bits, which Picamera2 prefers.
+ */
+std::vector<unsigned int> listedDepths(const sensor::Description &sensor, const sensor::Mode &mode)
+{
+	const sensor::Mode &first = sensor.modes().front();
+	if (mode.crop.size().area() >= first.crop.size().area() && mode.rowSkip <= first.rowSkip)
+		return { mode.format.bitDepth, kWideDepth };
+	if (nominalFrameDuration(mode) * 1.01 < nominalFrameDuration(first))
+		return { mode.format.bitDepth };
+	return {};
+}
+
 /* Sizes, not the range of a free window: from a range, applications take only the common video sizes. */
 StreamConfiguration rawStream(const board::Camera &camera)
 {
@@ -40,7 +55,7 @@ StreamConfiguration rawStream(const board::Camera &camera)
 
 	for (const sensor::Mode &mode : camera.sensor->modes()) {
 		const SizeRange size(toLibcamera(mode.format.size));
-		for (unsigned int depth : { mode.format.bitDepth, kWideDepth }) {
+		for (unsigned int depth : listedDepths(*camera.sensor, mode)) {
 			std::vector<SizeRange> &sizes = offered[rawPixelFormat(mode.format.cfa, depth)];
 			if (!std::ranges::count(sizes, size))
 				sizes.push_back(size);
@@ -54,19 +69,28 @@ StreamConfiguration rawStream(const board::Camera &camera)
 	return stream;
 }
 
-StreamConfiguration processedStream(Cfa cfa, StreamRole role)
+StreamConfiguration processedStream(const sensor::Mode &mode, StreamRole role)
 {
+	constexpr unsigned int kHighDefinitionRows = 720;
+
 	std::map<PixelFormat, std::vector<SizeRange>> offered;
-	for (const PixelFormat &format : processedFormats(cfa))
+	for (const PixelFormat &format : processedFormats())
 		offered[format] = { kOutputSizes };
+
+	/* It sorts first, so libcamerasrc would take it for every pipeline that names no format. */
+	if (mode.format.cfa != Cfa::Mono)
+		offered.erase(formats::R8);
 
 	StreamConfiguration stream{ libcamera::StreamFormats(offered) };
 	if (role == StreamRole::VideoRecording)
 		stream.pixelFormat = formats::NV12;
 	else if (role == StreamRole::StillCapture)
-		stream.pixelFormat = cfa == Cfa::Mono ? formats::R8 : formats::BGR888;
+		stream.pixelFormat = mode.format.cfa == Cfa::Mono ? formats::R8 : formats::BGR888;
 	else
 		stream.pixelFormat = formats::XRGB8888;
+
+	if (role == StreamRole::VideoRecording && pictureSize(mode).height >= kHighDefinitionRows)
+		stream.colorSpace = ColorSpace::Rec709;
 	return stream;
 }
 
@@ -96,12 +120,14 @@ std::unique_ptr<Configuration> Configuration::generate(std::shared_ptr<const boa
 
 	for (StreamRole role : roles) {
 		StreamConfiguration stream = role == StreamRole::Raw ? rawStream(*camera)
-								     : processedStream(format.cfa, role);
+								     : processedStream(mode, role);
 		stream.size = toLibcamera(role == StreamRole::Raw ? format.size : pictureSize(mode));
 		config->addConfiguration(stream);
 	}
 
 	config->validate();
+	for (const StreamConfiguration &stream : *config)
+		config->generatedSpaces_.push_back(stream.colorSpace);
 	return config;
 }
 
@@ -133,16 +159,16 @@ Configuration::Status Configuration::validate()
 	const Flips byChip = setup_.modes[0].mode.flips;
 	setup_.mirror = { flips.horizontal != byChip.horizontal, flips.vertical != byChip.vertical };
 
-	bool first = true;
 	for (StreamConfiguration &stream : config_) {
 		if (isRaw(stream))
 			fitRaw(stream);
 		else
-			fitProcessed(stream, std::exchange(first, false));
+			fitProcessed(stream);
 
 		stream.bufferCount = stream.bufferCount ? std::min(stream.bufferCount, kMaxBuffers) : kDefaultBuffers;
 		fitStride(stream);
 	}
+	fitColourSpaces();
 
 	const bool same = orientation == orientationBefore && std::ranges::equal(before, config_, isAsAsked);
 	return same ? Valid : Adjusted;
@@ -232,25 +258,49 @@ void Configuration::fitRaw(StreamConfiguration &stream) const
 	stream.colorSpace = ColorSpace::Raw;
 }
 
-void Configuration::fitProcessed(StreamConfiguration &stream, bool first)
+void Configuration::fitProcessed(StreamConfiguration &stream) const
 {
-	const RawFormat &input = setup_.modes[0].mode.format;
-
-	const std::vector<PixelFormat> offered = processedFormats(input.cfa);
+	const std::vector<PixelFormat> offered = processedFormats();
 	if (!std::ranges::count(offered, stream.pixelFormat))
 		stream.pixelFormat = offered.front();
 
 	if (!stream.size.width || !stream.size.height)
 		stream.size = toLibcamera(pictureSize(setup_.modes[0].mode));
 	stream.size.boundTo(kOutputSizes.max).expandTo(kOutputSizes.min).alignDownTo(2, 2);
+}
 
-	/* The streams share one colour matrix and one tone curve. */
-	ColorSpace space = fitColourSpace(stream.colorSpace, stream.pixelFormat);
-	if (first)
-		setup_.colourSpace = space;
-	space.primaries = setup_.colourSpace.primaries;
-	space.transferFunction = setup_.colourSpace.transferFunction;
-	stream.colorSpace = space;
+/*
+ * The streams share one colour matrix and one tone curve. Those are of a stream whose colour
+ * space the application has changed, or else of a YUV one, whose encoder cares; or of the first.
+ */
+void Configuration::fitColourSpaces()
+{
+	std::vector<StreamConfiguration *> processed;
+	std::optional<std::pair<bool, bool>> strongestClaim;
+
+	for (size_t i = 0; i < config_.size(); i++) {
+		StreamConfiguration &stream = config_[i];
+		if (isRaw(stream))
+			continue;
+
+		const bool changed = stream.colorSpace &&
+				     (i >= generatedSpaces_.size() || stream.colorSpace != generatedSpaces_[i]);
+		/* Video's default is for YUV. A stream that has become RGB or grey is for a screen or a program. */
+		if (!changed && stream.colorSpace == ColorSpace::Rec709 && !hasChroma(stream.pixelFormat))
+			stream.colorSpace.reset();
+		stream.colorSpace = fitColourSpace(stream.colorSpace, stream.pixelFormat);
+
+		if (const std::pair claim(changed, !changed && hasChroma(stream.pixelFormat)); claim > strongestClaim) {
+			strongestClaim = claim;
+			setup_.colourSpace = *stream.colorSpace;
+		}
+		processed.push_back(&stream);
+	}
+
+	for (StreamConfiguration *stream : processed) {
+		stream->colorSpace->primaries = setup_.colourSpace.primaries;
+		stream->colorSpace->transferFunction = setup_.colourSpace.transferFunction;
+	}
 }
 
 } /* namespace parcam::pipeline */

@@ -43,7 +43,8 @@ private:
 	Flips fitOrientation();
 	ModeOptions chooseModes(Flips flips) const;
 	void fitRaw(libcamera::StreamConfiguration &stream) const;
-	void fitProcessed(libcamera::StreamConfiguration &stream, bool first);
+	void fitProcessed(libcamera::StreamConfiguration &stream) const;
+	void fitColourSpaces();
 	void fitStride(libcamera::StreamConfiguration &stream);
 
 	/* Shared, because an application may keep a configuration longer than its camera. */
@@ -51,6 +52,8 @@ private:
 	Setup setup_;
 	/* For each stream, the stride that validate() chose, or 0 if the application did. */
 	std::vector<unsigned int> defaultStrides_;
+	/* For each stream, the colour space that generate() gave it. */
+	std::vector<std::optional<libcamera::ColorSpace>> generatedSpaces_;
 };
 
 } /* namespace parcam::pipeline */

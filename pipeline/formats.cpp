@@ -41,13 +41,11 @@ constexpr std::array<Processed, 10> kProcessed{ {
 
 } /* namespace */
 
-std::vector<PixelFormat> processedFormats(Cfa cfa)
+std::vector<PixelFormat> processedFormats()
 {
 	std::vector<PixelFormat> result;
-	for (const Processed &entry : kProcessed) {
-		if (cfa == Cfa::Mono || entry.layout != isp::Layout::Grey)
-			result.push_back(entry.format);
-	}
+	for (const Processed &entry : kProcessed)
+		result.push_back(entry.format);
 	return result;
 }
 
@@ -73,6 +71,11 @@ bool isRaw(const libcamera::StreamConfiguration &config)
 	if (config.pixelFormat == formats::R8)
 		return config.colorSpace == ColorSpace::Raw;
 	return BayerFormat::fromPixelFormat(config.pixelFormat).isValid();
+}
+
+bool hasChroma(const PixelFormat &format)
+{
+	return format == formats::NV12 || format == formats::YUV420 || format == formats::YUYV;
 }
 
 ColorSpace fitColourSpace(const std::optional<ColorSpace> &wanted, const PixelFormat &format)
@@ -105,10 +108,16 @@ unsigned int defaultStride(const libcamera::StreamConfiguration &config)
 	const PixelFormatInfo &info = PixelFormatInfo::info(config.pixelFormat);
 
 	/*
-	 * GStreamer rounds every plane's stride up to 4, and believes us only if
-	 * the first differs. Rounding that one up to 8 makes the two agree.
+	 * A Pi 4's encoder rounds rows up to these, and its clients ignore its answer. GStreamer
+	 * rounds every plane's stride up to 4, and believes us only if the first differs. With
+	 * these, the other planes agree wherever the first does.
 	 */
-	const unsigned int alignment = isRaw(config) ? 1 : (info.numPlanes() > 1 ? 8 : 4);
+	unsigned int alignment = config.pixelFormat == formats::YUV420 ? 64 : 32;
+	if (isRaw(config))
+		alignment = 1;
+	else if (config.pixelFormat == formats::R8)
+		alignment = 4;
+
 	return info.stride(config.size.width, 0, alignment);
 }
 

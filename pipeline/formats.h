@@ -17,12 +17,15 @@ inline const libcamera::SizeRange kOutputSizes{ { 2, 2 }, { 4096, 4096 }, 2, 2 }
 /* Raw samples of any depth can be had in this one, shifted to the top of the word. */
 inline constexpr unsigned int kWideDepth = 16;
 
-std::vector<libcamera::PixelFormat> processedFormats(Cfa cfa);
+std::vector<libcamera::PixelFormat> processedFormats();
 
 libcamera::PixelFormat rawPixelFormat(Cfa cfa, unsigned int bitDepth);
 unsigned int rawDepth(const libcamera::PixelFormat &format);
-/* R8 is raw only with the raw colour space; otherwise it is the processed mono picture. */
+/* R8 is raw only with the raw colour space; otherwise it is the processed picture's luma. */
 bool isRaw(const libcamera::StreamConfiguration &config);
+
+/* Whether it has luma and chroma, where the others have red, green and blue, or luma alone. */
+bool hasChroma(const libcamera::PixelFormat &format);
 
 /* The nearest that the ISP can make in that format. */
 libcamera::ColorSpace fitColourSpace(const std::optional<libcamera::ColorSpace> &wanted,

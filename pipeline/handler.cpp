@@ -8,6 +8,7 @@
 
 #include <libcamera/internal/pipeline_handler.h>
 
+#include "parcam/base/resources.h"
 #include "parcam/board/board.h"
 
 #include "pipeline/buffers.h"
@@ -27,8 +28,10 @@ CameraData &dataOf(Camera *camera)
 	return *static_cast<CameraData *>(camera->_d());
 }
 
-int returnCode(const Camera *camera, const Status &status)
+template<typename Call>
+int returnCode(Camera *camera, Call call)
 {
+	const Status status = catchShortage([&] { return call(dataOf(camera)); });
 	return status ? 0 : report(camera->id(), status.error());
 }
 
@@ -66,7 +69,9 @@ public:
 
 	int configure(Camera *camera, CameraConfiguration *config) override
 	{
-		return returnCode(camera, dataOf(camera).configure(*static_cast<Configuration *>(config)));
+		return returnCode(camera, [&](CameraData &data) {
+			return data.configure(*static_cast<Configuration *>(config));
+		});
 	}
 
 	int exportFrameBuffers(Camera *camera, libcamera::Stream *stream, FrameBuffers *buffers) override
@@ -81,23 +86,23 @@ public:
 
 	int start(Camera *camera, const libcamera::ControlList *controls) override
 	{
-		return returnCode(camera, dataOf(camera).start(controls));
+		return returnCode(camera, [&](CameraData &data) { return data.start(controls); });
 	}
 
 protected:
 	int queueRequestDevice(Camera *camera, libcamera::Request *request) override
 	{
-		return returnCode(camera, dataOf(camera).queue(request));
+		return returnCode(camera, [&](CameraData &data) { return data.queue(request); });
 	}
 
 	void stopDevice(Camera *camera) override { dataOf(camera).stop(); }
 
 	bool acquireDevice(Camera *camera) override
 	{
-		return returnCode(camera, dataOf(camera).board()->open()) == 0;
+		return returnCode(camera, [](CameraData &data) { return data.acquire(); }) == 0;
 	}
 
-	void releaseDevice(Camera *camera) override { dataOf(camera).board()->close(); }
+	void releaseDevice(Camera *camera) override { dataOf(camera).release(); }
 
 private:
 	/* libcamera makes handlers until one fails to match, and more on hotplug. One has the board. */
@@ -110,7 +115,7 @@ bool PipelineHandlerParcam::match([[maybe_unused]] libcamera::DeviceEnumerator *
 	if (owner)
 		return false;
 
-	Result<board::Board> board = board::fromEnvironment();
+	Result<board::Board> board = catchShortage([] { return board::fromEnvironment(); });
 	if (!board) {
 		LOG(Parcam, Error) << board.error().message;
 		return false;
@@ -123,7 +128,7 @@ bool PipelineHandlerParcam::match([[maybe_unused]] libcamera::DeviceEnumerator *
 		/* libcamera would abort. */
 		const Status status = manager_->get(id)
 					      ? error(EEXIST, "another camera has this id; change it in the board file")
-					      : data->init();
+					      : catchShortage([&] { return data->init(); });
 		if (!status) {
 			report(id, status.error());
 			continue;

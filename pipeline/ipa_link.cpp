@@ -4,10 +4,13 @@
 #include "pipeline/ipa_link.h"
 
 #include <string.h>
+#include <tuple>
 
 #include <libcamera/control_ids.h>
 
 #include <libcamera/internal/ipa_manager.h>
+
+#include "parcam/base/resources.h"
 
 #include "pipeline/log.h"
 
@@ -96,8 +99,15 @@ Result<libcamera::ControlInfoMap> IpaLink::configure(const wire::IPAConfigInfo &
 
 Status IpaLink::start(const libcamera::ControlList &controls)
 {
-	if (const int ret = proxy_->start(controls))
-		return error(-ret, "cannot start the IPA module: {}", strerror(-ret));
+	const Result<int> ret = catchShortage([&]() -> Result<int> { return proxy_->start(controls); });
+	if (!ret) {
+		/* libcamera takes the thread that it could not make for running, and would abort in the destructor. */
+		std::ignore = proxy_.release();
+		return ret.error();
+	}
+
+	if (*ret)
+		return error(-*ret, "cannot start the IPA module: {}", strerror(-*ret));
 	return {};
 }
 

@@ -16,6 +16,7 @@ pipeline_sources = files(
     'buffers.cpp',
     'camera_data.cpp',
     'handler.cpp',
+    'hang_guard.cpp',
     'ipa_link.cpp',
     'processor.cpp',
     'session.cpp',

@@ -4,6 +4,7 @@
 #include "pipeline/mode_choice.h"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 
 #include "pipeline/formats.h"
@@ -11,6 +12,9 @@
 namespace parcam::pipeline {
 
 namespace {
+
+/* Limits are whole microseconds, and 29.97 fps is 30 to most applications. */
+constexpr double kNearEnough = 1.002;
 
 /* The board's modes, each with the window that windowFor gives it, if the chip can read that. */
 template<typename WindowFor>
@@ -126,11 +130,28 @@ ModeOptions modesForRaw(const board::Camera &camera, Flips flips, Size size, uns
 ModeOptions modesForPicture(const board::Camera &camera, Flips flips, Size size)
 {
 	const ModeOptions options = ownModes(camera, flips);
-	const auto inexact = [&](const ModeOption &option) { return pictureSize(option.mode) != size; };
-
 	if (options.empty())
 		return options;
-	return alike(options, *std::ranges::min_element(options, {}, inexact), Output::Processed);
+
+	/* A window as wide or as tall as the view shows all that a stream of its shape can. */
+	const Rect view = options.front().mode.crop;
+	const auto unfit = [&](const ModeOption &option) {
+		const Rect &crop = option.mode.crop;
+		return pictureSize(option.mode) != size || (crop.width < view.width && crop.height < view.height);
+	};
+	ModeOptions chosen = alike(options, *std::ranges::min_element(options, {}, unfit), Output::Processed);
+	if (!size.area())
+		return chosen;
+
+	const auto shortest = [](const ModeOption &option) { return frameDurations(option.mode).min; };
+	const Duration fastest = shortest(*std::ranges::min_element(chosen, {}, shortest));
+	for (const ModeOption &option : options) {
+		const Size picture = pictureSize(option.mode);
+		if (shortest(option) * kNearEnough < fastest && picture.width >= size.width &&
+		    picture.height >= size.height && option.mode.flips == chosen.front().mode.flips)
+			chosen.push_back(option);
+	}
+	return chosen;
 }
 
 Size pictureSize(const sensor::Mode &mode)
@@ -144,11 +165,15 @@ sensor::Range<Duration> frameDurations(const sensor::Mode &mode)
 	return { mode.laws->frameDuration(min), mode.laws->frameDuration(max) };
 }
 
+Duration nominalFrameDuration(const sensor::Mode &mode)
+{
+	const Duration shortest = frameDurations(mode).min;
+	const Duration whole = Duration(1s) / std::ceil(1.0 / toSeconds(shortest));
+	return shortest / whole < kNearEnough ? whole : shortest;
+}
+
 const ModeOption &modeForRate(const ModeOptions &options, sensor::Range<Duration> frameDuration)
 {
-	/* Limits are whole microseconds, and 29.97 fps is 30 to most applications. */
-	constexpr double kNearEnough = 1.002;
-
 	return *std::ranges::min_element(options, {}, [&](const ModeOption &option) {
 		const auto [min, max] = frameDurations(option.mode);
 		/* A mode that is too fast can leave frames out. One that is too slow has no cure. */

@@ -24,7 +24,10 @@ using ModeOptions = std::vector<ModeOption>;
 ModeOptions modesFor(const board::Camera &camera, Flips flips, const libcamera::SensorConfiguration &wanted);
 /* The nearest in size, then in depth. */
 ModeOptions modesForRaw(const board::Camera &camera, Flips flips, Size size, unsigned int bitDepth);
-/* Those of exactly that size, or else of the default size, which the ISP scales. */
+/*
+ * Those that show the whole view: of exactly that size, or else of the default size, which
+ * the ISP scales. Then any that are faster and have pixels enough, whatever their view.
+ */
 ModeOptions modesForPicture(const board::Camera &camera, Flips flips, Size size);
 
 /* The first whose frames can last that long; or else the slowest that is too fast; or else the fastest. */
@@ -34,5 +37,7 @@ const ModeOption &modeForRate(const ModeOptions &options, sensor::Range<Duration
 Size pictureSize(const sensor::Mode &mode);
 
 sensor::Range<Duration> frameDurations(const sensor::Mode &mode);
+/* The shortest, but that 29.97 fps counts as 30. */
+Duration nominalFrameDuration(const sensor::Mode &mode);
 
 } /* namespace parcam::pipeline */

@@ -7,6 +7,8 @@
 
 #include <libcamera/internal/dma_buf_allocator.h>
 
+#include "parcam/base/resources.h"
+
 namespace parcam::pipeline {
 
 namespace {
@@ -74,11 +76,13 @@ void Processor::run()
 		if (ending_)
 			return;
 
-		const auto [rows, destinations] = *std::exchange(job_, std::nullopt);
+		const std::pair<RawRows, Destinations> job = *std::exchange(job_, std::nullopt);
 		lock.unlock();
 
-		process(rows, destinations);
-		done.emit();
+		done.emit(catchShortage([&] {
+			process(job.first, job.second);
+			return Status();
+		}));
 	}
 }
 

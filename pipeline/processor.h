@@ -39,7 +39,7 @@ public:
 	void queue(RawRows rows, const Destinations &destinations);
 
 	/* Emitted in the processor's thread. */
-	libcamera::Signal<> done;
+	libcamera::Signal<Status> done;
 
 private:
 	Processor(isp::Config config, std::unique_ptr<isp::Isp> isp, const isp::Params &params,

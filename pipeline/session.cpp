@@ -19,7 +19,7 @@ namespace {
 
 using libcamera::FrameMetadata;
 
-/* An application that queues failed requests again must not spin. */
+/* An application that queues cancelled requests again must not spin. */
 constexpr std::chrono::milliseconds kFailurePace = 30ms;
 /* Longer than an application that streams keeps all its buffers. */
 constexpr std::chrono::milliseconds kStarvation = 3s;
@@ -42,7 +42,7 @@ Session::Session(libcamera::PipelineHandler &handler, const board::Camera &camer
 		 ActiveStreams streams)
 	: handler_(handler), camera_(camera), ipa_(ipa), timing_(timing), streams_(std::move(streams))
 {
-	failureTimer_.timeout.connect(this, &Session::failNextRequest);
+	failureTimer_.timeout.connect(this, &Session::cancelNextRequest);
 	starvationTimer_.timeout.connect(this, &Session::starved);
 }
 
@@ -86,6 +86,9 @@ Status Session::queue(libcamera::Request *request, const libcamera::ControlList 
 
 	for (const auto &[stream, buffer] : request->buffers()) {
 		const Result<std::shared_ptr<const Mapping>> mapping = mappings_.map(*buffer, stream->configuration());
+		/* The other buffers would fare no better, and the application would wait for them. */
+		if (!mapping && mapping.error().code == ENOMEM && capture_)
+			fail(mapping.error());
 		PARCAM_TRY(mapping);
 
 		if (stream == streams_.raw)
@@ -131,17 +134,20 @@ void Session::paramsReady()
 	processor_->queue(captures_.front().rows, jobs_.front().destinations);
 }
 
-void Session::processed()
+void Session::processed(Status status)
 {
-	ipa_.processStats(captures_.front().request);
+	if (status)
+		ipa_.processStats(captures_.front().request);
+	else
+		fail(status.error());
 }
 
 void Session::metadataReady(const libcamera::ControlList &metadata)
 {
 	namespace controls = libcamera::controls;
 
-	lastFrame_ = captures_.front().info;
-	lastFrame_.start += captures_.front().paused;
+	sequencing::FrameInfo frame = captures_.front().info;
+	frame.start += captures_.front().paused;
 	const std::optional<Duration> period = captures_.front().period;
 	capture_->mailbox().release(captures_.front().buffer);
 	captures_.pop_front();
@@ -152,26 +158,26 @@ void Session::metadataReady(const libcamera::ControlList &metadata)
 	reported.merge(metadata);
 	if (period)
 		reported.set(controls::FrameDuration, std::llround(toMicroseconds(*period)));
-	timing_.report(jobs_.front().request->sequence(), lastFrame_, reported);
-	reported.set(controls::SensorTimestamp, wire::nanoseconds(lastFrame_.start));
+	timing_.report(jobs_.front().request->sequence(), frame, reported);
+	reported.set(controls::SensorTimestamp, wire::nanoseconds(frame.start));
 	reported.set(controls::draft::SensorRollingShutterSkew, std::llround(rollingShutterSkew_.count()));
-	complete(FrameMetadata::FrameSuccess, lastFrame_);
+	complete(frame);
 }
 
-void Session::complete(FrameMetadata::Status status, const sequencing::FrameInfo &info)
+void Session::complete(const sequencing::FrameInfo &info)
 {
 	libcamera::Request *request = jobs_.front().request;
 	jobs_.pop_front();
 
 	for (const auto &[stream, buffer] : request->buffers()) {
 		FrameMetadata &metadata = buffer->_d()->metadata();
-		metadata.status = status;
+		metadata.status = FrameMetadata::FrameSuccess;
 		metadata.sequence = info.sequence;
 		metadata.timestamp = wire::nanoseconds(info.start);
 
 		const std::vector<unsigned int> bytes = bytesInPlanes(*buffer, stream->configuration());
 		for (size_t i = 0; i < bytes.size(); i++)
-			metadata.planes()[i].bytesused = status == FrameMetadata::FrameSuccess ? bytes[i] : 0;
+			metadata.planes()[i].bytesused = bytes[i];
 
 		handler_.completeBuffer(request, buffer);
 	}
@@ -194,23 +200,24 @@ void Session::starved()
 
 void Session::fail(Error failure)
 {
-	failure.message += ". Requests fail until the camera is stopped and started again";
+	failure.message += ". Requests are cancelled until the camera is stopped and started again";
 	report(camera_.id, failure);
 
 	halt();
 	failureTimer_.start(kFailurePace);
+	failed.emit();
 }
 
-/* Not cancelled: applications take that for their own stop(), and wait for ever. */
-void Session::failNextRequest()
+/* Not FrameError: cam and libcamerasrc would take the unfilled buffer for a picture. */
+void Session::cancelNextRequest()
 {
 	if (jobs_.empty())
 		return;
 
-	lastFrame_.sequence++;
-	lastFrame_.start = std::max(lastFrame_.start, systemTimebase().now());
+	libcamera::Request *request = jobs_.front().request;
+	jobs_.pop_front();
 	failureTimer_.start(kFailurePace);
-	complete(FrameMetadata::FrameError, lastFrame_);
+	handler_.cancelRequest(request);
 }
 
 /* After this, nothing arrives from the other threads or from the IPA. */

@@ -46,6 +46,9 @@ public:
 	Status start(std::unique_ptr<sequencing::CaptureThread> capture, const sensor::Mode &mode, Flips mirror);
 	Status queue(libcamera::Request *request, const libcamera::ControlList &controls);
 
+	/* From then on, every request is cancelled. */
+	libcamera::Signal<> failed;
+
 private:
 	struct Job {
 		libcamera::Request *request;
@@ -56,13 +59,13 @@ private:
 	void captured(sequencing::Capture capture);
 	void beginFrame();
 	void paramsReady();
-	void processed();
+	void processed(Status status);
 	void metadataReady(const libcamera::ControlList &metadata);
-	void complete(libcamera::FrameMetadata::Status status, const sequencing::FrameInfo &info);
+	void complete(const sequencing::FrameInfo &info);
 	void starved();
 
 	void fail(Error failure);
-	void failNextRequest();
+	void cancelNextRequest();
 	void halt();
 
 	libcamera::PipelineHandler &handler_;
@@ -79,7 +82,6 @@ private:
 	/* The first of the captures is the first job's, and the one in hand. */
 	std::deque<Job> jobs_;
 	std::deque<sequencing::Capture> captures_;
-	sequencing::FrameInfo lastFrame_;
 	libcamera::Timer starvationTimer_;
 
 	libcamera::Timer failureTimer_;

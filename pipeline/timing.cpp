@@ -13,12 +13,11 @@
 
 namespace parcam::pipeline {
 
-void Timing::start(std::shared_ptr<const sensor::Laws> laws, const libcamera::ControlList &controls)
+void Timing::start(std::shared_ptr<const sensor::Laws> laws)
 {
 	laws_ = std::move(laws);
 	firstQueued_.reset();
 	intervals_.clear();
-	takeInterval(controls);
 }
 
 void Timing::queue(uint32_t request, const libcamera::ControlList &controls)
@@ -26,15 +25,14 @@ void Timing::queue(uint32_t request, const libcamera::ControlList &controls)
 	if (!firstQueued_)
 		firstQueued_ = systemTimebase().now();
 
-	takeInterval(controls);
-	intervals_[request] = interval_;
+	takeLimits(controls);
+	intervals_[request] = std::clamp<Duration>(limits_.min, 0s, sequencing::Pacer::kLongestInterval);
 }
 
-void Timing::takeInterval(const libcamera::ControlList &controls)
+void Timing::takeLimits(const libcamera::ControlList &controls)
 {
 	if (const auto limits = controls.get(libcamera::controls::FrameDurationLimits))
-		interval_ = std::clamp<Duration>(static_cast<double>((*limits)[0]) * 1us, 0s,
-						 sequencing::Pacer::kLongestInterval);
+		limits_ = { static_cast<double>((*limits)[0]) * 1us, static_cast<double>((*limits)[1]) * 1us };
 }
 
 sequencing::Plan Timing::paced(sequencing::Plan plan) const

@@ -17,9 +17,12 @@ namespace parcam::pipeline {
 class Timing
 {
 public:
-	/* The frame rate lasts until then. */
-	void configure() { interval_ = {}; }
-	void start(std::shared_ptr<const sensor::Laws> laws, const libcamera::ControlList &controls);
+	/* FrameDurationLimits last until they are reset. Limits of 0 and 0 are none. */
+	void takeLimits(const libcamera::ControlList &controls);
+	void resetLimits() { limits_ = {}; }
+	sensor::Range<Duration> limits() const { return limits_; }
+
+	void start(std::shared_ptr<const sensor::Laws> laws);
 	void queue(uint32_t request, const libcamera::ControlList &controls);
 
 	/* Gives each target its request's interval. */
@@ -28,10 +31,8 @@ public:
 	void report(uint32_t request, sequencing::FrameInfo &frame, libcamera::ControlList &metadata);
 
 private:
-	void takeInterval(const libcamera::ControlList &controls);
-
 	std::shared_ptr<const sensor::Laws> laws_;
-	Duration interval_{};
+	sensor::Range<Duration> limits_{};
 	std::map<uint32_t, Duration> intervals_;
 
 	std::optional<TimePoint> firstQueued_;

@@ -9,6 +9,7 @@
 #include "parcam/base/paths.h"
 
 #include "ipa/controller.h"
+#include "pipeline/environment.h"
 
 #include "commands.h"
 
@@ -19,6 +20,7 @@ namespace {
 struct RunOptions {
 	BoardChoice board;
 	std::vector<std::string> program;
+	bool keepRunning = false;
 };
 
 void prepend(const char *variable, const std::string &entry)
@@ -76,6 +78,10 @@ Status run(RunOptions &options)
 
 	PARCAM_TRY(checkFiles(options.board));
 	setEnvironment(options.board);
+	if (options.keepRunning)
+		unsetenv(pipeline::kInterruptVariable);
+	else
+		setenv(pipeline::kInterruptVariable, "1", 1);
 
 	std::vector<char *> arguments;
 	for (std::string &argument : options.program)
@@ -100,6 +106,8 @@ void addRun(CLI::App &app, Action &action, std::vector<std::string> program)
 				   "Run a libcamera program with parcam's cameras: run [OPTIONS] -- PROGRAM ...");
 
 	options->board.addTo(*command);
+	command->add_flag("--keep-running", options->keepRunning,
+			  "Do not interrupt a program that goes on waiting for a failed camera");
 	command->footer("The program and its arguments follow --. The exit status is the program's.\n"
 			"cam, qcam, lc-compliance and GStreamer's libcamerasrc are found. Examples:\n"
 			"  parcam run --sim -- cam -c sim/imx322 --capture=20 --file=picture.ppm\n"

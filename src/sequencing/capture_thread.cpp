@@ -6,6 +6,8 @@
 #include <atomic>
 #include <sched.h>
 
+#include "parcam/base/resources.h"
+
 #include "log.h"
 
 namespace parcam::sequencing {
@@ -30,13 +32,15 @@ CaptureThread::~CaptureThread()
 {
 	mailbox().interrupt();
 	ending_.set_value();
-	wait();
+	if (running_)
+		wait();
 }
 
 Status CaptureThread::begin()
 {
 	std::future<Status> begun = begun_.get_future();
 	start();
+	running_ = true;
 	return begun.get();
 }
 
@@ -45,11 +49,11 @@ void CaptureThread::run()
 	if (source_->hasDeadlines())
 		tryRealTime();
 
-	const Status started = source_->start();
+	const Status started = catchShortage([this] { return source_->start(); });
 	begun_.set_value(started);
 
 	while (started) {
-		const Result<std::optional<Capture>> capture = source_->next();
+		const Result<std::optional<Capture>> capture = catchShortage([this] { return source_->next(); });
 		if (!capture)
 			failed.emit(capture.error());
 		if (!capture || !*capture)

@@ -9,10 +9,13 @@ namespace parcam::sequencing {
 
 namespace {
 
-/* It keeps trying to mend one fault for this long, and however slow the frames, this often. */
-constexpr Duration kPatience = 3s;
+/*
+ * It keeps trying to mend one fault for this long, and however slow the frames, this often.
+ * Requests wait meanwhile, which is the only way that every client outlives a loose cable.
+ */
+constexpr Duration kPatience = 10s;
 constexpr unsigned int kMinAttempts = 3;
-constexpr unsigned int kMaxAttempts = 30;
+constexpr unsigned int kMaxAttempts = 100;
 /* Faults that take turns must not keep requests waiting for ever. */
 constexpr unsigned int kMaxFaults = 8;
 /* Long enough for the supplies to fall, short enough not to hold up stop(). */

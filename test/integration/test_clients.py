@@ -61,6 +61,57 @@ def test_an_encoder_that_holds_every_buffer_is_named_in_the_log(parcam):
     assert told
 
 
+@pytest.mark.parametrize("sensor, size, rate", [("adcs2121", "width=640,height=480", "17.1"),
+                                                ("vvl1070", "width=160,height=160", "22.7")])
+def test_a_rate_out_of_reach_is_named_in_the_log(parcam, sensor, size, rate):
+    parcam.board(sensor)
+    pipeline = f"libcamerasrc ! video/x-raw,{size},framerate=30/1 ! fakesink"
+    command = [parcam.build / "parcam", "run", "--board", "board.yaml", "--", "timeout", "60", "gst-launch-1.0"]
+
+    with subprocess.Popen([*command, "-q", *pipeline.split()], cwd=parcam.folder, env=parcam.env, text=True,
+                          stderr=subprocess.PIPE) as gst:
+        told = any(f"highest rate at this size is {rate} fps" in line for line in gst.stderr)
+        gst.terminate()
+    assert told
+
+
+@pytest.mark.parametrize("client", ["cam -c test --capture=20 --file=frame-#.ppm",
+                                    "gst-launch-1.0 libcamerasrc ! multifilesink location=frame-%d"])
+def test_a_sensor_that_is_gone_ends_its_client_with_a_failure_and_no_false_frame(parcam, client):
+    parcam.board("lz0p3821", {"faults": [{"kind": "disappear", "frame": 6}]})
+    result = parcam.run(*client.split(), check=False, timeout=60)
+    assert result.returncode == 1
+    assert "the device has disappeared" in result.stderr
+    assert 0 < len(list(parcam.folder.glob("frame-*"))) <= 6
+
+
+def test_cam_short_of_memory_fails_with_a_message(parcam):
+    parcam.board("imx322", {"scene": "flat"})
+    statuses = set()
+    for megabytes in [*range(48, 160, 8), 4000]:
+        result = parcam.run("prlimit", f"--as={megabytes << 20}", "cam", "-c", "test", "--capture=2", check=False)
+        assert result.returncode == 0 or "memory" in result.stderr, megabytes
+        statuses.add(result.returncode)
+    assert statuses == {0, 1}
+
+
+def test_keep_running_leaves_the_client_alone(parcam):
+    parcam.board("lz0p3821", {"faults": [{"kind": "disappear", "frame": 6}]})
+    result = parcam("run", "--board", "board.yaml", "--keep-running", "--", "timeout", "4", "cam", "-c", "test",
+                    "--capture=20", check=False)
+    assert result.returncode == 124 and "interrupting" not in result.stderr
+
+
+def test_a_clip_with_a_bad_frame_ends_its_client_too(parcam):
+    parcam.board("lz0p3821")
+    parcam("record", "clip", "--board", "board.yaml", "--frames", 5)
+    os.truncate(sorted((parcam.folder / "clip").iterdir())[3], 5000)
+    parcam.replay("clip")
+    result = parcam.run("cam", "-c", "test", "--capture=9", "--file=frame-#.ppm", check=False, timeout=60)
+    assert result.returncode == 1 and "truncated" in result.stderr
+    assert len(list(parcam.folder.glob("frame-*"))) == 3
+
+
 def test_the_free_pace_makes_a_playable_mp4(parcam):
     parcam.board("adcs1121")
     parcam.gst("libcamerasrc ! video/x-raw,width=352,height=288,framerate=30/1 ! identity eos-after=21 "

@@ -46,11 +46,22 @@ def test_every_format_on_offer_shows_cams_picture(parcam, scene, sensor):
         assert np.abs(got - expected).mean() < 2.5, name
 
 
-@pytest.mark.parametrize("name, width, height", [("I420", 800, 650), ("I420", 754, 480), ("I420", 322, 242),
+def test_a_colour_sensor_gives_luma_as_r8_and_colour_where_no_format_is_named(parcam, scene):
+    parcam.board("lz0p3821", {"scene": "scene.png"})
+    expected = cams_picture(parcam, 320, 240)
+    assert np.abs(last_frame(parcam, "width=320,height=240").reshape(240, 320, 4)[..., :3] - expected).mean() < 2.5
+
+    grey = np.fromfile(parcam.cam("grey", "-s", "width=320,height=240,pixelformat=R8", frames=FRAMES), np.uint8)
+    assert np.abs(grey[-320 * 240:].reshape(240, 320) - expected @ [0.299, 0.587, 0.114]).mean() < 1
+
+
+@pytest.mark.parametrize("name, width, height", [("I420", 800, 650), ("I420", 754, 480), ("I420", 352, 288),
+                                                 ("I420", 160, 160), ("I420", 126, 96), ("I420", 322, 242),
                                                  ("NV12", 1456, 1088), ("NV12", 754, 480), ("RGB", 754, 480)])
 def test_odd_widths_do_not_shear(parcam, scene, name, width, height):
     parcam.board("imx322", {"scene": "scene.png"})
-    got = last_frame(parcam, f"format={name},width={width},height={height}").reshape(height, width, 4)[..., :3]
+    caps = f"format={name},width={width},height={height}" + ("" if name == "RGB" else ",colorimetry=1:4:7:1")
+    got = last_frame(parcam, caps).reshape(height, width, 4)[..., :3]
     assert np.abs(got - cams_picture(parcam, width, height)).mean() < 2.5
 
 
@@ -85,6 +96,24 @@ def test_pixel_values_match_the_colorimetry(parcam, scene, colorimetry, red, blu
     yuyv = last_frame(parcam, f"format=YUY2,width=640,height=480,colorimetry={colorimetry}", convert="")
     got = yuyv.reshape(480, 320, 4)[100:180, 60:130].mean(axis=(0, 1))[[0, 1, 3]]
     assert got == pytest.approx(expected, abs=1.5)
+
+
+@pytest.mark.parametrize("caps, colorimetry", [("format=NV12", "bt709"), ("format=RGB", "sRGB")])
+def test_high_definition_video_is_rec709_and_rgb_stays_srgb(parcam, caps, colorimetry):
+    parcam.board("imx322", {"scene": "flat"})
+    output = parcam.gst(f"libcamerasrc ! video/x-raw,{caps},width=1280,height=720 ! identity eos-after=2 ! fakesink")
+    assert f"colorimetry=(string){colorimetry}" in output.stdout
+
+
+@pytest.mark.parametrize("sensor", ["imx322", "lz0p3821"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_two_pads_negotiate_in_either_order(parcam, sensor, order):
+    parcam.board(sensor, {"scene": "flat"})
+    formats = ["RGB", "NV12,colorimetry=bt709"][::order]
+    branches = [f"camera.{pad} ! video/x-raw,width=320,height=240,format={name} ! queue ! identity eos-after=3 "
+                f"! multifilesink location={name[:3]}-%d" for pad, name in zip(["src", "src_0"], formats)]
+    parcam.gst("libcamerasrc name=camera " + " ".join(branches))
+    assert (parcam.folder / "RGB-1").exists() and (parcam.folder / "NV1-1").exists()
 
 
 def rgb_to_xyz(x, y):

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What rpicam-apps, Picamera2, PipeWire and other applications do, re-enacted */
 
+#include <fstream>
 #include <sys/eventfd.h>
 #include <sys/mman.h>
 #include <sys/sysmacros.h>
@@ -62,7 +63,7 @@ public:
 		for (const Piece &piece : pieces) {
 			libcamera::SharedFD &file = files[piece.file];
 			if (!file.isValid()) {
-				file = libcamera::SharedFD(memfd_create("test", MFD_CLOEXEC));
+				file = libcamera::SharedFD(memfd_create("imported", MFD_CLOEXEC));
 				EXPECT_EQ(write(file.get(), blank.data(), blank.size()), std::ssize(blank));
 			}
 			planes.push_back({ file, piece.offset, piece.length });
@@ -188,7 +189,7 @@ TEST(ClientBuffers, AStrideThatFitsIsKeptAndAnyOtherIsAdjusted)
 	StreamConfiguration &stream = config->at(0);
 	config->validate();
 
-	for (unsigned int stride : { 100, 128, 4096 }) {
+	for (unsigned int stride : { 100, 192, 4096 }) {
 		stream.stride = stride;
 		EXPECT_EQ(config->validate(), CameraConfiguration::Valid);
 		EXPECT_EQ(stream.stride, stride);
@@ -198,7 +199,7 @@ TEST(ClientBuffers, AStrideThatFitsIsKeptAndAnyOtherIsAdjusted)
 	for (unsigned int stride : { 98U, 129U, UINT32_MAX - 1 }) {
 		stream.stride = stride;
 		EXPECT_EQ(config->validate(), CameraConfiguration::Adjusted);
-		EXPECT_EQ(stream.stride, 104U);
+		EXPECT_EQ(stream.stride, 128U);
 	}
 }
 
@@ -217,6 +218,38 @@ TEST(ClientBuffers, OneThatCannotHoldTheFrameIsRefusedAndTheStreamGoesOn)
 		EXPECT_EQ(request->status(), Request::RequestCancelled);
 	EXPECT_EQ(good.status(), Request::RequestComplete);
 	EXPECT_THAT(rig.log(), testing::HasSubstr("needs 9000 bytes"));
+}
+
+/* bcm2835-codec's alignments. */
+TEST(ClientBuffers, DefaultStridesSuitThePisEncoder)
+{
+	Rig rig("lz0p3821");
+	for (const auto &[format, alignment] : { std::pair(formats::YUV420, 64U), std::pair(formats::NV12, 32U),
+						 std::pair(formats::RGB888, 32U), std::pair(formats::XBGR8888, 32U) }) {
+		for (unsigned int width : { 100, 160, 352, 800 }) {
+			const auto config = smallStream(rig, format, 0);
+			config->at(0).size.width = width;
+			config->validate();
+			EXPECT_EQ(config->at(0).stride % alignment, 0U) << config->at(0).toString();
+		}
+	}
+}
+
+TEST(ClientBuffers, OnlyAsManyStayMappedAsTheStreamHas)
+{
+	Rig rig("vvl1070");
+	const auto config = smallStream(rig, formats::R8, kClientWidth);
+	Importer importer(rig, *config);
+	for (int i = 0; i < 40; i++) {
+		importer.queue({ { 0, kLumaBytes } });
+		ASSERT_TRUE(importer.allComplete());
+	}
+
+	unsigned int mapped = 0;
+	std::ifstream maps("/proc/self/maps");
+	for (std::string line; std::getline(maps, line);)
+		mapped += line.find("memfd:imported") != std::string::npos;
+	EXPECT_EQ(mapped, config->at(0).bufferCount);
 }
 
 std::unique_ptr<libcamera::Fence> fenceOn(const libcamera::SharedFD &event)
@@ -348,6 +381,46 @@ TEST_P(Clients, RpicamStillGetsARawFormatThatItCanSave)
 
 INSTANTIATE_TEST_SUITE_P(Sensors, Clients, testing::ValuesIn(sensors()), sensorName);
 
+/* Both take the nearest in size and shape; Picamera2 from those of 16 bits. */
+TEST(ClientModes, OneThatShowsLessIsListedOnlyForItsSpeed)
+{
+	using libcamera::Size;
+	const auto listed = [](const char *sensor, const libcamera::PixelFormat &format) {
+		return Rig(sensor)->generate({ StreamRole::Raw })->at(0).formats().sizes(format);
+	};
+
+	EXPECT_THAT(listed("imx322", formats::SRGGB16), testing::ElementsAre(Size(1920, 1080)));
+	EXPECT_THAT(listed("imx322", formats::SRGGB12), testing::ElementsAre(Size(1920, 1080)));
+	EXPECT_THAT(listed("imx322", formats::SRGGB10), testing::Contains(Size(1280, 720)));
+	EXPECT_THAT(listed("lz0p3816", formats::SGRBG16), testing::ElementsAre(Size(640, 480)));
+	EXPECT_THAT(listed("vvl1070", formats::R16), testing::ElementsAre(Size(160, 160)));
+	EXPECT_THAT(listed("adcs2121", formats::R16), testing::Contains(Size(320, 240)));
+}
+
+TEST(ClientModes, AStreamShowsTheWholeViewUnlessItsRateNeedsAWindow)
+{
+	Rig rig("imx322", "scene: flat");
+	for (const libcamera::Size size : { libcamera::Size(1280, 720), libcamera::Size(640, 360) }) {
+		const auto config = rig->generate({ StreamRole::VideoRecording });
+		config->at(0).size = size;
+		rig->configure(*config);
+
+		for (const auto &[duration, width] : { std::pair(33333, 1920U), std::pair(16667, 1280U) }) {
+			const Shot shot = rig->capture(1, {}, withLimits({}, duration, duration))[0];
+			EXPECT_EQ(shot.get(controls::ScalerCrop).width, width) << size;
+			EXPECT_NEAR(shot.get(controls::FrameDuration), duration, 10) << size;
+		}
+	}
+}
+
+TEST(ClientTuning, OneForThePisIspGetsALineThatNamesParcamsOwn)
+{
+	setenv("LIBCAMERA_RPI_TUNING_FILE", "imx219.json", 1);
+	const Rig rig("vvl1070");
+	unsetenv("LIBCAMERA_RPI_TUNING_FILE");
+	EXPECT_THAT(rig.log(), testing::ContainsRegex("WARN.*ignoring imx219.json.*board file.*vvl1070.yaml"));
+}
+
 class SlowRates : public testing::TestWithParam<std::string>
 {
 };
@@ -385,7 +458,7 @@ TEST(SlowRate, EachRequestKeepsItsExposureAndItsOwnInterval)
 	}
 }
 
-TEST(SlowRate, ItOutlivesStopButNotConfigure)
+TEST(SlowRate, ItOutlivesStopAndConfigureButNotRelease)
 {
 	Rig rig("lz0p3821");
 	const auto framesApart = [&](const ControlList &list) {
@@ -396,6 +469,9 @@ TEST(SlowRate, ItOutlivesStopButNotConfigure)
 	rig->configure({ StreamRole::Raw });
 	EXPECT_EQ(framesApart(withLimits({}, 100000, 100000)), 3U);
 	EXPECT_EQ(framesApart({}), 3U);
+	rig->configure({ StreamRole::Raw });
+	EXPECT_EQ(framesApart({}), 3U);
+	rig->reacquire();
 	rig->configure({ StreamRole::Raw });
 	EXPECT_EQ(framesApart({}), 1U);
 }

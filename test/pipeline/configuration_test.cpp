@@ -75,6 +75,7 @@ TEST_P(Configuration, RawAndTwoProcessedStreamsRunTogether)
 	const auto config = rig->generate({ StreamRole::Raw, StreamRole::Viewfinder, StreamRole::VideoRecording });
 	config->at(1).pixelFormat = formats::BGR888;
 	config->at(2).size = { 64, 48 };
+	config->at(2).colorSpace = ColorSpace::Sycc;
 	rig->configure(*config);
 
 	const Shot shot = rig->capture(10).back();
@@ -106,10 +107,17 @@ TEST(Configurations, ColourSpacesFitTheirFormats)
 {
 	Rig rig("imx322");
 	const auto config = rig->generate({ StreamRole::VideoRecording, StreamRole::Viewfinder, StreamRole::Raw });
-	EXPECT_EQ(config->at(0).colorSpace, ColorSpace::Sycc);
-	EXPECT_EQ(config->at(1).colorSpace, ColorSpace::Srgb);
+	EXPECT_EQ(config->at(0).colorSpace, ColorSpace::Rec709);
+	EXPECT_EQ(config->at(1).colorSpace->range, ColorSpace::Range::Full);
+	EXPECT_EQ(rig->generate({ StreamRole::Viewfinder })->at(0).colorSpace, ColorSpace::Srgb);
 	EXPECT_EQ(config->at(2).colorSpace, ColorSpace::Raw);
 
+	config->at(0).colorSpace = ColorSpace::Sycc;
+	config->validate();
+	EXPECT_EQ(config->at(0).colorSpace, ColorSpace::Sycc);
+	EXPECT_EQ(config->at(1).colorSpace, ColorSpace::Srgb);
+
+	config->at(1).colorSpace.reset();
 	config->at(0).colorSpace = ColorSpace::Rec2020;
 	EXPECT_EQ(config->validate(), CameraConfiguration::Adjusted);
 	EXPECT_EQ(config->at(0).colorSpace, ColorSpace::Rec709);

@@ -78,6 +78,33 @@ TEST_P(Controls, TheFirstFrameOfAStillMatchesItsPreviewInAnyMode)
 	}
 }
 
+/* As Picamera2's mode switch does. */
+TEST_P(Controls, AStillKeepsItsPreviewsManualControls)
+{
+	Rig rig(GetParam(), "scene: flat, lux: 100");
+	const bool colour = rig->camera().controls().count(&controls::ColourGains);
+	const auto config = rig->generate({ StreamRole::Raw, StreamRole::Viewfinder });
+	config->at(0).size /= 2;
+	config->at(1).pixelFormat = formats::BGR888;
+	config->at(1).size = { 160, 120 };
+	rig->configure(*config);
+
+	ControlList list = with(manual(8000, 2.0F), controls::Contrast, 1.25F);
+	if (colour)
+		list.set(controls::ColourGains, { 1.25F, 2.5F });
+	const Shot preview = rig->capture(3, at({ { 1, list } })).back();
+
+	configureBgr(rig, { 640, 480 });
+	const Shot still = rig->capture(1)[0];
+	EXPECT_NEAR(still.get(controls::ExposureTime), 8000, 300);
+	EXPECT_EQ(still.get(controls::AnalogueGain), preview.get(controls::AnalogueGain));
+	EXPECT_EQ(still.get(controls::AeState), controls::AeStateIdle);
+	EXPECT_EQ(still.get(controls::Contrast), 1.25F);
+	if (colour) {
+		EXPECT_THAT(still.get(controls::ColourGains), testing::ElementsAre(1.25F, 2.5F));
+	}
+}
+
 TEST_P(Controls, TheFrameThatReportsAnExposureValueShowsIt)
 {
 	const std::vector<float> values{ -2, 0, 0, 0, 1, -1, 1, 1, -0.5, 0, 0 };
@@ -110,7 +137,7 @@ TEST_P(Controls, TheFrameThatReportsAnExposureValueShowsIt)
 
 INSTANTIATE_TEST_SUITE_P(Sensors, Controls, testing::ValuesIn(sensors()), sensorName);
 
-TEST(Configure, KeepsTheFlickerAndTheBlackLevelAndResetsTheControls)
+TEST(Release, KeepsTheFlickerAndTheBlackLevelAndResetsTheControls)
 {
 	Rig rig("lz0p3821", "lux: 15, black_error: 3, flicker: { hz: 100, depth: 0.4 }");
 	rig->configure({ StreamRole::Raw });
@@ -119,6 +146,7 @@ TEST(Configure, KeepsTheFlickerAndTheBlackLevelAndResetsTheControls)
 	ASSERT_EQ(settled.get(controls::AeFlickerDetected), 10000);
 	rig->capture(1, {}, with(manual(20000, 8.0F), controls::AwbEnable, false));
 
+	rig->reacquire();
 	rig->configure({ StreamRole::Raw });
 	const Shot first = rig->capture(1)[0];
 	EXPECT_EQ(first.get(controls::AeFlickerDetected), 10000);
@@ -128,6 +156,22 @@ TEST(Configure, KeepsTheFlickerAndTheBlackLevelAndResetsTheControls)
 	EXPECT_EQ(first.get(controls::AeState), controls::AeStateConverged);
 	EXPECT_TRUE(first.get(controls::AwbEnable));
 	EXPECT_EQ(first.get(controls::Brightness), 0.0F);
+}
+
+TEST(Configure, KeepsTheCropOnlyWhileTheViewStays)
+{
+	Rig rig("imx322", "scene: flat");
+	configureBgr(rig, { 320, 180 });
+	const Rectangle crop(wholeView(rig).x + 640, wholeView(rig).y + 360, 640, 360);
+	rig->capture(1, {}, with({}, controls::ScalerCrop, crop));
+
+	configureBgr(rig, { 640, 360 });
+	EXPECT_EQ(rig->capture(1)[0].get(controls::ScalerCrop), crop);
+
+	const auto config = rig->generate({ StreamRole::Raw });
+	config->at(0).size = { 1280, 720 };
+	rig->configure(*config);
+	EXPECT_EQ(rig->capture(1)[0].get(controls::ScalerCrop), wholeView(rig));
 }
 
 TEST(Start, InAnotherModeKeepsTheControlsAndTheLimitsFollow)

@@ -244,7 +244,7 @@ TEST(Faults, WhenFramesStopRequestsFailAndARestartWorks)
 	/* At the free pace, no time would pass while start() fails. */
 	for (const auto &[kind, pace] : { std::pair("stalled_clock", "free"), std::pair("disappear", "realtime") }) {
 		Rig rig("lz0p3821",
-			fmt::format("pace: {}, faults: [{{ kind: {}, frame: 5, seconds: 5 }}]", pace, kind));
+			fmt::format("pace: {}, faults: [{{ kind: {}, frame: 5, seconds: 13 }}]", pace, kind));
 		rig->configure({ StreamRole::Raw });
 
 		ASSERT_EQ(rig->start(), 0);
@@ -264,6 +264,12 @@ TEST(Faults, WhenFramesStopRequestsFailAndARestartWorks)
 	}
 }
 
+TEST(Faults, RequestsOutwaitASensorThatIsGoneForFiveSeconds)
+{
+	for (const auto &[sensor, bus] : kSetups)
+		expectToSurvive(sensor, bus, "{ kind: disappear, frame: 8, seconds: 5 }");
+}
+
 /* From frame 8 on, each fault cuts the first frame after the reset that mended the one before. */
 std::string faultsInARow(unsigned int count, const char *even, const char *odd)
 {
@@ -281,7 +287,7 @@ TEST(Faults, AResetThatHelpedIsNotHeldAgainstTheNextFault)
 TEST(Faults, OneThatKeepsComingBackFailsTheRequestsAndSoDoManyInARow)
 {
 	for (const auto &[faults, reason] :
-	     { std::pair(faultsInARow(5, "disappear", "disappear"), "resets did not help"),
+	     { std::pair(faultsInARow(12, "disappear", "disappear"), "resets did not help"),
 	       std::pair(faultsInARow(12, "disappear", "stalled_clock"), "faults in a row") }) {
 		Rig rig("lz0p3821", wall(faults));
 		rig->configure({ StreamRole::Raw });

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: CC0-1.0
 
 rig_deps = [test_dep, libcamera_dep, sim_dep]
-rig_lib = static_library('rig', 'rig.cpp', dependencies : rig_deps, override_options : test_options)
+rig_lib = static_library('rig', 'rig.cpp', include_directories : parcam_root, dependencies : rig_deps,
+                         override_options : test_options)
 rig_dep = declare_dependency(link_with : rig_lib, dependencies : rig_deps)
 
 faulty_ipa = shared_module('faulty_ipa', 'faulty_ipa.cpp',

@@ -14,6 +14,8 @@
 #include "parcam/base/file.h"
 #include "parcam/sim/simulator.h"
 
+#include "pipeline/environment.h"
+
 namespace parcam::test {
 
 namespace {
@@ -32,8 +34,8 @@ Shot copy(const Request &request, const std::vector<libcamera::Stream *> &stream
 		if (shot.good) {
 			EXPECT_EQ(shot.get(controls::SensorTimestamp),
 				  static_cast<int64_t>(buffer->metadata().timestamp));
-		} else if (buffer->metadata().status == libcamera::FrameMetadata::FrameError) {
-			EXPECT_EQ(buffer->metadata().planes()[0].bytesused, 0U);
+		} else {
+			EXPECT_EQ(request.status(), Request::RequestCancelled) << "clients would show the buffer";
 		}
 
 		Picture &picture = shot.pictures.emplace_back(stream->configuration(),
@@ -168,6 +170,12 @@ void Client::configure(CameraConfiguration &config)
 	}
 }
 
+void Client::reacquire()
+{
+	EXPECT_EQ(camera_->release(), 0);
+	EXPECT_EQ(camera_->acquire(), 0);
+}
+
 int Client::start(const ControlList &controls)
 {
 	return camera_->start(&controls);
@@ -262,6 +270,8 @@ void Rig::load(const std::vector<std::string> &cameras)
 	for (const std::string &line : cameras)
 		board += line + "\n";
 	setenv("PARCAM_BOARD", scratch_.write("board.yaml", board).c_str(), 1);
+
+	unsetenv(pipeline::kInterruptVariable);
 
 	libcamera::logSetStream(&log_);
 	manager_ = std::make_unique<libcamera::CameraManager>();

@@ -107,6 +107,9 @@ public:
 	void configure(CameraConfiguration &config);
 	void configure(const std::vector<StreamRole> &roles) { configure(*generate(roles)); }
 
+	/* Releases the camera and acquires it again, as the next application would. */
+	void reacquire();
+
 	int start(const ControlList &controls = {});
 	void queue(const ControlList &controls = {});
 	/* The next request to complete. One that never does aborts the test. */

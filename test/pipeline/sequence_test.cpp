@@ -261,11 +261,11 @@ protected:
 						  : (view_.flipX ? Rotate0Mirror : Rotate0);
 		rig_->configure(*config);
 
-		view_.all = rig_->camera().controls().at(&controls::ScalerCrop).max().get<Rectangle>();
+		const Rectangle all = rig_->camera().controls().at(&controls::ScalerCrop).max().get<Rectangle>();
+		if (std::exchange(view_.all, all) != all)
+			state_.crop.reset();
 		view_.output = config->at(1).size;
-		const unsigned int upsets = state_.upsets;
-		state_ = {};
-		state_.upsets = upsets + 1;
+		state_.upsets++;
 	}
 
 	void changeExposure(ControlList &list)

@@ -11,7 +11,7 @@ namespace parcam::sequencing {
 namespace {
 
 /* A bad contact gives one error code and then another, faster than a frame comes. */
-TEST(Recovery, FaultsThatTakeTurnsGetThreeSecondsToo)
+TEST(Recovery, FaultsThatTakeTurnsGetTenSecondsToo)
 {
 	const Result<yaml::Document> document = yaml::Document::parse(
 		"{ version: 1, cameras: [{ id: a, sensor: adcs1121, simulate: { pace: free } }] }", "board.yaml");
@@ -29,13 +29,13 @@ TEST(Recovery, FaultsThatTakeTurnsGetThreeSecondsToo)
 
 	const TimePoint began = time.now();
 	Status status;
-	for (unsigned int i = 0; status && i < 100; i++)
+	for (unsigned int i = 0; status && i < 200; i++)
 		status = recovery.recover(error(i % 2 ? EIO : ENXIO, "no answer"));
 
 	ASSERT_FALSE(status);
 	EXPECT_THAT(status.error().message, testing::HasSubstr("faults in a row"));
-	EXPECT_GT(time.now() - began, 3s);
-	EXPECT_LT(time.now() - began, 4s);
+	EXPECT_GT(time.now() - began, 10s);
+	EXPECT_LT(time.now() - began, 11s);
 }
 
 } /* namespace */

@@ -34,6 +34,8 @@ private:
 	void run() override;
 
 	const std::unique_ptr<FrameSource> source_;
+	/* libcamera would wait for ever for a thread that could not be made. */
+	bool running_ = false;
 	std::promise<Status> begun_;
 	std::promise<void> ending_;
 };
