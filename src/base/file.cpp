@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <fcntl.h>
 #include <filesystem>
 #include <memory>
 #include <stdio.h>
@@ -13,6 +14,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "parcam/base/destination.h"
 #include "parcam/base/text.h"
 
 namespace parcam {
@@ -43,6 +45,42 @@ bool writeAll(FILE *file, std::string_view contents)
 	       fflush(file) == 0;
 }
 
+Destination followLinks(std::filesystem::path path)
+{
+	namespace fs = std::filesystem;
+	/* The kernel's own limit. */
+	constexpr unsigned int kMostLinks = 40;
+
+	std::error_code ignored;
+	for (unsigned int i = 0; i < kMostLinks && fs::is_symlink(path, ignored); i++) {
+		const std::optional<double> number = parseNumber(path.filename().string());
+		if (number && fs::equivalent(path.parent_path(), "/proc/self/fd", ignored))
+			return { path, static_cast<int>(*number), true };
+		path = path.parent_path() / fs::read_symlink(path, ignored);
+	}
+	return { path, std::nullopt, fs::is_other(path, ignored) };
+}
+
+Status writeStream(const std::string &path, const Destination &destination, std::string_view contents)
+{
+	/* What has been printed comes first. */
+	fflush(stdout);
+
+	const File file(destination.descriptor ? fdopen(fcntl(*destination.descriptor, F_DUPFD_CLOEXEC, 0), "wb")
+					       : fopen(path.c_str(), "wbe"));
+	if (!file || !writeAll(file.get(), contents))
+		return failure(path, "write");
+	return {};
+}
+
+/* Only root may give a file away. Others can still keep its group, if they belong to it. */
+void keepOwnerAndMode(int file, const struct stat &old)
+{
+	[[maybe_unused]] const bool kept =
+		fchown(file, old.st_uid, old.st_gid) == 0 || fchown(file, static_cast<uid_t>(-1), old.st_gid) == 0;
+	fchmod(file, old.st_mode);
+}
+
 } /* namespace */
 
 Result<std::string> readFile(const std::string &path, size_t maxBytes)
@@ -71,33 +109,42 @@ Result<std::string> readFile(const std::string &path, size_t maxBytes)
 	return contents;
 }
 
+Result<Destination> Destination::of(const std::string &path)
+{
+	const Destination destination = followLinks(path);
+	if (destination.stream)
+		return destination;
+
+	std::error_code ignored;
+	const std::filesystem::path folder = std::filesystem::absolute(destination.path, ignored).parent_path();
+	if (std::filesystem::is_directory(path, ignored) || !std::filesystem::is_directory(folder, ignored))
+		return error(ENOENT, "{}: cannot be written; name a file in a folder that exists", path);
+	if (access(folder.c_str(), W_OK) != 0)
+		return error(EACCES, "{}: cannot be written; check the folder's permissions", path);
+
+	/* A rename needs no right to the file that it replaces, and root has every right. */
+	if (struct stat old{}; stat(path.c_str(), &old) == 0 &&
+			       (!(old.st_mode & (S_IWUSR | S_IWGRP | S_IWOTH)) || access(path.c_str(), W_OK) != 0))
+		return error(EACCES, "{}: is read-only; name another file, or change its permissions", path);
+	return destination;
+}
+
 Status writeFile(const std::string &path, std::string_view contents)
 {
-	struct stat old{};
-	const bool exists = stat(path.c_str(), &old) == 0;
+	const Result<Destination> destination = Destination::of(path);
+	PARCAM_TRY(destination);
+	if (destination->stream)
+		return writeStream(path, *destination, contents);
 
-	/* A pipe or a device cannot be replaced, only written to. */
-	if (exists && !S_ISREG(old.st_mode)) {
-		const File file(fopen(path.c_str(), "wbe"));
-		if (!file || !writeAll(file.get(), contents))
-			return failure(path, "write");
-		return {};
-	}
-
-	/* Replace what a symbolic link points to, not the link. */
-	std::error_code unresolved;
-	std::string target = std::filesystem::canonical(path, unresolved);
-	if (unresolved)
-		target = path;
-
+	const std::string &target = destination->path;
 	static std::atomic<unsigned int> serial;
 	const std::string temporary = fmt::format("{}.{}-{}.tmp", target, getpid(), serial++);
 	const File file(fopen(temporary.c_str(), "wbxe"));
 	if (!file)
 		return failure(path, "write");
 
-	if (exists)
-		fchmod(fileno(file.get()), old.st_mode);
+	if (struct stat old{}; stat(target.c_str(), &old) == 0)
+		keepOwnerAndMode(fileno(file.get()), old);
 
 	if (!writeAll(file.get(), contents) || fsync(fileno(file.get())) != 0 ||
 	    rename(temporary.c_str(), target.c_str()) != 0) {

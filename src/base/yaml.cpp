@@ -26,9 +26,12 @@ struct Node::Shared {
 
 namespace {
 
+/* Each item of a list holds its own path, so a long path over a long list would fill the memory. */
 std::string childKey(const std::string &parent, std::string_view key)
 {
-	return parent.empty() ? std::string(key) : fmt::format("{}.{}", parent, key);
+	constexpr size_t kLongestPath = 120;
+	const std::string path = parent.empty() ? std::string(key) : fmt::format("{}.{}", parent, key);
+	return path.size() > kLongestPath ? "..." + path.substr(path.size() - kLongestPath) : path;
 }
 
 std::optional<Error> findUnknownKey(const std::vector<std::string> &files, const Value &value,

@@ -14,6 +14,8 @@ namespace parcam::yaml {
 
 namespace {
 
+constexpr size_t kMaxKeyBytes = 256;
+
 /* libcamera's parser keeps no line numbers and has no limit on nesting. */
 class Parser
 {
@@ -164,6 +166,8 @@ Status Parser::parseMapping(Value &mapping, unsigned int depth)
 			return {};
 		if (event_.type != YAML_SCALAR_EVENT)
 			return refuse("a key must be a plain name");
+		if (scalar().size() > kMaxKeyBytes)
+			return refuse(fmt::format("a key is longer than the limit of {} bytes", kMaxKeyBytes));
 		if (!keys.insert(lowercase(scalar())).second)
 			return refuse(fmt::format("{}: given twice; keep one", scalar()));
 
