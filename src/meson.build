@@ -2,10 +2,10 @@
 
 # In the order in which they may use each other.
 subdir('base')
-subdir('image')
 subdir('bus')
 subdir('sensor')
 subdir('capture')
+subdir('image')
 subdir('bridge')
 subdir('logic')
 subdir('isp')

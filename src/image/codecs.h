@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "parcam/image/linear.h"
+#include "parcam/image/orientation.h"
 
 namespace parcam::image {
 
@@ -17,6 +18,8 @@ Result<LinearImage> decodePng16(std::string_view bytes);
 Result<LinearImage> readExr(const std::string &path);
 
 bool isPng16(std::string_view bytes);
+/* Of a whole JPEG, or of a block that begins with "Exif" and two zeros. What is damaged counts as upright. */
+Orientation exifOrientation(std::string_view bytes);
 
 Result<std::string> encodePng(const Image &image);
 Result<std::string> encodeJpeg(const Image &image);

@@ -8,15 +8,15 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
-#include <string.h>
 
 #include <libraw.h>
+#include <tiff.h>
 
 #include "parcam/base/text.h"
 
 #include "clip_stamp.h"
 #include "codecs.h"
-#include "tiff_tags.h"
+#include "dng_tags.h"
 
 namespace parcam::image {
 
@@ -71,78 +71,73 @@ Error failed(int code)
 	return damaged(libraw_strerror(code));
 }
 
-/* The samples of the whole raster, margins too, as bytes or as little-endian words. */
-struct StoredSamples {
-	std::string_view bytes;
-	size_t pitch;
-	size_t bytesPerSample;
-};
-
-/* LibRaw takes longer to unpack a frame than the ISP to process it. So plain samples are taken where they lie. */
-Result<StoredSamples> findSamples(LibRaw &raw, std::string_view file)
+/* Whether the file holds the samples just as they are wanted. */
+bool isPlain(LibRaw &raw, const DngTags &tags, const RawFormat &format)
 {
 	constexpr short kLittleEndian = 0x4949;
-	const libraw_data_t &data = raw.imgdata;
 	const unpacker_data_t &stored = raw.get_internal_data_pointer()->unpacker_data;
 
-	const bool plain = raw.unpack_function_name() == std::string_view("packed_dng_load_raw()") &&
-			   stored.tiff_samples == 1 && stored.tile_width >= data.sizes.raw_width &&
-			   (stored.tiff_bps == 8 || (stored.tiff_bps == 16 && stored.order == kLittleEndian)) &&
-			   TiffTags(file).numbers(Tag::LinearizationTable).empty();
-	if (plain) {
-		const size_t bytesPerSample = stored.tiff_bps / 8;
-		return StoredSamples{ file.substr(std::min<size_t>(stored.data_offset, file.size())),
-				      data.sizes.raw_width * bytesPerSample, bytesPerSample };
-	}
+	return raw.unpack_function_name() == std::string_view("packed_dng_load_raw()") && stored.tiff_samples == 1 &&
+	       stored.tile_width >= raw.imgdata.sizes.raw_width && stored.tiff_bps == 8 * format.bytesPerSample() &&
+	       (stored.tiff_bps == 8 || stored.order == kLittleEndian) && !tags.number(TIFFTAG_LINEARIZATIONTABLE);
+}
 
+/* LibRaw takes longer to unpack a frame than the ISP to process it. */
+Status readPlainSamples(LibRaw &raw, const ByteSource &source, RawImage &image)
+{
+	const libraw_image_sizes_t &sizes = raw.imgdata.sizes;
+	const size_t stride = sizes.raw_width * image.format.bytesPerSample();
+	const size_t start = raw.get_internal_data_pointer()->unpacker_data.data_offset + sizes.top_margin * stride +
+			     sizes.left_margin * image.format.bytesPerSample();
+
+	if (!source.readRows(start, stride, image.format.bytesPerRow(), image.samples))
+		return damaged("the samples end early");
+	return {};
+}
+
+Status unpackSamples(LibRaw &raw, RawImage &image)
+{
 	if (const int ret = raw.unpack())
 		return failed(ret);
-	if (!data.rawdata.raw_image)
+	if (!raw.imgdata.rawdata.raw_image)
 		return notMosaic();
 
-	const size_t pitch = data.sizes.raw_pitch;
-	return StoredSamples{ { reinterpret_cast<const char *>(data.rawdata.raw_image), pitch * data.sizes.raw_height },
-			      pitch,
-			      2 };
-}
+	const libraw_image_sizes_t &sizes = raw.imgdata.sizes;
+	const auto max = static_cast<uint16_t>(image.format.maxValue());
+	const bool wide = image.format.bytesPerSample() == 2;
+	uint8_t *out = image.samples.data();
 
-template<typename In, typename Out>
-void copyPicture(const StoredSamples &stored, const libraw_image_sizes_t &sizes, RawImage &image)
-{
-	const auto [width, height] = image.format.size;
-	const auto max = static_cast<Out>(image.format.maxValue());
-	image.samples.reserve(image.format.bytesPerRow() * height);
-
-	std::vector<Out> row(width);
-	const auto *converted = reinterpret_cast<const uint8_t *>(row.data());
-	for (size_t y = 0; y < height; y++) {
-		const char *source = &stored.bytes[(y + sizes.top_margin) * stored.pitch + sizes.left_margin * sizeof(In)];
-		for (Out &out : row) {
-			In sample;
-			memcpy(&sample, source, sizeof(In));
-			source += sizeof(In);
-			out = std::min<std::common_type_t<In, Out>>(sample, max);
+	for (size_t y = 0; y < image.format.size.height; y++) {
+		const uint16_t *row =
+			raw.imgdata.rawdata.raw_image + (y + sizes.top_margin) * sizes.raw_pitch / 2 +
+			sizes.left_margin;
+		for (uint16_t stored : std::span(row, image.format.size.width)) {
+			const uint16_t sample = std::min(stored, max);
+			*out++ = sample & 0xff;
+			if (wide)
+				*out++ = sample >> 8;
 		}
-		image.samples.insert(image.samples.end(), converted, converted + width * sizeof(Out));
 	}
+	return {};
 }
 
-std::string readModel(const TiffTags &tags)
+std::string readModel(const DngTags &tags)
 {
-	std::string model = lowercase(trimmed(tags.text(Tag::Model)));
+	std::string model = lowercase(trimmed(tags.text(TIFFTAG_MODEL)));
 	std::erase_if(model, [](unsigned char letter) { return letter < ' ' || letter > '~'; });
 
 	/* Older versions of Picamera2 give their own name for every sensor. */
 	return model.starts_with("pidng") ? "" : model;
 }
 
-std::optional<double> readGain(const TiffTags &tags)
+std::optional<double> readGain(const DngTags &tags)
 {
 	constexpr double kHighestIso = 1e7;
 
 	/* The first has 16 bits. A higher value fills them, and stands in one of the others. */
 	std::optional<double> gain;
-	for (Tag tag : { Tag::Iso, Tag::IsoSpeed, Tag::RecommendedExposureIndex, Tag::StandardOutputSensitivity }) {
+	for (uint32_t tag : { EXIFTAG_ISOSPEEDRATINGS, EXIFTAG_ISOSPEED, EXIFTAG_RECOMMENDEDEXPOSUREINDEX,
+			      EXIFTAG_STANDARDOUTPUTSENSITIVITY }) {
 		const double iso = tags.number(tag).value_or(0.0);
 		if (iso < 1.0 || iso > kHighestIso)
 			continue;
@@ -155,21 +150,21 @@ std::optional<double> readGain(const TiffTags &tags)
 	return gain;
 }
 
-std::optional<Duration> readExposure(const TiffTags &tags)
+std::optional<Duration> readExposure(const DngTags &tags)
 {
-	std::optional<double> seconds = tags.number(Tag::ExposureTime);
-	if (const std::optional<double> stops = tags.number(Tag::ShutterSpeedValue); stops && !seconds)
+	std::optional<double> seconds = tags.number(EXIFTAG_EXPOSURETIME);
+	if (const std::optional<double> stops = tags.number(EXIFTAG_SHUTTERSPEEDVALUE); stops && !seconds)
 		seconds = std::exp2(-*stops);
 	return seconds >= 1e-7 && seconds <= 1e5 ? std::optional<Duration>(*seconds * 1s) : std::nullopt;
 }
 
-void readLevels(const TiffTags &tags, const libraw_colordata_t &colour, RawImage &image)
+void readLevels(const DngTags &tags, const libraw_colordata_t &colour, RawImage &image)
 {
 	image.whiteLevel = colour.maximum;
-	if (!tags.number(Tag::WhiteLevel))
+	if (!tags.number(TIFFTAG_WHITELEVEL))
 		image.warnings.push_back(fmt::format("gives no white level, so it is taken as {}", colour.maximum));
 
-	const std::vector<double> stated = tags.numbers(Tag::BlackLevel);
+	const std::vector<double> stated = tags.numbers(TIFFTAG_BLACKLEVEL);
 	const double black = readBlackLevel(colour);
 	if (stated.empty() || black >= std::min(colour.maximum, image.format.maxValue())) {
 		image.warnings.emplace_back("gives no usable black level");
@@ -181,27 +176,35 @@ void readLevels(const TiffTags &tags, const libraw_colordata_t &colour, RawImage
 	image.blackLevel = mean > black && mean < black + 1.0 ? mean : black;
 }
 
-void readSettings(const TiffTags &tags, RawImage &image)
+void readSettings(const DngTags &tags, RawImage &image)
 {
 	image.model = readModel(tags);
-	image.orientation = tags.orientation();
+	if (const std::optional<double> value = tags.number(TIFFTAG_ORIENTATION); value >= 1.0 && value <= 8.0)
+		image.orientation = static_cast<Orientation>(*value);
 
 	if (!(image.gain = readGain(tags)))
 		image.warnings.emplace_back("gives no ISO, so its gain counts as 1");
-	else if (tags.text(Tag::Software).starts_with("PiDNG"))
+	else if (tags.text(TIFFTAG_SOFTWARE).starts_with("PiDNG"))
 		image.warnings.emplace_back("has Picamera2's ISO, which any digital gain in use has inflated");
 	if (!(image.exposure = readExposure(tags)))
 		image.warnings.emplace_back("gives no exposure time");
 
-	const std::vector<double> page = tags.numbers(Tag::PageNumber);
+	const std::vector<double> page = tags.numbers(TIFFTAG_PAGENUMBER);
 	if (page.size() == 2 && page[1] >= 1.0 && page[1] <= UINT16_MAX)
 		image.seriesLength = static_cast<unsigned int>(page[1]);
 }
 
 } /* namespace */
 
-Result<RawImage> decodeDng(std::string_view bytes)
+Result<RawImage> decodeDng(const ByteSource &source, std::vector<uint8_t> storage)
 {
+	std::unique_ptr<LibRaw_abstract_datastream> stream;
+	if (source.path().empty())
+		stream = std::make_unique<LibRaw_buffer_datastream>(const_cast<char *>(source.memory().data()),
+								    source.size());
+	else
+		stream = std::make_unique<LibRaw_bigfile_datastream>(source.path().c_str());
+
 	const auto raw = std::make_unique<LibRaw>();
 	const libraw_data_t &data = raw->imgdata;
 
@@ -209,17 +212,13 @@ Result<RawImage> decodeDng(std::string_view bytes)
 	bool corrupt = false;
 	raw->set_dataerror_handler([](void *flag, const char *, auto) { *static_cast<bool *>(flag) = true; }, &corrupt);
 
-	if (const int ret = raw->open_buffer(const_cast<char *>(bytes.data()), bytes.size()))
+	if (const int ret = raw->open_datastream(stream.get()))
 		return failed(ret);
 
 	const libraw_image_sizes_t &sizes = data.sizes;
 	PARCAM_TRY(checkSize({ sizes.raw_width, sizes.raw_height }));
-
-	const Result<StoredSamples> stored = findSamples(*raw, bytes);
-	PARCAM_TRY(stored);
-	if (corrupt || stored->bytes.size() < stored->pitch * sizes.raw_height ||
-	    sizes.left_margin + sizes.width > sizes.raw_width || sizes.top_margin + sizes.height > sizes.raw_height)
-		return damaged("the samples end early");
+	if (sizes.left_margin + sizes.width > sizes.raw_width || sizes.top_margin + sizes.height > sizes.raw_height)
+		return damaged("the picture lies outside its samples");
 
 	const std::optional<Cfa> cfa = readCfa(*raw);
 	if (!cfa)
@@ -230,11 +229,15 @@ Result<RawImage> decodeDng(std::string_view bytes)
 	image.format = { { sizes.width & ~1U, sizes.height & ~1U }, std::clamp(depth, 8U, 16U), *cfa };
 	PARCAM_TRY(checkSize(image.format.size));
 
-	constexpr std::array kCopiers{ copyPicture<uint8_t, uint8_t>, copyPicture<uint8_t, uint16_t>,
-				       copyPicture<uint16_t, uint8_t>, copyPicture<uint16_t, uint16_t> };
-	kCopiers[2 * (stored->bytesPerSample - 1) + image.format.bytesPerSample() - 1](*stored, sizes, image);
+	image.samples = std::move(storage);
+	image.samples.resize(image.format.bytesPerRow() * image.format.size.height);
 
-	const TiffTags tags(bytes);
+	const DngTags tags = DngTags::read(source);
+	PARCAM_TRY(isPlain(*raw, tags, image.format) ? readPlainSamples(*raw, source, image)
+						     : unpackSamples(*raw, image));
+	if (corrupt)
+		return damaged("the samples end early");
+
 	readLevels(tags, data.color, image);
 	readSettings(tags, image);
 	PARCAM_TRY(readClipStamp(data.other.desc, image));

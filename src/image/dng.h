@@ -3,13 +3,13 @@
 
 #pragma once
 
-#include <string_view>
-
 #include "parcam/image/raw_file.h"
+
+#include "byte_source.h"
 
 namespace parcam::image {
 
 /* An error gives the cause alone; the caller adds the file. */
-Result<RawImage> decodeDng(std::string_view bytes);
+Result<RawImage> decodeDng(const ByteSource &source, std::vector<uint8_t> storage);
 
 } /* namespace parcam::image */

@@ -4,8 +4,9 @@
 #include "headerless.h"
 
 #include <algorithm>
-#include <cmath>
+#include <string.h>
 
+#include "../capture/samples.h"
 #include "codecs.h"
 
 namespace parcam::image {
@@ -25,69 +26,49 @@ struct Reading {
 	}
 
 	size_t frameBytes() const { return stride * format.size.height; }
-	size_t frames() const { return bytes.size() / frameBytes(); }
+	size_t frames() const { return source->size() / frameBytes(); }
 	bool padded() const { return stride > rowBytes(); }
+	bool fillsFile() const { return frames() && source->size() % frameBytes() == 0; }
 
-	/* Rows count on through all frames. */
-	unsigned int at(size_t x, size_t y) const
-	{
-		const auto byte = [&](size_t i) -> unsigned int { return static_cast<uint8_t>(bytes[y * stride + i]); };
-		if (!packed)
-			return format.bitDepth > 8 ? byte(2 * x) | byte(2 * x + 1) << 8 : byte(x);
-
-		const size_t group = x / groupSamples() * groupBytes();
-		const size_t place = x % groupSamples();
-		const unsigned int lowBits = format.bitDepth - 8;
-
-		unsigned int rest = 0;
-		for (size_t i = groupSamples(); i < groupBytes(); i++)
-			rest |= byte(group + i) << 8 * (i - groupSamples());
-		return byte(group + place) << lowBits | (rest >> lowBits * place & ((1U << lowBits) - 1));
-	}
-
-	std::string_view bytes;
+	const ByteSource *source;
 	RawFormat format;
 	bool packed;
 	size_t stride;
 };
 
-/* Mean steps between neighbours of one colour, as shares of full scale. A wrong reading makes them large. */
-struct Roughness {
-	/* In even and in odd columns. */
-	std::array<double, 2> across{};
-	double down = 0.0;
-	/* The share of the samples that do not fit the bit depth. */
+/* Of a few rows from all over the file, taken as little-endian words. */
+struct Words {
+	/* The share that do not fit the bit depth. */
 	double tooLarge = 0.0;
 	unsigned int usedBits = 0;
-
-	double meanAcross() const { return (across[0] + across[1]) / 2.0; }
-	double total() const { return meanAcross() + down; }
 };
 
-Roughness measureRoughness(const Reading &reading)
+Words sampleWords(const Reading &reading)
 {
-	constexpr size_t kRows = 24;
-	const auto [width, height] = reading.format.size;
-	const size_t rows = reading.frames() * height;
-	const double share = 1.0 / (kRows * width);
+	constexpr size_t kRows = 8;
+	const size_t rows = reading.frames() * reading.format.size.height;
+	std::vector<uint8_t> row(reading.rowBytes());
 
-	Roughness roughness;
+	Words words;
+	size_t tooLarge = 0;
+	const unsigned int max = reading.format.maxValue();
 	for (size_t i = 0; i < kRows; i++) {
-		const size_t y = (2 * i + 1) * rows / (2 * kRows);
-		const size_t otherRow = y % height >= 2 ? y - 2 : (height > 2 ? y + 2 : y);
-
-		for (size_t x = 0; x < width; x++) {
-			const double sample = reading.at(x, y);
-			const auto step = [&](unsigned int other) {
-				return share * std::abs(sample - other) / reading.format.maxValue();
-			};
-			roughness.across[x % 2] += 2.0 * step(reading.at(x >= 2 ? x - 2 : x, y));
-			roughness.down += step(reading.at(x, otherRow));
-			roughness.usedBits |= reading.at(x, y);
-			roughness.tooLarge += sample > reading.format.maxValue() ? share : 0.0;
+		reading.source->read((2 * i + 1) * rows / (2 * kRows) * reading.stride, row);
+		for (size_t x = 0; x + 1 < row.size(); x += 2) {
+			const unsigned int word = row[x] | row[x + 1] << 8;
+			words.usedBits |= word;
+			tooLarge += word > max;
 		}
 	}
-	return roughness;
+	words.tooLarge = 2.0 * static_cast<double>(tooLarge) / static_cast<double>(kRows * row.size());
+	return words;
+}
+
+bool fitsBitDepth(const Reading &reading)
+{
+	/* A few such samples are faults, which the ISP clamps. Many mean another layout. */
+	constexpr double kMostTooLarge = 0.25;
+	return reading.packed || reading.format.bitDepth == 8 || sampleWords(reading).tooLarge <= kMostTooLarge;
 }
 
 bool canBePacked(unsigned int bitDepth)
@@ -95,67 +76,63 @@ bool canBePacked(unsigned int bitDepth)
 	return bitDepth == 10 || bitDepth == 12 || bitDepth == 14;
 }
 
-/* Those that account for the file's size, plain before packed, and by rising padding. */
-std::vector<Reading> possibleReadings(const Reading &stated, std::optional<size_t> stride)
+/* Drivers round a row up to a power of two of bytes, and at most to this. */
+constexpr size_t kWidestAlignment = 256;
+
+/* With that packing, and by rising padding. */
+std::vector<Reading> fittingReadings(Reading reading, std::optional<size_t> statedStride)
 {
-	/* Drivers round lines up to as much as this. */
-	constexpr size_t kWidestAlignment = 256;
-
+	const size_t least = reading.rowBytes();
 	std::vector<Reading> readings;
-	for (bool packed : { false, true }) {
-		if (packed ? !canBePacked(stated.format.bitDepth) : stated.packed)
-			continue;
 
-		Reading reading = stated;
-		reading.packed = packed;
-		const size_t least = reading.rowBytes();
-		if (stride) {
-			reading.stride = *stride;
-			if (*stride >= least && *stride <= stated.bytes.size() / stated.format.size.height)
-				readings.push_back(reading);
-			continue;
-		}
-
-		for (reading.stride = least; reading.stride < least + std::max(least, kWidestAlignment);
-		     reading.stride++) {
-			if (reading.frames() && stated.bytes.size() % reading.frameBytes() == 0)
-				readings.push_back(reading);
-		}
+	for (size_t alignment = 1; alignment <= kWidestAlignment; alignment *= 2) {
+		reading.stride = statedStride.value_or((least + alignment - 1) / alignment * alignment);
+		const bool known = !readings.empty() && readings.back().stride == reading.stride;
+		if (!known && (statedStride ? reading.frames() : reading.fillsFile()) && fitsBitDepth(reading))
+			readings.push_back(reading);
 	}
 	return readings;
 }
 
-/* Whether a reading that nobody stated shows a picture, and not one that is sheared or scrambled. */
-bool isPlausible(const Reading &reading, const Roughness &roughness, const StatedLayout &layout)
+std::string formatName(const Reading &reading)
 {
-	constexpr double kRoughestPicture = 0.12;
-	constexpr double kMostShear = 2.0;
-	const double code = 1.0 / reading.format.maxValue();
-
-	if (reading.packed && !layout.packed && roughness.meanAcross() > kRoughestPicture)
-		return false;
-	if (reading.padded() && !layout.stride && roughness.down > kMostShear * roughness.meanAcross() + code)
-		return false;
-
-	/* Two-byte samples fill twice the room too, but their low bytes are far rougher than their high ones. */
-	constexpr double kMostUneven = 8.0;
-	return reading.format.bitDepth > 8 || reading.bytes.size() == reading.rowBytes() * reading.format.size.height ||
-	       roughness.across[0] < kMostUneven * roughness.across[1] + 2.0 * code;
+	const RawFormat &format = reading.format;
+	return fmt::format("{}{}{}", format.cfa == Cfa::Mono ? "R" : fmt::format("S{}", name(format.cfa)),
+			   format.bitDepth,
+			   reading.packed ? "_CSI2P" : "");
 }
 
+Error severalFit(const std::vector<Reading> &readings)
+{
+	std::string text;
+	for (const Reading &reading : readings)
+		text += fmt::format("\n  --format {} --stride {}: {} frame{} with {} rows", formatName(reading),
+				    reading.stride,
+				    reading.frames(), reading.frames() == 1 ? "" : "s",
+				    reading.padded() ? "padded" : "unpadded");
+	return error(EINVAL, "its size fits {} layouts; choose one (a replay has the keys format and stride):{}",
+		     readings.size(), text);
+}
+
+/* Samples of 10 or 12 bits fill the room of two 8-bit frames, and leave every other byte nearly empty. */
+bool holdsWords(const Reading &reading)
+{
+	if (reading.format.bitDepth != 8 || reading.frames() % 2)
+		return false;
+
+	const unsigned int usedBits = sampleWords(reading).usedBits;
+	return usedBits < 0x1000 && (usedBits & 0xc0);
+}
+
+/* The format's own packing comes first. Nothing is chosen by how the picture looks. */
 Result<Reading> chooseReading(const Reading &stated, const StatedLayout &layout)
 {
-	/* A few such samples are faults, which the ISP clamps. Many mean another layout. */
-	constexpr double kMostTooLarge = 0.25;
-	/* On noise alone all readings look alike, and the simplest is the likeliest. */
-	constexpr double kClearlySmoother = 0.8;
-
 	const RawFormat &format = stated.format;
-	const bool exact = stated.bytes.size() == stated.frameBytes();
-	const Roughness asStated = stated.frames() ? measureRoughness(stated) : Roughness();
-	const bool leftJustified = asStated.usedBits % (1U << (16 - format.bitDepth)) == 0;
+	const size_t bytes = stated.source->size();
+	const bool exact = bytes == stated.frameBytes();
 
-	if (asStated.tooLarge > kMostTooLarge && (exact || leftJustified))
+	if (stated.frames() && !fitsBitDepth(stated) &&
+	    (exact || sampleWords(stated).usedBits % (1U << (16 - format.bitDepth)) == 0))
 		return error(EINVAL,
 			     "its samples do not fit {} bits; they must be right-justified and little-endian, so check "
 			     "--format. Left-justified ones count as 16 bits",
@@ -163,27 +140,30 @@ Result<Reading> chooseReading(const Reading &stated, const StatedLayout &layout)
 	if (exact)
 		return stated;
 
-	std::optional<Reading> best;
-	double least = HUGE_VAL;
-	for (const Reading &reading : possibleReadings(stated, layout.stride)) {
-		const Roughness roughness = measureRoughness(reading);
-		const bool simpler = best && best->padded() && !reading.padded();
-		if (roughness.tooLarge <= kMostTooLarge && isPlausible(reading, roughness, layout) &&
-		    roughness.total() < (simpler ? least : kClearlySmoother * least)) {
-			best = reading;
-			least = roughness.total();
-		}
-	}
-	if (best)
-		return *best;
+	std::vector<Reading> readings = fittingReadings(stated, layout.stride);
+	if (readings.empty() && !stated.packed && canBePacked(format.bitDepth))
+		readings = fittingReadings({ stated.source, format, true, 0 }, layout.stride);
 
-	return error(EINVAL, "{} bytes, but {}x{} at {} bits takes {}; {}", stated.bytes.size(), format.size.width,
+	/* A single frame's size tells any other padding. */
+	const Reading single{ stated.source, format, stated.packed, bytes / format.size.height };
+	if (readings.empty() && single.padded() && single.stride < single.rowBytes() + kWidestAlignment &&
+	    single.fillsFile() && fitsBitDepth(single))
+		readings.push_back(single);
+
+	if (!layout.stride)
+		std::erase_if(readings, holdsWords);
+	if (readings.size() > 1)
+		return severalFit(readings);
+	if (!readings.empty())
+		return readings.front();
+
+	return error(EINVAL, "{} bytes, but {}x{} at {} bits takes {}; {}", bytes, format.size.width,
 		     format.size.height, format.bitDepth, stated.frameBytes(),
 		     stated.frames() ? "check --format and --size. If they are right, give --stride"
 				     : "it is truncated, or --format or --size is wrong");
 }
 
-Result<Reading> statedReading(std::string_view bytes, const StatedLayout &layout)
+Result<Reading> statedReading(const ByteSource &source, const StatedLayout &layout)
 {
 	if (!layout.size || !layout.bitDepth || !layout.cfa)
 		return error(EINVAL, "not a DNG, and its name does not tell its layout; give --format and --size, or "
@@ -196,12 +176,12 @@ Result<Reading> statedReading(std::string_view bytes, const StatedLayout &layout
 	if (layout.packed && !canBePacked(*layout.bitDepth))
 		return error(EINVAL, "{}-bit samples are never packed; check --format", *layout.bitDepth);
 
-	Reading reading{ bytes, { size, *layout.bitDepth, *layout.cfa }, layout.packed, 0 };
+	Reading reading{ &source, { size, *layout.bitDepth, *layout.cfa }, layout.packed, 0 };
 	reading.stride = layout.stride.value_or(reading.rowBytes());
 
 	/* A stride that is too short for plain samples leaves only packed ones. */
 	reading.packed |= reading.stride < reading.rowBytes() && canBePacked(*layout.bitDepth);
-	if (reading.stride < reading.rowBytes() || reading.stride > bytes.size() + reading.rowBytes())
+	if (reading.stride < reading.rowBytes() || reading.stride > source.size() + reading.rowBytes())
 		return error(EINVAL, "a stride of {} is not allowed; expected the bytes from row to row, at least {}",
 			     reading.stride, reading.rowBytes());
 	return reading;
@@ -218,16 +198,59 @@ std::vector<std::string> describeGuesses(const Reading &reading, const StatedLay
 	if (reading.frames() > 1 && !frameChosen)
 		warnings.push_back(fmt::format("is taken to hold {} frames, of which the last is used; --frame chooses",
 					       reading.frames()));
-	if (const size_t rest = reading.bytes.size() % reading.frameBytes())
+	if (const size_t rest = reading.source->size() % reading.frameBytes())
 		warnings.push_back(fmt::format("ends with {} bytes that are no whole frame", rest));
 	return warnings;
 }
 
+/* No receiver of ours gives 14 bits, so they have no vector kernel. */
+void unpack14(std::span<const uint8_t> bytes, size_t count, uint16_t *samples)
+{
+	for (size_t x = 0; x < count; x++) {
+		const uint8_t *group = &bytes[x / 4 * 7];
+		const unsigned int rest = group[4] | group[5] << 8 | group[6] << 16;
+		samples[x] = group[x % 4] << 6 | (rest >> 6 * (x % 4) & 0x3f);
+	}
+}
+
+bool readPacked(const Reading &reading, size_t start, std::span<uint8_t> samples)
+{
+	using capture::SampleLayout;
+	/* Few calls of the kernel, and little enough to stay in the cache. */
+	constexpr size_t kRowsAtOnce = 16;
+
+	const RawFormat &format = reading.format;
+	const auto [width, height] = format.size;
+	const capture::SampleFormat packing{ format.bitDepth == 10 ? SampleLayout::Packed10 : SampleLayout::Packed12, 0,
+					     static_cast<uint16_t>(format.maxValue()) };
+
+	/* The kernel loads and stores whole vectors. */
+	std::vector<uint8_t> stored(kRowsAtOnce * reading.stride + 2 * capture::kMaxVectorSamples);
+	std::vector<uint16_t> row(width + capture::kMaxVectorSamples);
+
+	for (size_t y = 0; y < height; y++) {
+		if (y % kRowsAtOnce == 0) {
+			const size_t size = std::min(kRowsAtOnce, height - y) * reading.stride;
+			if (reading.source->read(start + y * reading.stride, { stored.data(), size }) != size)
+				return false;
+		}
+
+		const std::span<const uint8_t> bytes = std::span(stored).subspan(y % kRowsAtOnce * reading.stride);
+		if (format.bitDepth == 14)
+			unpack14(bytes, width, row.data());
+		else
+			capture::unpackSamples(packing, bytes, width, row.data());
+		memcpy(&samples[y * format.bytesPerRow()], row.data(), format.bytesPerRow());
+	}
+	return true;
+}
+
 } /* namespace */
 
-Result<RawImage> decodeHeaderless(std::string_view bytes, const StatedLayout &layout, std::optional<size_t> frame)
+Result<RawImage> decodeHeaderless(const ByteSource &source, const StatedLayout &layout, std::optional<size_t> frame,
+				  std::vector<uint8_t> storage)
 {
-	const Result<Reading> stated = statedReading(bytes, layout);
+	const Result<Reading> stated = statedReading(source, layout);
 	PARCAM_TRY(stated);
 	const Result<Reading> reading = chooseReading(*stated, layout);
 	PARCAM_TRY(reading);
@@ -242,19 +265,13 @@ Result<RawImage> decodeHeaderless(std::string_view bytes, const StatedLayout &la
 	image.warnings = describeGuesses(*reading, layout, frame.has_value());
 	image.warnings.emplace_back("has no header to give its gain, which counts as 1, or its exposure time");
 
-	const auto [width, height] = image.format.size;
-	image.samples.reserve(image.format.bytesPerRow() * height);
-	for (size_t y = (number - 1) * height; y < number * height; y++) {
-		if (!reading->packed) {
-			const std::string_view row = bytes.substr(y * reading->stride, reading->rowBytes());
-			image.samples.insert(image.samples.end(), row.begin(), row.end());
-		}
-		for (size_t x = 0; reading->packed && x < width; x++) {
-			const unsigned int sample = reading->at(x, y);
-			image.samples.push_back(sample & 0xff);
-			image.samples.push_back(sample >> 8);
-		}
-	}
+	image.samples = std::move(storage);
+	image.samples.resize(image.format.bytesPerRow() * image.format.size.height);
+
+	const size_t start = (number - 1) * reading->frameBytes();
+	if (!(reading->packed ? readPacked(*reading, start, image.samples)
+			      : source.readRows(start, reading->stride, reading->rowBytes(), image.samples)))
+		return error(EIO, "frame {} ends early; the file was truncated while it was read", number);
 	return image;
 }
 

@@ -3,11 +3,13 @@
 
 #pragma once
 
+#include "byte_source.h"
 #include "raw_layout.h"
 
 namespace parcam::image {
 
 /* Frames count from 1, and the default is the last. An error gives the cause alone; the caller adds the file. */
-Result<RawImage> decodeHeaderless(std::string_view bytes, const StatedLayout &layout, std::optional<size_t> frame);
+Result<RawImage> decodeHeaderless(const ByteSource &source, const StatedLayout &layout, std::optional<size_t> frame,
+				  std::vector<uint8_t> storage);
 
 } /* namespace parcam::image */

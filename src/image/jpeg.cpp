@@ -8,7 +8,6 @@
 #include <turbojpeg.h>
 
 #include "codecs.h"
-#include "tiff_tags.h"
 
 namespace parcam::image {
 
@@ -33,30 +32,6 @@ bool isHarmless(const Handle &handle, std::string_view bytes)
 	const bool lastScanEnds = bytes.find("\xff\xd9", bytes.rfind("\xff\xda")) != std::string_view::npos;
 	return tjGetErrorCode(handle.get()) == TJERR_WARNING && lastScanEnds &&
 	       std::ranges::any_of(kHarmless, [&](const char *words) { return message.find(words) != message.npos; });
-}
-
-Orientation jpegOrientation(std::string_view bytes)
-{
-	using namespace std::string_view_literals;
-	constexpr std::string_view kExif = "Exif\0\0"sv;
-	constexpr uint8_t kApp1 = 0xe1;
-	constexpr uint8_t kStartOfScan = 0xda;
-	const auto byte = [&](size_t i) { return static_cast<uint8_t>(bytes[i]); };
-
-	/* A segment is 0xff, its kind, and its length, which includes those two bytes. */
-	for (size_t at = 2; at + 4 <= bytes.size() && byte(at + 1) != kStartOfScan;) {
-		if (byte(at) != 0xff || byte(at + 1) == 0xff) {
-			at++;
-			continue;
-		}
-
-		const size_t length = byte(at + 2) << 8 | byte(at + 3);
-		const std::string_view segment = bytes.substr(at + 4, length);
-		if (byte(at + 1) == kApp1 && segment.starts_with(kExif))
-			return TiffTags(segment.substr(kExif.size())).orientation();
-		at += 2 + length;
-	}
-	return Orientation::TopLeft;
 }
 
 /* Files hold inks as Adobe began to: 255 is none. */
@@ -95,7 +70,7 @@ Result<Image> decodeJpeg(std::string_view bytes)
 
 	if (inks)
 		inksToRgb(picture->rgb);
-	return upright(std::move(*picture), jpegOrientation(bytes));
+	return upright(std::move(*picture), exifOrientation(bytes));
 }
 
 Result<std::string> encodeJpeg(const Image &image)

@@ -2,10 +2,10 @@
 /* PNG, through libpng */
 
 #include <png.h>
+#include <zlib.h>
 
 #include "codecs.h"
 #include "png_chunks.h"
-#include "tiff_tags.h"
 
 namespace parcam::image {
 
@@ -26,6 +26,31 @@ struct PngImage : png_image {
 	Error damaged() const { return error(EINVAL, "damaged PNG ({}); save it again", message); }
 };
 
+/* libpng reports an error by a long jump, so nothing here may need a destructor. */
+bool writePng(png_structp png, png_infop info, const Image &image, std::string &bytes)
+{
+	if (setjmp(png_jmpbuf(png)))
+		return false;
+
+	const auto append = [](png_structp writer, png_bytep data, size_t size) {
+		static_cast<std::string *>(png_get_io_ptr(writer))->append(reinterpret_cast<const char *>(data), size);
+	};
+	png_set_write_fn(png, &bytes, append, [](png_structp) {});
+
+	/* A photograph's noise leaves no repeats to find, and the search for them is most of zlib's time. */
+	png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_AVG);
+	png_set_compression_strategy(png, Z_RLE);
+
+	png_set_IHDR(png, info, image.size.width, image.size.height, 8, PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
+		     PNG_COMPRESSION_TYPE_BASE, PNG_FILTER_TYPE_BASE);
+	png_set_sRGB(png, info, PNG_sRGB_INTENT_PERCEPTUAL);
+	png_write_info(png, info);
+	for (size_t y = 0; y < image.size.height; y++)
+		png_write_row(png, &image.rgb[y * image.size.width * 3]);
+	png_write_end(png, info);
+	return true;
+}
+
 } /* namespace */
 
 /* A chunk is its data's length, its kind, the data and a checksum. */
@@ -43,7 +68,7 @@ std::optional<std::string_view> findPngChunk(std::string_view bytes, std::string
 Orientation pngOrientation(std::string_view bytes)
 {
 	const std::optional<std::string_view> exif = findPngChunk(bytes, "eXIf");
-	return exif ? TiffTags(*exif).orientation() : Orientation::TopLeft;
+	return exif ? exifOrientation(std::string("Exif\0\0", 6).append(*exif)) : Orientation::TopLeft;
 }
 
 Result<Image> decodePng(std::string_view bytes)
@@ -67,17 +92,14 @@ Result<Image> decodePng(std::string_view bytes)
 
 Result<std::string> encodePng(const Image &image)
 {
-	PngImage png;
-	png.width = image.size.width;
-	png.height = image.size.height;
-	png.format = PNG_FORMAT_RGB;
+	std::string bytes;
+	png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr);
+	png_infop info = png_create_info_struct(png);
+	const bool written = info && writePng(png, info, image, bytes);
+	png_destroy_write_struct(&png, &info);
 
-	png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
-	std::string bytes(size, '\0');
-	if (!png_image_write_to_memory(&png, bytes.data(), &size, 0, image.rgb.data(), 0, nullptr))
-		return error(EIO, "cannot encode a PNG: {}", png.message);
-
-	bytes.resize(size);
+	if (!written)
+		return error(EIO, "libpng cannot encode the picture");
 	return bytes;
 }
 

@@ -3,11 +3,11 @@
 
 #include "parcam/image/raw_file.h"
 
-#include <fcntl.h>
+#include <array>
 #include <filesystem>
-#include <sys/mman.h>
+#include <memory>
+#include <stdio.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "parcam/base/file.h"
 #include "parcam/base/text.h"
@@ -20,47 +20,12 @@ namespace parcam::image {
 
 namespace {
 
-/* A recording may be larger than the memory, and only one frame of it is wanted. Empty if it cannot be mapped. */
-class MappedFile
-{
-public:
-	explicit MappedFile(const std::string &path)
-	{
-		struct stat info{};
-		if (stat(path.c_str(), &info) != 0 || !S_ISREG(info.st_mode))
-			return;
-
-		const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-		if (file < 0)
-			return;
-
-		const auto size = static_cast<size_t>(info.st_size);
-		if (void *start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file, 0); start != MAP_FAILED)
-			bytes_ = { static_cast<const char *>(start), size };
-		close(file);
-	}
-
-	~MappedFile()
-	{
-		if (!bytes_.empty())
-			munmap(const_cast<char *>(bytes_.data()), bytes_.size());
-	}
-
-	MappedFile(const MappedFile &) = delete;
-	MappedFile &operator=(const MappedFile &) = delete;
-
-	std::string_view bytes() const { return bytes_; }
-
-private:
-	std::string_view bytes_;
-};
-
 /* A DNG knows its layout, but for the Bayer order, which some writers get wrong when the sensor is flipped. */
-Result<RawImage> decodeHintedDng(std::string_view bytes, const RawHints &hints)
+Result<RawImage> decodeHintedDng(const ByteSource &source, const RawHints &hints, std::vector<uint8_t> storage)
 {
 	const Result<StatedLayout> layout = stateLayout("", hints);
 	PARCAM_TRY(layout);
-	Result<RawImage> image = decodeDng(bytes);
+	Result<RawImage> image = decodeDng(source, std::move(storage));
 	PARCAM_TRY(image);
 
 	RawFormat &format = image->format;
@@ -80,33 +45,46 @@ Result<RawImage> decodeHintedDng(std::string_view bytes, const RawHints &hints)
 	return image;
 }
 
-Result<RawImage> decodeEither(std::string_view bytes, const std::string &path, const RawHints &hints)
+Result<RawImage> decodeEither(const ByteSource &source, const std::string &path, const RawHints &hints,
+			      std::vector<uint8_t> storage)
 {
-	using namespace std::string_view_literals;
-	if (bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) || lowercase(path).ends_with(".dng"))
-		return decodeHintedDng(bytes, hints);
+	using Magic = std::array<uint8_t, 4>;
+	Magic magic{};
+	source.read(0, magic);
+	if (magic == Magic{ 'I', 'I', '*', 0 } || magic == Magic{ 'M', 'M', 0, '*' } ||
+	    lowercase(path).ends_with(".dng"))
+		return decodeHintedDng(source, hints, std::move(storage));
 
 	const Result<StatedLayout> layout = stateLayout(std::filesystem::path(path).filename().string(), hints);
 	PARCAM_TRY(layout);
-	return decodeHeaderless(bytes, *layout, hints.frame);
+	return decodeHeaderless(source, *layout, hints.frame, std::move(storage));
+}
+
+Result<RawImage> withPath(Result<RawImage> image, const std::string &path)
+{
+	if (!image)
+		return error(image.error().code, "{}: {}", path, image.error().message);
+	return image;
 }
 
 } /* namespace */
 
 Result<RawImage> decodeRaw(std::string_view bytes, const std::string &path, const RawHints &hints)
 {
-	Result<RawImage> image = decodeEither(bytes, path, hints);
-	if (!image)
-		return error(image.error().code, "{}: {}", path, image.error().message);
-	return image;
+	return withPath(decodeEither(ByteSource(bytes), path, hints, {}), path);
 }
 
-Result<RawImage> loadRaw(const std::string &path, const RawHints &hints)
+Result<RawImage> loadRaw(const std::string &path, const RawHints &hints, std::vector<uint8_t> storage)
 {
-	if (const MappedFile file(path); !file.bytes().empty())
-		return decodeRaw(file.bytes(), path, hints);
+	if (struct stat info{}; stat(path.c_str(), &info) == 0 && S_ISREG(info.st_mode)) {
+		const auto close = [](FILE *file) { fclose(file); };
+		if (const std::unique_ptr<FILE, decltype(close)> file{ fopen(path.c_str(), "rbe") }) {
+			const ByteSource source(path, fileno(file.get()), info.st_size);
+			return withPath(decodeEither(source, path, hints, std::move(storage)), path);
+		}
+	}
 
-	/* Two bytes a sample, and as much again for a DNG's previews. */
+	/* A pipe is read whole. Two bytes a sample, and as much again for a DNG's previews. */
 	const Result<std::string> bytes = readFile(path, kMaxPixels * 4);
 	PARCAM_TRY(bytes);
 	return decodeRaw(*bytes, path, hints);

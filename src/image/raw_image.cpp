@@ -26,12 +26,12 @@ std::vector<const uint8_t *> RawImage::rows() const
 	return starts;
 }
 
-/* The darkest colour of the darkest block, up to a usual pedestal. */
-double guessBlackLevel(const RawImage &raw)
+/* The darkest colour of the darkest block. */
+double guessBlackLevel(const RawImage &raw, std::optional<double> ceiling)
 {
 	constexpr unsigned int kBlock = 16;
 	const Size size = raw.format.size;
-	double darkest = (raw.format.maxValue() + 1) / 16.0;
+	double darkest = ceiling.value_or((raw.format.maxValue() + 1) / 16.0);
 
 	for (unsigned int top = 0; top + kBlock <= size.height; top += kBlock) {
 		for (unsigned int left = 0; left + kBlock <= size.width; left += kBlock) {

@@ -89,7 +89,7 @@ Result<std::shared_ptr<const Clip>> Clip::open(const std::string &path, const Cl
 	clip->files_ = *std::move(files);
 
 	const std::string &file = clip->files_.front();
-	const Result<image::RawImage> first = clip->load(file, 1);
+	const Result<image::RawImage> first = clip->load(file, 1, {});
 	PARCAM_TRY(first);
 
 	const unsigned int highestBlack = first->format.maxValue() / 2;
@@ -106,7 +106,8 @@ Result<std::shared_ptr<const Clip>> Clip::open(const std::string &path, const Cl
 	for (const std::string &warning : first->warnings)
 		clip->warnings_.push_back(fmt::format("{}: {}", file, warning));
 	if (!first->blackLevel)
-		clip->warnings_.push_back(fmt::format("{}: black is guessed at {:.1f}, unless the tuning gives it", file,
+		clip->warnings_.push_back(fmt::format("{}: black is guessed at {:.1f}, unless the tuning gives it",
+						      file,
 						      clip->recording_.first.blackLevel));
 
 	/* parcam record numbers its files without gaps. cam numbers them by sequence, which skips dropped frames. */
@@ -121,7 +122,7 @@ Result<std::shared_ptr<const Clip>> Clip::open(const std::string &path, const Cl
 	return clip;
 }
 
-Result<image::RawImage> Clip::load(const std::string &file, size_t frame) const
+Result<image::RawImage> Clip::load(const std::string &file, size_t frame, std::vector<uint8_t> storage) const
 {
 	/* It stays loaded, as the frames that it has read may outlive the clip. */
 	static const auto reader = []() -> Result<decltype(&parcamLoadRaw)> {
@@ -137,21 +138,26 @@ Result<image::RawImage> Clip::load(const std::string &file, size_t frame) const
 	hints.frame = frame;
 
 	Result<image::RawImage> image = Error();
-	(*reader)(file, hints, image);
+	(*reader)(file, hints, std::move(storage), image);
 	if (image && options_.blackLevel)
 		image->blackLevel = options_.blackLevel;
 	return image;
 }
 
-Result<ClipFrame> Clip::read(size_t index) const
+Result<ClipFrame> Clip::read(size_t index, std::vector<uint8_t> storage) const
 {
 	const std::string &file = files_[index / framesPerFile_];
-	Result<image::RawImage> image = load(file, index % framesPerFile_ + 1);
+	Result<image::RawImage> image = load(file, index % framesPerFile_ + 1, std::move(storage));
+	if (!image && framesPerFile_ > 1)
+		return error(image.error().code, "{}. It may have been truncated during the replay",
+			     image.error().message);
 	PARCAM_TRY(image);
 
 	if (image->format != recording_.format)
 		return error(EINVAL, "{}: is {}, but the clip begins with {}; move it out of the clip", file,
 			     describeFormat(image->format), describeFormat(recording_.format));
+	if (image->framesInFile < framesPerFile_ && files_.size() == 1)
+		return error(EIO, "{}: was truncated during the replay; start it again", file);
 	if (image->framesInFile != framesPerFile_)
 		return error(EINVAL, "{}: holds {} frames, but the clip's first file has {}; replay it by itself", file,
 			     image->framesInFile, framesPerFile_);

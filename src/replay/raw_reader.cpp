@@ -3,8 +3,8 @@
 
 #include "raw_reader.h"
 
-void parcamLoadRaw(const std::string &path, const parcam::image::RawHints &hints,
+void parcamLoadRaw(const std::string &path, const parcam::image::RawHints &hints, std::vector<uint8_t> storage,
 		   parcam::Result<parcam::image::RawImage> &result)
 {
-	result = parcam::image::loadRaw(path, hints);
+	result = parcam::image::loadRaw(path, hints, std::move(storage));
 }

@@ -7,4 +7,5 @@
 
 extern "C" [[gnu::visibility("default")]] void parcamLoadRaw(const std::string &path,
 							     const parcam::image::RawHints &hints,
+							     std::vector<uint8_t> storage,
 							     parcam::Result<parcam::image::RawImage> &result);

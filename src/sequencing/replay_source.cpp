@@ -3,6 +3,8 @@
 
 #include "replay_source.h"
 
+#include <algorithm>
+
 #include "parcam/base/timebase.h"
 
 #include "log.h"
@@ -38,6 +40,7 @@ void ReplaySource::stop()
 	held_.clear();
 	ahead_.clear();
 	lastRead_ = {};
+	pool_.clear();
 }
 
 Result<std::optional<Capture>> ReplaySource::next()
@@ -79,19 +82,27 @@ bool ReplaySource::readMail()
 	return !mail.interrupt;
 }
 
+std::shared_ptr<ReplaySource::Samples> ReplaySource::unusedSamples()
+{
+	const auto unused = std::ranges::find_if(pool_, [](const auto &samples) { return samples.use_count() == 1; });
+	return unused != pool_.end() ? *unused : pool_.emplace_back(std::make_shared<Samples>());
+}
+
 void ReplaySource::readAhead()
 {
 	const replay::Clip &clip = *camera_.clip;
 	const LabelledFrame before = lastRead_;
 
 	if (clip.length() > 1 || !before.samples) {
-		Result<replay::ClipFrame> frame = clip.read(framesRead_ % clip.length());
+		const std::shared_ptr<Samples> samples = unusedSamples();
+		Result<replay::ClipFrame> frame =
+			clip.read(framesRead_ % clip.length(), std::move(samples->frame.image.samples));
 		if (!frame) {
 			readStatus_ = frame.error();
 			return;
 		}
 
-		const auto samples = std::make_shared<Samples>(Samples{ *std::move(frame), {} });
+		samples->frame = *std::move(frame);
 		samples->rows = samples->frame.image.rows();
 		lastRead_.samples = samples;
 	}

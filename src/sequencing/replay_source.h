@@ -40,6 +40,7 @@ private:
 	};
 
 	bool readMail();
+	std::shared_ptr<Samples> unusedSamples();
 	void readAhead();
 	Duration timeUntilDue();
 	std::optional<Capture> deliver();
@@ -52,6 +53,8 @@ private:
 	std::vector<Target> targets_;
 	std::optional<uint32_t> lastServed_;
 
+	/* Every frame is read into one of these, since fresh memory costs more than the reading. */
+	std::vector<std::shared_ptr<Samples>> pool_;
 	uint64_t framesRead_ = 0;
 	LabelledFrame lastRead_;
 	std::deque<LabelledFrame> ahead_;

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """parcam record, and replay cameras in real clients."""
 
+import os
 import re
 import resource
 import signal
@@ -139,6 +140,23 @@ def test_other_programs_dngs_replay_by_the_numbers_in_their_names(parcam, layout
     assert parcam.cam("raw.bin", "--stream=role=raw", "--metadata", frames=3).read_bytes() == frames.tobytes()
     assert reported(parcam, "ExposureTime") == [20000] * 3
     assert "shot11.dng: is missing" in parcam.last.stderr
+
+
+@pytest.mark.parametrize("name", ["film.bin", "clip"])
+def test_a_file_that_is_truncated_during_a_replay_is_named(parcam, name):
+    victim = record(parcam)[3]
+    parcam.replay(name)
+    if name == "film.bin":
+        victim = parcam.folder / name
+        np.full((8, 48, 64), 100, "<u2").tofile(victim)
+        parcam.replay(name, format="SBGGR10", size="64x48", stride=128)
+
+    with subprocess.Popen([parcam.build / "parcam", "record", "copy", "--board", "board.yaml"], cwd=parcam.folder,
+                          stderr=subprocess.PIPE, text=True) as process:
+        assert any("Recording frame" in line for line in process.stderr)
+        os.truncate(victim, victim.stat().st_size // 2)
+        log = process.stderr.read()
+    assert process.returncode == 1 and victim.name in log and "truncated" in log
 
 
 def test_a_dngs_orientation_is_the_cameras_rotation(parcam):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Raw files and pictures as other programs write them, through parcam develop."""
 
+import re
 import resource
 import subprocess
 from pathlib import Path
@@ -91,7 +92,7 @@ def stored_rows(samples, bits, packed, stride):
 @pytest.mark.parametrize("dark", [False, True], ids=["scene", "dark"])
 @pytest.mark.parametrize("bits, packed, stride, frames", [
     (10, True, 0, 1), (12, True, 0, 1), (14, True, 0, 1), (8, False, 128, 1), (10, False, 256, 1), (10, True, 128, 1),
-    (8, False, 0, 2), (8, False, 0, 10), (8, False, 150, 2), (12, True, 0, 4), (12, False, 0, 3), (10, True, 160, 5)])
+    (8, False, 0, 2), (8, False, 0, 10), (8, False, 130, 1), (12, True, 0, 4), (12, False, 0, 3), (10, True, 128, 5)])
 def test_a_headerless_layout_is_worked_out_and_named(parcam, bits, packed, stride, frames, dark):
     pictures = [mosaic(bits, seed, dark) for seed in range(frames)]
     (parcam.folder / "in.bin").write_bytes(b"".join(stored_rows(picture, bits, packed, stride) for picture in pictures))
@@ -104,6 +105,17 @@ def test_a_headerless_layout_is_worked_out_and_named(parcam, bits, packed, strid
     stated = ["--format", f"SRGGB{bits}" + "_CSI2P" * packed, "--frame", 1] + ["--stride", stride] * (stride > 0)
     samples, _, warnings = as_read(parcam, *size, *stated)
     assert (samples == pictures[0]).all() and "taken to" not in warnings
+
+
+@pytest.mark.parametrize("stride, frames", [(100, 28), (112, 25)])
+def test_a_size_that_fits_two_layouts_gets_both_listed(parcam, stride, frames):
+    (parcam.folder / "in.bin").write_bytes(b"".join(stored_rows(mosaic(8, seed), 8, False, stride) for seed in range(frames)))
+    size = ["in.bin", "--size", f"{WIDTH}x{HEIGHT}"]
+
+    result = parcam("develop", *size, "--format", "SRGGB8", "-o", "out.png", check=False)
+    listed = {int(count): options for options, count in re.findall(r"^  (--.*): (\d+) frames", result.stderr, re.M)}
+    assert result.returncode == 1 and set(listed) == {28, 25}
+    assert (as_read(parcam, *size, *listed[frames].split())[0] == mosaic(8, frames - 1)).all()
 
 
 @pytest.mark.parametrize("data, options, message", [
@@ -125,7 +137,7 @@ def test_what_would_be_misread_is_refused(parcam, data, options, message):
 
 def test_cams_frames_of_a_mono_sensor_become_a_dng(parcam):
     parcam.board("adcs2121")
-    frames = np.fromfile(parcam.cam("frames.bin", "-s", "role=raw", frames=3), "<u2").reshape(3, 480, 640)
+    frames = np.fromfile(parcam.cam("frames.bin", "-s", "role=raw", frames=10), "<u2").reshape(10, 480, 640)
     parcam("develop", "frames.bin", "--format", "R10", "--size", "640x480", "-o", "frame.dng")
 
     subprocess.run(["unprocessed_raw", "-T", "frame.dng"], cwd=parcam.folder, check=True, capture_output=True)

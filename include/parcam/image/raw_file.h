@@ -63,19 +63,20 @@ struct RawHints {
 	std::string format;
 	/* WIDTHxHEIGHT */
 	std::string size;
-	/* The bytes from row to row. The default is worked out from the file's size and contents. */
+	/* The bytes from row to row. The default is the one that fits the file's size. */
 	std::optional<size_t> stride{};
 	/* From 1. The default is the last, in which exposure has had the longest to settle. */
 	std::optional<size_t> frame{};
 };
 
-/* In codes, for a file that does not say. */
-double guessBlackLevel(const RawImage &raw);
+/* In codes, for a file that does not say. The default ceiling is a usual pedestal. */
+double guessBlackLevel(const RawImage &raw, std::optional<double> ceiling = {});
 
 /* A folder's .dng, .raw and .bin files, with the numbers in their names in order. */
 Result<std::vector<std::string>> listRawFiles(const std::string &folder);
 
-Result<RawImage> loadRaw(const std::string &path, const RawHints &hints = {});
+/* Given an earlier picture's samples as storage, it need not allocate and clear its own. */
+Result<RawImage> loadRaw(const std::string &path, const RawHints &hints = {}, std::vector<uint8_t> storage = {});
 /* The path stands in messages, and may hold the hints. */
 Result<RawImage> decodeRaw(std::string_view bytes, const std::string &path, const RawHints &hints = {});
 

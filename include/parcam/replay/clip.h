@@ -39,13 +39,13 @@ public:
 	/* What the first file leaves to be guessed. Each names the file. */
 	const std::vector<std::string> &warnings() const { return warnings_; }
 
-	/* From 0. A frame that differs in form from the first is an error. */
-	Result<ClipFrame> read(size_t index) const;
+	/* From 0. A frame that differs in form from the first is an error. See loadRaw() for the storage. */
+	Result<ClipFrame> read(size_t index, std::vector<uint8_t> storage = {}) const;
 
 private:
 	Clip() = default;
 
-	Result<image::RawImage> load(const std::string &file, size_t frame) const;
+	Result<image::RawImage> load(const std::string &file, size_t frame, std::vector<uint8_t> storage) const;
 
 	ClipOptions options_;
 	std::vector<std::string> files_;
