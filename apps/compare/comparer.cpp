@@ -94,7 +94,7 @@ Status Comparer::prepare()
 	results_.source = job_.clip.empty() ? camera->id : job_.clip;
 	results_.method = method(*camera);
 	for (const std::string &warning : results_.warnings)
-		fmt::print(stderr, "parcam: warning: {}\n", warning);
+		fputs(fmt::format("parcam: warning: {}\n", warning).c_str(), stderr);
 
 	if (!job_.csv.empty()) {
 		Result<CsvFile> csv = CsvFile::create(job_.csv);

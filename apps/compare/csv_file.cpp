@@ -8,6 +8,8 @@
 
 #include "parcam/base/file.h"
 
+#include "apps/tune/encoding.h"
+
 namespace parcam::compare {
 
 namespace {
@@ -40,7 +42,7 @@ Result<CsvFile> CsvFile::create(const std::string &path)
 
 Status CsvFile::add(const std::string &tuning, uint32_t frame, Duration time, const Figures &figures)
 {
-	std::string row = fmt::format("{},{},{:.6f}", pathField(tuning), frame, toSeconds(time));
+	std::string row = fmt::format("{},{},{:.6f}", pathField(tune::validUtf8(tuning)), frame, toSeconds(time));
 	for (const Quantity &quantity : kQuantities) {
 		const Figures::Value &value = figures.*quantity.member;
 		row += value ? fmt::format(",{:.6g}", *value) : ",";

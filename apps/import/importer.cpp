@@ -9,63 +9,25 @@
 #include "parcam/base/file.h"
 #include "parcam/base/text.h"
 
+#include "apps/tune/comments.h"
 #include "apps/tune/encoding.h"
 #include "apps/tune/output.h"
 #include "ipa/provenance.h"
 
 #include "conversion.h"
+#include "json.h"
 
 namespace parcam::foreign {
 
 namespace {
 
-/* The length of the comment that the text begins with, in any style that people put into JSON. */
-size_t commentLength(std::string_view text)
-{
-	if (text.starts_with("/*"))
-		return std::min(text.find("*/", 2), text.size() - 2) + 2;
-	return text.starts_with("//") || text.starts_with('#') ? std::min(text.find('\n'), text.size()) : 0;
-}
-
-/* JSON is YAML, once its comments and tabs are blanked. Lines keep their numbers. Other text stays as it is. */
-std::string asYaml(const std::string &original)
-{
-	std::string text = original;
-	bool begun = false;
-	bool quoted = false;
-
-	for (size_t i = 0; i < text.size(); i++) {
-		for (size_t at = i, end = i + (quoted ? 0 : commentLength(std::string_view(text).substr(i))); at < end;
-		     at++)
-			text[at] = text[at] == '\n' ? '\n' : ' ';
-
-		if (text[i] == '\t')
-			text[i] = ' ';
-		if (text[i] == ' ' || text[i] == '\n')
-			continue;
-		if (!std::exchange(begun, true) && text[i] != '{')
-			return original;
-
-		/* JSON escapes a rare character as two halves, which YAML does not allow. Only comments hold them. */
-		const std::string next = lowercase(text.substr(i, 6));
-		if (next.size() == 6 && next >= "\\ud8" && next < "\\ue")
-			text.replace(i, next.size(), "\\ufffd");
-
-		quoted ^= text[i] == '"';
-		i += quoted && text[i] == '\\';
-	}
-	return text;
-}
-
 /* What was made from a file stays under its licence. */
 std::string licenceLines(std::string_view text)
 {
 	std::string lines;
-	while (text.starts_with('#')) {
-		const std::string_view line = text.substr(0, text.find('\n'));
+	for (const std::string &line : tune::leadingComments(text)) {
 		if (line.find("SPDX-") != line.npos || line.find("Copyright") != line.npos)
-			lines += std::string(trimmed(line)) + '\n';
-		text.remove_prefix(std::min(line.size() + 1, text.size()));
+			lines += line;
 	}
 	return lines;
 }
@@ -102,12 +64,9 @@ std::string summaryOf(const Conversion &conversion)
 	return text;
 }
 
-} /* namespace */
-
-Result<Imported> importText(std::string_view bytes, const std::string &path)
+Result<Imported> convert(const std::string &text, const std::string &path, bool json)
 {
-	const std::string text = tune::plainText(bytes);
-	const Result<yaml::Document> document = yaml::Document::parse(asYaml(text), path);
+	const Result<yaml::Document> document = json ? parseJson(text, path) : yaml::Document::parse(text, path);
 	PARCAM_TRY(document);
 
 	const yaml::Node root = document->root();
@@ -132,6 +91,22 @@ Result<Imported> importText(std::string_view bytes, const std::string &path)
 	const yaml::Node noBase = yaml::Document::parse("", "")->root();
 	return Imported{ licenceLines(text) + tune::writeTuning(noBase, conversion.sections, source),
 			 summaryOf(conversion) };
+}
+
+} /* namespace */
+
+Result<Imported> importText(std::string_view bytes, const std::string &path)
+{
+	const Result<std::string> text = tune::decodeText(bytes, path);
+	PARCAM_TRY(text);
+
+	const bool json = lowercase(path).ends_with(".json");
+	Result<Imported> imported = convert(*text, path, json);
+
+	/* The line of a JSON value is not known, so its keys alone must place it. */
+	if (const std::string place = path + ":1:"; !imported && json && imported.error().message.starts_with(place))
+		return error(imported.error().code, "{}:{}", path, imported.error().message.substr(place.size()));
+	return imported;
 }
 
 Result<std::string> importFile(const std::string &input, const std::string &output)

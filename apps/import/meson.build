@@ -5,12 +5,13 @@ import_sources = files(
     'conversion.cpp',
     'exposure.cpp',
     'importer.cpp',
+    'json.cpp',
     'libcamera.cpp',
     'raspberry_pi.cpp',
     'shading.cpp',
 )
 
 import_lib = static_library('parcam-import', import_sources,
-                            dependencies : tune_dep,
+                            dependencies : [tune_dep, json_dep],
                             override_options : unity + ['optimization=1'])
 import_dep = declare_dependency(link_with : import_lib, dependencies : tune_dep)

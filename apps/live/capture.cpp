@@ -10,6 +10,7 @@
 #include "parcam/base/text.h"
 
 #include "apps/tune/chart_finder.h"
+#include "apps/tune/output.h"
 
 #include "exposure.h"
 
@@ -104,7 +105,7 @@ private:
 	void keep(std::vector<image::RawImage> pictures, std::string_view label = {});
 
 	void resumeFrom(const Subject &subject, const std::vector<fs::path> &earlier);
-	Status save(const std::string &prefix, std::vector<fs::path> earlier);
+	Status save(const std::string &prefix, const std::vector<fs::path> &earlier);
 
 	Shooter &shooter_;
 	Stagehand &stagehand_;
@@ -245,25 +246,48 @@ void Recorder::resumeFrom(const Subject &subject, const std::vector<fs::path> &e
 		hasFlatsWithGain_ = true;
 }
 
-/* Earlier shots go only once the new ones are safe. */
-Status Recorder::save(const std::string &prefix, std::vector<fs::path> earlier)
+/*
+ * Earlier shots go only once the new ones are safe, and all of them go before the first new one comes.
+ * So an interruption leaves at worst a set with gaps, which is shot again, and never a mixed one.
+ */
+Status Recorder::save(const std::string &prefix, const std::vector<fs::path> &earlier)
 {
+	const fs::path folder = options_.folder;
+	const fs::path staging = folder / ".unfinished";
+	const auto fileName = [&](const std::string &name) { return fmt::format("{}{}.dng", prefix, name); };
+
+	std::error_code failure;
+	const auto failed = [&](const fs::path &path) {
+		return error(failure.value(), "{}: {}; check the folder's permissions", path.string(),
+			     failure.message());
+	};
+
+	fs::remove_all(staging, failure);
+	if (!fs::create_directory(staging, failure))
+		return failed(staging);
 	for (auto &[name, picture] : shots_) {
 		picture.seriesLength = shots_.size();
-		const fs::path path = fs::path(options_.folder) / fmt::format("{}{}.dng", prefix, name);
-		PARCAM_TRY(image::saveDng(picture, path));
-		say(fmt::format("{}: {:.3g} ms, gain {:.3g}", path.string(), picture.exposure.value_or(0s) / 1ms,
-				picture.gain.value_or(1.0)));
-		std::erase(earlier, path);
+		PARCAM_TRY(image::saveDng(picture, staging / fileName(name)));
 	}
 
 	for (const fs::path &path : earlier) {
-		if (std::error_code failure; !fs::remove(path, failure) && failure)
-			return error(failure.value(), "{}: cannot remove this earlier shot: {}", path.string(),
-				     failure.message());
-		say(fmt::format("{}: removed", path.string()));
+		if (!fs::remove(path, failure) && failure)
+			return failed(path);
 	}
+	for (const auto &[name, picture] : shots_) {
+		fs::rename(staging / fileName(name), folder / fileName(name), failure);
+		if (failure)
+			return failed(folder / fileName(name));
+	}
+	fs::remove(staging, failure);
 
+	for (const auto &[name, picture] : shots_)
+		say(fmt::format("{}: {:.3g} ms, gain {:.3g}", (folder / fileName(name)).string(),
+				picture.exposure.value_or(0s) / 1ms, picture.gain.value_or(1.0)));
+	for (const fs::path &path : earlier) {
+		if (!fs::exists(path, failure))
+			say(fmt::format("{}: removed", path.string()));
+	}
 	return {};
 }
 
@@ -285,6 +309,9 @@ Status Recorder::record(const Subject &subject)
 		}
 		say(pattern + ": some are missing or damaged, so these are shot again");
 	}
+
+	for (const fs::path &path : earlier)
+		PARCAM_TRY(tune::checkWritable(path));
 
 	const Result<bool> done = stagehand_.perform(subject, [&] {
 		shots_.clear();

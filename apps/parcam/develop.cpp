@@ -7,9 +7,11 @@
 
 #include "apps/develop/developer.h"
 #include "apps/tune/output.h"
+#include "apps/tune/steps.h"
 #include "ipa/provenance.h"
 #include "ipa/tuning.h"
 
+#include "console.h"
 #include "options.h"
 
 namespace parcam::command {
@@ -31,7 +33,7 @@ struct DevelopOptions {
 
 void warnAbout(const std::string &file, const std::string &warning)
 {
-	fmt::print(stderr, "parcam: warning: {}: {}\n", file, warning);
+	note("parcam: warning: {}: {}\n", file, warning);
 }
 
 void warnOfGuesses(const image::RawImage &raw, const yaml::Node &tuning, const DevelopOptions &options)
@@ -40,17 +42,13 @@ void warnOfGuesses(const image::RawImage &raw, const yaml::Node &tuning, const D
 	if (options.tuning.empty() && !known)
 		warnAbout(options.input, "names none of parcam's sensors, so its colours come from a generic tuning; "
 					 "--tuning gives the camera's own");
-	if (!raw.blackLevel && !tuning["black_level"]["level"])
-		warnAbout(options.input, fmt::format("black is guessed at {:.1f} from the darkest area; "
-						     "--black-level gives it",
-						     image::guessBlackLevel(raw)));
 
 	const Size full = develop::fullPicture(raw.model, raw.format.size);
 	if (const auto warning = ipa::otherSensorWarning(tuning, known ? raw.model : "", full))
-		fmt::print(stderr, "parcam: warning: {}\n", *warning);
+		note("parcam: warning: {}\n", *warning);
 }
 
-Result<image::Image> makePicture(const image::RawImage &raw, const DevelopOptions &options)
+Result<image::Image> makePicture(image::RawImage &raw, const DevelopOptions &options)
 {
 	if (!options.only.empty())
 		return develop::demosaic(raw);
@@ -58,6 +56,12 @@ Result<image::Image> makePicture(const image::RawImage &raw, const DevelopOption
 	const Result<yaml::Document> tuning =
 		ipa::loadTuning(options.tuning.empty() ? ipa::shippedTuningFile(raw.model) : options.tuning, raw.model);
 	PARCAM_TRY(tuning);
+
+	if (!raw.blackLevel && !tuning->root()["black_level"]["level"]) {
+		raw.blackLevel = tune::estimateBlackLevel(raw);
+		warnAbout(options.input,
+			  fmt::format("black is guessed at {:.1f}; --black-level gives it", *raw.blackLevel));
+	}
 
 	develop::Adjustments adjustments{ options.exposureValue };
 	if (!options.gains.empty())
@@ -127,7 +131,7 @@ void addDevelop(CLI::App &app, Action &action)
 			    "Default: that of the sensor that a DNG names, or a generic one")
 		->type_name("FILE");
 	command->add_option("--black-level", options->blackLevel,
-			    "In raw codes. Default: the DNG's, the tuning's, or the darkest area's")
+			    "In raw codes. Default: the DNG's, the tuning's, or an estimate")
 		->check(numberFrom(0, 65535))
 		->type_name("LEVEL");
 	command->add_option("--ev", options->exposureValue, "Exposure compensation, in stops")

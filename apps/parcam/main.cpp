@@ -2,7 +2,10 @@
 /* The parcam command */
 
 #include <algorithm>
+#include <fcntl.h>
 #include <stdio.h>
+#include <system_error>
+#include <unistd.h>
 
 #include "parcam/base/paths.h"
 #include "parcam/base/text.h"
@@ -10,6 +13,7 @@
 #include "preload/version.h"
 
 #include "commands.h"
+#include "console.h"
 
 namespace parcam::command {
 
@@ -81,11 +85,20 @@ Result<size_t> findMode(const board::Camera &camera, const std::string &name)
 	return found - names.begin();
 }
 
-} /* namespace parcam::command */
+namespace {
 
-int main(int argc, char **argv)
+/* Otherwise the next file to be opened would take a closed one's number, and get what is printed. */
+void reserveStandardDescriptors()
 {
-	using namespace parcam::command;
+	for (int descriptor : { STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO }) {
+		/* Output to a closed stdout still fails, since results would be lost. */
+		if (fcntl(descriptor, F_GETFD) < 0)
+			open("/dev/null", descriptor == STDERR_FILENO ? O_WRONLY : O_RDONLY);
+	}
+}
+
+int runCommand(int argc, char **argv)
+{
 	using namespace std::string_view_literals;
 	constexpr int kUsageError = 2;
 
@@ -117,10 +130,35 @@ int main(int argc, char **argv)
 		return kUsageError;
 	}
 
-	parcam::Status status = parcam::preload::checkLibcamera();
+	Status status = preload::checkLibcamera();
 	if (status)
 		status = action();
 	if (!status)
-		fmt::print(stderr, "parcam: {}\n", status.error().message);
+		note("parcam: {}\n", status.error().message);
 	return status ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+} /* namespace */
+
+} /* namespace parcam::command */
+
+int main(int argc, char **argv)
+{
+	using namespace parcam::command;
+	reserveStandardDescriptors();
+
+	int status = EXIT_FAILURE;
+	try {
+		status = runCommand(argc, argv);
+	} catch (const std::system_error &failure) {
+		/* fmt::print() throws when it cannot write. */
+		if (!ferror(stdout))
+			note("parcam: {}\n", failure.what());
+	}
+
+	if (fflush(stdout) != 0 || ferror(stdout)) {
+		note("parcam: cannot write to standard output; check that it is open, and that its disk has room\n");
+		return EXIT_FAILURE;
+	}
+	return status;
 }

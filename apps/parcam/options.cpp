@@ -27,7 +27,7 @@ void addRawOptions(CLI::App &command, image::RawHints &hints)
 	command.add_option("--format", hints.format, "Of a file with no header: SGRBG8, SRGGB12_CSI2P, R10 ...")
 		->type_name("FORMAT");
 	command.add_option("--size", hints.size, "Of a file with no header")->type_name("WxH");
-	command.add_option("--stride", hints.stride, "Its bytes from row to row. Default: worked out from the file")
+	command.add_option("--stride", hints.stride, "Its bytes from row to row. Default: what fits the file's size")
 		->check(numberFrom(1, 1e6))
 		->type_name("BYTES");
 	command.add_option("--frame", hints.frame, "Which of its frames, from 1. Default: the last")
@@ -53,6 +53,9 @@ Status withEnoughMemory(const std::string &input, const Action &work)
 	} catch (const std::bad_alloc &) {
 		std::get_new_handler()();
 	} catch (const std::system_error &failure) {
+		/* main() reports output that was lost. */
+		if (ferror(stdout))
+			throw;
 		status = error(failure.code().value(), "{}: {}; close other programs", input, failure.what());
 	}
 

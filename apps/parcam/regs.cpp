@@ -8,6 +8,7 @@
 #include "parcam/base/text.h"
 
 #include "apps/doctor/bench.h"
+#include "console.h"
 
 namespace parcam::command {
 
@@ -137,7 +138,7 @@ Status useRegisters(const board::Camera &camera, const std::vector<Operation> &o
 	/* As in a stream, the receiver comes first: it may be what supplies the clock. */
 	doctor::Bench bench(camera, sensor.modes().front());
 	if (const Status receiving = bench.startReceiver(); !receiving)
-		fmt::print(stderr, "parcam: going on without the receiver: {}\n", receiving.error().message);
+		note("parcam: going on without the receiver: {}\n", receiving.error().message);
 	PARCAM_TRY(bench.powerUp());
 
 	const std::unique_ptr<sensor::RegisterPort> port = sensor.createPort(camera.hardware->wiring());

@@ -6,6 +6,7 @@
 #include "apps/tune/tuning_file.h"
 #include "ipa/controller.h"
 
+#include "console.h"
 #include "options.h"
 
 namespace parcam::command {
@@ -57,7 +58,7 @@ Status calibrate(const tune::TuningJob &job)
 
 	return withEnoughMemory(job.inputs[0], [&]() -> Status {
 		const Result<std::string> summary =
-			tune::run(job, [](const std::string &step) { fmt::print(stderr, "{}...\n", step); });
+			tune::run(job, [](const std::string &step) { note("{}...\n", step); });
 		PARCAM_TRY(summary);
 		fmt::print("{}", *summary);
 		return {};
@@ -78,7 +79,7 @@ void addCalibration(CLI::App &command, Action &action)
 	command.add_option("-o,--output", job->output, "The tuning file to write")->type_name("TUNING");
 	command.add_option("--report", job->report, "A page of pictures, plots and warnings")->type_name("FILE.html");
 	command.add_option("--base", job->base,
-			   "Gives what the shots do not. Default: the DNGs' sensor's, or a generic one")
+			   "Gives what the shots do not. Default: the output, or else the sensor's own")
 		->type_name("TUNING");
 	repeatable("--keep", job->keep, "SECTION,...", "Leave these sections as the base has them")
 		->delimiter(',')

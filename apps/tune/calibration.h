@@ -53,6 +53,8 @@ struct Unevenness {
 	double tuned = 0.0;
 };
 
+using Matrix = std::array<double, 9>;
+
 struct Chart {
 	const ShotFile *shot;
 	Placement placement;
@@ -65,6 +67,9 @@ struct Chart {
 	std::optional<double> blackLevel{};
 	/* The share of the scene's mean that lay on the patches, and has been taken off their colours. */
 	double flare = 0.0;
+	/* The best for this chart alone, and its mean CIEDE2000. They are slow to fit, and every trial needs them. */
+	Matrix matrix{};
+	double matrixError = 0.0;
 };
 
 /* Grey's red and blue over its green. */
@@ -73,8 +78,6 @@ struct White {
 	double red;
 	double blue;
 };
-
-using Matrix = std::array<double, 9>;
 
 /* These two interpolate as a camera does, and hold beyond the ends. Neither list may be empty. */
 White whiteAt(const std::vector<White> &curve, double kelvin);

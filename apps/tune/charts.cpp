@@ -38,16 +38,6 @@ Error whyNoChart(const ShotFile &shot, const Mosaic &mosaic, const Calibration &
 	return error(EINVAL, "{}: no chart found; show all 24 patches, without glare, or give --corners", shot.path);
 }
 
-double darkestArea(const Mosaic &mosaic)
-{
-	constexpr unsigned int kSide = 16;
-	double darkest = 1.0;
-	for (const Rgb &mean :
-	     mosaic.cells({ mosaic.format.size.width / kSide, mosaic.format.size.height / kSide }).means)
-		darkest = std::min(darkest, std::ranges::min(mean));
-	return darkest;
-}
-
 /* What a grey that reflects nothing would show. */
 double greyIntercept(const PatchColours &colours)
 {
@@ -59,6 +49,15 @@ double greyIntercept(const PatchColours &colours)
 		}
 	}
 	return equations.solve().value_or(std::vector(4, 0.0))[3];
+}
+
+/* In codes. Flare only ever adds, so the greys give a ceiling, as the darkest area does. */
+double blackUnderChart(const image::RawImage &raw, const Mosaic &mosaic, const Placement &placement)
+{
+	PatchColours colours{};
+	for (size_t patch = kWhitePatch; patch < kPatches; patch++)
+		colours[patch] = mosaic.mean(placement.pixels(patch, mosaic.format.size));
+	return image::guessBlackLevel(raw, std::clamp(greyIntercept(colours), 0.0, 0.5) * raw.format.maxValue());
 }
 
 const Shading &shadingOf(const Calibration &calibration)
@@ -131,18 +130,19 @@ Result<Chart> locateChart(const ShotFile &shot, const Calibration &calibration)
 	return Chart{ .shot = &shot, .placement = *placement, .kelvin = shot.kelvin.value_or(kUsualKelvin) };
 }
 
-/* Flare only ever adds, so the least of these bounds is the nearest. */
+double estimateBlackLevel(const image::RawImage &raw)
+{
+	const Mosaic mosaic(raw);
+	const std::optional<Placement> placement = findChart(mosaic);
+	return placement ? blackUnderChart(raw, mosaic, *placement) : image::guessBlackLevel(raw);
+}
+
 double blackFromCharts(const Calibration &calibration)
 {
-	double black = 0.5;
-	for (const Chart &chart : calibration.charts) {
-		const Mosaic mosaic(chart.shot->raw);
-		PatchColours colours{};
-		for (size_t patch = kWhitePatch; patch < kPatches; patch++)
-			colours[patch] = mosaic.mean(chart.placement.pixels(patch, mosaic.format.size));
-		black = std::min({ black, darkestArea(mosaic), greyIntercept(colours) });
-	}
-	return std::max(black, 0.0);
+	double black = HUGE_VAL;
+	for (const Chart &chart : calibration.charts)
+		black = std::min(black, blackUnderChart(chart.shot->raw, Mosaic(chart.shot->raw), chart.placement));
+	return black / calibration.format.maxValue();
 }
 
 Status measureChart(Chart &chart, Calibration &calibration)

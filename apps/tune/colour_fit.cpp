@@ -199,9 +199,8 @@ void fitMatrices(Calibration &calibration)
 	for (const std::vector<const Chart *> &charts : byLight(calibration.charts)) {
 		Matrix &mean = matrices[meanKelvin(charts)];
 		for (const Chart *chart : charts) {
-			const Matrix matrix = fitMatrix(chart->colours, chart->clipped);
 			for (size_t i = 0; i < mean.size(); i++)
-				mean[i] += matrix[i] / static_cast<double>(charts.size());
+				mean[i] += chart->matrix[i] / static_cast<double>(charts.size());
 		}
 	}
 

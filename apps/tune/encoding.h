@@ -1,17 +1,19 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Text in whichever encoding it came */
+/* Bytes as UTF-8 text */
 
 #pragma once
 
 #include <string>
 #include <string_view>
 
+#include "parcam/base/result.h"
+
 namespace parcam::tune {
 
-/*
- * From UTF-8, UTF-16, UTF-32 or Latin-1, to UTF-8 that YAML takes. Every line
- * ends with a line feed, and what cannot be seen becomes a plain space.
- */
-std::string plainText(std::string_view bytes);
+/* Of a file in UTF-8, or in UTF-16 with a byte-order mark. The mark is dropped. */
+Result<std::string> decodeText(std::string_view bytes, const std::string &path);
+
+/* For text that holds file names, which may be any bytes. What is not UTF-8 becomes U+FFFD. */
+std::string validUtf8(std::string_view bytes);
 
 } /* namespace parcam::tune */

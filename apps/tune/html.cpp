@@ -9,6 +9,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "encoding.h"
+
 namespace parcam::tune::html {
 
 namespace {
@@ -165,7 +167,7 @@ std::string drawPlot(std::string_view xTitle, std::string_view yTitle, const std
 std::string escaped(std::string_view text)
 {
 	std::string safe;
-	for (char letter : text) {
+	for (char letter : validUtf8(text)) {
 		if (std::string_view("&<>\"'").find(letter) == std::string_view::npos)
 			safe += letter;
 		else

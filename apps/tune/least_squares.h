@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Linear least squares, one equation at a time */
+/* Linear least squares, through Eigen */
 
 #pragma once
 
 #include <optional>
 #include <stddef.h>
+#include <utility>
 #include <vector>
 
 namespace parcam::tune {
@@ -30,7 +31,9 @@ public:
 	std::optional<std::vector<double>> solve() const;
 
 private:
-	std::vector<double> normal_;
+	size_t unknowns_;
+	/* The equations, each scaled by the root of its weight. */
+	std::vector<std::pair<size_t, Term>> terms_;
 	std::vector<double> targets_;
 };
 

@@ -9,6 +9,7 @@ tune_sources = files(
     'charts.cpp',
     'colour.cpp',
     'colour_fit.cpp',
+    'comments.cpp',
     'darks.cpp',
     'encoding.cpp',
     'flare.cpp',
@@ -31,7 +32,9 @@ tune_sources = files(
     'white_curve.cpp',
 )
 
+json_dep = dependency('nlohmann_json', include_type : 'system')
+
 tune_lib = static_library('parcam-tune', tune_sources,
-                          dependencies : develop_dep,
+                          dependencies : [develop_dep, json_dep, dependency('eigen3', include_type : 'system')],
                           override_options : unity + ['optimization=2'])
 tune_dep = declare_dependency(link_with : tune_lib, dependencies : develop_dep)

@@ -27,7 +27,7 @@ std::optional<Outlier> findUnevenLight(const std::vector<Chart> &charts)
 
 	std::vector<double> errors;
 	for (const Chart &chart : charts)
-		errors.push_back(matrixError(fitMatrix(chart.colours, chart.clipped), chart));
+		errors.push_back(chart.matrixError);
 
 	const size_t worst = std::ranges::max_element(errors) - errors.begin();
 	std::ranges::sort(errors);

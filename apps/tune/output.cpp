@@ -4,7 +4,8 @@
 #include "output.h"
 
 #include <filesystem>
-#include <unistd.h>
+
+#include "parcam/base/destination.h"
 
 namespace parcam::tune {
 
@@ -20,16 +21,15 @@ std::filesystem::path resolved(const std::string &path)
 
 Status checkWritable(const std::string &path)
 {
-	std::error_code ignored;
-	if (std::filesystem::is_other(path, ignored))
-		return {};
-
-	const std::filesystem::path folder = resolved(path).parent_path();
-	if (std::filesystem::is_directory(path, ignored) || !std::filesystem::is_directory(folder, ignored))
-		return error(ENOENT, "{}: cannot be written; name a file in a folder that exists", path);
-	if (access(folder.c_str(), W_OK) != 0)
-		return error(EACCES, "{}: cannot be written; check the folder's permissions", path);
+	PARCAM_TRY(Destination::of(path));
 	return {};
+}
+
+bool holdsData(const std::string &path)
+{
+	const Result<Destination> destination = Destination::of(path);
+	std::error_code absent;
+	return destination && !destination->stream && std::filesystem::file_size(path, absent) && !absent;
 }
 
 bool isSameFile(const std::string &first, const std::string &second)

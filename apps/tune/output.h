@@ -10,6 +10,8 @@
 namespace parcam::tune {
 
 Status checkWritable(const std::string &path);
+/* Whether writing there would replace anything. */
+bool holdsData(const std::string &path);
 /* Neither need exist yet. */
 bool isSameFile(const std::string &first, const std::string &second);
 

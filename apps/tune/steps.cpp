@@ -149,6 +149,10 @@ Result<Calibration> calibrate(const std::vector<ShotFile> &shots, Base base, Siz
 
 	if (!calibration.charts.empty() && !calibration.mono()) {
 		progress("Fitting white balance and colour");
+		for (Chart &chart : calibration.charts) {
+			chart.matrix = fitMatrix(chart.colours, chart.clipped);
+			chart.matrixError = matrixError(chart.matrix, chart);
+		}
 		leaveOutOutliers(calibration);
 	}
 	PARCAM_TRY(fitColour(calibration));

@@ -29,7 +29,9 @@ std::optional<Noise> fitNoise(std::span<const NoiseSample> samples);
 /* charts.cpp. A chart that is there, but in other colours than the Bayer order gives, fails with this code. */
 inline constexpr int kWrongOrder = EILSEQ;
 Result<Chart> locateChart(const ShotFile &shot, const Calibration &calibration);
-/* For want of anything better. */
+/* In codes, for a file that does not say. It uses a chart's greys, if there is one in view. */
+double estimateBlackLevel(const image::RawImage &raw);
+/* The least such estimate of the chart shots, as a level. */
 double blackFromCharts(const Calibration &calibration);
 Status measureChart(Chart &chart, Calibration &calibration);
 void fitLux(Calibration &calibration);

@@ -16,6 +16,7 @@
 #include "ipa/provenance.h"
 #include "ipa/tuning.h"
 
+#include "comments.h"
 #include "encoding.h"
 #include "output.h"
 #include "report.h"
@@ -66,25 +67,71 @@ std::vector<std::string> sectionsToKeep(const TuningJob &job, Calibration &calib
 	return kept;
 }
 
+/* The base may be an earlier calibration, whose account is folded into this one. */
 std::string describeSource(const std::vector<Section> &sections, size_t shots, const yaml::Node &base)
 {
-	std::vector<std::string> names;
-	std::ranges::transform(sections, std::back_inserter(names), &Section::name);
+	constexpr std::string_view kOpening = "Calibrated by parcam tune from ";
+	constexpr std::string_view kRest = " The rest is from a tuning that says: ";
 
-	std::string source = fmt::format("Calibrated by parcam tune from {} shot{}: {}.", shots, shots == 1 ? "" : "s",
+	std::string origin = base["source"].text();
+	std::string history;
+	while (origin.starts_with(kOpening)) {
+		const size_t end = std::min(origin.find(kRest), origin.size());
+		history += origin.substr(0, end);
+		origin.erase(0, end + kRest.size());
+	}
+
+	std::vector<std::string_view> names;
+	std::vector<std::string_view> earlier;
+	for (std::string_view name : kCalibratedSections) {
+		if (std::ranges::count(sections, name, &Section::name))
+			names.push_back(name);
+		else if (history.find(name) != std::string::npos)
+			earlier.push_back(name);
+	}
+
+	std::string source = fmt::format("{}{} shot{}: {}.", kOpening, shots, shots == 1 ? "" : "s",
 					 names.empty() ? "nothing" : fmt::format("{}", fmt::join(names, ", ")));
-	if (base["source"])
-		source += " The rest is from a tuning that says: " + base["source"].text();
-	return source;
+	if (!earlier.empty())
+		source += fmt::format(" From earlier shots: {}.", fmt::join(earlier, ", "));
+	return origin.empty() ? source : fmt::format("{}{}{}", source, kRest, origin);
 }
 
-/* Comments at the head of a file often hold its licence. */
-std::string leadingComments(std::string_view text)
+struct BaseFile {
+	std::string path;
+	std::string text;
+	yaml::Document tuning;
+};
+
+Result<BaseFile> loadBase(const std::string &path, const std::string &model)
 {
-	size_t end = 0;
-	while (text.substr(end).starts_with('#') && text.find('\n', end) != std::string_view::npos)
-		end = text.find('\n', end) + 1;
-	return std::string(text.substr(0, end));
+	const Result<std::string> bytes = readFile(path, yaml::kMaxFileBytes);
+	PARCAM_TRY(bytes);
+	const Result<std::string> text = decodeText(*bytes, path);
+	PARCAM_TRY(text);
+	const Result<yaml::Document> tuning = ipa::parseTuning(*text, path, model);
+	PARCAM_TRY(tuning);
+	PARCAM_TRY(ipa::Controller::create(*tuning));
+	return BaseFile{ path, *text, *tuning };
+}
+
+/* A tuning that is about to be replaced is the default, so that its author's edits stay. */
+Result<BaseFile> chooseBase(const TuningJob &job, const std::string &model)
+{
+	if (!job.base.empty() || !holdsData(job.output))
+		return loadBase(job.base.empty() ? ipa::shippedTuningFile(model) : job.base, model);
+
+	constexpr std::string_view kCure = "name another output, or give --base to replace it";
+	Result<BaseFile> base = loadBase(job.output, model);
+	if (!base)
+		return error(base.error().code, "{}. The output's keys would be kept, so mend it, {}",
+			     base.error().message, kCure);
+
+	const std::string sensor = lowercase(base->tuning.root()["sensor"].text());
+	if (sensor::isKnown(model) && !sensor.empty() && sensor != model)
+		return error(EEXIST, "{}: is for the {}, but the shots are from the {}; {}", job.output, sensor, model,
+			     kCure);
+	return base;
 }
 
 void warnOfPoorScores(const std::vector<Comparison> &comparisons, Calibration &calibration)
@@ -162,26 +209,23 @@ Result<std::string> run(const TuningJob &job, const Progress &progress)
 	PARCAM_TRY(checkOutputs(job, *shots));
 
 	const std::string model = modelOf(*shots);
-	const std::string baseFile = job.base.empty() ? ipa::shippedTuningFile(model) : job.base;
-	const Result<std::string> baseText = readFile(baseFile, yaml::kMaxFileBytes);
-	PARCAM_TRY(baseText);
-	const Result<yaml::Document> base = ipa::parseTuning(*baseText, baseFile, model);
-	PARCAM_TRY(base);
-	PARCAM_TRY(ipa::Controller::create(*base));
+	const Result<BaseFile> baseFile = chooseBase(job, model);
+	PARCAM_TRY(baseFile);
+	const yaml::Document &base = baseFile->tuning;
 
-	Result<Calibration> calibration = calibrate(*shots, Base::read(base->root()), *grid, progress);
+	Result<Calibration> calibration = calibrate(*shots, Base::read(base.root()), *grid, progress);
 	PARCAM_TRY(calibration);
 	if (job.shots.blackLevel)
 		calibration->blackLevel = *shots->front().raw.blackLevel / calibration->format.maxValue();
 
 	const std::string sensor = sensor::isKnown(model) ? model : "";
 	const Size full = develop::fullPicture(model, calibration->format.size);
-	if (const auto warning = ipa::otherSensorWarning(base->root(), sensor, full))
+	if (const auto warning = ipa::otherSensorWarning(base.root(), sensor, full))
 		calibration->warnings.push_back(*warning + '.');
 
 	if (!calibration->charts.empty())
 		progress("Developing the chart shots, to score the tuning");
-	Assessment assessment(*calibration, base->root());
+	Assessment assessment(*calibration, base.root());
 	const Result<std::vector<Section>> sections = chooseSections(job, *calibration, assessment);
 	PARCAM_TRY(sections);
 	const Result<std::vector<Comparison>> comparisons = assessment.compare(*sections);
@@ -189,15 +233,18 @@ Result<std::string> run(const TuningJob &job, const Progress &progress)
 	warnOfPoorScores(*comparisons, *calibration);
 
 	/* Read as a camera will read it, before it replaces anything. */
-	const std::string source = job.source.empty() ? describeSource(*sections, shots->size(), base->root())
+	const std::string source = job.source.empty() ? describeSource(*sections, shots->size(), base.root())
 						      : job.source;
-	const std::string text =
-		leadingComments(plainText(*baseText)) + writeTuning(base->root(), *sections, source, sensor);
+	std::string text = writeTuning(base.root(), *sections, source, sensor);
+	if (isSameFile(baseFile->path, job.output))
+		text = carryComments(baseFile->text, text);
+	text = fmt::format("{}{}", fmt::join(leadingComments(baseFile->text), ""), text);
 	const Result<yaml::Document> tuned = ipa::parseTuning(text, job.output + " (not written)", model);
 	PARCAM_TRY(tuned);
 	PARCAM_TRY(ipa::Controller::create(*tuned));
 
-	const Findings findings{ *shots, *calibration, *sections, *comparisons, *base, *tuned, baseFile, job.output };
+	const Findings findings{ *shots, *calibration, *sections, *comparisons, base, *tuned,
+				 baseFile->path, job.output };
 	if (!job.report.empty()) {
 		progress("Drawing the report");
 		const Result<std::string> page = writeReport(findings);

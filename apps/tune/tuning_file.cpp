@@ -94,6 +94,23 @@ std::string block(const yaml::Node &node, size_t indent)
 	return text.empty() ? ' ' + wrapped(flow(node), indent + 2, indent + 16) : text;
 }
 
+/* Without the characters that YAML forbids, or takes for a line's end. */
+std::string oneLine(std::string_view bytes)
+{
+	std::string line = validUtf8(bytes);
+	std::ranges::replace_if(line, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, ' ');
+
+	for (size_t i = 0; i < line.size(); i++) {
+		const std::string_view two = std::string_view(line).substr(i, 2);
+		const std::string_view three = std::string_view(line).substr(i, 3);
+		if (two >= "\u0080" && two < "\u00a0")
+			line.replace(i, 2, " ");
+		else if (three == "\u2028" || three == "\u2029" || three == "\xef\xbf\xbe" || three == "\xef\xbf\xbf")
+			line.replace(i, 3, " ");
+	}
+	return std::string(trimmed(line));
+}
+
 std::string sizeText(Size size)
 {
 	return size.empty() ? "" : fmt::format(" {}x{}", size.width, size.height);
@@ -231,13 +248,10 @@ std::vector<Section> sectionsOf(const Calibration &calibration)
 std::string writeTuning(const yaml::Node &base, const std::vector<Section> &sections, std::string_view source,
 			std::string_view sensor)
 {
-	std::string line(trimmed(plainText(source)));
-	std::ranges::replace_if(line, [](unsigned char letter) { return letter < ' '; }, ' ');
-
 	std::string text = "version: 1\nbase: none\n";
 	if (!sensor.empty() || base["sensor"])
 		text += fmt::format("sensor: {}\n", sensor.empty() ? flow(base["sensor"]) : std::string(sensor));
-	text += "source: >\n  " + wrapped(line, 2, 2) + '\n';
+	text += "source: >\n  " + wrapped(oneLine(source), 2, 2) + '\n';
 
 	for (const auto &[key, value] : base.entries()) {
 		const std::string name = lowercase(key);

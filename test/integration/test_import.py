@@ -3,6 +3,8 @@
 
 import json
 import re
+import resource
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -124,12 +126,36 @@ def test_shading_tables_keep_their_gains(parcam):
 
 
 def saved_by_people(text, comment):
-    for encoding in ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be", "cp1252"]:
-        yield (text + f"{comment} Réglé à 20 °C – Jürgen’s\n").encode(encoding)
-    for old, new in [("\n", "\r\n"), ("\n", "\r"), ("\n", "  \n\n"), ("\n", f" {comment} it's \"so\"\n"), (" ", "\u00a0")]:
+    for encoding in ["utf-8-sig", "utf-16-le", "utf-16-be"]:
+        yield ("\ufeff" * ("16" in encoding) + text + f"{comment} Réglé à 20 °C – Jürgen’s\n").encode(encoding)
+    for old, new in [("\n", "\r\n"), ("\n", "\r"), ("\n", "  \n\n"), ("\n", f" {comment} it's \"so\"\n")]:
         yield text.replace(old, new).encode()
     yield text.rstrip().encode()
-    yield text.encode() + b"\x1a"
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("path, comment", [(PI, "//"), (LIBCAMERA, "#")])
+def test_another_encoding_is_named(parcam, path, comment, encoding):
+    (parcam.folder / path.name).write_bytes((path.read_text() + f"{comment} Réglé\n").encode(encoding))
+    result = parcam("tune", "import", path.name, "-o", "out.yaml", check=False)
+    assert result.returncode == 1 and f"{path.name}: is neither UTF-8 nor UTF-16 with a byte-order mark" in result.stderr
+
+
+LIST = "[" + "1," * 300000 + "1]"
+
+
+@pytest.mark.parametrize("name, text, message", [
+    ("in.json", f'{{"algorithms": [{{"{"k" * 600000}": {LIST}}}]}}', "longer than the limit"),
+    ("in.yaml", f"algorithms:\n  - ? {'k' * 600000}\n    : {LIST}", "longer than the limit"),
+    ("in.yaml", f"{{{'k' * 250}: " * 15 + LIST + "}" * 14 + ", algorithms: 1}", "expected a list"),
+    ("in.json", "[" * 1000000, "nested deeper"),
+    ("in.json", json.dumps(dict.fromkeys(range(200000), 1)), "over the limit"),
+], ids=["json key", "yaml key", "long path", "deep", "many keys"])
+def test_a_huge_structure_is_refused_in_little_memory(parcam, name, text, message):
+    (parcam.folder / name).write_text(text)
+    result = subprocess.run([parcam.build / "parcam", "tune", "import", name, "-o", "out.yaml"], cwd=parcam.folder, text=True,
+                            capture_output=True, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (600 << 20,) * 2))
+    assert result.returncode == 1 and message in result.stderr
 
 
 @pytest.mark.parametrize("path, comment", [(PI, "//"), (PI, "#"), (LIBCAMERA, "#")])
@@ -148,10 +174,11 @@ def test_files_read_the_same_however_they_were_saved(parcam, path, comment):
 
 
 @pytest.mark.parametrize("old, new, message", [
-    ('"ct": 4000', '"ct": "warm"', r"in.json:35: .*ccms\[0\].ct: 'warm' is not allowed"),
-    ("0.45, 0.8 ]", "0.45 ]", r"in.json:13: .*ct_curve: has 5 numbers"),
+    ('"ct": 4000', '"ct": "warm"', r"in.json: .*ccms\[0\].ct: 'warm' is not allowed"),
+    ("0.45, 0.8 ]", "0.45 ]", r"in.json: .*ct_curve: has 5 numbers"),
     ('"reference_gain": 2.0', '"reference_gain": "2,0"', "with a decimal point"),
-    ("]\n}", "", "not valid YAML"),
+    ("]\n}", "", r"in.json: not valid JSON: .*line \d+"),
+    ('"ct": 4000', '"ct": 4000, "ct": 4100', "ct: given twice"),
     ("algorithms", "rules", "neither a Raspberry Pi nor a libcamera tuning"),
 ])
 def test_a_mistake_is_named_and_the_old_tuning_kept(parcam, old, new, message):

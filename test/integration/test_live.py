@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """parcam tune capture and measure, on simulated cameras with hidden parameters."""
 
+import contextlib
+import os
 import re
 import subprocess
 
@@ -101,6 +103,28 @@ def test_an_interrupted_set_is_finished(parcam):
     output = succeeded(live(parcam, *options))
     assert "dark_*.dng: kept" in output and "flat_5000k_*.dng: some are missing" in output
     assert set(shots(parcam)) == set(whole)
+
+
+def test_a_killed_overwrite_is_resumed_to_one_whole_set(parcam):
+    parcam.board("lz0p3816")
+    options = ["capture", "shots", "--only", "dark", "--frames", "8"]
+    succeeded(live(parcam, *options))
+    folder = parcam.folder / "shots"
+    old = set(folder.iterdir())
+    for path in old:
+        os.utime(path, (0, 0))
+
+    with subprocess.Popen([parcam.build / "parcam", "tune", *options, "--board", "board.yaml", "--overwrite"],
+                          cwd=parcam.folder, stdout=subprocess.DEVNULL) as process:
+        # Until the first file has been replaced or removed.
+        with contextlib.suppress(FileNotFoundError):
+            while process.poll() is None and not any(path.stat().st_mtime for path in old):
+                pass
+        process.kill()
+
+    succeeded(live(parcam, *options))
+    assert set(folder.iterdir()) - {folder / ".unfinished"} == old
+    assert len({path.stat().st_mtime == 0 for path in old}) == 1
 
 
 @pytest.mark.parametrize("overwrite", [[], ["--overwrite"]])

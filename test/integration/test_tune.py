@@ -311,6 +311,42 @@ def test_the_rest_of_the_base_stays_whole(parcam):
     assert (parcam.folder / "out.yaml").read_text().startswith("# Mine\n")
 
 
+def test_tuning_again_keeps_hand_edits_and_a_short_source(parcam):
+    path = parcam.folder / "out.yaml"
+    path.write_text("# Mine\nsource: By hand.\n\n# Brighter\nagc:\n  target: 0.25 # for snow\n"
+                    "black_level: { level: 0.2, white_level: 0.9 }\n")
+    shoot(parcam, "dark.raw", 0)
+    tune(parcam)
+
+    first = path.read_text()
+    assert first.startswith("# Mine\n") and load(parcam)["agc"] == {"target": 0.25}
+    assert load(parcam)["black_level"] == {"level": pytest.approx(BLACK / 1023, rel=0.01), "white_level": 0.9}
+    assert "# Brighter\n# target: 0.25 # for snow\nagc:" in first
+    for options in [[], ["--base", "out.yaml"]]:
+        tune(parcam, *options)
+        assert path.read_text() == first
+
+    tune(parcam, "--keep", "columns")
+    assert load(parcam)["source"].endswith("From earlier shots: columns. The rest is from a tuning that says: By hand.\n")
+
+
+@pytest.mark.parametrize("text, message", [("agc: { tagret: 0.25 }", "tagret"), ("sensor: imx322", "is for the imx322")])
+def test_an_output_whose_keys_cannot_be_kept_is_not_replaced(parcam, text, message):
+    (parcam.folder / "out.yaml").write_text(text)
+    parcam("tune", "capture", "shots", "--sim", "-c", "sim/vvl1070", "--only", "dark", "--frames", 1)
+    result = parcam("tune", "shots", "-o", "out.yaml", check=False)
+    assert message in result.stderr and "--base" in result.stderr and (parcam.folder / "out.yaml").read_text() == text
+
+
+@pytest.mark.parametrize("darkest", [0.02, 0.18])
+def test_develop_estimates_black_as_tune_does(parcam, darkest):
+    path = shoot(parcam, "chart_6000k.raw", np.where(chart() == 0.02, darkest, chart()))
+    tune(parcam)
+    guess = float(re.search(r"black is guessed at ([\d.]+)", parcam("develop", path, *LAYOUT, "-o", "out.ppm").stderr)[1])
+    assert guess == pytest.approx(load(parcam)["black_level"]["level"] * 1023, abs=0.06)
+    assert guess == pytest.approx(BLACK, abs=1.5)
+
+
 @pytest.mark.parametrize("name, scene, exposure, cause", [
     ("chart_5000k.raw", chart(), 2500, "clipped"),
     ("chart_5000k.raw", chart(), 40000, "clipped"),
@@ -375,7 +411,7 @@ def test_each_subcommand_has_its_own_example(parcam):
 def test_any_source_stays_text(parcam, source):
     shoot(parcam, "dark.raw", 0)
     tune(parcam, "--source", source)
-    assert load(parcam)["source"] == "a b\n"
+    assert load(parcam)["source"] == ("a\ufffdb\n" if "\udca0" in source else "a b\n")
 
 
 def test_check_names_the_line_and_key(parcam):
