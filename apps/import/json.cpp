@@ -68,8 +68,7 @@ Result<yaml::Document> parseJson(std::string_view text, const std::string &path)
 		return yaml::Document::parse(Json::parse(text, Limits(), true, true).dump(), path);
 	} catch (const Json::exception &failure) {
 		/* libcamera reads these files as YAML, so some of Raspberry Pi's own have trailing commas. */
-		if (Result<yaml::Document> document = yaml::Document::parse(text, path);
-		    document && text.find("/*") == std::string_view::npos)
+		if (Result<yaml::Document> document = yaml::Document::parse(text, path))
 			return document;
 
 		const std::string_view cause = failure.what();
