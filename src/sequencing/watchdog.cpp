@@ -4,6 +4,8 @@
 #include "parcam/sequencing/watchdog.h"
 
 #include <algorithm>
+#include <array>
+#include <span>
 #include <utility>
 
 namespace parcam::sequencing {
@@ -25,6 +27,7 @@ constexpr std::string_view kSettingsLost =
 constexpr unsigned int kSuspectsInARow = 8;
 
 constexpr size_t kStartsKept = 32;
+constexpr size_t kPeriodsForRate = 7;
 
 } /* namespace */
 
@@ -150,10 +153,16 @@ bool Watchdog::keptTime(uint32_t before, uint32_t sequence) const
 	if (last == starts_.begin() || last == starts_.end() || next == starts_.end())
 		return false;
 
-	const FrameStart &earlier = *std::prev(last);
-	const Duration period = (last->time - earlier.time) / (before - earlier.sequence);
+	/* The median, since a period that held one stall would hide the next of its kind. */
+	std::array<Duration, kPeriodsForRate> periods{};
+	size_t count = 0;
+	for (auto start = last; start != starts_.begin() && count < periods.size(); --start)
+		periods[count++] = (start->time - start[-1].time) / (start->sequence - start[-1].sequence);
 
-	/* Vague times must not pass for a kept rhythm. */
+	std::ranges::sort(std::span(periods).first(count));
+	const Duration period = periods[count / 2];
+
+	/* Timestamps this uncertain cannot show that the clock kept running. */
 	const Duration vagueness = std::min(last->uncertainty, Rhythm::kUsualJitter);
 	const Duration tolerance = 2 * line_ + Rhythm::kUsualJitter + 2 * vagueness;
 	return std::chrono::abs(next->time - last->time - period * (sequence - before)) <= tolerance;

@@ -236,9 +236,9 @@ TEST(Watchdog, TheFrameAfterALostOneIsSuspectUnlessEveryOtherIsLost)
 TEST(Watchdog, EvenThenItMustBeOnTime)
 {
 	const Periods stall{ { 33, 33, Period::Lost }, { 33, 35 } };
-	const Outcome outcome = watch(kTen + everyOtherLost(20) + stall + everyOtherLost(20));
-	EXPECT_THAT(outcome.suspects, testing::AllOf(testing::Contains(51), testing::Each(testing::Lt(55))));
-	EXPECT_THAT(outcome.afterStalls, testing::Contains(51));
+	const Outcome outcome = watch(kTen + everyOtherLost(20) + stall + stall + everyOtherLost(20));
+	EXPECT_THAT(outcome.suspects, ElementsAre(11, 13, 15, 17, 19, 21, 23, 25, 51, 53));
+	EXPECT_THAT(outcome.afterStalls, ElementsAre(51, 53));
 }
 
 std::vector<uint32_t> heldBack(const std::vector<double> &blacks, const board::WatchdogRules &rules = {},
