@@ -23,7 +23,7 @@ constexpr unsigned int kBlackAlarms = 3;
 constexpr std::string_view kSettingsLost =
 	"the black level falls to zero, so the sensor loses its settings; check its supply";
 
-/* The frame after a damaged one is skipped too. A link that leaves no others must deliver those that are on time. */
+/* The frame after a lost one is skipped too. A link that leaves no others must deliver those that are on time. */
 constexpr unsigned int kSuspectsInARow = 8;
 
 constexpr size_t kStartsKept = 32;
@@ -121,6 +121,9 @@ Status Watchdog::frameEnded(uint32_t sequence, Arrival arrival, unsigned int lat
  */
 bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival, unsigned int latency)
 {
+	/* Where the sync pulses outlive the sensor's clock, a cut frame is all that shows of a stall. */
+	const bool mayBeCut = rules_.stalls && lastWasDamaged_;
+
 	if (arrival != Arrival::Missing)
 		lastWasDamaged_ = arrival == Arrival::Damaged;
 	if (arrival != Arrival::Whole)
@@ -133,7 +136,7 @@ bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival, unsigned int la
 		followsStall_ |= outOfTime;
 
 		/* What a slow chip had latched by then shows in further frames. */
-		if (outOfTime || suspectsInARow_ < kSuspectsInARow)
+		if (outOfTime || mayBeCut || suspectsInARow_ < kSuspectsInARow)
 			firstUnspoilt_ = sequence + std::max(latency, 2U) - 1;
 	}
 

@@ -241,6 +241,12 @@ TEST(Watchdog, EvenThenItMustBeOnTime)
 	EXPECT_THAT(outcome.afterStalls, ElementsAre(51, 53));
 }
 
+TEST(Watchdog, AndMustNotFollowADamagedFrame)
+{
+	const Periods cut{ { 33, 33, Period::Damaged }, { 33, 33 } };
+	EXPECT_THAT(watch(kTen + everyOtherLost(20) + cut).suspects, testing::Contains(51));
+}
+
 std::vector<uint32_t> heldBack(const std::vector<double> &blacks, const board::WatchdogRules &rules = {},
 			       unsigned int latency = 2)
 {
