@@ -79,7 +79,15 @@ TEST(Healthy, LateTimestampsLeaveTheStreamGoingAndItsLabelsTrue)
 
 TEST(Healthy, SoDoesARunOfThemAndOneAtTheStreamsStart)
 {
-	for (const auto &[sensor, bus] : { std::pair("imx322", "i2c"), { "imx322", "spi" }, { "adcs1121", "i2c" }, { "lz0p3821", "gpio" }, { "vvl1070", "gpio" } }) {
+	const std::vector<std::pair<const char *, const char *>> setups{
+		{ "imx322", "i2c" },
+		{ "imx322", "spi" },
+		{ "adcs1121", "i2c" },
+		{ "lz0p3821", "gpio" },
+		{ "vvl1070", "gpio" },
+	};
+
+	for (const auto &[sensor, bus] : setups) {
 		for (const auto &[receiver, when] : { std::pair("generic", "frame: 0, count: 2"),
 						      { "generic", "frame: 8, count: 4" },
 						      { "sun6i", "frame: 8, count: 4" },
