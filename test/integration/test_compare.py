@@ -83,7 +83,7 @@ def read_numbers(parcam):
 
 def test_a_key_shows_in_its_own_figures(parcam):
     files = tunings(parcam, own={}, noisy={"denoise": {"enabled": False}}, bright={"agc": {"target": 0.4}})
-    own, noisy, bright = compare(parcam, grey_clip(parcam, 12), *files, *RAW).values()
+    own, noisy, bright = compare(parcam, grey_clip(parcam, 12), *files, *RAW, "--stride=320").values()
 
     assert own["frame"] == noisy["frame"] == bright["frame"] == list(range(12))
     assert noisy["luma_noise"][-1] > 1.1 * own["luma_noise"][-1]
@@ -174,7 +174,7 @@ def test_a_long_run_is_thinned_and_keeps_its_spike(parcam):
     samples = np.full((2500, 64, 64), 40, np.uint8)
     samples[1233] = 200
     samples.tofile(parcam.folder / "long_64x64_8bit_GRBG.raw")
-    (run,) = compare(parcam, "long_64x64_8bit_GRBG.raw", "--black-level=16").values()
+    (run,) = compare(parcam, "long_64x64_8bit_GRBG.raw", "--black-level=16", "--stride=64").values()
     assert len(run["frame"]) == 2500 and np.argmax(run["level"]) == 1233
 
     level = Page(parcam).lines()[3]
