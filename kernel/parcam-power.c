@@ -84,10 +84,21 @@ err_supplies:
 	return ret;
 }
 
+static void parcam_power_off(struct parcam_power *power)
+{
+	gpiod_set_value_cansleep(power->reset, 1);
+	clk_disable_unprepare(power->clk);
+	parcam_disable_supplies(power, PARCAM_NUM_SUPPLIES);
+}
+
 int parcam_power_get(struct parcam_power *power)
 {
-	int ret = power->users ? 0 : parcam_power_on(power);
+	int ret;
 
+	if (power->removed)
+		return -ENODEV;
+
+	ret = power->users ? 0 : parcam_power_on(power);
 	if (!ret)
 		power->users++;
 
@@ -96,10 +107,14 @@ int parcam_power_get(struct parcam_power *power)
 
 void parcam_power_put(struct parcam_power *power)
 {
-	if (--power->users)
-		return;
+	if (!--power->users && !power->removed)
+		parcam_power_off(power);
+}
 
-	gpiod_set_value_cansleep(power->reset, 1);
-	clk_disable_unprepare(power->clk);
-	parcam_disable_supplies(power, PARCAM_NUM_SUPPLIES);
+void parcam_power_remove(struct parcam_power *power)
+{
+	if (power->users)
+		parcam_power_off(power);
+
+	power->removed = true;
 }

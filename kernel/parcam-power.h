@@ -17,6 +17,7 @@ struct parcam_power {
 	struct clk *clk;
 	struct gpio_desc *reset;
 	unsigned int users;
+	bool removed;
 };
 
 /* What it takes is device-managed. */
@@ -25,5 +26,8 @@ int parcam_power_init(struct parcam_power *power, struct device *dev);
 /* The first reference powers the chip. The caller serialises these. */
 int parcam_power_get(struct parcam_power *power);
 void parcam_power_put(struct parcam_power *power);
+
+/* Switches the chip off for good. The references that remain do nothing. */
+void parcam_power_remove(struct parcam_power *power);
 
 #endif

@@ -40,7 +40,6 @@ int parcam_rates_init(struct parcam_rates *rates,
 	const s64 *menu = (const s64 *)endpoint->link_frequencies;
 	struct v4l2_ctrl_handler *ctrls = &rates->ctrls;
 	s64 rate = PARCAM_DEFAULT_PIXEL_RATE;
-	int ret;
 
 	rates->link_is_pixel_clock = count &&
 				     endpoint->bus_type == V4L2_MBUS_PARALLEL;
@@ -56,11 +55,8 @@ int parcam_rates_init(struct parcam_rates *rates,
 		rates->link_freq = v4l2_ctrl_new_int_menu(
 			ctrls, NULL, V4L2_CID_LINK_FREQ, count - 1, 0, menu);
 
-	ret = ctrls->error;
-	if (ret) {
-		v4l2_ctrl_handler_free(ctrls);
-		return ret;
-	}
+	if (ctrls->error)
+		return ctrls->error;
 
 	/* Only user space knows the sensor's mode. */
 	rates->pixel_rate->flags = V4L2_CTRL_FLAG_UPDATE |

@@ -12,9 +12,11 @@
 #include <linux/module.h>
 #include <linux/platform_device.h>
 #include <linux/property.h>
+#include <linux/slab.h>
 
 #include <media/v4l2-async.h>
 #include <media/v4l2-ctrls.h>
+#include <media/v4l2-device.h>
 #include <media/v4l2-event.h>
 #include <media/v4l2-fwnode.h>
 #include <media/v4l2-subdev.h>
@@ -40,6 +42,9 @@ static const u32 parcam_codes[] = {
 };
 
 struct parcam_source {
+	/* Counts the references: the device's, and that of a node that outlives it. */
+	struct v4l2_device keeper;
+
 	struct v4l2_subdev sd;
 	struct media_pad pad;
 	struct v4l2_fwnode_endpoint endpoint;
@@ -69,6 +74,34 @@ static int parcam_close(struct v4l2_subdev *sd, struct v4l2_subdev_fh *fh)
 
 	parcam_power_put(&to_parcam_source(sd)->power);
 	return 0;
+}
+
+/*
+ * An open node outlives the overlay, and its last close uses both the subdevice
+ * and the V4L2 device that the node was registered with. That is the receiver's,
+ * which may be freed by then, so the node moves to the keeper.
+ *
+ * The subdevice's own release operation would not do: V4L2 writes to the
+ * subdevice after calling it, and drops the node's V4L2 device only after that.
+ */
+static void parcam_unregistered(struct v4l2_subdev *sd)
+{
+	struct v4l2_device *keeper = &to_parcam_source(sd)->keeper;
+	struct v4l2_device *receiver = sd->v4l2_dev;
+	struct video_device *node = sd->devnode;
+
+	if (!node || !video_is_registered(node))
+		return;
+
+	if (receiver->mdev)
+		media_devnode_remove(node->intf_devnode);
+	node->intf_devnode = NULL;
+
+	v4l2_device_get(keeper);
+	node->v4l2_dev = keeper;
+	node->prio = &keeper->prio;
+	if (receiver->release)
+		v4l2_device_put(receiver);
 }
 
 static int parcam_enable_streams(struct v4l2_subdev *sd,
@@ -244,6 +277,7 @@ static const struct v4l2_subdev_internal_ops parcam_internal_ops = {
 #if PARCAM_HAS_INIT_STATE
 	.init_state = parcam_init_state,
 #endif
+	.unregistered = parcam_unregistered,
 	.open = parcam_open,
 	.close = parcam_close,
 };
@@ -265,10 +299,8 @@ static int parcam_parse_endpoint(struct v4l2_fwnode_endpoint *endpoint,
 		return dev_err_probe(dev, ret, "cannot parse the endpoint\n");
 
 	if (endpoint->bus_type != V4L2_MBUS_PARALLEL &&
-	    endpoint->bus_type != V4L2_MBUS_CSI2_DPHY) {
-		v4l2_fwnode_endpoint_free(endpoint);
+	    endpoint->bus_type != V4L2_MBUS_CSI2_DPHY)
 		return dev_err_probe(dev, -EINVAL, "bus-type must be 4 or 5\n");
-	}
 
 	return 0;
 }
@@ -295,19 +327,49 @@ static int parcam_register(struct parcam_source *source, struct device *dev)
 
 	ret = v4l2_subdev_init_finalize(sd);
 	if (ret)
-		goto err_entity;
+		return ret;
 
-	ret = v4l2_async_register_subdev(sd);
-	if (ret)
-		goto err_subdev;
+	return v4l2_async_register_subdev(sd);
+}
 
-	return 0;
+/* Each of these accepts a part that was never set up. */
+static void parcam_free(struct v4l2_device *keeper)
+{
+	struct parcam_source *source =
+		container_of(keeper, struct parcam_source, keeper);
 
-err_subdev:
-	v4l2_subdev_cleanup(sd);
-err_entity:
-	media_entity_cleanup(&sd->entity);
-	return ret;
+	v4l2_subdev_cleanup(&source->sd);
+	media_entity_cleanup(&source->sd.entity);
+	v4l2_ctrl_handler_free(&source->rates.ctrls);
+	v4l2_fwnode_endpoint_free(&source->endpoint);
+	kfree(source);
+}
+
+static void parcam_put(void *keeper)
+{
+	v4l2_device_put(keeper);
+}
+
+static struct parcam_source *parcam_alloc(struct device *dev)
+{
+	struct parcam_source *source = kzalloc(sizeof(*source), GFP_KERNEL);
+
+	if (!source)
+		return NULL;
+
+	/* With a name and no device, this only initialises it. */
+	strscpy(source->keeper.name, KBUILD_MODNAME,
+		sizeof(source->keeper.name));
+	source->keeper.release = parcam_free;
+	if (v4l2_device_register(NULL, &source->keeper)) {
+		kfree(source);
+		return NULL;
+	}
+
+	if (devm_add_action_or_reset(dev, parcam_put, &source->keeper))
+		return NULL;
+
+	return source;
 }
 
 static int parcam_probe(struct platform_device *pdev)
@@ -316,7 +378,7 @@ static int parcam_probe(struct platform_device *pdev)
 	struct parcam_source *source;
 	int ret;
 
-	source = devm_kzalloc(dev, sizeof(*source), GFP_KERNEL);
+	source = parcam_alloc(dev);
 	if (!source)
 		return -ENOMEM;
 
@@ -331,20 +393,13 @@ static int parcam_probe(struct platform_device *pdev)
 		return ret;
 
 	ret = parcam_rates_init(&source->rates, &source->endpoint);
+	if (!ret)
+		ret = parcam_register(source, dev);
 	if (ret)
-		goto err_endpoint;
-
-	ret = parcam_register(source, dev);
-	if (ret)
-		goto err_controls;
+		return dev_err_probe(dev, ret,
+				     "cannot register the subdevice\n");
 
 	return 0;
-
-err_controls:
-	v4l2_ctrl_handler_free(&source->rates.ctrls);
-err_endpoint:
-	v4l2_fwnode_endpoint_free(&source->endpoint);
-	return dev_err_probe(dev, ret, "cannot register the subdevice\n");
 }
 
 static void parcam_remove(struct platform_device *pdev)
@@ -352,10 +407,10 @@ static void parcam_remove(struct platform_device *pdev)
 	struct parcam_source *source = platform_get_drvdata(pdev);
 
 	v4l2_async_unregister_subdev(&source->sd);
-	v4l2_subdev_cleanup(&source->sd);
-	media_entity_cleanup(&source->sd.entity);
-	v4l2_ctrl_handler_free(&source->rates.ctrls);
-	v4l2_fwnode_endpoint_free(&source->endpoint);
+
+	/* The supplies, clock and reset go with the device, open files or not. */
+	guard(mutex)(source->sd.state_lock);
+	parcam_power_remove(&source->power);
 }
 
 static const struct of_device_id parcam_of_ids[] = {
@@ -374,7 +429,7 @@ static struct platform_driver parcam_driver = {
 	.driver = {
 		.name = "parcam-source",
 		.of_match_table = parcam_of_ids,
-		/* V4L2 cannot take a subdevice away from under an open file. */
+		/* Receivers keep a pointer to their source, so it must not go alone. */
 		.suppress_bind_attrs = true,
 	},
 };

@@ -41,7 +41,8 @@ STRAPS = {"vvl1070": 'parcam,tied-high = "FMT1", "FMT2"; parcam,tied-low = "MODE
 @dataclass
 class Board:
     receiver: str
-    overlay: str
+    # What the boot loader applies, if anything.
+    overlay: str | None
     camera: dict
     chip: dict
     simulate: dict
@@ -49,6 +50,7 @@ class Board:
     changes: str = ""
     deletions: list = field(default_factory=list)
     drivers: list = field(default_factory=list)
+    kernel_options: list = field(default_factory=list)
 
 
 def make_board(receiver, sensor, options=(), simulate=()):
@@ -93,6 +95,9 @@ def make_tree(board, folder):
         /include/ "{board.receiver}.dtsi"
         &gpio {{ parcam,wires = {listing}; {STRAPS.get(sensor, "")} }};
     """)
+    if not board.overlay:
+        return base
+
     run("dtc", "-@", "-o", overlay, ROOT / f"kernel/overlays/{board.overlay}.dtso")
     run("fdtoverlay", "-i", base, "-o", tree, overlay)
 
@@ -122,7 +127,7 @@ class BootFiles:
         """Boots, and runs a script as Machine.run_job does."""
         command = [*QEMU, "-serial", "chardev:doorbell", "-device", "pci-serial-2x,chardev1=console,chardev2=jobs",
                    "-kernel", self.kernel.image, "-initrd", self.initramfs, "-dtb", make_tree(board, folder)]
-        machine = Machine(self.build, folder, command, KERNEL_OPTIONS)
+        machine = Machine(self.build, folder, command, KERNEL_OPTIONS + board.kernel_options)
         try:
             return machine.run_job(board, script, patience=PATIENCE, before=f"""
                 export PATH={shlex.quote(str(self.programs.build))}:/bin

@@ -126,8 +126,9 @@ static struct platform_driver soc_peripheral_driver = {
 /* The receiver comes first, because it opens the way to the host. */
 static int __init soc_init(void)
 {
-	return platform_driver_register(&soc_receiver_driver) ?:
-		       platform_driver_register(&soc_peripheral_driver);
+	return platform_driver_register(&soc_receiver_driver)		?:
+		       platform_driver_register(&soc_peripheral_driver) ?:
+		       misc_register(&soc_overlay_device);
 }
 module_init(soc_init);
 

@@ -6,6 +6,7 @@
 
 #include <linux/bitfield.h>
 #include <linux/io.h>
+#include <linux/miscdevice.h>
 #include <linux/platform_device.h>
 
 #include "bench.h"
@@ -32,6 +33,7 @@ struct soc_model {
 
 extern const struct soc_model soc_cfe, soc_sun6i, soc_unicam;
 extern struct platform_driver soc_receiver_driver;
+extern struct miscdevice soc_overlay_device;
 
 /* Runs the driver's handler, and returns when that has. */
 void soc_interrupt(struct soc_receiver *rx);
