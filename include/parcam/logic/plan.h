@@ -49,9 +49,6 @@ struct WindowPlan {
 	capture::ReceiverFormat output;
 };
 
-/* For programs that know it by this name. Everywhere else, a plan is the IPA's. */
-using Plan = WindowPlan;
-
 /* Both refuse a mode that cannot cross, and say which key to change. */
 Result<WindowPlan> makePlan(const Options &options, const capture::ReceiverFormat &format);
 Status checkWindow(const WindowPlan &plan, Size window);
