@@ -68,7 +68,37 @@ void rebasePaths(const yaml::Node &mapping, const live::YamlPath &where, const f
 	}
 }
 
+/* An id is not enough: every copy of a shipped board file has the same. */
+bool sameCamera(const yaml::Node &a, const yaml::Node &b)
+{
+	return a["id"].text() == b["id"].text() && lowercase(a["sensor"].text()) == lowercase(b["sensor"].text()) &&
+	       a["simulate"].given() == b["simulate"].given() && a["control"].dump() == b["control"].dump();
+}
+
 } /* namespace */
+
+Status checkReplaceable(const std::string &path, const std::string &board)
+{
+	std::error_code ignored;
+	if (!fs::is_regular_file(path, ignored) || fs::is_empty(path, ignored))
+		return {};
+
+	const Result<yaml::Document> old = yaml::Document::load(path);
+	const std::vector<yaml::Node> held = old ? old->root()["cameras"].items() : std::vector<yaml::Node>();
+	if (held.empty())
+		return error(EEXIST, "{} exists, and is no board file; give --write another name, or remove it", path);
+
+	const Result<yaml::Document> fresh = yaml::Document::parse(board, "the board file");
+	PARCAM_TRY(fresh);
+	const std::vector<yaml::Node> cameras = fresh->root()["cameras"].items();
+
+	for (const yaml::Node &camera : held) {
+		if (std::ranges::none_of(cameras, [&](const yaml::Node &ours) { return sameCamera(camera, ours); }))
+			return error(EEXIST, "{} has another camera, '{}'; give --write another name, or remove it",
+				     path, camera["id"].text());
+	}
+	return {};
+}
 
 Result<std::string> withOptions(std::string text, const std::string &from, const std::string &to,
 				const MeasuredOptions &options)

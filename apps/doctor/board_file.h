@@ -21,4 +21,7 @@ using MeasuredOptions = std::map<std::string, std::vector<sensor::Measured>>;
 Result<std::string> withOptions(std::string text, const std::string &from, const std::string &to,
 				const MeasuredOptions &options);
 
+/* Refuses a file that holds anything but cameras of that board file's text. */
+Status checkReplaceable(const std::string &path, const std::string &board);
+
 } /* namespace parcam::doctor */

@@ -27,6 +27,7 @@ public:
 
 private:
 	Status examineOpenCamera();
+	void tryCorrections();
 	Status measure(const WiringReport &wiring, const LiveInstruments::Listener &listener);
 
 	void printLine(std::string_view verdict, std::string_view subject, std::string_view text);
@@ -94,6 +95,19 @@ Status Examination::measure(const WiringReport &wiring, const LiveInstruments::L
 	return {};
 }
 
+/* What is to be saved must have been seen to work. */
+void Examination::tryCorrections()
+{
+	if (std::ranges::all_of(diagnosis_.options, &sensor::Measured::agrees))
+		return;
+
+	const WiringReport again = checkWiring(camera_, shooter_.mode(), evidence_, [](const board::Finding &) {});
+	for (const auto &[subject, outcome] : again.findings) {
+		if (!outcome)
+			printLine("FAIL", subject, "with the measured options, " + outcome.error().message);
+	}
+}
+
 Status Examination::examineOpenCamera()
 {
 	size_t reported = 0;
@@ -108,7 +122,10 @@ Status Examination::examineOpenCamera()
 
 	if (wiring.sound()) {
 		reportTheRest();
-		return measure(wiring, [this](const Conclusion &conclusion) { report(conclusion); });
+		PARCAM_TRY(measure(wiring, [this](const Conclusion &conclusion) { report(conclusion); }));
+		if (options_.mends && !diagnosis_.failures)
+			tryCorrections();
+		return {};
 	}
 
 	/*

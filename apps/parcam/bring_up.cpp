@@ -45,6 +45,18 @@ Result<std::string> boardText(const std::string &file, const board::Board &camer
 	return text;
 }
 
+Status checkOutput(const BoardChoice &choice, const board::Board &cameras, const std::string &output)
+{
+	const std::filesystem::path folder = std::filesystem::path(output).remove_filename() / ".";
+	if (access(folder.c_str(), W_OK) != 0)
+		return error(errno, "{}: {}; give --write a file in a folder that you may write to", output,
+			     strerror(errno));
+
+	const Result<std::string> text = boardText(boardFile(choice), cameras);
+	PARCAM_TRY(text);
+	return doctor::checkReplaceable(output, *text);
+}
+
 Status writeBoard(const BoardChoice &choice, const board::Board &cameras, const doctor::MeasuredOptions &measured,
 		  const std::string &output)
 {
@@ -70,10 +82,8 @@ Status examineBoard(const CameraChoice &choice, doctor::DoctorOptions options, c
 	PARCAM_TRY(cameras);
 
 	options.mends = !output.empty();
-	const std::filesystem::path folder = std::filesystem::path(output).remove_filename() / ".";
-	if (options.mends && access(folder.c_str(), W_OK) != 0)
-		return error(errno, "{}: {}; give --write a file in a folder that you may write to", output,
-			     strerror(errno));
+	if (options.mends)
+		PARCAM_TRY(checkOutput(choice.board, *cameras, output));
 
 	const doctor::Printer print = [](const std::string &line) {
 		puts(line.c_str());
@@ -92,7 +102,9 @@ Status examineBoard(const CameraChoice &choice, doctor::DoctorOptions options, c
 		failures += diagnosis->failures;
 		untold += diagnosis->untold;
 		wrong |= !std::ranges::all_of(diagnosis->options, &sensor::Measured::agrees);
-		if (!diagnosis->options.empty())
+		if (options.mends && diagnosis->failures)
+			print(fmt::format("Nothing is saved for {}, because a check failed", camera.id));
+		else if (!diagnosis->options.empty())
 			measured[camera.id] = diagnosis->options;
 	}
 

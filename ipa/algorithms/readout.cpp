@@ -32,7 +32,7 @@ ReadoutMap::ReadoutMap(const Configuration &configuration)
 {
 	const sensor::Mode &mode = configuration.mode;
 	const Rect picture = configuration.fullPicture.empty() ? mode.crop : configuration.fullPicture;
-	const unsigned int cell = configuration.mono() ? 1 : 2;
+	const unsigned int cell = configuration.mono() ? mode.skipGroup : 2;
 
 	full = picture.size();
 	x = makeAxis(static_cast<int>(mode.crop.x - picture.x), mode.format.size.width, mode.skip, cell,

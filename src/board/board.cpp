@@ -72,9 +72,10 @@ void readSensor(const yaml::Node &entry, Camera &camera)
 		return;
 	}
 
-	camera.sensorEntry = fmt::format("{{ sensor: {}, control: {{ bus: {} }}, options: {} }}",
+	camera.sensorEntry = fmt::format("{{ sensor: {}, control: {{ bus: {} }}, options: {}{} }}",
 					 entry["sensor"].dump(), entry["control"]["bus"].dump(),
-					 entry["options"].dump());
+					 entry["options"].dump(),
+					 entry["capture"]["logic"].given() ? ", capture: { logic: {} }" : "");
 	camera.tuningFile = paths::tuningFile(camera.sensor->properties().name);
 	camera.hardware = readHardware(entry, *camera.sensor);
 }

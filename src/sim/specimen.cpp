@@ -79,21 +79,22 @@ ArraySpec randomised(ArraySpec spec, const Flaws &flaws)
 	return spec;
 }
 
-Departures readDepartures(Assumptions &assumptions, std::string_view option, int usualDelay)
+Departures readDepartures(Assumptions &assumptions, std::string_view option)
 {
 	constexpr int kMaxDelay = 4;
+	constexpr int kUsualDelay = 1;
 
 	/* Nothing shows before the frame that latches it, which is where the gain usually does. */
 	Departures departures;
 	departures.shutterDelay = assumptions.whole(
 		"extra_shutter_delay",
-		{ .usual = 0, .drawn = { -usualDelay, 2 }, .allowed = { -usualDelay, kMaxDelay } });
+		{ .usual = 0, .drawn = { -kUsualDelay, 2 }, .allowed = { -kUsualDelay, kMaxDelay } });
 	departures.gainDelay =
 		assumptions.whole("extra_gain_delay", { .usual = 0, .drawn = { 0, 2 }, .allowed = { 0, kMaxDelay } });
 	departures.gainError =
 		assumptions.real("gain_error", { .usual = 0.0, .drawn = { -0.25, 0.25 }, .allowed = { -0.5, 0.5 } });
 
-	assumptions.option(option, usualDelay + departures.shutterDelay);
+	assumptions.option(option, kUsualDelay + departures.shutterDelay);
 	assumptions.option("gain_delay", departures.gainDelay);
 	assumptions.option("gain_scale", fmt::format("{:g}", 1.0 + departures.gainError));
 	return departures;

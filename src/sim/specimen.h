@@ -22,8 +22,8 @@ struct Departures {
 	double gainError = 0.0;
 };
 
-/* The option is the one for the shutter's delay, which the model has as so many frames. */
-Departures readDepartures(Assumptions &assumptions, std::string_view option = "shutter_delay", int usualDelay = 1);
+/* The option is the one for the shutter's delay, which is usually one frame. */
+Departures readDepartures(Assumptions &assumptions, std::string_view option = "shutter_delay");
 
 /* Turns what a frame should be taken with into what it is taken with. */
 class Laggard

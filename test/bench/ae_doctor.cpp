@@ -146,7 +146,7 @@ bool Patient::compare(const std::string &options, bool red)
 
 	const auto frames = [&](const std::string &key) { return truth.contains(key) ? std::stoi(truth[key]) : 0; };
 	if (sensor == "vvl1070")
-		extraDelay = frames("header_delay");
+		extraDelay = std::max(frames("header_delay"), 1) - 1;
 	else if (!sensor.starts_with("adcs"))
 		extraDelay = std::max({ frames("shutter_delay"), frames("gain_delay"), 1 }) - 1;
 	return swapped;

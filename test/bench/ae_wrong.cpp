@@ -77,8 +77,7 @@ void runWrongChip(WrongChipRun &run)
 	int shutterError = 0;
 	int gainError = 0;
 	while (!shutterError && !gainError) {
-		/* The VVL1070's pixels cannot come ahead of their header. */
-		shutterError = dice.from(run.sensor == "vvl1070" ? 0 : -1, 2);
+		shutterError = dice.from(-1, 2);
 		gainError = dice.from(0, 2);
 	}
 

@@ -30,9 +30,10 @@ public:
 	explicit Camera(const CameraCase &chosen)
 		: which(chosen),
 		  document(*yaml::Document::parse(
-			  fmt::format("{{ sensor: {}, options: {{ modes: {}, {} }}, simulate: {{ pace: free, "
-				      "receiver: pins, {} }} }}",
-				      which.sensor, which.mode, which.options, which.simulate),
+			  fmt::format("{{ sensor: {}, options: {{ modes: {}, {} }}, capture: {{ logic: {{}} }}, "
+				      "simulate: {{ pace: free, receiver: pins, {}{} }} }}",
+				      which.sensor, which.mode, which.options,
+				      which.sensor.starts_with("adcs") ? "needs_strobes: true, " : "", which.simulate),
 			  "camera")),
 		  description(sensor::describe(document.root())), mode(description->modes().front()),
 		  simulator(sim::Simulator::create(which.sensor, document.root()["simulate"])),

@@ -62,7 +62,7 @@ def test_write_saves_the_truth_of_a_random_chip(parcam, sensor, receiver, given)
     ("adcs1121", {"invalid_frames": 2}, {}, "first frames", "invalid_frames to 2, not 0"),
     ("adcs1121", {"sub_row_overhead": 50}, {}, "sub-row time", r"sub_row_overhead to [56]\d, not 109"),
     ("imx322", {}, {"modes": "720p60-10", "invalid_frames": 3}, "first frames", "invalid_frames to 1, not 3"),
-    ("vvl1070", {"extra_shutter_delay": 1}, {}, "shutter delay", "header_delay to 1, not 0"),
+    ("vvl1070", {"extra_shutter_delay": 1}, {}, "shutter delay", "header_delay to 2, not 1"),
     ("vvl1070", {}, {"header_order": "rst_fi"}, "header", "header_order to fi_rst, not rst_fi"),
     ("vvl1070", {}, {"sel_pins": "table", "modes": "160x160-div4"}, "sel pins", "sel_pins to text, not table"),
 ])
@@ -113,13 +113,57 @@ def test_write_keeps_the_rest_of_the_file(parcam):
 
     assert doctor(parcam, "-c", "test", "--write", "board.yaml") == {}
     added = "      sel_pins: text\n      header_order: fi_rst\n      black_level: 16\n"
-    assert (parcam.folder / "board.yaml").read_text() == before.replace("header_delay: 0", "header_delay: 1") + added
+    assert (parcam.folder / "board.yaml").read_text() == before.replace("header_delay: 0", "header_delay: 2") + added
     assert doctor(parcam, "-c", "test") == {}
 
 
 def test_write_makes_a_file_for_the_simulated_board(parcam):
-    parcam("doctor", "--sim", "-c", "sim/vvl1070", "--write", "new.yaml")
-    assert options(parcam, "new.yaml")["header_delay"] == 0
+    for _ in range(2):
+        parcam("doctor", "--sim", "-c", "sim/vvl1070", "--write", "new.yaml")
+    assert options(parcam, "new.yaml")["header_delay"] == 1
+
+
+def test_the_imx322_is_where_its_datasheet_says(parcam):
+    parcam.board("imx322")
+    assert doctor(parcam, "--write", "board.yaml") == {}
+    assert options(parcam).items() >= {"picture_x": 48, "picture_y": 25, "picture_y_720p": 17, "black_y": 5}.items()
+
+
+@pytest.mark.parametrize("level", [0, 8])
+@pytest.mark.parametrize("sensor, edge", [("adcs1121", (0, 0, 30, 480)), ("adcs1121", (0, 0, 50, 480)),
+                                          ("adcs1121", (0, 0, 640, 4)), ("adcs2121", (0, 0, 640, 4)),
+                                          ("imx322", (0, 0, 20, 480)), ("imx322", (0, 0, 640, 62))], ids=str)
+def test_a_dark_edge_is_not_taken_for_the_origin(parcam, sensor, edge, level):
+    scene = draw_scene()
+    scene.paste((level,) * 3, edge)
+    scene.save(parcam.folder / "edge.png")
+    parcam.board(sensor, {"scene": "edge.png"}, options={"modes": "1080p30-12"} if sensor == "imx322" else {})
+
+    assert doctor(parcam, "--write", "board.yaml") == {}
+    assert re.search(r"\?  +origin +the edges of the view are too dark", parcam.last.stdout), parcam.last.stdout
+    assert not {"picture_x", "picture_y", "black_y"} & set(options(parcam))
+
+
+def test_nothing_is_saved_of_a_camera_that_fails_after_a_correction(parcam):
+    parcam.board("lz0p3821", {"faults": [{"kind": "disappear", "frame": 70}]}, options={"first_line": 29})
+    before = (parcam.folder / "board.yaml").read_text()
+    assert doctor(parcam, "--write", "board.yaml")
+    assert "first_line: 31 (was 29)" in parcam.last.stdout and "Nothing is saved" in parcam.last.stdout
+    assert (parcam.folder / "board.yaml").read_text() == before
+
+
+@pytest.mark.parametrize("text, cause", [
+    ("version: 1\ncameras: [{ id: porch, sensor: imx322, capture: {} }]\n", "another camera, 'porch'"),
+    ("version: 1\ncameras: [{ id: sim/vvl1070, sensor: vvl1070, capture: {} }]\n", "another camera"),
+    ("version: 1\nsensor: vvl1070\n", "no board file"),
+    ("notes: [\n", "no board file"),
+])
+def test_write_refuses_to_replace_another_file(parcam, text, cause):
+    (parcam.folder / "real.yaml").write_text(text)
+    result = parcam("doctor", "--sim", "-c", "sim/vvl1070", "--write", "real.yaml", check=False)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "real.yaml" in result.stderr and cause in result.stderr
+    assert (parcam.folder / "real.yaml").read_text() == text
 
 
 def test_nothing_is_written_of_a_camera_that_fails_or_to_a_missing_folder(parcam):

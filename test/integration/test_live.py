@@ -181,7 +181,7 @@ def test_a_person_gives_the_lux(parcam):
     ("lz0p3821", {"offset": 140}, {"extra_shutter_delay": 2, "extra_gain_delay": 1}, {"shutter_delay": 3, "gain_delay": 1}),
     ("lz0p3821", {"shutter_delay": 3, "gain_delay": 2}, {}, {"shutter_delay": 1, "gain_delay": 0}),
     ("adcs1121", {"live_writes": True}, {"extra_shutter_delay": 1, "extra_gain_delay": 3}, {"shutter_delay": 2, "gain_delay": 3}),
-    ("vvl1070", {}, {"extra_shutter_delay": 1}, {"header_delay": 1}),
+    ("vvl1070", {}, {"extra_shutter_delay": 1}, {"header_delay": 2}),
 ])
 def test_measure_recovers_hidden_delays_exactly(parcam, sensor, options, hidden, expected):
     parcam.board(sensor, {**HIDDEN, **hidden}, options=options)

@@ -32,6 +32,19 @@ TEST(Chips, TheVvl1070NeedsNoHeader)
 	expectPixelsToMatchMetadata(rig);
 }
 
+/* The count that gives a frame its gain also exposes the next. */
+TEST(Chips, TheVvl1070AlternatesGainWithAShortExposure)
+{
+	Rig rig("vvl1070", "scene: flat, lux: 20", "options: { output: analogue }");
+	rig->configure({ StreamRole::Raw });
+	const std::vector<Shot> shots = rig->capture(8, [](unsigned int request, ControlList &list) {
+		list = request % 2 ? manual(20'000, 1.0F) : manual(43'500, 4.0F);
+	});
+
+	for (size_t i = 0; i < shots.size(); i++)
+		EXPECT_NEAR(shots[i].exposure() / (i % 2 ? 20'000 : 4 * 43'500), 1.0, 0.05) << i;
+}
+
 TEST(Chips, AutoExposureSettlesWithNoHeader)
 {
 	for (const int lux : { 20, 3000 }) {

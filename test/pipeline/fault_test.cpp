@@ -156,7 +156,7 @@ TEST(Faults, NorDoStallsAmongManyLostFrames)
 TEST(Faults, AResetSpoilsNoDeliveredFrameOfAChipWithLongDelays)
 {
 	for (const auto &[sensor, options] :
-	     { std::pair("lz0p3816", "shutter_delay: 3"), std::pair("vvl1070", "header_delay: 2") }) {
+	     { std::pair("lz0p3816", "shutter_delay: 3"), std::pair("vvl1070", "header_delay: 3") }) {
 		for (const char *receiver : { "unicam", "sun6i" }) {
 			const std::string faults =
 				"{ kind: sensor_reset, frame: 12 }, { kind: stalled_clock, frame: 25, seconds: 0.06 }";

@@ -74,6 +74,19 @@ TEST(Adcs, SetsThePadsAsLinuxDoes)
 	}
 }
 
+TEST(Adcs, SetsTheDatasheetsPadsBehindTheLogic)
+{
+	FakeWiring fake("sensor: adcs2121, capture: { logic: {} }");
+	fake.start("", 100);
+	EXPECT_THAT((std::array{ reg(fake, 0x03), reg(fake, 0x05), reg(fake, 0x06) }), ElementsAre(0x03, 0x20, 0x00));
+}
+
+TEST(Adcs, SubsamplesInPairsUnlessToldOtherwise)
+{
+	EXPECT_EQ(describeCamera("sensor: adcs1121")->modes().back().skipGroup, 2U);
+	EXPECT_EQ(describeCamera("sensor: adcs1121, options: { subsampling: single }")->modes().back().skipGroup, 1U);
+}
+
 TEST(Adcs, ResetsFor40ClocksAndSleepsBetweenStreams)
 {
 	FakeWiring fake("sensor: adcs1121");

@@ -168,7 +168,7 @@ TEST(Description, NamesTheKeyAndTheAllowedValuesOfABadOption)
 		{ "sensor: imx322, options: { picture_y: 39 }", "from 0 to 38" },
 		{ "sensor: imx322, options: { modes: [4k] }",
 		  "options.modes[0]: '4k' is not allowed; expected 1080p30-12" },
-		{ "sensor: imx322, options: { capture_window: { 720p30-12: 1280x720 } }", "expected from 1328x735" },
+		{ "sensor: imx322, options: { capture_window: { 720p30-12: 1280x720 } }", "expected from 1328x737" },
 		{ "sensor: imx322, options: { capture_window: { 720p: 1600x748 } }", "720p: unknown key" },
 		{ "sensor: imx322, options: { modes: [] }", "name at least one mode" },
 		{ "sensor: imx322, control: { bus: spi }, options: { sync: programmable_slave }",

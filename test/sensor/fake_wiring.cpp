@@ -69,8 +69,8 @@ FakeWiring::FakeWiring(const std::string &keys)
 		levels[std::string(pin.name)] = pin.initialLevel;
 	}
 
-	/* The IMX322's 3013h and 301Ch. */
-	replies = { 0x40, 0x50 };
+	/* The IMX322's 3013h, 301Ch and 304Fh. */
+	replies = { 0x40, 0x50, 0x00 };
 }
 
 Driver &FakeWiring::driver()

@@ -118,10 +118,10 @@ TEST(Imx322, PowersUpAndDownInOrder)
 	ASSERT_OK(fake.driver().powerUp());
 
 	std::vector<std::string> traffic = fake.take();
-	traffic.resize(11);
+	traffic.resize(12);
 	EXPECT_THAT(traffic, ElementsAre("pin xclr 0", "pin dvdd 1", "pin ovdd 1", "pin avdd 1", "pin xmaster 0",
 					 "clock 37.125", "pin xclr 0", "pin xclr 1", "i2c 1a 30 13 read 1",
-					 "i2c 1a 30 1c read 1", "i2c 1a 30 00 31"));
+					 "i2c 1a 30 1c read 1", "i2c 1a 30 4f read 1", "i2c 1a 30 00 31"));
 	EXPECT_LT(fake.when("pin avdd 1") - fake.when("pin dvdd 1"), 200ms);
 	EXPECT_GT(fake.when("pin xclr 1") - fake.when("pin xclr 0"), 500ns);
 
@@ -140,6 +140,41 @@ TEST(Imx322, RejectsAnotherChipUnlessToldNotToProbe)
 	FakeWiring trusting(kFourWire + ", options: { probe: false }");
 	trusting.replies = { 0xff };
 	EXPECT_OK(trusting.driver().powerUp());
+}
+
+TEST(Imx322, NamesAnImx323)
+{
+	FakeWiring fake(kI2c);
+	ASSERT_OK(fake.driver().powerUp());
+	EXPECT_EQ(fake.driver().identity(), "");
+
+	fake.replies = { 0x40, 0x50, 0x07 };
+	ASSERT_OK(fake.driver().powerUp());
+	EXPECT_THAT(fake.driver().identity(), HasSubstr("IMX323"));
+}
+
+TEST(Imx322, MayLeaveTheTenBitAdjustmentsOutOf720p30)
+{
+	FakeWiring fake("sensor: imx322, options: { adjust_720p30_10: false }");
+	const auto adjustments = [&](const char *mode) {
+		fake.start(mode, 100);
+		return std::array{ fake.registers.at(0x3021), fake.registers.at(0x307a), fake.registers.at(0x307b) };
+	};
+
+	EXPECT_THAT(adjustments("1080p30-10"), ElementsAre(0x80, 0x40, 0x02));
+	EXPECT_THAT(adjustments("720p30-10"), ElementsAre(0, 0, 0));
+}
+
+TEST(Imx322, TakesBlackFromMaskedRowsOnly)
+{
+	const auto rows = [](const std::string &options, const char *name) {
+		const Raster raster = findMode(*describeCamera("sensor: imx322, options: " + options), name).raster;
+		return std::array{ raster.opticalBlack.y, raster.opticalBlack.height, raster.picture.y };
+	};
+
+	EXPECT_THAT(rows("{}", "1080p30-12"), ElementsAre(5, 8, 25));
+	EXPECT_THAT(rows("{}", "720p30-12"), ElementsAre(5, 6, 17));
+	EXPECT_THAT(rows("{ picture_y_720p: 15 }", "720p30-12"), ElementsAre(3, 6, 15));
 }
 
 TEST(Imx322, FollowsTheGainList)

@@ -87,7 +87,9 @@ TEST_P(OnModel, StreamsEveryModeInTurnFromItsFirstSettings)
 		rig_.start(first);
 
 		const DriverRig::FrameRecord valid = rig_.nextValid();
-		EXPECT_LE(valid.sequence, GetParam().steps && turn == 1 ? 2U : 1U);
+		/* The VVL1070 starts at its longest exposure, and its first pulses show in frame 2. */
+		const unsigned int soonest = std::string_view(GetParam().name).starts_with("Vvl") ? 2 : 1;
+		EXPECT_LE(valid.sequence, soonest + (GetParam().steps && turn == 1));
 		EXPECT_EQ(valid.state->nominal, first);
 
 		const DriverRig::FrameRecord next = rig_.run(1)[0];
@@ -103,7 +105,15 @@ TEST_P(OnModel, GivesEachFrameTheSettingsWrittenForIt)
 	rig_.start(rig_.settingsFor(1ms));
 	rig_.nextValid();
 	rig_.run(1);
-	rig_.settings = [this] { return rig_.randomSettings(); };
+
+	/* A VVL1070 counts gain only at the longest exposure, so the frame after one with gain has that too. */
+	const bool countsGain = std::string_view(GetParam().keys).find("analogue") != std::string_view::npos;
+	rig_.settings = [&, last = Settings()]() mutable {
+		Settings next = rig_.randomSettings();
+		if (countsGain && last.gain.value)
+			next.shutter = last.shutter;
+		return last = next;
+	};
 
 	unsigned int missed = 0;
 	const std::vector<DriverRig::FrameRecord> frames = rig_.run(60);
@@ -180,7 +190,7 @@ TEST(Vvl1070OnModel, LandsOnTheLineWantedFromAnyOther)
 
 	rig.settings = [&] { return rig.settingsFor((10 + 147 * rig.uniform()) * rig.mode.lineDuration); };
 	const std::vector<DriverRig::FrameRecord> frames = rig.run(200);
-	for (const DriverRig::FrameRecord &frame : std::span(frames).subspan(2))
+	for (const DriverRig::FrameRecord &frame : std::span(frames).subspan(3))
 		EXPECT_EQ(frame.state.value().actual, frame.asked) << "frame " << frame.sequence;
 }
 
@@ -342,7 +352,7 @@ TEST(OnModelAlone, TheVvl1070sOwnAutoExposureLosesNoFrame)
 	for (const int lux : { 3000, 10000, 30000 }) {
 		DriverRig rig("sensor: vvl1070, options: { auto_exposure: true }", fmt::format("lux: {}", lux));
 		rig.start(rig.settingsFor(1ms));
-		rig.run(1);
+		rig.run(2);
 		for (const DriverRig::FrameRecord &frame : rig.run(130))
 			ASSERT_TRUE(frame.state) << lux << " lux, frame " << frame.sequence;
 	}
@@ -430,7 +440,7 @@ TEST(OnModelAlone, TheVvl1070ReportsItsOwnAutoExposure)
 		rig.start(only);
 
 		const std::vector<DriverRig::FrameRecord> frames = rig.run(20);
-		EXPECT_LT(frames.back().state.value().actual.shutter, frames[1].state.value().actual.shutter);
+		EXPECT_LT(frames.back().state.value().actual.shutter, frames[2].state.value().actual.shutter);
 		EXPECT_EQ(frames.back().state->nominal, only);
 	}
 }

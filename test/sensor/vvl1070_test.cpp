@@ -109,7 +109,8 @@ TEST(Vvl1070, SpansTheExposureAndGainRanges)
 
 TEST(Vvl1070, FollowsTheUsrTableBetweenPictures)
 {
-	FakeWiring fake("sensor: vvl1070, options: { gain: usr, usr_min_volts: 0.25, usr_max_volts: 3 }");
+	FakeWiring fake("sensor: vvl1070, options: { gain: usr, usr_min_volts: 0.25, usr_max_volts: 3, "
+			"header_delay: 0 }");
 	fake.start("", 0, 7);
 
 	const std::pair<double, const char *> table[] = { { 0.667, "dac 3.00" },
@@ -151,7 +152,9 @@ TEST(Vvl1070, FindsTheHeadersOrderBeforeItPulses)
 		EXPECT_FALSE(fake.end(1, afterReset));
 
 		fake.frame(2);
-		EXPECT_NEAR(fake.laws().exposure(fake.end(2, later).value().actual.shutter) / 1.5us, 2 * 178 + 0x21,
+		EXPECT_FALSE(fake.end(2, later));
+		fake.frame(3);
+		EXPECT_NEAR(fake.laws().exposure(fake.end(3, later).value().actual.shutter) / 1.5us, 2 * 178 + 0x21,
 			    1e-6);
 	}
 }
@@ -169,7 +172,7 @@ TEST(Vvl1070, ReportsAHeaderThatFitsNoOrder)
 
 TEST(Vvl1070, LeavesAForbiddenValueAndLabelsItsFrameAsClamped)
 {
-	FakeWiring fake("sensor: vvl1070, options: { header_order: fi_rst }");
+	FakeWiring fake("sensor: vvl1070, options: { header_order: fi_rst, header_delay: 0 }");
 	const Settings settings =
 		makeSettings(fake.mode, fake.laws().shutterCode(194 * 1.5us, Rounding::Nearest).value);
 	fake.start(settings);
@@ -186,9 +189,9 @@ TEST(Vvl1070, LeavesAForbiddenValueAndLabelsItsFrameAsClamped)
 	EXPECT_NEAR(word, 0x0112, 2) << "the target of 0110h or just above, where RST is legal";
 }
 
-TEST(Vvl1070, DescribesTheNextFrameIfTheBoardFileSaysSo)
+TEST(Vvl1070, AHeaderDescribesTheNextFrame)
 {
-	FakeWiring fake("sensor: vvl1070, options: { header_delay: 1, auto_exposure: true }");
+	FakeWiring fake("sensor: vvl1070, options: { auto_exposure: true }");
 	fake.start("", 0);
 	EXPECT_EQ(fake.driver().latency(), 2U);
 
@@ -200,7 +203,7 @@ TEST(Vvl1070, DescribesTheNextFrameIfTheBoardFileSaysSo)
 
 TEST(Vvl1070, TheFirstHeaderAfterAStallDescribesNoFrame)
 {
-	FakeWiring fake("sensor: vvl1070, options: { header_delay: 1, auto_exposure: true }");
+	FakeWiring fake("sensor: vvl1070, options: { auto_exposure: true }");
 	fake.start("", 0);
 	for (uint32_t frame = 0; frame < 3; frame++)
 		fake.end(frame, { 162, 167, 0 });
@@ -223,7 +226,7 @@ TEST(Vvl1070, ResetsItsCountersAsItLeavesReset)
 
 TEST(Vvl1070, DropsTheFrameAfterTheBoardsSynci)
 {
-	FakeWiring fake("sensor: vvl1070, options: { auto_exposure: true, external_sync: true }");
+	FakeWiring fake("sensor: vvl1070, options: { auto_exposure: true, external_sync: true, header_delay: 0 }");
 	fake.start("", 0);
 	const Duration period = fake.frameTime(1) - fake.frameTime(0);
 

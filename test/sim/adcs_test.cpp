@@ -83,11 +83,11 @@ TEST(Adcs, SubRowExposure)
 	EXPECT_NO_VIOLATION(rig);
 }
 
-TEST(Adcs, WindowsAndSubsamplingPickFromTheSamePicture)
+void expectSubsampling(const std::string &way, unsigned int (*place)(unsigned int))
 {
 	const Picture whole = AdcsRig("ideal: true").first();
 
-	AdcsRig rig("ideal: true");
+	AdcsRig rig("ideal: true, subsampling: " + way);
 	rig.window({ 32 + 100, 4 + 40, 400, 200 });
 	rig.write(0x1b, 0x3c);
 	rig.wholeRows(200);
@@ -96,8 +96,8 @@ TEST(Adcs, WindowsAndSubsamplingPickFromTheSamePicture)
 	rig.capture({ 200, 100 }, 10);
 
 	const Picture part = rig.first();
-	for (unsigned int i = 0; i < 100; i++)
-		ASSERT_NEAR(part.at(2 * i, i), whole.at(100 + 4 * i, 40 + 2 * i), 1);
+	for (unsigned int i = 0; i < 200 * 100; i++)
+		ASSERT_NEAR(part.at(i % 200, i / 200), whole.at(100 + place(i % 200), 40 + place(i / 200)), 1);
 
 	rig.write(0x1c, 0);
 	rig.window({ 32, 4, 4, 4 });
@@ -105,6 +105,24 @@ TEST(Adcs, WindowsAndSubsamplingPickFromTheSamePicture)
 	rig.capture({ 4, 4 }, 10);
 	EXPECT_EQ(rig.first().samples.size(), 16U);
 	EXPECT_NO_VIOLATION(rig);
+}
+
+TEST(Adcs, WindowsAndSubsamplingPickFromTheSamePicture)
+{
+	expectSubsampling("single", [](unsigned int i) { return 2 * i; });
+	expectSubsampling("pairs", [](unsigned int i) { return 2 * i - i % 2; });
+}
+
+TEST(Adcs, OnlyTheDatasheetsPadsAreKnownToGiveStrobes)
+{
+	AdcsRig rig(kIdealFlat + ", needs_strobes: true");
+	rig.write(0x03, 0x03);
+	rig.first();
+	EXPECT_NO_VIOLATION(rig);
+
+	rig.write(0x03, 0x63);
+	rig.next();
+	EXPECT_VIOLATION(rig, "PCTRL 63h");
 }
 
 TEST(Adcs, WritesWhileRunningLatchAtTheNextFrame)

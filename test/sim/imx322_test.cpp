@@ -36,10 +36,13 @@ TEST(Imx322, EveryDriveModeStreamsOverEitherInterface)
 			Imx322Rig rig(kIdealFlat + ", lux: 1e5", fourWire);
 			rig.stream(mode);
 			const Picture frame = rig.payload();
+			const unsigned int blackRows = mode.height == 720 ? 6 : 8;
 
 			ASSERT_EQ(frame.samples.size(), mode.height == 720 ? 1360U * 743 : 2000U * 1118);
 			EXPECT_TRUE(frame.truth.valid);
-			EXPECT_EQ(frame.mean({ 0, 5, frame.width - 24, 8 }), mode.bits == 12 ? 240 : 60);
+			EXPECT_EQ(frame.mean({ 0, 5, frame.width - 24, blackRows }), mode.bits == 12 ? 240 : 60);
+			/* Every effective row sees light, the ignored ones too. */
+			EXPECT_EQ(frame.at(100, 5 + blackRows), mode.bits == 12 ? 0xffeU : 0x3feU);
 			EXPECT_EQ(frame.at(15, 100), frame.truth.blackLevel);
 			EXPECT_EQ(frame.at(16, 100), mode.bits == 12 ? 0xffeU : 0x3feU);
 			EXPECT_NEAR(1s / (rig.nextStart().time - frame.start.time), mode.rate, 1e-4);
@@ -92,8 +95,8 @@ TEST(Imx322, SensitivityUnderStandardImagingConditionOne)
 	const double green = Imx322Rig::signal(frame);
 
 	EXPECT_NEAR(green, 2293, 3);
-	EXPECT_THAT((frame.at(48, 15) - 240) / green, testing::AllOf(testing::Ge(0.46), testing::Le(0.61)));
-	EXPECT_THAT((frame.at(49, 16) - 240) / green, testing::AllOf(testing::Ge(0.34), testing::Le(0.49)));
+	EXPECT_THAT((frame.at(48, 17) - 240) / green, testing::AllOf(testing::Ge(0.46), testing::Le(0.61)));
+	EXPECT_THAT((frame.at(49, 18) - 240) / green, testing::AllOf(testing::Ge(0.34), testing::Le(0.49)));
 }
 
 TEST(Imx322, GainTable)
@@ -258,10 +261,10 @@ TEST(Imx322, AFlipSpoilsOneFrameAndKeepsTheColourOrder)
 	const Picture flipped = rig.payload();
 
 	EXPECT_FALSE(spoilt.truth.valid);
-	EXPECT_GT(spoilt.mean({ 48, 15, 1280, 720 }), 2000);
+	EXPECT_GT(spoilt.mean({ 48, 17, 1280, 720 }), 2000);
 	EXPECT_TRUE(flipped.truth.valid && flipped.truth.flips.vertical);
 	for (unsigned int y = 1; y < 720; y++)
-		ASSERT_EQ(flipped.at(300, 15 + y), upright.at(300, 15 + 720 - y));
+		ASSERT_EQ(flipped.at(300, 17 + y), upright.at(300, 17 + 720 - y));
 }
 
 TEST(Imx322, AModeChangeSpoilsOneFrame)

@@ -95,8 +95,12 @@ TEST(Vvl1070, ExposureSpans1800To1In131Pulses)
 	EXPECT_GT(exposureValue(rig.step(-130)), 16U);
 
 	rig.simulator->setLight({ .lux = 200.0 * 1813 });
-	const Picture shortest = rig.step(-1);
-	EXPECT_EQ(exposureValue(shortest), 16U);
+	const Picture latching = rig.step(-1);
+	EXPECT_EQ(exposureValue(latching), 16U);
+
+	/* "The new value is not effective until the following frame." */
+	EXPECT_GT(toMicroseconds(latching.truth.exposure), 16 * 3 + 1);
+	const Picture shortest = rig.next();
 	EXPECT_NEAR(toMicroseconds(shortest.truth.exposure), 16 * 3, 1e-6);
 	EXPECT_NEAR(signal(shortest), signal(longest), 1.0);
 

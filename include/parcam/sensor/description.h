@@ -150,6 +150,8 @@ struct Mode {
 	unsigned int skip = 1;
 	/* A further subsampling of the rows alone, which makes the pixels taller than wide. */
 	unsigned int rowSkip = 1;
+	/* How many neighbours a mono chip reads, or skips, together. A colour chip takes two. */
+	unsigned int skipGroup = 1;
 	/* The time between the readout of two rows of the picture. */
 	Duration lineDuration{};
 	/* From a frame's start to the readout of the picture's first row, and to the raster's end. */

@@ -51,6 +51,21 @@ Status checkRowTime(Instruments &instruments, const RowTiming &timing)
 	return {};
 }
 
+/* Behind a black edge of the scene, the window ends on masked pixels, or off the array. */
+Status checkFarEdges(Instruments &instruments, const Mode &mode)
+{
+	const Result<Contrast> windows = instruments.contrast(mode);
+	const Result<Rect> lit = windows ? findLitArea(*windows) : windows.error();
+	const auto reaches = [&](unsigned int end, unsigned int length) {
+		return (length - std::min(end, length)) * mode.skip < kWindowStep;
+	};
+
+	const Size size = mode.format.size;
+	if (!lit || !reaches(lit->x + lit->width, size.width) || !reaches(lit->y + lit->height, size.height))
+		return darkEdges();
+	return {};
+}
+
 Status checkOrigin(Instruments &instruments)
 {
 	/* The array's size is not published, but a window in its corner lies within it. */
@@ -60,7 +75,7 @@ Status checkOrigin(Instruments &instruments)
 
 	const Result<Contrast> windows = instruments.contrast(corner);
 	PARCAM_TRY(windows);
-	const Result<Rect> lit = findLitArea(*windows);
+	const Result<Rect> lit = findMaskEdges(*windows);
 	PARCAM_TRY(lit);
 	if (!lit->x)
 		return error(EIO, "the array is lit from its first column, so no edge marks the visible area");
@@ -68,8 +83,14 @@ Status checkOrigin(Instruments &instruments)
 	const auto origin = [&](unsigned int firstLit) {
 		return (firstLit * corner.skip + kLitBorder + kWindowStep - 1) / kWindowStep * kWindowStep;
 	};
-	instruments.found(Measured::exactly("picture_x", assumed.x, origin(lit->x)));
-	instruments.found(Measured::exactly("picture_y", assumed.y, origin(lit->y)));
+	Mode moved = corner;
+	moved.crop.x = origin(lit->x);
+	moved.crop.y = origin(lit->y);
+	if (moved.crop != assumed)
+		PARCAM_TRY(checkFarEdges(instruments, moved));
+
+	instruments.found(Measured::exactly("picture_x", assumed.x, moved.crop.x));
+	instruments.found(Measured::exactly("picture_y", assumed.y, moved.crop.y));
 	return {};
 }
 

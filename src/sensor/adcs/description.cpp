@@ -81,11 +81,14 @@ private:
 
 	void readInterfaces(const yaml::Node &camera);
 	void readOptions(const yaml::Node &options);
+	void readPresets(const yaml::Node &camera);
 	void readTiming(const yaml::Node &options);
 	Mode makeMode(const Rect &window, unsigned int skip, unsigned int bits) const;
 
 	const Part &part_;
 	Options options_;
+	/* The colour sisters keep their Bayer order, so these probably read two pixels and skip two. */
+	unsigned int skipGroup_ = 2;
 };
 
 unsigned int readOrigin(const yaml::Node &node, unsigned int size, unsigned int fallback)
@@ -105,6 +108,7 @@ Adcs::Adcs(const Part &part, const yaml::Node &camera)
 	const yaml::Node options = camera["options"];
 	readInterfaces(camera);
 	readOptions(options);
+	readPresets(camera);
 	readTiming(options);
 
 	Rect area = part.area;
@@ -139,14 +143,14 @@ void Adcs::readInterfaces(const yaml::Node &camera)
 {
 	const yaml::Node bus = camera["control"]["bus"];
 	if (lowercase(bus.text()) == "uart")
-		bus.fail("uart is not supported, because Agilent published no framing for it; "
-			 "expected i2c, with IMODE1 low");
+		bus.fail("uart is not supported, because the datasheet gives no framing for it and Agilent's "
+			 "technical specification was not at hand; expected i2c, with IMODE1 low");
 	readBus(camera, { ControlBus::I2c });
 
 	const yaml::Node output = camera["options"]["output"];
 	if (lowercase(output.text()) == "serial")
-		output.fail("serial is not supported, because Agilent published no framing for it; "
-			    "expected parallel");
+		output.fail("serial is not supported, because the datasheet gives no framing for it and Agilent's "
+			    "technical specification was not at hand; expected parallel");
 	output.choice<bool>({ { "parallel", true } }, true);
 }
 
@@ -181,10 +185,18 @@ void Adcs::readOptions(const yaml::Node &options)
 	/* At 100 kHz a register takes 0.3 ms. A live write has up to eight, and a stop one. */
 	o.writeTime = readWriteTime(options, live ? 4ms : 2ms);
 
-	o.presets = presetsWith(options["pads"].choice<Pads>(
-		{ { "stv06xx", kStv06xxPads }, { "zc3xx", kZc3xxPads }, { "datasheet", kDatasheetPads } },
-		kStv06xxPads));
-	for (Preset &preset : o.presets)
+	skipGroup_ = options["subsampling"].choice<unsigned int>({ { "pairs", 2 }, { "single", 1 } }, skipGroup_);
+}
+
+void Adcs::readPresets(const yaml::Node &camera)
+{
+	const yaml::Node options = camera["options"];
+	/* parcam's logic expects the datasheet's strobes, which the other settings may turn into levels. */
+	const Pads usual = behindLogic_ ? kDatasheetPads : kStv06xxPads;
+
+	options_.presets = presetsWith(options["pads"].choice<Pads>(
+		{ { "stv06xx", kStv06xxPads }, { "zc3xx", kZc3xxPads }, { "datasheet", kDatasheetPads } }, usual));
+	for (Preset &preset : options_.presets)
 		preset.value = options["registers"][lowercase(preset.field.name)].integer<uint8_t>(
 			0, preset.field.maxValue(), preset.value);
 }
@@ -222,6 +234,7 @@ Mode Adcs::makeMode(const Rect &window, unsigned int skip, unsigned int bits) co
 	mode.raster.picture = { 0, 0, size.width, size.height };
 	mode.crop = window;
 	mode.skip = skip;
+	mode.skipGroup = skipGroup_;
 	mode.lineDuration = timing.rowTime(size.width) * timing.clock.period();
 	mode.readoutDuration = size.height * mode.lineDuration;
 	mode.pixelRate = { 2 * timing.clock.hertz / timing.columnTime() };

@@ -63,6 +63,7 @@ void fitWindow(Raster &raster, Size needed)
 }
 
 BasicDescription::BasicDescription(const yaml::Node &camera)
+	: behindLogic_(camera["capture"]["logic"].given())
 {
 	properties_.clockScale = camera["options"]["clock_scale"].number(0.1, 10.0, 1.0);
 	properties_.gainScale = camera["options"]["gain_scale"].number(0.25, 2.0, 1.0);

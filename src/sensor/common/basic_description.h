@@ -43,6 +43,8 @@ protected:
 		return laws;
 	}
 
+	/* Whether parcam's logic stands between the chip and the receiver. */
+	bool behindLogic_ = false;
 	Properties properties_;
 	ControlBus bus_ = ControlBus::I2c;
 	std::vector<Mode> modes_;

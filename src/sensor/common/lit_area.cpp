@@ -38,7 +38,25 @@ std::optional<Range<unsigned int>> findLitLines(std::span<const LineParts> lines
 	return lit;
 }
 
+/* The mean, as a part of full scale. Each pixel's answer is capped, so that a hot one counts for little. */
+double faintAnswer(const Contrast &contrast, const Rect &area)
+{
+	const double most = kLeastAnswer * contrast.bright.maxValue;
+
+	double sum = 0.0;
+	for (size_t y = area.y; y < area.y + area.height; y++) {
+		for (size_t x = area.x; x < area.x + area.width; x++)
+			sum += std::clamp<double>(contrast.bright.line(y)[x] - contrast.dark.line(y)[x], -most, most);
+	}
+	return sum / static_cast<double>(area.size().area()) / contrast.bright.maxValue;
+}
+
 } /* namespace */
+
+Error darkEdges()
+{
+	return error(EIO, "the edges of the view are too dark to find; light them");
+}
 
 Result<Rect> findLitArea(const Contrast &contrast)
 {
@@ -63,8 +81,30 @@ Result<Rect> findLitArea(const Contrast &contrast)
 	const std::optional<Range<unsigned int>> x = findLitLines(columns, size.height, bright.maxValue);
 	const std::optional<Range<unsigned int>> y = findLitLines(rows, size.width, bright.maxValue);
 	if (!x || !y)
-		return error(EIO, "the edges of the view are too dark to find; light them");
+		return darkEdges();
 	return Rect{ x->min, y->min, x->max - x->min, y->max - y->min };
+}
+
+Result<Rect> findMaskEdges(const Contrast &contrast)
+{
+	/* A whole cell of the mosaic is compared, one cell away from the edge, where some light leaks in. */
+	constexpr unsigned int kCell = 2;
+	/* Of full scale: several times the noise in the mean of so many pixels. */
+	constexpr double kFaintest = 0.0015;
+
+	const Result<Rect> lit = findLitArea(contrast);
+	PARCAM_TRY(lit);
+	if (lit->x < 2 * kCell)
+		return lit;
+
+	/* Dark current follows the exposure too. */
+	const double masked = faintAnswer(contrast, { 0, lit->y, kCell, lit->height });
+	const auto answers = [&](const Rect &strip) { return faintAnswer(contrast, strip) > masked + kFaintest; };
+
+	if (answers({ lit->x - 2 * kCell, lit->y, kCell, lit->height }) ||
+	    (lit->y >= 2 * kCell && answers({ lit->x, lit->y - 2 * kCell, lit->width, kCell })))
+		return darkEdges();
+	return lit;
 }
 
 } /* namespace parcam::sensor */

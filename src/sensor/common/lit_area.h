@@ -14,4 +14,12 @@ namespace parcam::sensor {
  */
 Result<Rect> findLitArea(const Contrast &contrast);
 
+/*
+ * The same, for a window whose first columns are masked pixels. It fails if what lies
+ * before the area answers light at all, because that is a dark part of the scene.
+ */
+Result<Rect> findMaskEdges(const Contrast &contrast);
+
+Error darkEdges();
+
 } /* namespace parcam::sensor */

@@ -12,12 +12,8 @@ namespace parcam::sensor::imx322 {
 
 namespace {
 
-/* The ignored and margin pixels, and the margin's rows, see light ahead of the picture. */
+/* The ignored and margin pixels see light ahead of the picture. */
 constexpr unsigned int kLitColumnsAhead = 24 + 8;
-constexpr unsigned int kLitRowsAhead = 8;
-constexpr unsigned int kLitRowsAhead720p = 2;
-/* In 1080p, eight rows of optical black and four that are ignored come before the lit ones. */
-constexpr unsigned int kBlackRowsAhead = 8 + 4;
 
 /* The valid lines of a window, each from the end of its SAV. */
 struct ValidLines {
@@ -75,12 +71,17 @@ Status checkOrigin(Instruments &instruments, const Mode &mode, bool first)
 	if (dark.linesBefore != bright.linesBefore || bright.samples.size.empty())
 		return error(EIO, "the sync codes do not mark the same lines in each frame");
 
-	const Result<Rect> lit = findLitArea({ dark.samples, bright.samples });
+	const Result<Rect> lit = findMaskEdges({ dark.samples, bright.samples });
 	PARCAM_TRY(lit);
 
 	const Raster &raster = mode.raster;
+	const Window &window = is720p(mode) ? k720p : k1080p;
 	const unsigned int x = lit->x + kLitColumnsAhead;
-	const unsigned int y = lit->y + (is720p(mode) ? kLitRowsAhead720p : kLitRowsAhead);
+	const unsigned int y = lit->y + window.litRowsAhead;
+
+	/* A margin follows the picture too. */
+	if (x + window.picture.width >= window.payload.width || y + window.picture.height >= window.payload.height)
+		return darkEdges();
 
 	if (first) {
 		const unsigned int assumed = std::lround(mode.firstRowDelay / mode.lineDuration) - raster.picture.y;
@@ -89,8 +90,8 @@ Status checkOrigin(Instruments &instruments, const Mode &mode, bool first)
 	}
 
 	instruments.found(Measured::exactly(is720p(mode) ? "picture_y_720p" : "picture_y", raster.picture.y, y));
-	if (!is720p(mode) && lit->y >= kBlackRowsAhead)
-		instruments.found(Measured::exactly("black_y", raster.opticalBlack.y, lit->y - kBlackRowsAhead));
+	if (!is720p(mode) && lit->y >= window.blackRows)
+		instruments.found(Measured::exactly("black_y", raster.opticalBlack.y, lit->y - window.blackRows));
 
 	/* The window moves with the origin. What it must leave room for is SAV's latency. */
 	const unsigned int latest = std::max(dark.latestStart, bright.latestStart);

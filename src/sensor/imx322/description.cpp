@@ -12,10 +12,7 @@ namespace {
 
 /* After SAV: 16 optical black, 24 ignored and 8 margin pixels. */
 constexpr unsigned int kPictureColumn = 48;
-/* Of the valid lines: 1 of information, 4 ignored, 8 optical black, 4 ignored and 8 margin. */
-constexpr unsigned int kBlackRow = 5;
-constexpr unsigned int kBlackRows = 8;
-constexpr unsigned int kPictureRow = k1080p.pictureRow;
+constexpr unsigned int kPictureRow = k1080p.pictureRow();
 
 /* The most clocks from the fall of XHS to the end of SAV. */
 constexpr unsigned int kLatestPayload = 200 + 4;
@@ -120,6 +117,7 @@ void Imx322::readOptions(const yaml::Node &options)
 	}
 
 	o.probe = options["probe"].boolean(o.probe);
+	o.adjust720p30 = options["adjust_720p30_10"].boolean(o.adjust720p30);
 	o.risingEdge = options["data_edge"].choice<bool>({ { "falling", false }, { "rising", true } }, false);
 	o.rightJustified = options["justification"].choice<bool>({ { "left", false }, { "right", true } }, false);
 	o.xhsWidth = options["xhs_clocks"].choice<uint32_t>({ { "6", 0 }, { "12", 1 }, { "22", 2 }, { "128", 3 } }, 0);
@@ -143,8 +141,12 @@ Raster Imx322::readRaster(const ReadoutMode &readout, const yaml::Node &options)
 
 	const unsigned int x = origin("picture_x", window.payload.width - window.picture.width, kPictureColumn);
 	const unsigned int y = origin(window.is720p ? "picture_y_720p" : "picture_y",
-				      window.payload.height - window.picture.height, window.pictureRow);
-	const unsigned int blackY = origin("black_y", kPictureRow - kBlackRows, kBlackRow);
+				      window.payload.height - window.picture.height, window.pictureRow());
+
+	/* Whatever the options say, no row that the picture's place shows to be lit counts as black. */
+	const unsigned int ahead = window.blackRows + window.litRowsAhead;
+	const unsigned int blackY =
+		std::min(origin("black_y", kPictureRow - k1080p.blackRows, kBlackRow), std::max(y, ahead) - ahead);
 
 	/* A receiver captures only while XHS and XVS are high. A long XVS hides valid lines. */
 	const Size pulses{ kXhsClocks[options_.xhsWidth], 1U << options_.xvsWidth };
@@ -157,7 +159,7 @@ Raster Imx322::readRaster(const ReadoutMode &readout, const yaml::Node &options)
 	raster.firstDataLine = options_.rightJustified ? 0 : 12 - readout.bits;
 	raster.framing = Framing::SyncCodes;
 	raster.picture = { x, visible(y), window.picture.width, window.picture.height };
-	raster.opticalBlack = { x, visible(blackY), window.picture.width, kBlackRows };
+	raster.opticalBlack = { x, visible(blackY), window.picture.width, window.blackRows };
 	raster.payload = { x + window.picture.width, visible(y) + window.picture.height };
 
 	const unsigned int clocks = readout.frSel ? readout.hmax : 2 * readout.hmax;

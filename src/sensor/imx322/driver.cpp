@@ -36,6 +36,7 @@ public:
 
 	Status powerUp() override;
 	Status powerDown() override;
+	std::string identity() const override { return identity_; }
 	Status start(const Mode &mode, const Settings &first) override;
 	Status stop() override;
 	WriteWindow writeWindow() const override;
@@ -70,6 +71,7 @@ private:
 	const BusFields &own_;
 	std::unique_ptr<RegisterPort> port_;
 	RegisterCache registers_;
+	std::string identity_;
 
 	/* Of the sync generator. */
 	FrameCode frameLines_;
@@ -167,6 +169,10 @@ Status Imx322Driver::probe()
 				     field.address, *found, value);
 	}
 
+	const Result<uint32_t> variant = port_->readField(kImx323.field);
+	PARCAM_TRY(variant);
+	if (*variant == kImx323.value)
+		identity_ = "304Fh reads 07h, as on an IMX323, whose gain is digital above 21 dB and not 24";
 	return {};
 }
 
@@ -212,14 +218,16 @@ void Imx322Driver::setMode(const ReadoutMode &readout)
 	registers_.set(own_.verticalFlip, mode_.flips.vertical);
 	registers_.set(kFrSel, readout.frSel);
 	registers_.set(kWinPv, readout.window.winPv);
-	registers_.set(k10BitA, readout.tenBitA);
 	registers_.set(k720pMode, readout.window.is720p);
-	registers_.set(k10BitB, readout.tenBitB);
-	registers_.set(k10BitC, readout.tenBitC);
 	registers_.set(k10B1080p, readout.tenBit1080p);
 	registers_.set(k12B1080p, readout.twelveBit1080p);
 	registers_.set(kPres, readout.pres);
 	registers_.set(kDres, readout.dres);
+
+	const bool adjusted = !readout.window.is720p || options_.adjust720p30;
+	registers_.set(k10BitA, adjusted ? readout.tenBitA : 0);
+	registers_.set(k10BitB, adjusted ? readout.tenBitB : 0);
+	registers_.set(k10BitC, adjusted ? readout.tenBitC : 0);
 
 	registers_.set(kBitSel, readout.bits == 10 && options_.rightJustified);
 	registers_.set(kDckDly, options_.risingEdge);

@@ -16,6 +16,8 @@ struct Options {
 	Imx322Laws::Sync sync = Imx322Laws::Sync::Master;
 	bus::I2cAddress address{ 0x1a };
 	bool probe = true;
+	/* Whether 720p30-10 has the datasheet's 10BITA, 10BITB and 10BITC, or 0 as 720p60-10 has. */
+	bool adjust720p30 = true;
 	/* The values of DCKDLY, BITSEL, XHSLNG and XVSLNG. */
 	bool risingEdge = false;
 	bool rightJustified = false;

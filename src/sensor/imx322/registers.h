@@ -107,8 +107,14 @@ inline constexpr std::array<Constant, 2> kSignature{ {
 	{ { "FIXED_1C", 0x301c }, 0x50 },
 } };
 
+/* The IMX323 has the same signature. Arkmicro's driver tells it by this. */
+inline constexpr Constant kImx323{ { "VARIANT", 0x304f }, 0x07 };
+
 /* V registers latch this many lines after XVS falls, and 4-wire writes are due by then. */
 inline constexpr unsigned int kCommunicationLines = 6;
+
+/* The valid lines begin with one of information and four that are ignored. */
+inline constexpr unsigned int kBlackRow = 5;
 
 /* What the modes of one picture size share. */
 struct Window {
@@ -117,15 +123,18 @@ struct Window {
 	Size payload;
 	/* VMAX */
 	unsigned int frameLines;
-	/* The picture's first row among the valid lines. */
-	unsigned int pictureRow;
+	/* The rows of optical black, and the ignored and margin rows between them and the picture, which see light. */
+	unsigned int blackRows;
+	unsigned int litRowsAhead;
 	uint8_t mode;
 	uint8_t winPv;
 	bool is720p;
+
+	constexpr unsigned int pictureRow() const { return kBlackRow + blackRows + litRowsAhead; }
 };
 
-inline constexpr Window k1080p{ { 1920, 1080 }, { 2000, 1118 }, 1125, 25, 0xf, 0x3c, false };
-inline constexpr Window k720p{ { 1280, 720 }, { 1360, 745 }, 750, 15, 0x1, 0xf0, true };
+inline constexpr Window k1080p{ { 1920, 1080 }, { 2000, 1118 }, 1125, 8, 4 + 8, 0xf, 0x3c, false };
+inline constexpr Window k720p{ { 1280, 720 }, { 1360, 745 }, 750, 6, 2 + 4, 0x1, 0xf0, true };
 
 struct ReadoutMode {
 	std::string_view name;

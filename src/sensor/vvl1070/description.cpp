@@ -143,9 +143,7 @@ void Vvl1070::readGain(const yaml::Node &options)
 	if (control.gain == Usr && control.automatic)
 		method.fail("usr would work against auto_exposure; expected none");
 
-	/* A gain count comes in the header, beside the exposure. */
-	const unsigned int delay = options["gain_delay"].integer<unsigned int>(
-		0, Delays::kMost, control.gain == Pulses ? options_.delays.shutter : 0);
+	const unsigned int delay = options["gain_delay"].integer<unsigned int>(0, Delays::kMost, options_.delays.gain);
 	if (control.gain != None) {
 		options_.delays.gain = delay;
 		properties_.gainDelay = { "gain_delay", delay };

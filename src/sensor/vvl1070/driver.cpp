@@ -195,8 +195,16 @@ void Vvl1070Driver::stalledBefore(uint32_t sequence)
 
 Status Vvl1070Driver::send(const Settings &codes)
 {
-	/* With unequal delays the codes come from two requests, and may not be a count that exists. */
-	const Settings count = laws().constrain(codes);
+	/*
+	 * With unequal delays the codes come from two requests, and may not be a count that
+	 * exists. The earlier request has its way, or the later one would block it for ever.
+	 */
+	Settings count = codes;
+	if (options_.control.gain == GainMethod::Pulses && codes.gain.value &&
+	    protocol_.delays.gain < protocol_.delays.shutter)
+		count.shutter = laws().shutterRange().max;
+	count = laws().constrain(count);
+
 	if (!hasHeader())
 		return climb(count);
 
@@ -374,9 +382,11 @@ SettingsByDelay Vvl1070Driver::candidatesFor(uint32_t sequence, const Settings &
 	SettingsByDelay all = settingsByDelay(sequence, inForce);
 
 	for (unsigned int delay = 0; delay <= Delays::kMost; delay++) {
-		/* Frame 0 is invalid, and has no exposure to hand on. */
-		const Header *header = headerOf(sequence, std::min(delay, sequence - 1));
+		const Header *header = headerOf(sequence, delay);
 		Settings candidate = header ? header->actual : inForce;
+		/* Frame 0 has the count that reset leaves. */
+		if (delay >= sequence)
+			candidate = laws().settings(Counter(analogue()).reading());
 		if (usesUsr())
 			candidate.gain = all.candidates[delay].gain;
 		all.candidates[delay] = candidate;

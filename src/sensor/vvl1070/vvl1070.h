@@ -63,7 +63,7 @@ struct Options {
 	/* None: find it after reset. */
 	std::optional<HeaderOrder> headerOrder;
 	/* The frames from a header, or from the first picture after a change of USR, to the pixels that show it. */
-	Delays delays{ 0, 0 };
+	Delays delays{ .gain = 0, .shutter = 1 };
 	Duration writeTime{};
 };
 

@@ -18,6 +18,8 @@ constexpr Duration kMinExposure = 500ns;
 enum Register : uint8_t {
 	Ident = 0x00,
 	StatusFlags = 0x01,
+	PCtrl = 0x03,
+	ITmg = 0x06,
 	AdcCtrl = 0x09,
 	FwRow = 0x0a,
 	FwCol = 0x0b,
@@ -47,6 +49,10 @@ constexpr uint8_t kConfigFinishFrame = 1 << 2;
 constexpr uint8_t kConfigContinuous = 1 << 3;
 constexpr uint8_t kConfigSkipColumns = 1 << 4;
 constexpr uint8_t kConfigSkipRows = 1 << 5;
+
+/* PCTRL and ITMG in Table 1. With other values the syncs may be levels. */
+constexpr uint8_t kStrobePads = 0x03;
+constexpr uint8_t kStrobeTiming = 0x00;
 
 constexpr unsigned int kWindowUnit = 4;
 /* Lit pixels on each side of the visible area, as in the datasheet's sample window. */
@@ -86,15 +92,19 @@ class WindowFrame final : public BusFrame
 public:
 	void draw(unsigned int line, PixelArray &array, std::vector<uint16_t> &samples) const override
 	{
-		const auto codes = array.read(window.y + line * step.height, linePeriod * line, readout);
+		const auto codes = array.read(window.y + place(line, step.height), linePeriod * line, readout);
 
 		samples.clear();
-		for (unsigned int x = 0; x < window.width; x += step.width)
-			samples.push_back(codes[window.x + x] << shift);
+		for (unsigned int x = 0; x < window.width / step.width; x++)
+			samples.push_back(codes[window.x + place(x, step.width)] << shift);
 	}
+
+	unsigned int place(unsigned int i, unsigned int skip) const { return i / group * group * skip + i % group; }
 
 	Rect window;
 	Size step;
+	/* How many neighbours are read, or skipped, together. */
+	unsigned int group = 1;
 	unsigned int shift = 0;
 	/* Of the period that this frame begins, which exposes the next. */
 	Duration period{};
@@ -111,8 +121,12 @@ public:
 		  subRowOverhead_(assumptions.wholeOption(
 			  "sub_row_overhead", { .usual = 109, .drawn = { 60, 160 }, .allowed = { 0, 10'000 } })),
 		  invalidFrames_(assumptions.wholeOption("invalid_frames",
-							 { .usual = 0, .drawn = { 0, 2 }, .allowed = { 0, 16 } }))
+							 { .usual = 0, .drawn = { 0, 2 }, .allowed = { 0, 16 } })),
+		  skipGroup_(assumptions["subsampling"].choice<unsigned int>({ { "pairs", 2 }, { "single", 1 } }, 2)),
+		  needsStrobes_(assumptions["needs_strobes"].boolean(false))
 	{
+		if (skipGroup_ == 1)
+			assumptions.option("subsampling", "single");
 		resetRegisters();
 	}
 
@@ -146,6 +160,9 @@ private:
 	const int subRowOverhead_;
 	/* After each RUN. */
 	const unsigned int invalidFrames_;
+	const unsigned int skipGroup_;
+	/* Whether the board takes nROW and nFRAME_nSYNC for the datasheet's pulses. */
+	const bool needsStrobes_;
 	std::array<uint8_t, RegisterCount> registers_{};
 	bool wasReset_ = false;
 	/* Since when nRST has been low with the clock running. */
@@ -430,6 +447,10 @@ std::shared_ptr<WindowFrame> Adcs::latch() const
 		return nullptr;
 	}
 
+	if (needsStrobes_ && (registers_[PCtrl] != kStrobePads || registers_[ITmg] != kStrobeTiming))
+		violation("the board needs the datasheet's strobes, which PCTRL {:02X}h and ITMG {:02X}h may not give",
+			  registers_[PCtrl], registers_[ITmg]);
+
 	const std::optional<Rect> area = window();
 	if (!area)
 		return nullptr;
@@ -438,6 +459,7 @@ std::shared_ptr<WindowFrame> Adcs::latch() const
 	frame->window = *area;
 	frame->step = { registers_[Config] & kConfigSkipColumns ? 2U : 1U,
 			registers_[Config] & kConfigSkipRows ? 2U : 1U };
+	frame->group = skipGroup_;
 	setTiming(*frame);
 	setConversion(*frame);
 	return frame;

@@ -10,15 +10,17 @@ namespace parcam::sim::imx322 {
 namespace {
 
 constexpr Size kPicture{ 1920, 1080 };
-/* The lit pixels around it: 24 ignored and 8 of margin each side, 8 above, and 9 and 4 ignored below. */
+/* The lit pixels around it: 24 ignored and 8 of margin each side, 4 and 8 above, and 9 and 4 below. */
 constexpr unsigned int kSideColumns = 32;
-constexpr unsigned int kRowsAbove = 8;
-constexpr unsigned int kRowsBelow = 13;
+constexpr unsigned int kRowsAbove = 4 + 8;
+constexpr unsigned int kRowsBelow = 9 + 4;
+constexpr unsigned int kBlackRows = 8;
 
-/* 720p is cut from the middle, and has a margin of two rows. */
+/* 720p is cut from the middle. Above it are 2 ignored rows and 4 of margin, all lit. */
 constexpr unsigned int kLeft720p = 320;
 constexpr unsigned int kTop720p = 180;
-constexpr unsigned int kRowsAbove720p = 2;
+constexpr unsigned int kRowsAbove720p = 2 + 4;
+constexpr unsigned int kBlackRows720p = 6;
 
 /* The last words of the sync codes at 12 bits. At 10 bits they lose their two lowest. */
 constexpr uint16_t kValidSav = 0x800;
@@ -40,17 +42,16 @@ constexpr double kElectronsPerMillivolt = kElectronsPerDigit / 0.2224;
 
 PixelLayout::PixelLayout(Assumptions &assumptions)
 {
-	/* 16 columns of optical black. One row of information, 8 of optical black and twice 4 that are ignored. */
+	/* 16 columns of optical black. One row of information and 4 that are ignored, then the optical black. */
 	picture = { assumptions.wholeOption("picture_x", { .usual = 48, .drawn = { 44, 52 }, .allowed = { 40, 52 } }),
 		    assumptions.wholeOption("picture_y", { .usual = 25, .drawn = { 22, 28 }, .allowed = { 20, 32 } }),
 		    kPicture.width, kPicture.height };
 	array = { picture.x + picture.width + kSideColumns, picture.y + picture.height + kRowsBelow };
 
-	/* 720p usually has no ignored rows after the optical black. */
-	const int blackRow = assumptions.option("black_y", picture.y - kRowsAbove - 4 - 8);
-	const int first = blackRow + 8 + kRowsAbove720p;
+	const int blackRow = assumptions.option("black_y", picture.y - kRowsAbove - kBlackRows);
+	const int first = blackRow + kBlackRows720p + kRowsAbove720p;
 	pictureRow720p = assumptions.wholeOption(
-		"picture_y_720p", { .usual = first, .drawn = { first, first + 2 }, .allowed = { first, 25 } });
+		"picture_y_720p", { .usual = first, .drawn = { first, first + 1 }, .allowed = { first - 2, 25 } });
 	blankLines = assumptions.wholeOption("blank_lines", { .usual = 6, .drawn = { 4, 8 }, .allowed = { 2, 10 } });
 
 	cfa = assumptions.bayerOrder(Cfa::RGGB);

@@ -332,9 +332,12 @@ bool Registers::checkMode(const LatchedValues &settings) const
 	expect("FRSEL", byte(kFrsel), mode->frsel);
 	expect("WINPV", byte(kWinpv), mode->hd720 ? 0xf0 : 0x3c);
 	expect("720PMODE", byte(k720pMode) >> 7, mode->hd720);
-	expect("10BITA", byte(k10BitA) >> 7, mode->tenBit);
-	expect("10BITB", byte(k10BitB), mode->tenBit ? 0x40 : 0);
-	expect("10BITC", byte(k10BitC), mode->tenBit ? 0x02 : 0);
+
+	/* Arkmicro's driver runs 720p30 with all three at 0, as in 720p60. */
+	const bool tenBit = mode->tenBit && (!mode->hd720 || byte(k10BitA) >> 7);
+	expect("10BITA", byte(k10BitA) >> 7, tenBit);
+	expect("10BITB", byte(k10BitB), tenBit ? 0x40 : 0);
+	expect("10BITC", byte(k10BitC), tenBit ? 0x02 : 0);
 	expect("10B1080P", lowFirst(k10B1080p), mode->adjust10);
 	expect("12B1080P", lowFirst(k12B1080p), mode->adjust12);
 	expect("PRES", byte(kPres), mode->pres);

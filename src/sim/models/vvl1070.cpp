@@ -176,7 +176,7 @@ class Vvl1070 final : public Chip
 {
 public:
 	Vvl1070(Host &host, Assumptions &assumptions)
-		: Chip(host, readDepartures(assumptions, "header_delay", 0)), traits_(assumptions)
+		: Chip(host, readDepartures(assumptions, "header_delay")), traits_(assumptions)
 	{
 		pullUp(Pin::Sel1);
 		pullUp(Pin::Synci);
@@ -204,6 +204,8 @@ private:
 
 	const Traits traits_;
 	Counter counter_;
+	/* As the last SYNC0 latched it. The rows that are being reset now take their exposure from it. */
+	Counter latched_;
 	Voltage usr_{ 2.0 };
 	TimePoint resetStart_{};
 	TimePoint lastPulse_{};
@@ -290,7 +292,7 @@ void Vvl1070::restart()
 
 void Vvl1070::brownOut()
 {
-	counter_ = {};
+	counter_ = latched_ = {};
 	restart();
 }
 
@@ -371,12 +373,13 @@ void Vvl1070::alarm()
 
 	Readout &readout = frame->readout;
 	readout.valid = lastPixelPeriod_ == pixelPeriod() && !frame->tristate;
-	readout.exposure = pixelPeriod() * counter_.pixelPeriods();
+	/* "The new value is not effective until the following frame." Gain acts as the pixels are read. */
+	readout.exposure = pixelPeriod() * std::exchange(latched_, counter_).pixelPeriods();
 	readout.gain = analogue() ? counter_.gain() : 2.0 / usr_.volts;
 	readout.black = traits_.black;
 	readout.maxCode = UINT8_MAX;
 	readout.codesPerElectron = (readout.maxCode - traits_.black) / kFullScale;
-	laggard().apply(readout);
+	laggard().apply(readout, pixelPeriod() * latched_.pixelPeriods());
 
 	lastPixelPeriod_ = pixelPeriod();
 	sync0End_ = after(now(), pixelPeriod());
