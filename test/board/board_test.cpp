@@ -125,6 +125,17 @@ TEST_F(BoardFile, TheReceiverKeysOfVersion1StillMeanWhatTheyDid)
 	EXPECT_EQ(board->at(0).sensor->modes()[0].raster.size, (Size{ 2192, 1124 }));
 }
 
+TEST_F(BoardFile, AWindowOfVersion1GrowsToThePicturesLastRow)
+{
+	const Result<Board> board = load(PARCAM_SOURCE_FOLDER "/test/compatibility/v1/window-board.yaml");
+	ASSERT_OK(board);
+
+	/* 6 blank lines, 17 rows and the picture's 720, less the pulse. */
+	EXPECT_EQ(board->at(0).sensor->modes()[0].raster.size, (Size{ 1600, 742 }));
+	EXPECT_EQ(board->at(0).sensor->modes()[1].raster.size, (Size{ 1560, 742 }));
+	EXPECT_EQ(board->at(1).sensor->modes()[0].raster.size, (Size{ 1600, 742 }));
+}
+
 TEST_F(BoardFile, TheWatchdogKeysOfVersion1StillMeanWhatTheyDid)
 {
 	const Result<Board> board = load(PARCAM_SOURCE_FOLDER "/test/compatibility/v1/watchdog-board.yaml");

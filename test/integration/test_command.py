@@ -176,6 +176,12 @@ def test_develop_refuses_a_truncated_dng_and_keeps_the_old_picture(parcam):
     assert (parcam.folder / "out.png").read_text() == "old"
 
 
+@pytest.mark.parametrize("camera", ["short", "tight"])
+def test_a_version_1_window_that_ends_before_the_picture_streams(parcam, camera):
+    result = parcam("run", "--board", VERSION_1 / "window-board.yaml", "--", "cam", "-c", camera, "--capture=3")
+    assert "1280x720" in result.stderr and result.stdout.count(f"bytesused: {1280 * 720 * 4}") == 3
+
+
 def test_version_1_files_still_mean_what_they_did(parcam):
     board = VERSION_1 / "board.yaml"
     listed = parcam("list", "--board", board).stdout

@@ -5,10 +5,18 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace parcam::sensor {
 
 namespace {
+
+/* The least height of a window that reaches the picture's last row, past any blank lines. */
+unsigned int linesToPictureEnd(const Mode &mode)
+{
+	const unsigned int firstRow = std::lround(mode.firstRowDelay / mode.lineDuration);
+	return firstRow - mode.raster.pulseLines + mode.raster.picture.height;
+}
 
 void readCaptureWindow(const yaml::Node &node, Mode &mode)
 {
@@ -19,7 +27,12 @@ void readCaptureWindow(const yaml::Node &node, Mode &mode)
 		return;
 
 	Raster &raster = mode.raster;
-	const Size window = node.size(raster.size);
+	Size window = node.size(raster.size);
+
+	/* The lines ahead of the picture are assumed or measured, and may be more than when the window was chosen. */
+	if (raster.framing == Framing::SyncCodes && window.height >= raster.picture.height + raster.opticalBlack.height)
+		window.height = std::max(window.height, linesToPictureEnd(mode));
+
 	const Size least = raster.wraps() ? raster.size
 					  : Size{ raster.firstSample + raster.payload.width * raster.samplesPerPixel,
 						  raster.payload.height };
