@@ -57,9 +57,13 @@ class Parcam:
         assert "ERROR" not in self.last.stderr
         return path
 
+    def history(self, name):
+        """Of each frame that cam captured with --metadata."""
+        return re.findall(rf"\b{name} = (.*)", self.last.stdout)
+
     def metadata(self, name):
-        """Of the last frame that cam captured with --metadata."""
-        return re.findall(rf"\b{name} = (.*)", self.last.stdout)[-1]
+        """Of the last of them."""
+        return self.history(name)[-1]
 
     def gst(self, pipeline):
         return self.run("gst-launch-1.0", "-v", *pipeline.split())

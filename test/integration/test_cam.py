@@ -46,7 +46,11 @@ def test_every_mode_streams_to_ppm_and_dng(parcam, sensor):
         picture = pixels(parcam.cam("frame.ppm", "--metadata"))
         assert picture.shape[1] == int(width), name
         assert 80 < picture.mean() < 150 and picture.std() > 30, name
-        assert 1e6 / int(parcam.metadata("FrameDuration")) == pytest.approx(float(fps), rel=0.001), name
+
+        # An Agilent part restarts for each new exposure, which makes that one period longer.
+        durations, starts = (np.array(parcam.history(key), int) for key in ("FrameDuration", "SensorTimestamp"))
+        assert 1e6 / durations.min() == pytest.approx(float(fps), rel=0.001), name
+        assert durations[1:] == pytest.approx(np.diff(starts) / 1000, rel=0.001), name
 
         if sensor in COLOUR:
             parcam.cam("frame.dng", "-s", "role=raw", frames=2)

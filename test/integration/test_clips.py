@@ -29,7 +29,7 @@ def stamp(path):
 
 
 def reported(parcam, name):
-    return [float(value) for value in re.findall(rf"\b{name} = (.*)", parcam.last.stdout)]
+    return [float(value) for value in parcam.history(name)]
 
 
 def refusal(parcam):

@@ -33,7 +33,7 @@ def as_camera_reports(parcam, kelvins):
     (parcam.folder / "script.yaml").write_text(yaml.safe_dump({"frames": frames}))
     parcam.board("lz0p3821", tuning="out.yaml")
     parcam.cam("frame.bin", "--script=script.yaml", "--metadata", frames=len(kelvins))
-    return [np.array([json.loads(text) for text in re.findall(rf"\b{name} = (.*)", parcam.last.stdout)])
+    return [np.array([json.loads(text) for text in parcam.history(name)])
             for name in ("ColourGains", "ColourCorrectionMatrix")]
 
 
