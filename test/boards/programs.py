@@ -13,8 +13,9 @@ from pathlib import Path
 from archive import Archive, whole_or_not_at_all
 from debian_kernel import ROOT, link_top_folders, run
 
-PACKAGES = """busybox-static libc6-dev libcli11-dev libevent-dev libfmt-dev libhwy-dev libi2c-dev libpng-dev
-    liblcms2-dev libraw-dev libssl-dev libstdc++6 libtiff-dev libturbojpeg0-dev libudev-dev libyaml-dev""".split()
+PACKAGES = """busybox-static libc6-dev libcli11-dev libeigen3-dev libevent-dev libexif-dev libfmt-dev libhwy-dev
+    libi2c-dev liblcms2-dev libpng-dev libraw-dev libssl-dev libstdc++6 libtiff-dev libturbojpeg0-dev libudev-dev
+    libyaml-dev nlohmann-json3-dev""".split()
 
 # Debian's newer kernels lack the interface that Debian 12's libgpiod uses.
 GPIOD_SUITE = "trixie"
