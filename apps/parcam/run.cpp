@@ -12,6 +12,7 @@
 #include "pipeline/environment.h"
 
 #include "commands.h"
+#include "console.h"
 
 namespace parcam::command {
 
@@ -92,7 +93,7 @@ Status run(RunOptions &options)
 
 	/* The statuses that a shell gives. */
 	const int code = errno;
-	fmt::print(stderr, "parcam: cannot run {}: {}; install it, or give its path\n", arguments[0], strerror(code));
+	note("parcam: cannot run {}: {}; install it, or give its path\n", arguments[0], strerror(code));
 	exit(code == ENOENT ? 127 : 126);
 }
 
