@@ -52,10 +52,8 @@ Result<FrameCost> timeIspAlone(const std::string &folder)
 /* For one frame: the difference of a long run and a short one, which leaves out the program's start. */
 Result<ProgramCost> timeCam(const test::Scratch &scratch, std::string_view pace, unsigned int frames)
 {
-	const std::string board = scratch.write(
-		"replay.yaml",
-		fmt::format("{{ version: 1, cameras: [{{ id: a, threads: 1, replay: {{ frames: clip, pace: {} }} }}] }}",
-			    pace));
+	const std::string camera = fmt::format("{{ id: a, threads: 1, replay: {{ frames: clip, pace: {} }} }}", pace);
+	const std::string board = scratch.write("replay.yaml", "{ version: 1, cameras: [" + camera + "] }");
 	const auto capture = [&](unsigned int count) {
 		return runParcam({ "run", "--board", board, "--", "cam", "-c", "a", "-s", "pixelformat=NV12",
 				   fmt::format("--capture={}", count) },
@@ -96,7 +94,8 @@ Status printReplay(std::span<const std::string> scenes)
 	fmt::print("{:<48}{:>7.2f}\n", "The ISP alone, ms", alone->user);
 	fmt::print("{:<48}{:>7.2f}, {:.2f} times\n", "All of cam, the kernel's time included, ms",
 		   free->processor / 1ms, free->processor / 1ms / alone->user);
-	fmt::print("{:<48}{:>7.1f}; {:.0f}\n", "Frames a second, in real time; free", 1s / paced->wall, 1s / free->wall);
+	fmt::print("{:<48}{:>7.1f}; {:.0f}\n", "Frames a second, in real time; free",
+		   1s / paced->wall, 1s / free->wall);
 	return {};
 }
 

@@ -49,7 +49,8 @@ protected:
 
 	std::vector<std::string> camera(std::string_view pace = "free") const
 	{
-		return { fmt::format("- {{ id: film, replay: {{ frames: '{}', pace: {} }} }}", scratch_.folder(), pace) };
+		return { fmt::format("- {{ id: film, replay: {{ frames: '{}', pace: {} }} }}",
+				     scratch_.folder(), pace) };
 	}
 
 	Scratch scratch_;
