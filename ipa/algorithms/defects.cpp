@@ -70,10 +70,14 @@ int Defects::configure([[maybe_unused]] Context &context, const Configuration &c
 	return 0;
 }
 
-void Defects::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t request,
-		      [[maybe_unused]] FrameContext &frame, isp::Params *params)
+void Defects::prepare(Context &context, [[maybe_unused]] uint32_t request,
+		      FrameContext &frame, isp::Params *params)
 {
-	params->defects.dynamic = dynamic_;
+	/* An application that turns noise reduction off wants every sample that is not known to be wrong. */
+	const bool askedOff = context.controls.contains(&controls::draft::NoiseReductionMode) &&
+			      frame.controls.noiseReduction == controls::draft::NoiseReductionModeOff;
+
+	params->defects.dynamic = dynamic_ && !askedOff;
 	params->defects.count = pixels_.size();
 	std::ranges::copy(pixels_, params->defects.pixels.begin());
 }

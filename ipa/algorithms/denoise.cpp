@@ -36,6 +36,8 @@ constexpr std::array<std::pair<int32_t, std::array<double, 2>>, 4> kDenoiseModes
 	{ draft::NoiseReductionModeMinimal, { 0.5, 0.0 } },
 } };
 
+/* At mid grey, that is less than the rounding to eight bits adds. The ISP then skips all three kinds. */
+constexpr double kInvisibleNoise = 0.005;
 constexpr sensor::Range<double> kFineDeviations{ 0.75, 2.25 };
 constexpr double kChromaDeviations = 1.1;
 constexpr double kLumaDeviations = 1.25;
@@ -85,7 +87,11 @@ void Denoise::prepare(Context &context, [[maybe_unused]] uint32_t request, Frame
 {
 	const int32_t mode = frame.controls.noiseReduction;
 	const double need = needFor(frame.greyNoise);
-	const double deviations = strength_ * std::lerp(kFineDeviations.min, kFineDeviations.max, need);
+	const double strength = frame.greyNoise > kInvisibleNoise ? strength_ : 0.0;
+	const double deviations = strength * std::lerp(kFineDeviations.min, kFineDeviations.max, need);
+
+	/* Picamera2 names no role for its stills, but asks for this. */
+	params->use = mode == draft::NoiseReductionModeHighQuality ? isp::Use::Still : isp::Use::Video;
 
 	for (const auto &[offered, passes] : kDenoiseModes) {
 		if (offered == mode)
@@ -98,11 +104,11 @@ void Denoise::prepare(Context &context, [[maybe_unused]] uint32_t request, Frame
 	if (mode != draft::NoiseReductionModeFast && mode != draft::NoiseReductionModeHighQuality)
 		return;
 
-	const double coarse = strength_ * coarse_ * need;
+	const double coarse = strength * coarse_ * need;
 	params->coarse = { .chroma = static_cast<float>(kChromaDeviations * coarse),
 			   .luma = static_cast<float>(kLumaDeviations * coarse * need) };
 
-	if (!context.configuration.still && strength_ > 0.0)
+	if (!context.configuration.still && strength > 0.0)
 		params->temporal = { .frames =
 					     static_cast<float>(std::pow(frames_, std::lerp(kLeastHistory, 1.0, need))),
 				     .exposure = static_cast<float>(toSeconds(frame.exposure) * frame.sensorGain),

@@ -27,6 +27,16 @@ HWY_INLINE Words lumaOf(Words green, Words redLessGreen, Words blueLessGreen)
 	return hn::SaturatedAdd(green, mulQ15(hn::SaturatedAdd(redLessGreen, blueLessGreen), splat(32768 / 4)));
 }
 
+/* A block with a defect in it would otherwise leave a blob, after the defect is mended. */
+void medianRow(const int16_t *in, size_t blocks, int16_t *out)
+{
+	for (size_t i = 0; i < blocks; i += kWords) {
+		const Words left = load(in + i - 1);
+		const Words right = load(in + i + 1);
+		store(clamp(load(in + i), hn::Min(left, right), hn::Max(left, right)), out + i);
+	}
+}
+
 void separateRow(Planes colours, const int16_t *weights, const NoiseLevel noise, size_t blocks, Planes out)
 {
 	for (size_t i = 0; i < blocks; i += kWords) {
@@ -120,41 +130,58 @@ HWY_INLINE Words lumaPull(Words guide, Words luma, Words reach)
 	return mulQ15(fadeOut(hn::SaturatedSub(guide, luma), reach), splat(32768 / 2));
 }
 
-/* The guide lies between two of its rows. The two pixels of a cell share one change of colour. */
-void drawColours(Planes in, Planes own, Planes other, int share, int chroma, int luma, size_t cells, Planes out)
+/* The guide lies between two of its rows. Each colour has that many planes, which share one change of colour. */
+template<size_t Count>
+HWY_INLINE void drawColours(Planes in, Planes own, Planes other, int share, const CoarseSetup &setup, size_t cells,
+			    Planes out)
 {
+	const Words chroma = splat(setup.chroma);
+	const Words luma = splat(setup.luma);
+
 	for (size_t i = 0; i < cells; i += kWords) {
 		const auto guide = [&](size_t plane) HWY_ATTR {
 			return towards(load(own[plane] + i), load(other[plane] + i), splat(share));
 		};
-		const auto lessGreen = [&](size_t plane) HWY_ATTR {
-			return hn::SaturatedSub(load(in[plane] + i), load(in[2 * kGreen + plane % 2] + i));
-		};
-		const Words noise = load(own[kNoisePlane] + i);
-		const Words red[] = { lessGreen(0), lessGreen(1) };
-		const Words blue[] = { lessGreen(4), lessGreen(5) };
 
-		const auto pull = [&](size_t plane, const Words *pair) HWY_ATTR {
-			const Words mean = mulQ15(hn::SaturatedAdd(pair[0], pair[1]), splat(32768 / 2));
-			return fadeOut(hn::SaturatedSub(guide(plane), mean), mulQ15(noise, splat(chroma)));
+		Words green[Count];
+		Words red[Count];
+		Words blue[Count];
+		for (size_t plane = 0; plane < Count; plane++) {
+			green[plane] = load(in[Count + plane] + i);
+			red[plane] = hn::SaturatedSub(load(in[plane] + i), green[plane]);
+			blue[plane] = hn::SaturatedSub(load(in[2 * Count + plane] + i), green[plane]);
+		}
+
+		const Words noise = load(own[kNoisePlane] + i);
+		const auto pull = [&](size_t plane, const Words *values) HWY_ATTR {
+			const Words mean =
+				Count == 1 ? values[0] : mulQ15(hn::SaturatedAdd(values[0], values[Count - 1]), splat(32768 / 2));
+			return fadeOut(hn::SaturatedSub(guide(plane), mean), mulQ15(noise, chroma));
 		};
 		const Words redPull = pull(1, red);
 		const Words bluePull = pull(2, blue);
 		const Words brightening = lumaOf(splat(0), redPull, bluePull);
 		const Words lumaGuide = guide(0);
-		const Words lumaReach = mulQ15(noise, splat(luma));
+		const Words lumaReach = mulQ15(noise, luma);
 
-		const auto finish = [&](size_t parity) HWY_ATTR {
-			const Words before = load(in[2 * kGreen + parity] + i);
-			const Words lift = lumaPull(lumaGuide, lumaOf(before, red[parity], blue[parity]), lumaReach);
-			const Words green = hn::SaturatedAdd(before, hn::Sub(lift, brightening));
-			store(hn::SaturatedAdd(green, hn::SaturatedAdd(red[parity], redPull)), out[parity] + i);
-			store(green, out[2 * kGreen + parity] + i);
-			store(hn::SaturatedAdd(green, hn::SaturatedAdd(blue[parity], bluePull)), out[4 + parity] + i);
-		};
-		finish(0);
-		finish(1);
+		for (size_t plane = 0; plane < Count; plane++) {
+			const Words lift = lumaPull(lumaGuide, lumaOf(green[plane], red[plane], blue[plane]), lumaReach);
+			const Words drawn = hn::SaturatedAdd(green[plane], hn::Sub(lift, brightening));
+			store(hn::SaturatedAdd(drawn, hn::SaturatedAdd(red[plane], redPull)), out[plane] + i);
+			store(drawn, out[Count + plane] + i);
+			store(hn::SaturatedAdd(drawn, hn::SaturatedAdd(blue[plane], bluePull)), out[2 * Count + plane] + i);
+		}
 	}
+}
+
+void drawPixels(Planes in, Planes own, Planes other, int share, const CoarseSetup &setup, size_t cells, Planes out)
+{
+	drawColours<2>(in, own, other, share, setup, cells, out);
+}
+
+void drawCells(Planes in, Planes own, Planes other, int share, const CoarseSetup &setup, size_t cells, Planes out)
+{
+	drawColours<1>(in, own, other, share, setup, cells, out);
 }
 
 void drawGrey(Planes in, Planes own, Planes other, int share, int luma, size_t cells, Planes out)
@@ -179,11 +206,13 @@ namespace parcam::isp {
 
 namespace {
 
+HWY_EXPORT(medianRow);
 HWY_EXPORT(separateRow);
 HWY_EXPORT(reachRow);
 HWY_EXPORT(smoothBlocks);
 HWY_EXPORT(widenRow);
-HWY_EXPORT(drawColours);
+HWY_EXPORT(drawPixels);
+HWY_EXPORT(drawCells);
 HWY_EXPORT(drawGrey);
 
 constexpr unsigned int kGuidePlanes = 4;
@@ -194,14 +223,6 @@ constexpr float kFarDeviations = 3.0F;
 /* Below this share of the noise in the dark, colour tells more about errors of the black level than about the scene. */
 constexpr double kColourlessDeviations = 0.04;
 
-RawFormat cellForEachBlock(const RawFormat &format)
-{
-	const Size blocks = blocksOf(format.size);
-	return { { 2 * blocks.width, 2 * blocks.height },
-		 format.bitDepth,
-		 format.cfa == Cfa::Mono ? Cfa::Mono : Cfa::RGGB };
-}
-
 Line<int16_t> shiftedBy(Line<int16_t> planes, int blocks)
 {
 	return { planes.data + blocks, planes.pitch };
@@ -209,8 +230,8 @@ Line<int16_t> shiftedBy(Line<int16_t> planes, int blocks)
 
 } /* namespace */
 
-CoarseSetup::CoarseSetup(const RawFormat &format)
-	: shading(cellForEachBlock(format))
+CoarseSetup::CoarseSetup(const Window &window)
+	: shading(window, kBlockSide / 2)
 {
 }
 
@@ -225,33 +246,37 @@ void CoarseSetup::update(const History &history, const Params &params)
 	colourless = rounded(limited(kColourlessDeviations * std::sqrt(noise.floor), 0, kPedestal));
 }
 
-Coarse::Blocks::Blocks(const History &history, const CoarseSetup &setup)
-	: BlockStage(blocksOf(history.format().size), kGuidePlanes, 3), history_(history), setup_(setup)
+CoarseGuide::Blocks::Blocks(HistoryReader &reader, const CoarseSetup &setup)
+	: Stage(reader.history().window().blocks, kGuidePlanes, 3), reader_(reader), setup_(setup)
 {
 }
 
-void Coarse::Blocks::compute(int y, Line<int16_t> out)
+void CoarseGuide::Blocks::compute(int y, Line<int16_t> out)
 {
-	Line<int16_t> colours = history_.blocks(y);
-	const int16_t *weights = colours[History::kWeight];
+	const Line<int16_t> blocks = reader_.blocks(y);
+	const History &history = reader_.history();
+	const Cfa cfa = history.window().format.cfa;
 
-	if (setup_.shading.enabled()) {
-		for (int colour = 0; colour < 3; colour++)
-			setup_.shading.apply(colours[colour], 2 * y + colour / 2, colour > 0, history_.step().ceiling,
-					     out[colour]);
-		colours = out;
+	for (unsigned int colour = 0; colour < 3; colour++) {
+		HWY_DYNAMIC_DISPATCH(medianRow)(blocks[colour], size().width, out[colour]);
+
+		/* The colour's place in a cell. Red's is in the order's bits, and blue lies opposite. */
+		const unsigned int place = static_cast<unsigned int>(cfa) ^ (colour == 2 ? 3 : colour);
+		if (setup_.shading.enabled())
+			setup_.shading.apply(out[colour], 2 * y + static_cast<int>(place >> 1 & 1), place & 1,
+					     history.step().ceiling, out[colour]);
 	}
 
-	HWY_DYNAMIC_DISPATCH(separateRow)(colours, weights, setup_.noise, size().width, out);
+	HWY_DYNAMIC_DISPATCH(separateRow)(out, blocks[History::kWeight], setup_.noise, size().width, out);
 }
 
-Coarse::Smooth::Smooth(BlockStage &source, int spacing, float deviations)
-	: BlockStage(source.size(), kGuidePlanes, 2 * kFarSpacing + 1), source_(source), spacing_(spacing),
-	  deviations_(deviations), scratch_(2, 3, source.size().width)
+CoarseGuide::Smooth::Smooth(Stage<int16_t> &source, int spacing, float deviations)
+	: Stage(source.shape(), kGuidePlanes, spacing == kFarSpacing ? 1 : 2 * kFarSpacing + 1), source_(source),
+	  spacing_(spacing), deviations_(deviations), scratch_(2, 3, source.size().width)
 {
 }
 
-void Coarse::Smooth::compute(int y, Line<int16_t> out)
+void CoarseGuide::Smooth::compute(int y, Line<int16_t> out)
 {
 	const size_t blocks = size().width;
 	const Line<int16_t> above = source_.held(y - spacing_);
@@ -272,44 +297,39 @@ void Coarse::Smooth::compute(int y, Line<int16_t> out)
 	std::copy_n(here[3], blocks, out[3]);
 }
 
-Coarse::Guide::Guide(BlockStage &source, const CoarseSetup &setup)
-	: BlockStage({ 2 * source.size().width, source.size().height }, kGuidePlanes, 2), source_(source), setup_(setup)
+CoarseGuide::CoarseGuide(HistoryReader &reader, const CoarseSetup &setup)
+	: Stage(reader.history().window().blockCells, kGuidePlanes, 3), setup_(setup), blocks_(reader, setup),
+	  near_(blocks_, 1, kNearDeviations), far_(near_, kFarSpacing, kFarDeviations)
 {
 }
 
-void Coarse::Guide::compute(int y, Line<int16_t> out)
+void CoarseGuide::compute(int y, Line<int16_t> out)
 {
-	HWY_DYNAMIC_DISPATCH(widenRow)(source_.row(y), setup_.colourless, source_.size().width, out);
+	HWY_DYNAMIC_DISPATCH(widenRow)(far_.row(y), setup_.colourless, far_.size().width, out);
 }
 
-Coarse::Coarse(Stage<int16_t> &linear, const History &history, const CoarseSetup &setup)
-	: Stage(linear.size(), linear.planes(), 1), linear_(linear), setup_(setup), blocks_(history, setup),
-	  near_(blocks_, 1, kNearDeviations), far_(near_, kFarSpacing, kFarDeviations), guide_(far_, setup)
+Coarse::Coarse(Stage<int16_t> &linear, unsigned int planes, CoarseGuide &guide, const CoarseSetup &setup)
+	: Stage(linear.shape(), planes, 1), linear_(linear), guide_(guide), setup_(setup)
 {
-}
-
-void Coarse::forgetAll()
-{
-	blocks_.forget();
-	near_.forget();
-	far_.forget();
-	guide_.forget();
-	forget();
 }
 
 void Coarse::compute(int y, Line<int16_t> out)
 {
-	/* A block's rows lie 3/8 and 1/8 of a block above its middle, and as far below. */
-	const int eighths = 2 * (y % kBlockSide) - 3;
-	const int share = std::abs(eighths) * 32768 / 8;
-	const Line<int16_t> other = guide_.held(y / kBlockSide + (eighths < 0 ? -1 : 1));
-	const Line<int16_t> own = guide_.row(y / kBlockSide);
+	/* The row's middle lies this many half rows below its block's. */
+	const int rows = planes() == 3 ? kBlockSide / 2 : kBlockSide;
+	const int below = 2 * (y % rows) + 1 - rows;
+	const int share = std::abs(below) * 32768 / (2 * rows);
+
+	const Line<int16_t> other = guide_.held(y / rows + (below < 0 ? -1 : 1));
+	const Line<int16_t> own = guide_.row(y / rows);
 	const Line<int16_t> in = linear_.row(y);
 
 	if (planes() == 2)
 		HWY_DYNAMIC_DISPATCH(drawGrey)(in, own, other, share, setup_.luma, size().width, out);
+	else if (planes() == 3)
+		HWY_DYNAMIC_DISPATCH(drawCells)(in, own, other, share, setup_, size().width, out);
 	else
-		HWY_DYNAMIC_DISPATCH(drawColours)(in, own, other, share, setup_.chroma, setup_.luma, size().width, out);
+		HWY_DYNAMIC_DISPATCH(drawPixels)(in, own, other, share, setup_, size().width, out);
 }
 
 } /* namespace parcam::isp */

@@ -3,13 +3,13 @@
 
 #pragma once
 
-#include "history.h"
 #include "shading.h"
+#include "temporal.h"
 
 namespace parcam::isp {
 
 struct CoarseSetup {
-	explicit CoarseSetup(const RawFormat &format);
+	explicit CoarseSetup(const Window &window);
 
 	/* After the history has advanced. */
 	void update(const History &history, const Params &params);
@@ -25,64 +25,64 @@ struct CoarseSetup {
 	int16_t colourless = 0;
 };
 
-/* Takes and makes the planes of a Demosaic, or those of a mono mosaic. */
-class Coarse final : public Stage<int16_t>
+/*
+ * The picture without its noise or detail: a row for each row of blocks, with a value for each cell. This and its
+ * inner stages have four planes: luma, red less green, blue less green, and a sample's deviation.
+ */
+class CoarseGuide final : public Stage<int16_t>
 {
 public:
-	Coarse(Stage<int16_t> &linear, const History &history, const CoarseSetup &setup);
-
-	void forgetAll();
+	CoarseGuide(HistoryReader &reader, const CoarseSetup &setup);
 
 private:
-	/* Each of these has four planes: luma, red less green, blue less green, and a sample's deviation. */
-	class Blocks final : public BlockStage
+	class Blocks final : public Stage<int16_t>
 	{
 	public:
-		Blocks(const History &history, const CoarseSetup &setup);
+		Blocks(HistoryReader &reader, const CoarseSetup &setup);
 
 	private:
 		void compute(int y, Line<int16_t> out) override;
 
-		const History &history_;
+		HistoryReader &reader_;
 		const CoarseSetup &setup_;
 	};
 
 	/* Averages a block with the eight that lie a spacing away, as far as they are like it. */
-	class Smooth final : public BlockStage
+	class Smooth final : public Stage<int16_t>
 	{
 	public:
-		Smooth(BlockStage &source, int spacing, float deviations);
+		Smooth(Stage<int16_t> &source, int spacing, float deviations);
 
 	private:
 		void compute(int y, Line<int16_t> out) override;
 
-		BlockStage &source_;
+		Stage<int16_t> &source_;
 		int spacing_;
 		float deviations_;
 		LineBuffer<int16_t> scratch_;
 	};
 
-	/* Widened to a value for each cell, and grey near black. */
-	class Guide final : public BlockStage
-	{
-	public:
-		Guide(BlockStage &source, const CoarseSetup &setup);
-
-	private:
-		void compute(int y, Line<int16_t> out) override;
-
-		BlockStage &source_;
-		const CoarseSetup &setup_;
-	};
-
+	/* Widens the blocks, and makes them grey near black. */
 	void compute(int y, Line<int16_t> out) override;
 
-	Stage<int16_t> &linear_;
 	const CoarseSetup &setup_;
 	Blocks blocks_;
 	Smooth near_;
 	Smooth far_;
-	Guide guide_;
+};
+
+/* Draws the picture towards the guide: the six planes of a Demosaic, the three of Cells, or a mono mosaic's two. */
+class Coarse final : public Stage<int16_t>
+{
+public:
+	Coarse(Stage<int16_t> &linear, unsigned int planes, CoarseGuide &guide, const CoarseSetup &setup);
+
+private:
+	void compute(int y, Line<int16_t> out) override;
+
+	Stage<int16_t> &linear_;
+	CoarseGuide &guide_;
+	const CoarseSetup &setup_;
 };
 
 } /* namespace parcam::isp */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The colour matrix and the tone curve: linear light to eight bits */
+/* The colour matrix and the tone curve: linear light to tones */
 
 #include "colour.h"
 
@@ -31,20 +31,17 @@ HWY_INLINE Words mixed(const MatrixRow &row, const int16_t *red, const int16_t *
 	return normalised(hn::SaturatedAdd(sum, mulQ15(load(blue), splat(row.weights[2]))), row.shift);
 }
 
-void mixRow(Line<int16_t> in, const MatrixRow row, size_t cells, Line<int16_t> out)
+void mixRow(const int16_t *red, const int16_t *green, const int16_t *blue, const MatrixRow row, size_t count,
+	    int16_t *out)
 {
-	for (size_t i = 0; i < cells; i += kWords) {
-		store(mixed(row, in[0] + i, in[2] + i, in[4] + i), out[0] + i);
-		store(mixed(row, in[1] + i, in[3] + i, in[5] + i), out[1] + i);
-	}
+	for (size_t i = 0; i < count; i += kWords)
+		store(mixed(row, red + i, green + i, blue + i), out + i);
 }
 
-void greyRow(Line<int16_t> in, int headroom, size_t cells, Line<int16_t> out)
+void greyRow(const int16_t *in, int headroom, size_t count, int16_t *out)
 {
-	for (size_t i = 0; i < cells; i += kWords) {
-		store(normalised(hn::Sub(load(in[0] + i), splat(kPedestal)), headroom), out[0] + i);
-		store(normalised(hn::Sub(load(in[1] + i), splat(kPedestal)), headroom), out[1] + i);
-	}
+	for (size_t i = 0; i < count; i += kWords)
+		store(normalised(hn::Sub(load(in + i), splat(kPedestal)), headroom), out + i);
 }
 
 } /* namespace */
@@ -93,28 +90,41 @@ void ColourSetup::update(const Params &params, int stops)
 	if (curve != params.tone) {
 		curve = params.tone;
 		tone = ToneTable::fit(*curve);
+		tabulate(*curve, exactTone);
 	}
 }
 
-Colour::Colour(Stage<int16_t> &linear, const ColourSetup &setup, unsigned int depth)
-	: Stage({ 2 * linear.size().width, linear.size().height }, linear.planes() / 2, depth),
-	  linear_(linear), setup_(setup), mixed_(1, 2, linear.size().width)
+Colour::Colour(Stage<int16_t> &linear, const ColourSetup &setup)
+	: Stage(linear.shape(), linear.planes(), 3), linear_(linear), setup_(setup)
 {
 }
 
-void Colour::compute(int y, Line<uint8_t> out)
+void Colour::compute(int y, Line<int16_t> out)
 {
 	const Line<int16_t> in = linear_.row(y);
-	const size_t cells = linear_.size().width;
+	const size_t count = size().width;
+	const size_t perColour = planes() / 3;
 
-	/* Short loops over one colour keep their tables in registers, and beat one fused loop. */
-	for (size_t colour = 0; colour < planes(); colour++) {
-		if (planes() == 1)
-			HWY_DYNAMIC_DISPATCH(greyRow)(in, setup_.headroom, cells, mixed_[0]);
+	/* Short loops over one plane keep their tables in registers, and beat one fused loop. */
+	for (size_t plane = 0; plane < planes(); plane++) {
+		if (perColour) {
+			const Line<int16_t> from = in.from(plane % perColour);
+			HWY_DYNAMIC_DISPATCH(mixRow)(from[0], from[perColour], from[2 * perColour],
+						     setup_.matrix[plane / perColour], count, out[plane]);
+		} else {
+			HWY_DYNAMIC_DISPATCH(greyRow)(in[plane], setup_.headroom, count, out[plane]);
+		}
+
+		if (setup_.exactTone.empty())
+			applyTone(setup_.tone, out[plane], count);
 		else
-			HWY_DYNAMIC_DISPATCH(mixRow)(in, setup_.matrix[colour], cells, mixed_[0]);
-		applyTone(setup_.tone, mixed_[0], cells, out[colour]);
+			std::transform(out[plane], out[plane] + count, out[plane],
+				       [&](int16_t level) { return setup_.exactTone[level]; });
 	}
+
+	/* Grey is sharpened as it is. */
+	if (!perColour)
+		mirrorLine(out, count, 1);
 }
 
 } /* namespace parcam::isp */

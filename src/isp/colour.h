@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The colour matrix and the tone curve: linear light to eight bits */
+/* The colour matrix and the tone curve: linear light to tones */
 
 #pragma once
 
@@ -20,28 +20,34 @@ struct MatrixRow {
 };
 
 struct ColourSetup {
+	/* Only 16-bit outputs are worth the exact curve, which takes a lookup for each value. */
+	explicit ColourSetup(bool exact = false)
+		: exactTone(exact ? ToneTable::kInputs : 0)
+	{
+	}
+
 	/* Makes up for the stops of headroom that the mosaic was given. */
 	void update(const Params &params, int stops = 0);
 
 	std::array<MatrixRow, 3> matrix{};
 	int headroom = 0;
 	ToneTable tone{};
-	/* What the table was fitted to. It seldom changes. */
+	std::vector<int16_t> exactTone;
+	/* What the tables were fitted to. It seldom changes. */
 	std::optional<Params::ToneCurve> curve;
 };
 
-/* Makes planes of red, green and blue from a Demosaic, or one of grey from a mono mosaic. */
-class Colour final : public Stage<uint8_t>
+/* Makes tones, plane for plane, of a Demosaic, of Cells or of a mono mosaic. */
+class Colour final : public Stage<int16_t>
 {
 public:
-	Colour(Stage<int16_t> &linear, const ColourSetup &setup, unsigned int depth);
+	Colour(Stage<int16_t> &linear, const ColourSetup &setup);
 
 private:
-	void compute(int y, Line<uint8_t> out) override;
+	void compute(int y, Line<int16_t> out) override;
 
 	Stage<int16_t> &linear_;
 	const ColourSetup &setup_;
-	LineBuffer<int16_t> mixed_;
 };
 
 } /* namespace parcam::isp */

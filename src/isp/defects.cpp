@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Mends the listed pixels, and any other that stands out alone */
+/* Mends hot and dead pixels: those listed, and those that stand out alone */
 
 #include "defects.h"
 
@@ -17,53 +17,48 @@ HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
-/* An outlier is at least this far beyond all its neighbours before it is mended in full. */
-constexpr int kLeastReach = kWhite / 128;
-
-/* How far the samples next to a pixel stand out from those of their colour further on. */
-HWY_INLINE Words rise(const int16_t *farBefore, const int16_t *before, const int16_t *after,
-		      const int16_t *farAfter)
+/* How far a sample lies beyond its neighbours' range, less what texture and noise explain. */
+HWY_INLINE Words outlying(Words sample, Words low, Words high)
 {
-	return hn::Abs(hn::Sub(average(load(before), load(after)), average(load(farBefore), load(farAfter))));
+	const Words beyond = hn::Max(hn::Sub(sample, high), hn::Sub(low, sample));
+	return hn::Sub(beyond, hn::Add(hn::Sub(high, low), hn::ShiftRight<kLevelShift>(low)));
 }
 
-void mendRow(const std::array<Line<int16_t>, 7> &rows, unsigned int parity, size_t cells, int16_t *out)
+/* Copies a plane, and lists the samples that may be defects. Four neighbours rule out all but a few. */
+size_t findOutliers(const int16_t *above, const int16_t *here, const int16_t *below, size_t cells, int16_t *out,
+		    uint16_t *found)
 {
-	const int16_t *above = rows[1][parity];
-	const int16_t *here = rows[3][parity];
-	const int16_t *below = rows[5][parity];
-	const int16_t *between = beside(rows[3], parity, 1);
-	const std::array<const int16_t *, 4> column{ rows[0][parity], rows[2][parity], rows[4][parity],
-						     rows[6][parity] };
+	const Words least = splat(kLeastMargin - (kPedestal >> kLevelShift));
+	size_t count = 0;
 
 	for (size_t i = 0; i < cells; i += kWords) {
+		const Words sample = load(here + i);
+		store(sample, out + i);
+
 		Words low = load(here + i - 1);
 		Words high = low;
 		const auto take = [&](const int16_t *from) HWY_ATTR {
-			low = hn::Min(low, load(from + i));
-			high = hn::Max(high, load(from + i));
+			const Words neighbour = load(from + i);
+			low = hn::Min(low, neighbour);
+			high = hn::Max(high, neighbour);
 		};
 		take(here + 1);
-		for (int dx = -1; dx <= 1; dx++) {
-			take(above + dx);
-			take(below + dx);
-		}
+		take(above);
+		take(below);
+		if (HWY_LIKELY(hn::AllFalse(kI16, hn::Gt(outlying(sample, low, high), least))))
+			continue;
 
-		/* A glint or a thin line lifts adjacent pixels too. A defect leaves them level. */
-		const Words across = rise(between + i - 2, between + i - 1, between + i, between + i + 1);
-		const Words down = rise(column[0] + i, column[1] + i, column[2] + i, column[3] + i);
-		const Words relief = hn::SaturatedAdd(across, down);
-		const Words twice = hn::SaturatedAdd(relief, relief);
+		for (const int16_t *corner : { above - 1, above + 1, below - 1, below + 1 })
+			take(corner);
 
-		/* The neighbours' spread stands for both noise and texture. */
-		const Words level = hn::ShiftRight<3>(hn::Max(hn::Sub(low, splat(kPedestal)), splat(0)));
-		const Words reach = hn::SaturatedAdd(hn::Add(hn::Sub(high, low), hn::Add(level, splat(kLeastReach))),
-						     hn::SaturatedAdd(twice, twice));
-
-		const Words sample = load(here + i);
-		const Words held = clamp(sample, low, high);
-		store(hn::Add(held, fadeOut(hn::Sub(sample, held), reach)), out + i);
+		const auto outliers = hn::And(hn::Gt(outlying(sample, low, high), least), hn::FirstN(kI16, cells - i));
+		uint64_t lanes = 0;
+		hn::StoreMaskBits(kI16, outliers, reinterpret_cast<uint8_t *>(&lanes));
+		for (; lanes; lanes &= lanes - 1)
+			found[count++] = static_cast<uint16_t>(i + hwy::Num0BitsBelowLS1Bit_Nonzero64(lanes));
 	}
+
+	return count;
 }
 
 } /* namespace */
@@ -75,49 +70,96 @@ namespace parcam::isp {
 
 namespace {
 
-HWY_EXPORT(mendRow);
+HWY_EXPORT(findOutliers);
 
-/* It follows an edge, and up to three of the eight neighbours may be defects themselves. */
-int16_t medianAround(const std::array<Line<int16_t>, 7> &rows, unsigned int x, int step)
+/* The samples around one, up to three away. */
+class Surroundings
 {
-	std::array<int16_t, 8> neighbours;
-	size_t count = 0;
-	for (int dy = -step; dy <= step; dy += step) {
-		for (int dx = -step; dx <= step; dx += step) {
-			if (dx || dy)
-				neighbours[count++] = beside(rows[3 + dy], x % 2, dx)[x / 2];
-		}
+public:
+	Surroundings(const std::array<Line<int16_t>, 7> &rows, unsigned int x)
+		: rows_(rows), x_(x)
+	{
 	}
 
-	std::ranges::sort(neighbours);
-	return static_cast<int16_t>((neighbours[3] + neighbours[4] + 1) / 2);
+	int at(int dx, int dy) const { return beside(rows_[3 + dy], x_ % 2, dx)[x_ / 2]; }
+
+	std::array<int, 8> ring(int step) const
+	{
+		return { at(-step, -step), at(0, -step), at(step, -step), at(-step, 0),
+			 at(step, 0), at(-step, step), at(0, step), at(step, step) };
+	}
+
+	/* How far the two adjacent samples lie above those of their colour further on. */
+	int rise(int dx, int dy) const
+	{
+		return (at(-dx, -dy) + at(dx, dy) - at(-3 * dx, -3 * dy) - at(3 * dx, 3 * dy)) / 2;
+	}
+
+private:
+	const std::array<Line<int16_t>, 7> &rows_;
+	unsigned int x_;
+};
+
+/* It follows an edge, and up to three of the eight neighbours may be defects themselves. */
+int16_t medianOf(std::array<int, 8> ring)
+{
+	std::ranges::sort(ring);
+	return static_cast<int16_t>((ring[3] + ring[4] + 1) / 2);
+}
+
+/*
+ * No lens is so sharp that a star or a speck of dust misses the adjacent pixels, while a defect leaves them level.
+ * They may get only a twenty-fifth of its contrast, so a rise both ways counts for much.
+ */
+int16_t mended(const Surroundings &around)
+{
+	constexpr int kBothWays = 32;
+	constexpr int kEitherWay = 2;
+
+	const auto [low, high] = std::ranges::minmax(around.ring(2));
+	const int held = std::clamp(around.at(0, 0), low, high);
+	const int sign = around.at(0, 0) > held ? 1 : -1;
+	const int beyond = sign * (around.at(0, 0) - held);
+
+	/* The neighbours' spread stands for both noise and texture. */
+	const int spread = high - low;
+	const int across = sign * around.rise(1, 0);
+	const int down = sign * around.rise(0, 1);
+	const int margin = spread + ((low - kPedestal) >> kLevelShift) + kLeastMargin +
+			   kBothWays * std::max(std::min(across, down) - spread / 2, 0) +
+			   kEitherWay * std::max(across + down - spread, 0);
+
+	/* A plain threshold would twinkle. */
+	return static_cast<int16_t>(held + sign * std::clamp(3 * margin - 2 * beyond, 0, beyond));
 }
 
 } /* namespace */
 
-DefectsSetup::DefectsSetup(const RawFormat &input)
-	: format(input)
+DefectsSetup::DefectsSetup()
 {
 	pixels.reserve(DefectList::kMaxPixels);
 }
 
-void DefectsSetup::update(const DefectList &list)
+void DefectsSetup::update(const DefectList &list, const Rect &area)
 {
 	dynamic = list.dynamic;
 
 	pixels.clear();
 	for (const DefectList::Pixel pixel :
 	     std::span(list.pixels).first(std::min(list.count, DefectList::kMaxPixels))) {
-		if (pixel.x < format.size.width && pixel.y < format.size.height)
-			pixels.push_back(pixel);
+		/* Those before the area wrap round to large numbers. */
+		const unsigned int x = pixel.x - area.x;
+		const unsigned int y = pixel.y - area.y;
+		if (x < area.width && y < area.height)
+			pixels.push_back({ static_cast<uint16_t>(x), static_cast<uint16_t>(y) });
 	}
 
 	if (!std::ranges::is_sorted(pixels, {}, &DefectList::Pixel::y))
 		std::ranges::sort(pixels, {}, &DefectList::Pixel::y);
 }
 
-Defects::Defects(Stage<int16_t> &mosaic, const DefectsSetup &setup)
-	: MosaicStage(mosaic.size()), mosaic_(mosaic), setup_(setup)
+Defects::Defects(Stage<int16_t> &mosaic, Cfa cfa, const DefectsSetup &setup, unsigned int depth)
+	: MosaicStage(mosaic.shape(), depth), mosaic_(mosaic), cfa_(cfa), setup_(setup), outliers_(size().width)
 {
 }
 
@@ -126,15 +168,19 @@ void Defects::fill(int y, Line<int16_t> out)
 	const auto rows = mosaic_.around<3>(y);
 
 	for (unsigned int parity = 0; parity < 2; parity++) {
-		if (setup_.dynamic)
-			HWY_DYNAMIC_DISPATCH(mendRow)(rows, parity, size().width, out[parity]);
-		else
+		if (!setup_.dynamic) {
 			std::copy_n(rows[3][parity], size().width, out[parity]);
+			continue;
+		}
+
+		const size_t count = HWY_DYNAMIC_DISPATCH(findOutliers)(
+			rows[1][parity], rows[3][parity], rows[5][parity], size().width, out[parity], outliers_.data());
+		for (const unsigned int cell : std::span(outliers_).first(count))
+			out[parity][cell] = mended({ rows, 2 * cell + parity });
 	}
 
-	const int step = setup_.format.cfa == Cfa::Mono ? 1 : 2;
 	for (const DefectList::Pixel &pixel : std::ranges::equal_range(setup_.pixels, y, {}, &DefectList::Pixel::y))
-		out[pixel.x % 2][pixel.x / 2] = medianAround(rows, pixel.x, step);
+		out[pixel.x % 2][pixel.x / 2] = medianOf(Surroundings(rows, pixel.x).ring(cfa_ == Cfa::Mono ? 1 : 2));
 }
 
 } /* namespace parcam::isp */

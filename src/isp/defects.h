@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Mends the listed pixels, and any other that stands out alone */
+/* Mends hot and dead pixels: those listed, and those that stand out alone */
 
 #pragma once
 
@@ -11,28 +11,33 @@
 
 namespace parcam::isp {
 
-struct DefectsSetup {
-	explicit DefectsSetup(const RawFormat &input);
+/* A defect lies beyond all its neighbours by their spread, an eighth of their level, and this. */
+inline constexpr int kLeastMargin = kWhite / 256;
+inline constexpr int kLevelShift = 3;
 
-	void update(const DefectList &list);
+struct DefectsSetup {
+	DefectsSetup();
+
+	void update(const DefectList &list, const Rect &area);
 	bool enabled() const { return dynamic || !pixels.empty(); }
 
-	RawFormat format;
 	bool dynamic = false;
-	/* Inside the picture, by rising row. */
+	/* Within the area, by rising row. */
 	std::vector<DefectList::Pixel> pixels;
 };
 
 class Defects final : public MosaicStage
 {
 public:
-	Defects(Stage<int16_t> &mosaic, const DefectsSetup &setup);
+	Defects(Stage<int16_t> &mosaic, Cfa cfa, const DefectsSetup &setup, unsigned int depth);
 
 private:
 	void fill(int y, Line<int16_t> out) override;
 
 	Stage<int16_t> &mosaic_;
+	Cfa cfa_;
 	const DefectsSetup &setup_;
+	std::vector<uint16_t> outliers_;
 };
 
 } /* namespace parcam::isp */

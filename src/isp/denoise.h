@@ -3,52 +3,43 @@
 
 #pragma once
 
-#include "history.h"
+#include "temporal.h"
 
 namespace parcam::isp {
 
-/* The difference at which a neighbour loses all its say: scale * sqrt(level + offset). */
-struct NoiseReach {
-	float scale;
-	float offset;
-};
-
 struct DenoiseSetup {
-	void update(const LevelsSetup &levels, const NoiseLevel &noise, float deviations);
+	void update(float deviations) { factor = reachFactor(deviations); }
+	bool enabled() const { return factor > 0; }
 
-	bool enabled = false;
-	PerSite<NoiseReach> reaches{};
-	/* From a stored deviation to a reach. */
+	/* From a stored deviation to the difference at which a neighbour loses all its say. */
 	int16_t factor = 0;
 };
 
 /* For each colour and cell, the stored deviation that the history's samples still have. */
-class RemainingNoise final : public BlockStage
+class RemainingNoise final : public Stage<int16_t>
 {
 public:
-	explicit RemainingNoise(const History &history);
+	explicit RemainingNoise(HistoryReader &reader);
+
+	Cfa cfa() const { return reader_.history().window().format.cfa; }
 
 private:
 	void compute(int y, Line<int16_t> out) override;
 
-	const History &history_;
+	HistoryReader &reader_;
 };
 
 class Denoise final : public MosaicStage
 {
 public:
-	Denoise(Stage<int16_t> &mosaic, Cfa cfa, const DenoiseSetup &setup);
-
-	/* With none, the noise is the sensor's. */
-	void setNoise(RemainingNoise *noise) { noise_ = noise; }
+	Denoise(Stage<int16_t> &mosaic, RemainingNoise &noise, const DenoiseSetup &setup);
 
 private:
 	void fill(int y, Line<int16_t> out) override;
 
 	Stage<int16_t> &mosaic_;
-	Cfa cfa_;
+	RemainingNoise &noise_;
 	const DenoiseSetup &setup_;
-	RemainingNoise *noise_ = nullptr;
 };
 
 } /* namespace parcam::isp */

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The whole frame that the temporal and the coarse denoise work on */
+/* The whole frame that the three kinds of denoise work on */
 
 #include "history.h"
 
 #include <cmath>
+
+#include "binning.h"
 
 namespace parcam::isp {
 
@@ -24,15 +26,15 @@ bool isWithinFactor(double ratio, double factor)
 
 } /* namespace */
 
-History::History(const RawFormat &format)
-	: format_(format), mosaic_(format.size.height, 2, format.size.width / 2),
-	  blocks_(size_t{ 2 } * blocksOf(format.size).height, kWeight + 1, blocksOf(format.size).width)
+History::History(const Window &window)
+	: window_(window), mosaic_(window.mosaic.size.height, 2, window.mosaic.size.width),
+	  blocks_(size_t{ 2 } * window.blocks.size.height, kWeight + 1, window.blocks.size.width)
 {
 }
 
 bool History::continues(const Conditions &frame) const
 {
-	if (!last_ || !frame.temporal.enabled() || frame.crop != last_->crop ||
+	if (!last_ || !frame.temporal.enabled() || frame.crop != last_->crop || frame.binning != last_->binning ||
 	    frame.temporal.sequence - last_->temporal.sequence - 1 > kMostFramesMissed ||
 	    !isWithinFactor(frame.temporal.exposure / last_->temporal.exposure, kMostExposureChange) ||
 	    std::abs(frame.headroom - last_->headroom) > 1)
@@ -45,16 +47,17 @@ bool History::continues(const Conditions &frame) const
 
 void History::advance(const LevelsSetup &levels, const Params &params)
 {
-	Conditions frame{ params.temporal, params.crop, levels.headroom, {} };
+	Conditions frame{ params.temporal, params.crop, window_.binning, levels.headroom, {} };
 
 	for (unsigned int y = 0; y < 2; y++) {
 		for (unsigned int x = 0; x < 2; x++) {
-			const size_t colour = blockColourAt(format_.cfa, x, y);
+			const size_t colour = blockColourAt(window_.format.cfa, x, y);
 			const double scale = levels.scales[y][x];
-			const double floor = limited(params.noise.floor, 0, 1) * scale * scale;
+			const double share = binnedVariance(window_, colour);
+			const double floor = limited(params.noise.floor, 0, 1) * scale * scale * share;
 
 			frame.response[colour] = scale * params.temporal.exposure;
-			step_.noise[colour] = { static_cast<float>(limited(params.noise.shot, 0, 1) * scale),
+			step_.noise[colour] = { static_cast<float>(limited(params.noise.shot, 0, 1) * scale * share),
 						static_cast<float>(std::max(floor, kLeastVariance)) };
 		}
 	}
@@ -67,17 +70,6 @@ void History::advance(const LevelsSetup &levels, const Params &params)
 
 	last_ = frame;
 	turn_ = 1 - turn_;
-}
-
-Recall::Recall(const History &history)
-	: MosaicStage({ history.format().size.width / 2, history.format().size.height }), history_(history)
-{
-}
-
-void Recall::fill(int y, Line<int16_t> out)
-{
-	for (size_t parity = 0; parity < 2; parity++)
-		std::copy_n(history_.mosaic(y)[parity], size().width, out[parity]);
 }
 
 } /* namespace parcam::isp */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The whole frame that the temporal and the coarse denoise work on */
+/* The whole frame that the three kinds of denoise work on */
 
 #pragma once
 
@@ -8,9 +8,6 @@
 #include "levels.h"
 
 namespace parcam::isp {
-
-/* Motion and coarse noise are judged in blocks of this many pixels each way. */
-inline constexpr int kBlockSide = 4;
 
 /* A stored deviation is this many times the standard deviation, in the mosaic's units. */
 inline constexpr int kDeviationScale = 32;
@@ -21,32 +18,10 @@ constexpr int16_t reachFactor(double deviations)
 	return rounded(limited(2 * deviations / kDeviationScale * 32768, 0, INT16_MAX));
 }
 
-/* How many blocks cover a picture. */
-constexpr Size blocksOf(Size picture)
-{
-	return { (picture.width + kBlockSide - 1) / kBlockSide, (picture.height + kBlockSide - 1) / kBlockSide };
-}
-
 /* Blocks treat mono as if it had colours. */
 constexpr size_t blockColourAt(Cfa cfa, unsigned int x, unsigned int y)
 {
 	return filterAt(cfa == Cfa::Mono ? Cfa::RGGB : cfa, x, y);
-}
-
-/* A stage with a row for each row of blocks. There may be only one, so the edges repeat and do not mirror. */
-class BlockStage : public Stage<int16_t>
-{
-public:
-	Line<int16_t> held(int y) { return row(std::clamp(y, 0, static_cast<int>(size().height) - 1)); }
-
-protected:
-	using Stage::Stage;
-};
-
-inline void repeatEnds(int16_t *plane, size_t length, size_t reach)
-{
-	std::fill_n(plane - reach, reach, plane[0]);
-	std::fill_n(plane + length, reach, plane[length - 1]);
 }
 
 /*
@@ -71,13 +46,13 @@ public:
 		std::array<NoiseLevel, 3> noise{};
 	};
 
-	explicit History(const RawFormat &format);
+	explicit History(const Window &window);
 
 	/* Begins a frame. */
 	void advance(const LevelsSetup &levels, const Params &params);
 	void startAfresh() { step_.fresh = true; }
 
-	const RawFormat &format() const { return format_; }
+	const Window &window() const { return window_; }
 	const Step &step() const { return step_; }
 
 	Line<int16_t> mosaic(int y) const { return mosaic_[y]; }
@@ -89,6 +64,7 @@ private:
 	struct Conditions {
 		TemporalDenoise temporal;
 		Rect crop;
+		Binning binning;
 		int headroom;
 		/* For each colour, the mosaic's level for a given light, but for a common factor. */
 		std::array<double, 3> response;
@@ -96,24 +72,12 @@ private:
 
 	bool continues(const Conditions &frame) const;
 
-	RawFormat format_;
+	const Window &window_;
 	LineBuffer<int16_t> mosaic_;
 	LineBuffer<int16_t> blocks_;
 	int turn_ = 0;
 	std::optional<Conditions> last_;
 	Step step_;
-};
-
-/* Hands the second pass the rows of the history. */
-class Recall final : public MosaicStage
-{
-public:
-	explicit Recall(const History &history);
-
-private:
-	void fill(int y, Line<int16_t> out) override;
-
-	const History &history_;
 };
 
 } /* namespace parcam::isp */

@@ -1,194 +1,59 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Joins the stages, and spreads a frame over threads in strips */
+/* Spreads a frame over threads in strips */
 
 #include "parcam/isp/isp.h"
 
 #include <deque>
 
-#include "coarse.h"
-#include "colour.h"
-#include "defects.h"
-#include "demosaic.h"
-#include "denoise.h"
-#include "levels.h"
+#include "chain.h"
 #include "meter.h"
-#include "output.h"
-#include "shading.h"
-#include "sharpen.h"
-#include "temporal.h"
 #include "thread_pool.h"
 
 namespace parcam::isp {
 
 namespace {
 
-/* What all threads read during a frame. */
-struct SharedState {
-	explicit SharedState(const RawFormat &format)
-		: levels(format), defects(format), history(format), shading(format), coarse(format)
-	{
-	}
-
-	void update(RawRows input, const Params &params, bool pictureWanted)
-	{
-		levels.update(input, params);
-		usesHistory = pictureWanted && (params.temporal.enabled() || params.coarse.enabled());
-		usesCoarse = usesHistory && params.coarse.enabled();
-		if (usesHistory)
-			history.advance(levels, params);
-		if (usesCoarse)
-			coarse.update(history, params);
-
-		defects.update(params.defects);
-		for (size_t pass = 0; pass < denoise.size(); pass++)
-			denoise[pass].update(levels, params.noise, params.denoise[pass]);
-		shading.update(params.shading);
-		roots.update(levels, params);
-		colour.update(params, levels.headroom);
-		sharpen.update(params.sharpening);
-	}
-
-	LevelsSetup levels;
-	DefectsSetup defects;
-	bool usesHistory = false;
-	History history;
-	std::array<DenoiseSetup, 2> denoise;
-	ShadingSetup shading;
-	RootsSetup roots;
-	bool usesCoarse = false;
-	CoarseSetup coarse;
-	ColourSetup colour;
-	SharpenSetup sharpen;
-	std::vector<OutputSetup> outputs;
-};
-
-/* One thread's stages, with their cached lines. Shading follows denoise, whose profile is the sensor's. */
-class Chain
-{
-public:
-	Chain(Cfa cfa, const SharedState &shared)
-		: shared_(shared), levels_(shared.levels), defects_(levels_, shared.defects),
-		  temporal_(defects_, shared.history), recall_(shared.history), noise_(shared.history),
-		  denoise_(recall_, cfa, shared.denoise[0]), denoiseAgain_(denoise_, cfa, shared.denoise[1]),
-		  shading_(denoiseAgain_, shared.levels, shared.shading),
-		  demosaic_(cfa == Cfa::Mono ? nullptr : std::make_unique<Demosaic>(shading_, cfa, shared.roots)),
-		  coarse_(linear(), shared.history, shared.coarse),
-		  colour_(coarse_, shared.colour, Scaler::kSourceDepth),
-		  sharpen_(colour_, shared.sharpen, Scaler::kSourceDepth)
-	{
-		for (const OutputSetup &output : shared.outputs)
-			outputs_.emplace_back(sharpen_, output);
-	}
-
-	void startFrame()
-	{
-		defects_.enable(shared_.defects.enabled(), levels_);
-		recall_.enable(shared_.usesHistory, defects_);
-		denoise_.enable(shared_.denoise[0].enabled, recall_);
-		denoiseAgain_.enable(shared_.denoise[1].enabled, denoise_);
-		shading_.enable(shared_.shading.enabled(), denoiseAgain_);
-		coarse_.enable(shared_.usesCoarse, linear());
-		sharpen_.enable(shared_.sharpen.enabled(), colour_);
-		for (Denoise *pass : { &denoise_, &denoiseAgain_ })
-			pass->setNoise(shared_.usesHistory ? &noise_ : nullptr);
-
-		levels_.forget();
-		defects_.forget();
-		temporal_.forget();
-		recall_.forget();
-		noise_.forget();
-		denoise_.forget();
-		denoiseAgain_.forget();
-		shading_.forget();
-		if (demosaic_)
-			demosaic_->forgetAll();
-		coarse_.forgetAll();
-		colour_.forget();
-		sharpen_.forgetAll();
-	}
-
-	Temporal &temporal() { return temporal_; }
-
-	/* The outputs pull rows through the stages, and read a little beyond the strip. */
-	void run(int from, int to, Meter &meter, unsigned int thread)
-	{
-		int y = from;
-		for (Output &output : outputs_)
-			y = std::min(y, output.start(from, to));
-
-		for (; y < to || !std::ranges::all_of(outputs_, &Output::done); y++) {
-			for (Output &output : outputs_)
-				output.advance(y);
-			if (y >= from && y < to)
-				meter.gather(y, thread);
-		}
-	}
-
-private:
-	Stage<int16_t> &linear()
-	{
-		if (demosaic_)
-			return *demosaic_;
-		return shading_;
-	}
-
-	const SharedState &shared_;
-	Levels levels_;
-	Defects defects_;
-	Temporal temporal_;
-	Recall recall_;
-	RemainingNoise noise_;
-	Denoise denoise_;
-	Denoise denoiseAgain_;
-	Shading shading_;
-	std::unique_ptr<Demosaic> demosaic_;
-	Coarse coarse_;
-	Colour colour_;
-	Sharpen sharpen_;
-	std::deque<Output> outputs_;
-};
-
-Rect within(const Rect &crop, Size size)
-{
-	if (crop.empty() || crop.x >= size.width || crop.y >= size.height)
-		return { 0, 0, size.width, size.height };
-	return { crop.x, crop.y, std::min(crop.width, size.width - crop.x),
-		 std::min(crop.height, size.height - crop.y) };
-}
-
 class SoftwareIsp final : public Isp
 {
 public:
 	explicit SoftwareIsp(const Config &config)
-		: format_(config.input), shared_(config.input), meter_(config.input, config.threads),
+		: setup_(config), meter_(config.input),
 		  pool_(config.threads, [this](unsigned int strip, unsigned int thread) { runStrip(strip, thread); })
 	{
-		for (const OutputFormat &output : config.outputs)
-			shared_.outputs.emplace_back(config, output);
 		for (unsigned int thread = 0; thread < config.threads; thread++)
-			chains_.emplace_back(format_.cfa, shared_);
-		cuts_.reserve(format_.size.height / kMinStripRows + 2);
+			chains_.emplace_back(setup_);
+		cuts_.reserve(config.input.size.height / kMinStripRows + 2);
 	}
 
-	void process(RawRows input, const Params &params, std::span<const OutputBuffer> outputs,
-		     Statistics &statistics) override
+	void meter(RawRows input, const Params &params, Statistics &statistics) override
 	{
-		const Rect crop = within(params.crop, format_.size);
+		meter_.measure(input, RawRange(setup_.window.format, params), statistics);
+	}
 
+	void render(RawRows input, const Params &params, std::span<const OutputBuffer> outputs) override
+	{
 		const auto wanted = [](const OutputBuffer &buffer) { return buffer[0].data != nullptr; };
-		shared_.update(input, params, std::ranges::any_of(outputs, wanted));
-		for (size_t i = 0; i < shared_.outputs.size(); i++)
-			shared_.outputs[i].update(crop, i < outputs.size() ? outputs[i] : OutputBuffer{});
+		if (setup_.outputs.empty() || std::ranges::none_of(outputs, wanted))
+			return;
+
+		setup_.update(input, params, outputs);
 		for (Chain &chain : chains_)
 			chain.startFrame();
-		if (shared_.usesHistory)
-			updateHistory();
+		cutStrips();
 
-		pass_ = Pass::Picture;
-		cutStrips(crop);
-		meter_.start(input, RawRange(format_, params));
-		pool_.run(cuts_.size() - 1);
-		meter_.finish(statistics);
+		Chain &first = chains_.front();
+		if (setup_.usesHistory) {
+			if (!setup_.history.step().fresh && first.temporal().seesCut())
+				setup_.history.startAfresh();
+
+			if (chains_.size() == 1)
+				first.historyReader().updateOnDemand(first.temporal());
+			else
+				run(Pass::History);
+		}
+
+		run(Pass::Picture);
+		first.historyReader().finish();
 	}
 
 private:
@@ -200,13 +65,9 @@ private:
 		Picture,
 	};
 
-	void updateHistory()
+	void run(Pass pass)
 	{
-		if (!shared_.history.step().fresh && chains_[0].temporal().seesCut())
-			shared_.history.startAfresh();
-
-		pass_ = Pass::History;
-		cutStrips({ 0, 0, format_.size.width, format_.size.height });
+		pass_ = pass;
 		pool_.run(cuts_.size() - 1);
 	}
 
@@ -216,7 +77,7 @@ private:
 		const int to = cuts_[strip + 1];
 
 		if (pass_ == Pass::Picture) {
-			chains_[thread].run(from, to, meter_, thread);
+			chains_[thread].run(from, to);
 			return;
 		}
 
@@ -225,22 +86,21 @@ private:
 			chains_[thread].temporal().update(y);
 	}
 
-	/* Strips shrink down the crop, so threads that start late or run slowly still end together. */
-	void cutStrips(const Rect &crop)
+	/* Strips shrink down the window, so threads that start late or run slowly still end together. */
+	void cutStrips()
 	{
 		const unsigned int threads = chains_.size();
-		const unsigned int end = crop.y + crop.height;
+		const unsigned int end = setup_.window.picture.size.height;
 
 		cuts_.assign(1, 0);
-		for (unsigned int y = crop.y; threads > 1 && end - y >= 2 * kMinStripRows;) {
+		for (unsigned int y = 0; threads > 1 && end - y >= 2 * kMinStripRows;) {
 			y += std::max((end - y) * 2 / (3 * threads), kMinStripRows);
 			cuts_.push_back(static_cast<int>(y));
 		}
-		cuts_.push_back(static_cast<int>(format_.size.height));
+		cuts_.push_back(static_cast<int>(end));
 	}
 
-	RawFormat format_;
-	SharedState shared_;
+	ChainSetup setup_;
 	Meter meter_;
 	std::deque<Chain> chains_;
 	std::vector<int> cuts_;

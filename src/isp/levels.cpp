@@ -18,66 +18,69 @@ HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
+/* The result may lie a step beyond the mosaic's range. */
 HWY_INLINE Words applyMap(Words raw, const LevelMap &map)
 {
 	const auto held = hn::Min(hn::Max(hn::BitCast(kU16, raw), hn::Set(kU16, map.lowest)),
 				  hn::Set(kU16, map.highest));
 	const auto centred = hn::Mul(hn::Sub(held, hn::Set(kU16, map.middle)),
 				     hn::Set(kU16, map.multiplier));
-	const Words scaled = mulQ15(hn::BitCast(kI16, centred), splat(map.fraction));
-	return clamp(hn::Add(scaled, splat(map.offset)), splat(0), splat(map.ceiling));
+	return hn::Add(mulQ15(hn::BitCast(kI16, centred), splat(map.fraction)), splat(map.offset));
 }
 
 /* Rows may start at any address, so they are loaded as bytes. */
-template<size_t SampleBytes>
-HWY_INLINE void convertCells(const uint8_t *raw, const std::array<LevelMap, 2> &maps,
-			     int16_t *even, int16_t *odd)
-{
-	const Words first = loadPairs(raw);
-	if constexpr (SampleBytes == 1) {
-		store(applyMap(lowBytes(first), maps[0]), even);
-		store(applyMap(shiftRightUnsigned<8>(first), maps[1]), odd);
-	} else {
-		const Words second = loadPairs(raw + kBytes);
-		store(applyMap(hn::ConcatEven(kI16, second, first), maps[0]), even);
-		store(applyMap(hn::ConcatOdd(kI16, second, first), maps[1]), odd);
-	}
-}
-
-template<size_t SampleBytes>
+template<size_t SampleBytes, bool Columns>
 HWY_INLINE void convertRow(const uint8_t *raw, size_t cells, const std::array<LevelMap, 2> maps,
-			   Line<int16_t> out)
+			   Line<int16_t> columns, Line<int16_t> out)
 {
 	constexpr size_t kCellBytes = 2 * SampleBytes;
+	const Words ceiling = splat(maps[0].ceiling);
+
+	const auto finish = [&](Words samples, size_t parity, size_t i) HWY_ATTR {
+		Words level = applyMap(samples, maps[parity]);
+		/* A clipped sample has lost its offset. Taking it off would put stripes in the highlights. */
+		if constexpr (Columns)
+			level = hn::Sub(hn::Max(level, splat(0)),
+					hn::Min(load(columns[parity] + i), hn::Sub(ceiling, level)));
+		store(clamp(level, splat(0), ceiling), out[parity] + i);
+	};
+
+	const auto convert = [&](const uint8_t *from, size_t i) HWY_ATTR {
+		const Words first = loadPairs(from);
+		if constexpr (SampleBytes == 1) {
+			finish(lowBytes(first), 0, i);
+			finish(shiftRightUnsigned<8>(first), 1, i);
+		} else {
+			const Words second = loadPairs(from + kBytes);
+			finish(hn::ConcatEven(kI16, second, first), 0, i);
+			finish(hn::ConcatOdd(kI16, second, first), 1, i);
+		}
+	};
 
 	size_t i = 0;
 	for (; i + kWords <= cells; i += kWords)
-		convertCells<SampleBytes>(raw + i * kCellBytes, maps, out[0] + i, out[1] + i);
+		convert(raw + i * kCellBytes, i);
 
 	if (i < cells) {
 		uint8_t tail[kWords * kCellBytes] = {};
 		memcpy(tail, raw + i * kCellBytes, (cells - i) * kCellBytes);
-		convertCells<SampleBytes>(tail, maps, out[0] + i, out[1] + i);
+		convert(tail, i);
 	}
 }
 
-void levelRow(const uint8_t *raw, const RawFormat &format, const std::array<LevelMap, 2> &maps,
-	      Line<int16_t> out)
+void levelRow(const uint8_t *raw, const LevelsSetup &setup, size_t parity, Line<int16_t> out)
 {
-	if (format.bytesPerSample() == 1)
-		convertRow<1>(raw, format.size.width / 2, maps, out);
+	const size_t cells = setup.window.input.size.width;
+	const bool bytes = setup.window.format.bytesPerSample() == 1;
+
+	if (bytes && setup.hasColumns)
+		convertRow<1, true>(raw, cells, setup.maps[parity], setup.columns[parity], out);
+	else if (bytes)
+		convertRow<1, false>(raw, cells, setup.maps[parity], {}, out);
+	else if (setup.hasColumns)
+		convertRow<2, true>(raw, cells, setup.maps[parity], setup.columns[parity], out);
 	else
-		convertRow<2>(raw, format.size.width / 2, maps, out);
-}
-
-/* A clipped sample has lost its offset. Taking it off would put stripes in the highlights. */
-void subtractColumns(const int16_t *offsets, int ceiling, size_t cells, int16_t *plane)
-{
-	for (size_t i = 0; i < cells; i += kWords) {
-		const Words value = load(plane + i);
-		const Words offset = hn::Min(load(offsets + i), hn::Sub(splat(ceiling), value));
-		store(clamp(hn::Sub(value, offset), splat(0), splat(ceiling)), plane + i);
-	}
+		convertRow<2, false>(raw, cells, setup.maps[parity], {}, out);
 }
 
 } /* namespace */
@@ -90,7 +93,6 @@ namespace parcam::isp {
 namespace {
 
 HWY_EXPORT(levelRow);
-HWY_EXPORT(subtractColumns);
 
 constexpr double kMinGain = 1.0 / 256;
 constexpr double kMaxGain = 32.0;
@@ -117,10 +119,10 @@ int headroomFor(const Params &params, double gain)
 	return static_cast<int>(std::ceil(std::log2(limited(depth / kPedestal, 1, kMostFactor))));
 }
 
-void scaleOffsets(std::span<const float> offsets, size_t parity, double scale, std::span<int16_t> plane)
+void scaleOffsets(std::span<const float> offsets, size_t firstColumn, double scale, std::span<int16_t> plane)
 {
 	for (size_t i = 0; i < plane.size(); i++) {
-		const size_t x = 2 * i + parity;
+		const size_t x = firstColumn + 2 * i;
 		const double offset = x < offsets.size() ? offsets[x] * scale : 0.0;
 		plane[i] = rounded(limited(offset, -kMaxOffset, kMaxOffset));
 	}
@@ -158,14 +160,15 @@ RawRange::RawRange(const RawFormat &format, const Params &params)
 	white = limited(params.whiteLevel * top, black + 1, top);
 }
 
-LevelsSetup::LevelsSetup(const RawFormat &input)
-	: format(input), columns(2, 2, input.size.width / 2)
+LevelsSetup::LevelsSetup(const Window &frame)
+	: window(frame), columns(2, 2, window.input.size.width)
 {
 }
 
 void LevelsSetup::update(RawRows input, const Params &params)
 {
-	rows = input;
+	const RawFormat &format = window.format;
+	rows = input.subspan(window.area.y, window.area.height);
 
 	std::array<double, 3> gains;
 	for (size_t colour = 0; colour < gains.size(); colour++)
@@ -193,29 +196,27 @@ void LevelsSetup::update(RawRows input, const Params &params)
 			maps[y][x] = mapFor(format, range, gains[colour], clip);
 			scales[y][x] = slopeFor(range, gains[colour]) * format.maxValue();
 			if (hasColumns)
-				scaleOffsets({ params.columns.offsets.data(), offsets }, x, scales[y][x],
-					     { columns[y][x], format.size.width / 2 });
+				scaleOffsets({ params.columns.offsets.data(), offsets }, window.area.x + x, scales[y][x],
+					     { columns[y][x], window.input.size.width });
 		}
 	}
 }
 
 Levels::Levels(const LevelsSetup &setup)
-	: MosaicStage({ setup.format.size.width / 2, setup.format.size.height }), setup_(setup)
+	: MosaicStage(setup.window.input, kDepthForTemporal), setup_(setup)
 {
 }
 
 void Levels::fill(int y, Line<int16_t> out)
 {
-	HWY_DYNAMIC_DISPATCH(levelRow)(setup_.rows[y], setup_.format, setup_.maps[y & 1], out);
-
-	for (unsigned int parity = 0; setup_.hasColumns && parity < 2; parity++)
-		HWY_DYNAMIC_DISPATCH(subtractColumns)(setup_.columns[y & 1][parity], setup_.ceiling(),
-						      size().width, out[parity]);
+	const size_t sampleBytes = setup_.window.format.bytesPerSample();
+	const size_t start = setup_.window.area.x * sampleBytes;
+	HWY_DYNAMIC_DISPATCH(levelRow)(setup_.rows[y] + start, setup_, y & 1, out);
 
 	/* The next row can arrive from memory while the later stages work on this one. */
 	if (y + 1U < size().height) {
-		const uint8_t *next = setup_.rows[y + 1];
-		for (size_t x = 0; x < setup_.format.bytesPerRow(); x += kCacheLineBytes)
+		const uint8_t *next = setup_.rows[y + 1] + start;
+		for (size_t x = 0; x < setup_.window.area.width * sampleBytes; x += kCacheLineBytes)
 			__builtin_prefetch(next + x);
 	}
 }

@@ -9,6 +9,7 @@
 #include "parcam/isp/params.h"
 
 #include "mosaic.h"
+#include "window.h"
 
 namespace parcam::isp {
 
@@ -36,14 +37,14 @@ struct LevelMap {
 };
 
 struct LevelsSetup {
-	explicit LevelsSetup(const RawFormat &input);
+	explicit LevelsSetup(const Window &frame);
 
 	void update(RawRows input, const Params &params);
 
 	/* Where all colours clip. */
 	int ceiling() const { return maps[0][0].ceiling; }
 
-	RawFormat format;
+	const Window &window;
 	RawRows rows;
 	PerSite<LevelMap> maps{};
 	/* What the largest raw value spans in the mosaic. */
@@ -55,7 +56,7 @@ struct LevelsSetup {
 	 */
 	int headroom = 0;
 
-	/* In the mosaic's units, for even and odd rows. */
+	/* In the mosaic's units, for even and odd rows of the window. */
 	bool hasColumns = false;
 	LineBuffer<int16_t> columns;
 };

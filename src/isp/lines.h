@@ -6,8 +6,10 @@
 #include <algorithm>
 #include <array>
 #include <memory>
+#include <new>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <vector>
 
 #include "parcam/base/geometry.h"
@@ -55,18 +57,24 @@ struct Line {
 	size_t pitch = 0;
 
 	T *operator[](size_t plane) const { return data + plane * pitch; }
+	/* The planes from that one on. */
+	Line from(size_t plane) const { return { (*this)[plane], pitch }; }
 };
 
+/* Zeroed by calloc(), so that the lines of a stage that never runs take no memory. */
 template<typename T>
 class LineBuffer
 {
 public:
 	LineBuffer(size_t lines, size_t planes, size_t length)
-		: planes_(planes), pitch_(roundUp(length, kMargin) + 2 * kMargin),
-		  storage_(lines * planes * pitch_ + 2 * kMargin)
+		: planes_(planes), pitch_(roundUp(length, kMargin) + 2 * kMargin)
 	{
-		void *start = storage_.data() + kMargin;
-		size_t space = storage_.size() * sizeof(T);
+		size_t space = (lines * planes * pitch_ + 3 * kMargin) * sizeof(T);
+		storage_.reset(static_cast<T *>(calloc(space, 1)));
+		if (!storage_)
+			throw std::bad_alloc();
+
+		void *start = storage_.get() + kMargin;
 		first_ = static_cast<T *>(std::align(kMaxVectorBytes, sizeof(T), start, space));
 	}
 
@@ -76,12 +84,29 @@ public:
 	Line<T> operator[](size_t line) const { return { first_ + line * planes_ * pitch_, pitch_ }; }
 
 private:
+	struct Free {
+		void operator()(T *memory) const { free(memory); }
+	};
+
 	static constexpr size_t kMargin = kMaxVectorBytes / sizeof(T);
 
 	size_t planes_;
 	size_t pitch_;
-	std::vector<T> storage_;
+	std::unique_ptr<T, Free> storage_;
 	T *first_;
+};
+
+/* The size of the stages that refer to it, in this frame. The width is that of one plane. */
+struct Shape {
+	/* Begins a frame, which drops the rows that those stages hold. */
+	void reset(Size newSize)
+	{
+		size = newSize;
+		frame++;
+	}
+
+	Size size;
+	uint64_t frame = 1;
 };
 
 /*
@@ -99,56 +124,74 @@ public:
 	 * Rows outside the picture mirror those inside, which keeps the Bayer order.
 	 * The line lasts until a row that is `depth` or more away is asked for.
 	 */
-	Line<T> row(int y)
+	Line<T> row(int y) { return provider_->ownRow(mirrored(y, height())); }
+
+	/* The same, but the edges repeat. That suits a stage that may have only one row. */
+	Line<T> held(int y) { return provider_->ownRow(std::clamp(y, 0, height() - 1)); }
+
+	template<size_t Count>
+	std::array<Line<T>, Count> rows(int first)
 	{
-		return provider_->ownRow(mirrored(y, static_cast<int>(size_.height)));
+		std::array<Line<T>, Count> lines;
+		for (Line<T> &line : lines)
+			line = row(first++);
+		return lines;
 	}
 
 	/* Rows y - Reach to y + Reach. */
 	template<int Reach>
 	std::array<Line<T>, 2 * Reach + 1> around(int y)
 	{
-		std::array<Line<T>, 2 * Reach + 1> rows;
-		for (int i = 0; i <= 2 * Reach; i++)
-			rows[i] = row(y - Reach + i);
-		return rows;
+		return rows<2 * Reach + 1>(y - Reach);
 	}
-
-	/* Drops the rows of the last frame. */
-	void forget() { std::ranges::fill(held_, -1); }
 
 	/* A stage that is off hands out its source's rows, at no cost. Sources switch first. */
 	void enable(bool on, const Stage &source) { provider_ = on ? this : source.provider_; }
 
-	/* The width is that of one plane. */
-	Size size() const { return size_; }
+	const Shape &shape() const { return shape_; }
+	Size size() const { return shape_.size; }
 	unsigned int planes() const { return planes_; }
+	/* How many of T make a sample. */
+	unsigned int sampleLength() const { return sampleLength_; }
 
 protected:
-	Stage(Size size, unsigned int planes, unsigned int depth)
-		: size_(size), planes_(planes), lines_(depth, planes, size.width), held_(depth, -1)
+	/* The shape outlives the stage, and never grows. */
+	Stage(const Shape &shape, unsigned int planes, unsigned int depth, unsigned int sampleLength = 1)
+		: shape_(shape), planes_(planes), sampleLength_(sampleLength),
+		  lines_(depth, planes, size_t{ shape.size.width } * sampleLength), held_(depth)
 	{
 	}
 
 private:
 	virtual void compute(int y, Line<T> out) = 0;
 
-	Line<T> ownRow(int y)
+	virtual Line<T> ownRow(int y)
 	{
-		const size_t slot = y % held_.size();
-		if (held_[slot] != y) {
+		const unsigned int slot = y % static_cast<unsigned int>(held_.size());
+		const uint64_t tag = shape_.frame << 16 | y;
+		if (held_[slot] != tag) {
 			compute(y, lines_[slot]);
-			held_[slot] = y;
+			held_[slot] = tag;
 		}
 		return lines_[slot];
 	}
 
+	int height() const { return static_cast<int>(shape_.size.height); }
+
 	Stage *provider_ = this;
-	Size size_;
+	const Shape &shape_;
 	unsigned int planes_;
+	unsigned int sampleLength_;
 	LineBuffer<T> lines_;
-	std::vector<int> held_;
+	/* Each line's frame and row. */
+	std::vector<uint64_t> held_;
 };
+
+inline void repeatEnds(int16_t *plane, size_t length, size_t reach)
+{
+	std::fill_n(plane - reach, reach, plane[0]);
+	std::fill_n(plane + length, reach, plane[length - 1]);
+}
 
 /*
  * Linear rows keep their even and odd columns in separate planes, so that a
@@ -165,6 +208,12 @@ inline void mirrorEnds(int16_t *plane, size_t cells, unsigned int parity, int re
 		plane[-1 - i] = inside(-1 - i);
 		plane[cells + i] = inside(static_cast<int>(cells) + i);
 	}
+}
+
+inline void mirrorLine(Line<int16_t> line, size_t cells, int reach)
+{
+	for (unsigned int parity = 0; parity < 2; parity++)
+		mirrorEnds(line[parity], cells, parity, reach);
 }
 
 /* For a line of two such planes: the samples that lie dx columns from those of one plane. */

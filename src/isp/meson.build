@@ -1,18 +1,25 @@
 # SPDX-License-Identifier: CC0-1.0
 
 isp_sources = files(
+    'binning.cpp',
+    'cells.cpp',
+    'chain.cpp',
     'coarse.cpp',
     'colour.cpp',
     'defects.cpp',
     'demosaic.cpp',
     'denoise.cpp',
+    'green.cpp',
     'history.cpp',
     'isp.cpp',
     'levels.cpp',
+    'luma_first.cpp',
     'meter.cpp',
     'output.cpp',
     'pack.cpp',
+    'resampler.cpp',
     'roots.cpp',
+    'samples.cpp',
     'scaler.cpp',
     'shading.cpp',
     'sharpen.cpp',
@@ -20,6 +27,9 @@ isp_sources = files(
     'thread_pool.cpp',
     'tone.cpp',
     'tone_table.cpp',
+    'transposer.cpp',
+    'window.cpp',
+    'yuv.cpp',
 )
 
 # Only headers of base/ are used, so the ISP can be cross-compiled alone.

@@ -34,8 +34,8 @@ constexpr uint64_t squaredDifference(int64_t a, int64_t b)
 
 } /* namespace */
 
-Meter::Meter(const RawFormat &format, unsigned int threads)
-	: format_(format), greensPerCell_(format.cfa == Cfa::Mono ? 4 : 2), histograms_(threads)
+Meter::Meter(const RawFormat &format)
+	: format_(format), greensPerCell_(format.cfa == Cfa::Mono ? 4 : 2)
 {
 	const unsigned int columns = format.size.width / 2;
 	const unsigned int rows = format.size.height / 2;
@@ -47,13 +47,6 @@ Meter::Meter(const RawFormat &format, unsigned int threads)
 	columnStep_ = std::max(columns / (Statistics::kZoneColumns * kMinCellsPerZone), 1U);
 	for (unsigned int zone = 0; zone < zoneStarts_.size(); zone++)
 		zoneStarts_[zone] = divideUp(zone * columns, Statistics::kZoneColumns * columnStep_);
-}
-
-void Meter::start(RawRows input, const RawRange &range)
-{
-	input_ = input;
-	range_ = range;
-	std::ranges::fill(histograms_, Histogram{});
 }
 
 template<typename Sample, bool Mono>
@@ -98,13 +91,8 @@ void Meter::gatherBand(unsigned int y, Band &band, Histogram &histogram) const
 	}
 }
 
-void Meter::gather(unsigned int y, unsigned int thread)
+void Meter::gather(unsigned int y, Band &band, Histogram &histogram) const
 {
-	if (y % (2 * rowStep_) != 2 * firstRow_)
-		return;
-
-	Band &band = bands_[y / (2 * rowStep_)];
-	Histogram &histogram = histograms_[thread];
 	const bool bytes = format_.bytesPerSample() == 1;
 
 	if (format_.cfa == Cfa::Mono && bytes)
@@ -192,16 +180,17 @@ void Meter::finishBands(Statistics &statistics) const
 	}
 }
 
-void Meter::finish(Statistics &statistics) const
+void Meter::measure(RawRows input, const RawRange &range, Statistics &statistics)
 {
-	finishZones(statistics);
-	finishBands(statistics);
+	input_ = input;
+	range_ = range;
 
 	statistics.histogram = {};
-	for (const Histogram &histogram : histograms_) {
-		for (size_t bin = 0; bin < histogram.size(); bin++)
-			statistics.histogram[bin] += histogram[bin];
-	}
+	for (unsigned int i = 0; i < bands_.size(); i++)
+		gather(2 * (firstRow_ + i * rowStep_), bands_[i], statistics.histogram);
+
+	finishZones(statistics);
+	finishBands(statistics);
 }
 
 } /* namespace parcam::isp */

@@ -13,16 +13,12 @@
 
 namespace parcam::isp {
 
-/* Sums are integers, so it does not matter which thread gathers which row. */
 class Meter
 {
 public:
-	Meter(const RawFormat &format, unsigned int threads);
+	Meter(const RawFormat &format);
 
-	void start(RawRows input, const RawRange &range);
-	/* Is told of every input row once, and samples some. */
-	void gather(unsigned int y, unsigned int thread);
-	void finish(Statistics &statistics) const;
+	void measure(RawRows input, const RawRange &range, Statistics &statistics);
 
 private:
 	using Histogram = std::array<uint32_t, Statistics::kBins>;
@@ -39,6 +35,7 @@ private:
 
 	using Band = std::array<Sums, Statistics::kZoneColumns>;
 
+	void gather(unsigned int y, Band &band, Histogram &histogram) const;
 	template<typename Sample, bool Mono>
 	void gatherBand(unsigned int y, Band &band, Histogram &histogram) const;
 
@@ -59,7 +56,6 @@ private:
 	RawRows input_;
 	RawRange range_;
 	std::vector<Band> bands_;
-	std::vector<Histogram> histograms_;
 };
 
 } /* namespace parcam::isp */

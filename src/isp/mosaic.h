@@ -27,24 +27,24 @@ using PerSite = std::array<std::array<T, 2>, 2>;
 /* Planes of even and odd columns, from 0 to kPedestal + kWhite, with black at kPedestal. */
 class MosaicStage : public Stage<int16_t>
 {
-protected:
-	/* Any of them may be the one that feeds the demosaic, which reads ten rows. */
-	static constexpr unsigned int kDepth = 10;
-
-	explicit MosaicStage(Size size)
-		: Stage(size, 2, kDepth) {}
-
-private:
+public:
 	/* The planes can be read this far beyond their ends. */
 	static constexpr int kMirrored = 2;
 
+protected:
+	/* The temporal denoise reads two rows of blocks. No other stage reads as many. */
+	static constexpr unsigned int kDepthForTemporal = 8;
+
+	MosaicStage(const Shape &shape, unsigned int depth)
+		: Stage(shape, 2, depth) {}
+
+private:
 	virtual void fill(int y, Line<int16_t> out) = 0;
 
 	void compute(int y, Line<int16_t> out) final
 	{
 		fill(y, out);
-		for (unsigned int parity = 0; parity < 2; parity++)
-			mirrorEnds(out[parity], size().width, parity, kMirrored);
+		mirrorLine(out, size().width, kMirrored);
 	}
 };
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* One output: crop, scale, mirror and pack */
+/* One output: its crop, size, orientation and layout */
 
 #include "output.h"
 
@@ -9,14 +9,44 @@ namespace parcam::isp {
 
 namespace {
 
-/* The largest centred part of the crop that has the output's shape. */
-Placement place(const Rect &crop, Size output, double pixelAspect)
+OutputFormat beforeTransposition(const Config &config, OutputFormat format)
 {
-	const double step = std::min(static_cast<double>(crop.width) / output.width,
-				     crop.height * pixelAspect / output.height);
+	if (config.transpose) {
+		format.size = { format.size.height, format.size.width };
+		format.layout = Transposer::layoutFor(format.layout);
+	}
+	return format;
+}
+
+Size cellsOf(Size size)
+{
+	return { size.width / 2, size.height / 2 };
+}
+
+Rect wholeOf(Size size)
+{
+	return { 0, 0, size.width, size.height };
+}
+
+} /* namespace */
+
+OutputSetup::OutputSetup(const Config &config, const OutputFormat &output)
+	: mirror(config.mirror), transposed(config.transpose), pixelAspect(config.pixelAspect),
+	  mono(config.input.cfa == Cfa::Mono), packing(beforeTransposition(config, output)), layout(output.layout),
+	  pixels(config.input.size, packing.format.size, place(wholeOf(config.input.size)).step),
+	  cells(cellsOf(config.input.size), cellsOf(packing.format.size), place(wholeOf(config.input.size)).step)
+{
+}
+
+/* The largest centred part of the crop that has the output's shape. */
+Placement OutputSetup::place(const Rect &crop) const
+{
+	const Size size = packing.format.size;
+	const double step = std::min(static_cast<double>(crop.width) / size.width,
+				     static_cast<double>(crop.height) * pixelAspect / size.height);
 	const double rowStep = step / pixelAspect;
-	const double x = crop.x + (crop.width - step * output.width) / 2;
-	const double y = crop.y + (crop.height - rowStep * output.height) / 2;
+	const double x = crop.x + (crop.width - step * size.width) / 2;
+	const double y = crop.y + (crop.height - rowStep * size.height) / 2;
 
 	/* Half a pixel of centring is not worth resampling for. */
 	if (step == 1.0 && rowStep == 1.0)
@@ -24,77 +54,56 @@ Placement place(const Rect &crop, Size output, double pixelAspect)
 	return { x, y, step, rowStep };
 }
 
-} /* namespace */
-
-OutputSetup::OutputSetup(const Config &config, const OutputFormat &format)
-	: mirror(config.mirror), pixelAspect(config.pixelAspect), packing(format), scaler(format.size)
+bool OutputSetup::isVideo(const Params &params) const
 {
-	Size size = config.input.size;
-	double step = place({ 0, 0, size.width, size.height }, format.size, pixelAspect).step;
-	while (step > ScalerSetup::kMaxStep) {
-		size = { (size.width + 1) / 2, (size.height + 1) / 2 };
-		step /= 2;
-		halvings.emplace_back(size).update({ .step = 2.0, .rowStep = 2.0 });
-	}
+	return packing.format.use == Use::Video && params.use == Use::Video && sampleBytes(layout) == 1;
 }
 
-void OutputSetup::update(const Rect &crop, const OutputBuffer &destination)
+void OutputSetup::update(const Rect &crop, const Window &window, const Params &params, const OutputBuffer &destination)
 {
 	buffer = destination;
-	placement = place(crop, packing.format.size, pixelAspect);
-	halvingsUsed = 0;
-	if (!scaled())
-		return;
+	lumaFirst = isVideo(params) && !mono;
 
-	Placement rest = placement;
-	for (; rest.step > ScalerSetup::kMaxStep; halvingsUsed++)
-		rest = { rest.x / 2, rest.y / 2, rest.step / 2, rest.rowStep / 2 };
-	scaler.update(rest);
+	Placement placement = place(crop);
+	placement.x -= window.area.x;
+	placement.y -= window.area.y;
+	placement = placement.reduced(window.step());
+
+	pixels.update(window.picture.size, placement);
+	if (lumaFirst)
+		cells.update(window.cells.size, { placement.x / 2, placement.y / 2, placement.step, placement.rowStep });
 }
 
-int OutputSetup::rowAt(int inputRow) const
+int OutputSetup::rowAt(int pictureRow) const
 {
 	const double height = packing.format.size.height;
-	const double row = limited((inputRow - placement.y) / placement.rowStep, 0, height);
+	const double row = limited((pictureRow - pixels.placement.y) / pixels.placement.rowStep, 0, height);
 	return 2 * static_cast<int>(std::lround(row / 2));
 }
 
-Output::Output(Stage<uint8_t> &picture, const OutputSetup &setup)
-	: picture_(picture), setup_(setup), scaler_(picture, setup.scaler, 2),
-	  reversed_(2, picture.planes(), setup.packing.format.size.width)
+Output::Output(const Pictures &pictures, const YuvMatrix &matrix, const OutputSetup &setup)
+	: setup_(setup), matrix_(matrix),
+	  converts_(!isYuv(setup.layout) || matrix.encoding != setup.packing.matrix.encoding ||
+		    matrix.range != setup.packing.matrix.range),
+	  colours_(sampleBytes(setup.layout) == 1 ? pictures.bytes : *pictures.words, setup.pixels),
+	  luma_(pictures.luma, setup.pixels), chroma_(pictures.chroma, setup.cells),
+	  blended_(1, 2, setup.packing.format.size.width / 2), converted_(2, 3, setup.packing.format.size.width),
+	  reversed_(3, 3, size_t{ setup.packing.format.size.width } * sampleBytes(setup.layout))
 {
-	Stage<uint8_t> *source = &picture;
-	for (const ScalerSetup &halving : setup.halvings) {
-		Scaler &scaler = halvings_.emplace_back(picture, halving).scaler;
-		scaler.setSource(*source);
-		source = &scaler;
-	}
+	if (setup.transposed)
+		transposer_.emplace(setup.layout, setup.packing.format.size.width);
 }
 
 int Output::start(int from, int to)
 {
-	rows_ = { setup_.rowAt(from), setup_.rowAt(to) };
-	if (!setup_.buffer[0].data)
-		rows_ = {};
+	next_ = setup_.rowAt(from);
+	end_ = setup_.buffer[0].data ? setup_.rowAt(to) : next_;
 	if (done())
 		return from;
-	if (!setup_.scaled())
-		return lastSourceRow(rows_.next);
 
-	const auto sourceRows = [](Scaler &scaler, Progress rows) {
-		scaler.forget();
-		return Progress{ scaler.firstSourceRow(rows.next), scaler.lastSourceRow(rows.end - 1) + 1 };
-	};
-
-	const size_t used = setup_.halvingsUsed;
-	scaler_.setSource(used ? halvings_[used - 1].scaler : picture_);
-
-	Progress needed = sourceRows(scaler_, rows_);
-	for (size_t i = used; i-- > 0;) {
-		halvings_[i].rows = needed;
-		needed = sourceRows(halvings_[i].scaler, needed);
-	}
-	return needed.next;
+	/* RGB takes the rows of chroma on either side too. */
+	const int first = pixels().start(next_, end_);
+	return hasChroma() ? std::min(first, 2 * chroma_.start(next_ / 2 - converts_, end_ / 2 + converts_)) : first;
 }
 
 void Output::advance(int pictureRow)
@@ -102,56 +111,61 @@ void Output::advance(int pictureRow)
 	if (done())
 		return;
 
-	int ready = pictureRow;
-	for (size_t i = 0; i < setup_.halvingsUsed; i++) {
-		auto &[scaler, rows] = halvings_[i];
-		while (rows.next < rows.end && scaler.lastSourceRow(rows.next) <= ready)
-			scaler.row(rows.next++);
-		ready = rows.next - 1;
+	pixels().advance(pictureRow);
+	if (hasChroma())
+		chroma_.advance(pictureRow / 2);
+
+	while (!done() && pixels().ready(next_ + 1) && (!hasChroma() || chroma_.ready(next_ / 2 + converts_))) {
+		writePair(next_);
+		next_ += 2;
 	}
 
-	for (; !done() && lastSourceRow(rows_.next + 1) <= ready; rows_.next += 2)
-		writePair(rows_.next);
+	if (done() && transposer_)
+		transposer_->flush(setup_.buffer);
 }
 
-int Output::lastSourceRow(int y) const
+/* Grey serves as all three colours. */
+Line<uint8_t> Output::mirroredLine(Line<uint8_t> line, unsigned int planes, size_t width, size_t slot)
 {
-	return setup_.scaled() ? scaler_.lastSourceRow(y) : y + static_cast<int>(setup_.placement.y);
-}
-
-Line<uint8_t> Output::finishedRow(int y)
-{
-	Line<uint8_t> line;
-	if (setup_.scaled()) {
-		line = scaler_.row(y);
-	} else {
-		line = picture_.row(lastSourceRow(y));
-		line.data += static_cast<size_t>(setup_.placement.x);
-	}
-
 	if (setup_.mirror.horizontal) {
-		const Line<uint8_t> reversed = reversed_[y % 2];
-		for (unsigned int plane = 0; plane < picture_.planes(); plane++)
-			reverseRow(line[plane], setup_.packing.format.size.width, reversed[plane]);
-		line = reversed;
+		for (unsigned int plane = 0; plane < planes; plane++)
+			reverseRow(line[plane], width, sampleBytes(setup_.layout), reversed_[slot][plane]);
+		line = reversed_[slot];
 	}
 
-	/* Grey serves as all three colours. */
-	if (picture_.planes() == 1)
+	if (planes == 1)
 		line.pitch = 0;
 	return line;
 }
 
 void Output::writePair(int y)
 {
-	const Line<uint8_t> upper = finishedRow(y);
-	const Line<uint8_t> lower = finishedRow(y + 1);
+	const Packing &packing = setup_.packing;
+	const auto [width, height] = packing.format.size;
+	const bool converting = setup_.lumaFirst && converts_;
 
-	if (setup_.mirror.vertical)
-		packRows(setup_.packing, { lower, upper }, setup_.buffer,
-			 setup_.packing.format.size.height - 2 - y);
+	std::array<Line<uint8_t>, 2> rows;
+	for (int i = 0; i < 2; i++) {
+		Line<uint8_t> line = pixels().row(y + i);
+		if (converting) {
+			const Line<uint8_t> further = chroma_.row(y / 2 + 2 * i - 1);
+			convertToRgb(matrix_, { line[0], chroma_.row(y / 2), further }, width, blended_[0], converted_[i]);
+			line = converted_[i];
+		}
+		rows[i ^ setup_.mirror.vertical] = mirroredLine(line, converting ? 3 : pixels().planes(), width, i);
+	}
+
+	size_t top = setup_.mirror.vertical ? height - 2 - y : y;
+	OutputBuffer destination = setup_.buffer;
+	if (transposer_)
+		destination = transposer_->pairAt(std::exchange(top, 0), setup_.buffer);
+
+	if (!setup_.lumaFirst || converting)
+		packRows(packing, rows, destination, top);
+	else if (hasChroma())
+		packYuvRows(packing, rows, mirroredLine(chroma_.row(y / 2), 2, width / 2, 2), destination, top);
 	else
-		packRows(setup_.packing, { upper, lower }, setup_.buffer, y);
+		packYuvRows(packing, rows, {}, destination, top);
 }
 
 } /* namespace parcam::isp */

@@ -1,81 +1,90 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* One output: crop, scale, mirror and pack */
+/* One output: its crop, size, orientation and layout */
 
 #pragma once
 
-#include <deque>
-#include <vector>
-
-#include "parcam/isp/isp.h"
+#include <optional>
 
 #include "pack.h"
-#include "scaler.h"
+#include "resampler.h"
+#include "transposer.h"
+#include "window.h"
 
 namespace parcam::isp {
 
-struct OutputSetup {
-	OutputSetup(const Config &config, const OutputFormat &format);
+/* The planes that an output can be made of. */
+struct Pictures {
+	/* Red, green and blue, or grey. */
+	Stage<uint8_t> &bytes;
+	/* Null if no output has 16 bits. */
+	Stage<uint8_t> *words;
 
-	/* The crop lies within the input. */
-	void update(const Rect &crop, const OutputBuffer &destination);
-
-	bool scaled() const { return placement.step != 1.0 || placement.rowStep != 1.0; }
-	/* The even output row at which a strip that starts at this input row takes over. */
-	int rowAt(int inputRow) const;
-
-	Flips mirror;
-	unsigned int pixelAspect;
-	Packing packing;
-	OutputBuffer buffer{};
-	Placement placement;
-
-	/* A large reduction first halves the picture, this many times. */
-	size_t halvingsUsed = 0;
-	std::vector<ScalerSetup> halvings;
-	ScalerSetup scaler;
+	Stage<uint8_t> &luma;
+	Stage<uint8_t> &chroma;
 };
 
-/*
- * One thread's share of an output. It is told how far down the picture to go,
- * so that two outputs use each row while that is cached.
- */
+struct OutputSetup {
+	OutputSetup(const Config &config, const OutputFormat &output);
+
+	/* Where the output lies in the input, for a crop that lies within that. */
+	Placement place(const Rect &crop) const;
+	bool isVideo(const Params &params) const;
+	void update(const Rect &crop, const Window &window, const Params &params, const OutputBuffer &destination);
+
+	/* The even row at which a strip that starts at this row of the window's picture takes over. */
+	int rowAt(int pictureRow) const;
+
+	const Flips mirror;
+	const bool transposed;
+	const unsigned int pixelAspect;
+	const bool mono;
+	/* Before any transposition. */
+	const Packing packing;
+	const Layout layout;
+
+	OutputBuffer buffer{};
+	bool lumaFirst = false;
+	/* For whole pixels, and for chroma. */
+	ResamplerSetup pixels;
+	ResamplerSetup cells;
+};
+
+/* One thread's share of an output. */
 class Output
 {
 public:
-	Output(Stage<uint8_t> &picture, const OutputSetup &setup);
+	/* The matrix is that of the pictures' luma and chroma. */
+	Output(const Pictures &pictures, const YuvMatrix &matrix, const OutputSetup &setup);
 
-	/* Takes on a strip of input rows. Returns the first row of the picture that it needs. */
+	/* Takes on a strip of the picture's rows. Returns the first row that it needs. */
 	int start(int from, int to);
 	/* Does all that needs no row of the picture below this one. */
 	void advance(int pictureRow);
-	bool done() const { return rows_.next >= rows_.end; }
+	bool done() const { return next_ >= end_; }
 
 private:
-	struct Progress {
-		int next = 0;
-		int end = 0;
-	};
+	bool hasChroma() const { return setup_.lumaFirst && (setup_.layout != Layout::Grey || converts_); }
+	Resampler &pixels() { return setup_.lumaFirst ? luma_ : colours_; }
 
-	struct Halving {
-		Halving(const Stage<uint8_t> &picture, const ScalerSetup &setup)
-			: scaler(picture, setup, Scaler::kSourceDepth)
-		{
-		}
-
-		Scaler scaler;
-		Progress rows;
-	};
-
-	int lastSourceRow(int y) const;
-	Line<uint8_t> finishedRow(int y);
+	Line<uint8_t> mirroredLine(Line<uint8_t> line, unsigned int planes, size_t width, size_t slot);
 	void writePair(int y);
 
-	Stage<uint8_t> &picture_;
 	const OutputSetup &setup_;
-	std::deque<Halving> halvings_;
-	Scaler scaler_;
+	const YuvMatrix &matrix_;
+	/* Whether luma and chroma have to go by way of RGB. */
+	const bool converts_;
+
+	Resampler colours_;
+	Resampler luma_;
+	Resampler chroma_;
+
+	LineBuffer<int16_t> blended_;
+	LineBuffer<uint8_t> converted_;
 	LineBuffer<uint8_t> reversed_;
-	Progress rows_;
+	std::optional<Transposer> transposer_;
+
+	int next_ = 0;
+	int end_ = 0;
 };
 
 } /* namespace parcam::isp */

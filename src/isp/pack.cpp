@@ -3,7 +3,6 @@
 
 #include "pack.h"
 
-#include <cmath>
 #include <string.h>
 
 #include "targets.h"
@@ -113,7 +112,7 @@ HWY_INLINE Words lumaPairs(Row row, size_t x, const YuvWeights &luma)
 
 HWY_INLINE Words chromaPairs(const Rgb &rgb, const Packing &packing)
 {
-	return toPairs<kFractionBits>(weighed(rgb, packing.blueChroma), weighed(rgb, packing.redChroma));
+	return toPairs<kFractionBits>(weighed(rgb, packing.matrix.blueChroma), weighed(rgb, packing.matrix.redChroma));
 }
 
 void writeLuma(const Packing packing, Row row, uint8_t *out)
@@ -125,14 +124,14 @@ void writeLuma(const Packing packing, Row row, uint8_t *out)
 	}
 
 	writeRow<2>(out, width, [&](size_t x, uint8_t *to) HWY_ATTR {
-		storePairs(lumaPairs(row, x, packing.luma), to);
+		storePairs(lumaPairs(row, x, packing.matrix.luma), to);
 	});
 }
 
 void writeYuyv(const Packing packing, Row row, uint8_t *out)
 {
 	writeRow<4>(out, packing.format.size.width, [&](size_t x, uint8_t *to) HWY_ATTR {
-		hn::StoreInterleaved2(hn::BitCast(kU8, lumaPairs(row, x, packing.luma)),
+		hn::StoreInterleaved2(hn::BitCast(kU8, lumaPairs(row, x, packing.matrix.luma)),
 				      hn::BitCast(kU8, chromaPairs(pairMeans(row, x), packing)), kU8, to);
 	});
 }
@@ -154,6 +153,24 @@ void writeChromaPlane(const YuvWeights by, Row upper, Row lower, size_t width, u
 	});
 }
 
+/* The output may start at an odd address. */
+void writeWords(const Packing &packing, Row row, uint8_t *out)
+{
+	const std::array<int16_t, 3> &weights = packing.matrix.luma.weights;
+
+	for (size_t x = 0; x < packing.format.size.width; x++) {
+		const auto at = [&](size_t plane) { return reinterpret_cast<const uint16_t *>(row[plane])[x]; };
+		if (packing.format.layout == Layout::Rgb16) {
+			const std::array<uint16_t, 3> pixel{ at(0), at(1), at(2) };
+			memcpy(out + sizeof(pixel) * x, pixel.data(), sizeof(pixel));
+		} else {
+			const int sum = weights[0] * at(0) + weights[1] * at(1) + weights[2] * at(2);
+			const uint16_t luma = (sum + (1 << 14)) / 32768 + 257 * packing.matrix.luma.offset;
+			memcpy(out + sizeof(luma) * x, &luma, sizeof(luma));
+		}
+	}
+}
+
 void writeFirstPlane(const Packing &packing, Row row, uint8_t *out)
 {
 	const size_t width = packing.format.size.width;
@@ -167,6 +184,9 @@ void writeFirstPlane(const Packing &packing, Row row, uint8_t *out)
 		return writeFour(row[0], row[1], row[2], width, out);
 	case Layout::Bgrx:
 		return writeFour(row[2], row[1], row[0], width, out);
+	case Layout::Rgb16:
+	case Layout::Grey16:
+		return writeWords(packing, row, out);
 	case Layout::Yuyv:
 		return writeYuyv(packing, row, out);
 	case Layout::Grey:
@@ -188,8 +208,40 @@ void pack(const Packing &packing, const std::array<Row, 2> &rows, const OutputBu
 	if (packing.format.layout == Layout::Nv12) {
 		writeChromaPairs(packing, rows[0], rows[1], chromaRow(1));
 	} else if (packing.format.layout == Layout::Yuv420) {
-		writeChromaPlane(packing.blueChroma, rows[0], rows[1], width, chromaRow(1));
-		writeChromaPlane(packing.redChroma, rows[0], rows[1], width, chromaRow(2));
+		writeChromaPlane(packing.matrix.blueChroma, rows[0], rows[1], width, chromaRow(1));
+		writeChromaPlane(packing.matrix.redChroma, rows[0], rows[1], width, chromaRow(2));
+	}
+}
+
+HWY_INLINE Bytes chromaInTurn(Row chroma, size_t x)
+{
+	const hn::Rebind<uint8_t, hn::ScalableTag<int16_t>> half;
+	const auto widened = [&](size_t plane) HWY_ATTR { return hn::PromoteTo(kI16, hn::LoadU(half, chroma[plane] + x / 2)); };
+	return hn::BitCast(kU8, hn::Or(widened(0), hn::ShiftLeft<8>(widened(1))));
+}
+
+void packYuv(const Packing &packing, const std::array<Row, 2> &luma, Row chroma, const OutputBuffer &buffer, size_t y)
+{
+	const Layout layout = packing.format.layout;
+	const size_t width = packing.format.size.width;
+	const auto rowOf = [&](size_t plane, size_t row) { return buffer[plane].data + row * buffer[plane].stride; };
+
+	for (size_t i = 0; i < luma.size(); i++) {
+		const uint8_t *pixels = luma[i][0];
+		if (layout == Layout::Yuyv)
+			writeRow<4>(rowOf(0, y + i), width, [=](size_t x, uint8_t *to) HWY_ATTR {
+				hn::StoreInterleaved2(hn::LoadU(kU8, pixels + x), chromaInTurn(chroma, x), kU8, to);
+			});
+		else
+			memcpy(rowOf(0, y + i), pixels, width);
+	}
+
+	if (layout == Layout::Nv12) {
+		writeRow<2>(rowOf(1, y / 2), width,
+			    [=](size_t x, uint8_t *to) HWY_ATTR { hn::StoreU(chromaInTurn(chroma, x), kU8, to); });
+	} else if (layout == Layout::Yuv420) {
+		memcpy(rowOf(1, y / 2), chroma[0], width / 2);
+		memcpy(rowOf(2, y / 2), chroma[1], width / 2);
 	}
 }
 
@@ -211,35 +263,10 @@ namespace parcam::isp {
 namespace {
 
 HWY_EXPORT(pack);
+HWY_EXPORT(packYuv);
 HWY_EXPORT(reverse);
 
-/* Green takes up the rounding, so that greys come out exact. */
-YuvWeights weightsOf(double red, double blue, double total, double scale, int offset)
-{
-	const auto q15 = [&](double weight) { return std::lround(weight * scale * 32768); };
-	return { { static_cast<int16_t>(q15(red)),
-		   static_cast<int16_t>(q15(total) - q15(red) - q15(blue)),
-		   static_cast<int16_t>(q15(blue)) },
-		 offset };
-}
-
 } /* namespace */
-
-Packing::Packing(const OutputFormat &output)
-	: format(output)
-{
-	const bool rec709 = format.encoding == YuvEncoding::Rec709;
-	const double red = rec709 ? 0.2126 : 0.299;
-	const double blue = rec709 ? 0.0722 : 0.114;
-
-	const bool full = format.range == YuvRange::Full;
-	const double lumaScale = full ? 1.0 : 219.0 / 255;
-	const double chromaScale = full ? 1.0 : 224.0 / 255;
-
-	luma = weightsOf(red, blue, 1, lumaScale, full ? 0 : 16);
-	blueChroma = weightsOf(-0.5 * red / (1 - blue), 0.5, 0, chromaScale, 128);
-	redChroma = weightsOf(0.5, -0.5 * blue / (1 - red), 0, chromaScale, 128);
-}
 
 void packRows(const Packing &packing, const std::array<Line<uint8_t>, 2> &rows,
 	      const OutputBuffer &buffer, size_t y)
@@ -247,9 +274,19 @@ void packRows(const Packing &packing, const std::array<Line<uint8_t>, 2> &rows,
 	HWY_DYNAMIC_DISPATCH(pack)(packing, rows, buffer, y);
 }
 
-void reverseRow(const uint8_t *in, size_t width, uint8_t *out)
+void packYuvRows(const Packing &packing, const std::array<Line<uint8_t>, 2> &luma, Line<uint8_t> chroma,
+		 const OutputBuffer &buffer, size_t y)
 {
-	HWY_DYNAMIC_DISPATCH(reverse)(in, width, out);
+	HWY_DYNAMIC_DISPATCH(packYuv)(packing, luma, chroma, buffer, y);
+}
+
+void reverseRow(const uint8_t *in, size_t width, size_t sampleBytes, uint8_t *out)
+{
+	const auto *words = reinterpret_cast<const uint16_t *>(in);
+	if (sampleBytes == 1)
+		HWY_DYNAMIC_DISPATCH(reverse)(in, width, out);
+	else
+		std::reverse_copy(words, words + width, reinterpret_cast<uint16_t *>(out));
 }
 
 } /* namespace parcam::isp */

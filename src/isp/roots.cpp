@@ -39,6 +39,9 @@ namespace {
 
 HWY_EXPORT(rootRow);
 
+/* Green looks seven rows ahead, and video runs a few ahead of a still of the same frame. */
+constexpr unsigned int kRootsDepth = 14;
+
 constexpr int kLeastOffset = kWhite / 4096;
 constexpr int kMostOffset = kWhite / 2;
 /* Noise is cut off at half of the offset below black. Any nearer, that would tint the dark. */
@@ -61,7 +64,7 @@ void RootsSetup::update(const LevelsSetup &levels, const Params &params)
 }
 
 Roots::Roots(Stage<int16_t> &mosaic, const RootsSetup &setup)
-	: MosaicStage(mosaic.size()), mosaic_(mosaic), setup_(setup)
+	: MosaicStage(mosaic.shape(), kRootsDepth), mosaic_(mosaic), setup_(setup)
 {
 }
 

@@ -110,6 +110,32 @@ constexpr int kUnity = 1 << 14;
 /* A shuffle index that gives zero. */
 constexpr uint8_t kNoByte = 1 << 7;
 
+/* The same for 16-bit samples. Only stills have them, so plain loops will do. */
+void scaleWords(const std::array<const uint8_t *, ScalerSetup::kMaxTaps> &rows, size_t width, const ScalerSetup &setup,
+		const ScalerSetup::Filter &filter, uint8_t *between, uint8_t *out)
+{
+	const auto sampleOf = [](int sum) { return std::clamp((sum + kUnity / 2) / kUnity, 0, int{ UINT16_MAX }); };
+	auto *column = reinterpret_cast<uint16_t *>(between);
+	auto *next = reinterpret_cast<uint16_t *>(out);
+
+	for (size_t x = 0; x < width; x++) {
+		int sum = 0;
+		for (int tap = 0; tap < setup.taps(); tap++)
+			sum += filter.weights[tap] * reinterpret_cast<const uint16_t *>(rows[tap])[x];
+		column[x] = sampleOf(sum);
+	}
+
+	for (const ScalerSetup::Group &group : setup.groups()) {
+		for (size_t lane = 0; lane < ScalerSetup::kGroupSize; lane++) {
+			const int first = group.first + group.shuffle[2 * lane + 1];
+			int sum = 0;
+			for (int tap = 0; tap < setup.taps(); tap++)
+				sum += group.weights[tap][lane] * column[std::clamp<int>(first + tap, 0, width - 1)];
+			*next++ = sampleOf(sum);
+		}
+	}
+}
+
 double catmullRom(double distance)
 {
 	const double x = std::abs(distance);
@@ -121,23 +147,25 @@ double catmullRom(double distance)
 } /* namespace */
 
 ScalerSetup::ScalerSetup(Size size)
-	: size_(size), groups_(roundUp(size.width, kGroupSize) / kGroupSize)
+	: shape_{ size }, groups_(groupsFor(size))
 {
 }
 
-void ScalerSetup::update(const Placement &placement)
+void ScalerSetup::update(const Placement &placement, Size size)
 {
-	if (placement == placement_)
+	const bool same = placement == placement_ && size == shape_.size;
+	shape_.reset(size);
+	if (same)
 		return;
 
 	placement_ = placement;
 	taps_ = 2 * static_cast<int>(std::ceil(2 * std::max(placement.step, 1.0)));
 
-	for (unsigned int x = 0; x < groups_.size() * kGroupSize; x++) {
+	for (unsigned int x = 0; x < groupsFor(size) * kGroupSize; x++) {
 		Group &group = groups_[x / kGroupSize];
 		const size_t lane = x % kGroupSize;
 		const Filter column =
-			filter(placement.x, placement.step, static_cast<int>(std::min(x, size_.width - 1)));
+			filter(placement.x, placement.step, static_cast<int>(std::min(x, size.width - 1)));
 
 		if (lane == 0)
 			group.first = column.first;
@@ -183,8 +211,8 @@ ScalerSetup::Filter ScalerSetup::filter(double origin, double step, int index) c
 }
 
 Scaler::Scaler(const Stage<uint8_t> &picture, const ScalerSetup &setup, unsigned int depth)
-	: Stage(setup.size(), picture.planes(), depth), setup_(setup),
-	  between_(1, 1, picture.size().width)
+	: Stage(setup.shape(), picture.planes(), depth, picture.sampleLength()), setup_(setup),
+	  between_(1, 1, size_t{ picture.size().width } * picture.sampleLength())
 {
 }
 
@@ -215,8 +243,8 @@ void Scaler::compute(int y, Line<uint8_t> out)
 		std::array<const uint8_t *, ScalerSetup::kMaxTaps> rows{};
 		for (int tap = 0; tap < setup_.taps(); tap++)
 			rows[tap] = lines[tap][plane];
-		HWY_DYNAMIC_DISPATCH(scaleRow)(rows, source_->size().width, setup_, filter,
-					       between_[0][0], out[plane]);
+		const auto scale = sampleLength() == 1 ? HWY_DYNAMIC_DISPATCH(scaleRow) : scaleWords;
+		scale(rows, source_->size().width, setup_, filter, between_[0][0], out[plane]);
 	}
 }
 

@@ -4,6 +4,8 @@
 #pragma once
 
 #include <array>
+#include <cmath>
+#include <span>
 #include <vector>
 
 #include "lines.h"
@@ -18,6 +20,9 @@ struct Placement {
 	double step = 1.0;
 	double rowStep = 1.0;
 
+	bool isCopy() const { return step == 1.0 && rowStep == 1.0 && x == std::floor(x) && y == std::floor(y); }
+	/* In a source that is smaller by that factor. */
+	Placement reduced(double by) const { return { x / by, y / by, step / by, rowStep / by }; }
 	bool operator==(const Placement &) const = default;
 };
 
@@ -46,20 +51,22 @@ public:
 
 	explicit ScalerSetup(Size size);
 
-	void update(const Placement &placement);
+	/* Begins a frame. The size is no larger than at first. */
+	void update(const Placement &placement, Size size);
 
-	Size size() const { return size_; }
+	const Shape &shape() const { return shape_; }
 	int taps() const { return taps_; }
-	const std::vector<Group> &groups() const { return groups_; }
+	std::span<const Group> groups() const { return { groups_.data(), groupsFor(shape_.size) }; }
 	int firstRow(int y) const { return firstTap(centre(placement_.y, placement_.rowStep, y)); }
 	Filter rowFilter(int y) const { return filter(placement_.y, placement_.rowStep, y); }
 
 private:
+	static size_t groupsFor(Size size) { return roundUp(size.width, kGroupSize) / kGroupSize; }
 	static double centre(double origin, double step, int index);
 	int firstTap(double centre) const;
 	Filter filter(double origin, double step, int index) const;
 
-	Size size_;
+	Shape shape_;
 	Placement placement_{ .step = 0.0 };
 	int taps_ = 0;
 	std::vector<Group> groups_;
@@ -68,8 +75,8 @@ private:
 class Scaler final : public Stage<uint8_t>
 {
 public:
-	/* A source keeps the taps of two output rows, and two rows more at its bottom edge. */
-	static constexpr unsigned int kSourceDepth = ScalerSetup::kMaxTaps + 4;
+	/* A source keeps the taps of two output rows, and the rows by which luma waits for chroma. */
+	static constexpr unsigned int kSourceDepth = ScalerSetup::kMaxTaps + 14;
 
 	/* No source may be wider than the picture. */
 	Scaler(const Stage<uint8_t> &picture, const ScalerSetup &setup, unsigned int depth);

@@ -43,17 +43,18 @@ HWY_EXPORT(shadeRow);
 
 constexpr int kUnity = 1 << 13;
 
-/* Where a pixel's centre lies among the nodes. Always short of the last. */
-double amongNodes(unsigned int pixel, unsigned int pixels, unsigned int nodes)
-{
-	return (pixel + 0.5) * ((nodes - 1.0) / pixels);
-}
-
 } /* namespace */
 
-ShadingSetup::ShadingSetup(const RawFormat &format)
-	: format_(format), rows_(size_t{ 2 } * ShadingGrid::kRows, 2, format.size.width / 2)
+ShadingSetup::ShadingSetup(const Window &window, unsigned int reduction)
+	: window_(window), reduction_(reduction), rows_(size_t{ 2 } * ShadingGrid::kRows, 2, cells())
 {
+}
+
+/* Where a sample's centre lies among the nodes. Always short of the last. */
+double ShadingSetup::amongNodes(unsigned int sample, unsigned int origin, unsigned int pixels, unsigned int nodes) const
+{
+	const double centre = origin + (sample + 0.5) * reduction_ * window_.step();
+	return std::min(centre, pixels - 0.5) * ((nodes - 1.0) / pixels);
 }
 
 void ShadingSetup::widen(const float *nodes, unsigned int parity, int16_t *plane) const
@@ -62,8 +63,8 @@ void ShadingSetup::widen(const float *nodes, unsigned int parity, int16_t *plane
 	for (size_t node = 0; node < gains.size(); node++)
 		gains[node] = (limited(nodes[node], 1, ShadingGrid::kMaxGain) - 1) * kUnity;
 
-	for (unsigned int x = parity; x < format_.size.width; x += 2) {
-		const double at = amongNodes(x, format_.size.width, ShadingGrid::kColumns);
+	for (unsigned int x = parity; x < 2 * cells(); x += 2) {
+		const double at = amongNodes(x, area_.x, window_.format.size.width, ShadingGrid::kColumns);
 		const auto node = static_cast<unsigned int>(at);
 		plane[x / 2] = rounded(gains[node] + (at - node) * (gains[node + 1] - gains[node]));
 	}
@@ -73,14 +74,16 @@ void ShadingSetup::update(const ShadingGrid &grid)
 {
 	if (!grid.enabled)
 		grid_.enabled = false;
-	if (!grid.enabled || grid == grid_)
+	if (!grid.enabled || (grid == grid_ && window_.area == area_ && window_.binning == binning_))
 		return;
 
 	grid_ = grid;
+	area_ = window_.area;
+	binning_ = window_.binning;
 	for (unsigned int row = 0; row < ShadingGrid::kRows; row++) {
 		for (int y = 0; y < 2; y++) {
 			for (unsigned int x = 0; x < 2; x++)
-				widen(&grid_.gains[filterAt(format_.cfa, x, y)][size_t{ row } * ShadingGrid::kColumns],
+				widen(&grid_.gains[filterAt(window_.format.cfa, x, y)][size_t{ row } * ShadingGrid::kColumns],
 				      x, gains(row, y)[x]);
 		}
 	}
@@ -88,16 +91,16 @@ void ShadingSetup::update(const ShadingGrid &grid)
 
 void ShadingSetup::apply(const int16_t *in, int y, unsigned int parity, int ceiling, int16_t *out) const
 {
-	const double at = amongNodes(y, format_.size.height, ShadingGrid::kRows);
+	const double at = amongNodes(y, area_.y, window_.format.size.height, ShadingGrid::kRows);
 	const auto node = static_cast<unsigned int>(at);
 	const int share = rounded((at - node) * INT16_MAX);
 
 	HWY_DYNAMIC_DISPATCH(shadeRow)(in, gains(node, y)[parity], gains(node + 1, y)[parity], share, ceiling,
-				       format_.size.width / 2, out);
+				       cells(), out);
 }
 
 Shading::Shading(Stage<int16_t> &mosaic, const LevelsSetup &levels, const ShadingSetup &setup)
-	: MosaicStage(mosaic.size()), mosaic_(mosaic), levels_(levels), setup_(setup)
+	: MosaicStage(mosaic.shape(), 1), mosaic_(mosaic), levels_(levels), setup_(setup)
 {
 }
 

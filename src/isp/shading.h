@@ -10,7 +10,8 @@ namespace parcam::isp {
 class ShadingSetup
 {
 public:
-	explicit ShadingSetup(const RawFormat &format);
+	/* For a mosaic that has a sample for so many of the picture's pixels each way. */
+	ShadingSetup(const Window &window, unsigned int reduction);
 
 	void update(const ShadingGrid &grid);
 	bool enabled() const { return grid_.enabled; }
@@ -23,12 +24,19 @@ public:
 private:
 	void widen(const float *nodes, unsigned int parity, int16_t *plane) const;
 
-	RawFormat format_;
+	size_t cells() const { return (window_.mosaic.size.width + reduction_ - 1) / reduction_; }
+	double amongNodes(unsigned int sample, unsigned int origin, unsigned int pixels, unsigned int nodes) const;
+
+	const Window &window_;
+	unsigned int reduction_;
 	/* What the rows were made from. It seldom changes. */
 	ShadingGrid grid_;
+	Rect area_;
+	Binning binning_ = Binning::None;
 	LineBuffer<int16_t> rows_;
 };
 
+/* A smooth gain on the linear mosaic. A map of local gain before the tone curve belongs here too. */
 class Shading final : public MosaicStage
 {
 public:

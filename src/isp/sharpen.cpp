@@ -15,21 +15,13 @@ HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
-constexpr int kFractionBits = SharpenSetup::kFractionBits;
-
-void lumaRow(Line<uint8_t> in, size_t cells, Line<int16_t> out)
+void brightnessRow(Line<int16_t> in, size_t cells, Line<int16_t> out)
 {
 	for (size_t i = 0; i < cells; i += kWords) {
-		const Words red = loadPairs(in[0] + 2 * i);
-		const Words green = loadPairs(in[1] + 2 * i);
-		const Words blue = loadPairs(in[2] + 2 * i);
-
-		const auto mix = [](Words r, Words g, Words b) HWY_ATTR {
-			return hn::ShiftLeft<kFractionBits - 2>(hn::Add(hn::Add(r, b), hn::Add(g, g)));
-		};
-		store(mix(lowBytes(red), lowBytes(green), lowBytes(blue)), out[0] + i);
-		store(mix(shiftRightUnsigned<8>(red), shiftRightUnsigned<8>(green), shiftRightUnsigned<8>(blue)),
-		      out[1] + i);
+		for (size_t parity = 0; parity < 2; parity++) {
+			const auto colour = [&](size_t index) HWY_ATTR { return load(in[2 * index + parity] + i); };
+			store(average(colour(1), average(colour(0), colour(2))), out[parity] + i);
+		}
 	}
 }
 
@@ -50,8 +42,8 @@ HWY_INLINE Column columnAt(const int16_t *above, const int16_t *here, const int1
 		 hn::Max(middle, hn::Max(up, down)) };
 }
 
-/* In whole codes. A pixel may go little further than the nine around it already do. */
-HWY_INLINE Words change(const Column &left, const Column &centre, const Column &right, const SharpenSetup &setup)
+/* A pixel may go little further than the nine around it already do. */
+HWY_INLINE Words sharpened(const Column &left, const Column &centre, const Column &right, const SharpenSetup &setup)
 {
 	const Words detail = hn::Sub(centre.middle, average(centre.blurred, average(left.blurred, right.blurred)));
 	const Words signal = hn::Sub(detail, clamp(detail, splat(-setup.threshold), splat(setup.threshold)));
@@ -60,36 +52,40 @@ HWY_INLINE Words change(const Column &left, const Column &centre, const Column &
 	const Words high = hn::Add(hn::Max(centre.high, hn::Max(left.high, right.high)), splat(setup.overshoot));
 
 	/* The amount is in Q12, which leaves an eighth. */
-	const Words eighth = clamp(mulQ15(signal, splat(setup.amount)), hn::ShiftRight<3>(hn::Sub(low, centre.middle)),
-				   hn::ShiftRight<3>(hn::Sub(high, centre.middle)));
-	return mulQ15(eighth, splat(32768 * 8 >> kFractionBits));
+	const Words eighth = clamp(mulQ15(signal, splat(setup.amount)), splat(-kMaxTone / 8), splat(kMaxTone / 8));
+	return clamp(hn::Add(centre.middle, hn::ShiftLeft<3>(eighth)), low, high);
 }
 
-void sharpenRow(const std::array<Line<int16_t>, 3> luma, Line<uint8_t> in, const SharpenSetup setup,
-		size_t planes, size_t cells, Line<uint8_t> out)
+template<size_t Colours>
+HWY_INLINE void sharpenColours(const std::array<Line<int16_t>, 3> luma, Line<int16_t> in, const SharpenSetup setup,
+			       size_t cells, Line<int16_t> out)
 {
 	for (size_t i = 0; i < cells; i += kWords) {
 		const auto column = [&](int dx) HWY_ATTR {
 			return columnAt(beside(luma[0], 0, dx) + i, beside(luma[1], 0, dx) + i,
 					beside(luma[2], 0, dx) + i);
 		};
-		const Column evenColumn = column(0);
-		const Column oddColumn = column(1);
-		const Words even = change(column(-1), evenColumn, oddColumn, setup);
-		const Words odd = change(evenColumn, oddColumn, column(2), setup);
-
-		const auto positive = [](Words first, Words second) HWY_ATTR {
-			return hn::BitCast(kU8, hn::Or(clamp(first, splat(0), splat(UINT8_MAX)),
-						       hn::ShiftLeft<8>(clamp(second, splat(0), splat(UINT8_MAX)))));
+		const auto finish = [&](size_t parity, Words before, Words after) HWY_ATTR {
+			for (size_t plane = parity; plane < 2 * Colours; plane += 2) {
+				const Words tone = Colours == 1 ? after : hn::Add(load(in[plane] + i), hn::Sub(after, before));
+				store(clamp(tone, splat(0), splat(kMaxTone)), out[plane] + i);
+			}
 		};
-		const Bytes raise = positive(even, odd);
-		const Bytes lower = positive(hn::Neg(even), hn::Neg(odd));
 
-		for (size_t plane = 0; plane < planes; plane++) {
-			const Bytes pixels = hn::LoadU(kU8, in[plane] + 2 * i);
-			hn::StoreU(hn::SaturatedSub(hn::SaturatedAdd(pixels, raise), lower), kU8, out[plane] + 2 * i);
-		}
+		const Column even = column(0);
+		const Column odd = column(1);
+		finish(0, even.middle, sharpened(column(-1), even, odd, setup));
+		finish(1, odd.middle, sharpened(even, odd, column(2), setup));
 	}
+}
+
+void sharpenRow(const std::array<Line<int16_t>, 3> &luma, Line<int16_t> in, const SharpenSetup &setup, size_t planes,
+		size_t cells, Line<int16_t> out)
+{
+	if (planes == 2)
+		sharpenColours<1>(luma, in, setup, cells, out);
+	else
+		sharpenColours<3>(luma, in, setup, cells, out);
 }
 
 } /* namespace */
@@ -101,7 +97,7 @@ namespace parcam::isp {
 
 namespace {
 
-HWY_EXPORT(lumaRow);
+HWY_EXPORT(brightnessRow);
 HWY_EXPORT(sharpenRow);
 
 constexpr double kMaxCodes = 64.0;
@@ -111,42 +107,31 @@ constexpr double kMaxCodes = 64.0;
 void SharpenSetup::update(const Sharpening &sharpening)
 {
 	amount = rounded(limited(sharpening.amount / Sharpening::kMaxAmount * 32768, 0, INT16_MAX));
-	threshold = rounded(limited(sharpening.threshold, 0, kMaxCodes) * (1 << kFractionBits));
-	overshoot = rounded(limited(sharpening.overshoot, 0, kMaxCodes) * (1 << kFractionBits));
+	threshold = rounded(limited(sharpening.threshold, 0, kMaxCodes) * (1 << kToneBits));
+	overshoot = rounded(limited(sharpening.overshoot, 0, kMaxCodes) * (1 << kToneBits));
 }
 
-Sharpen::Luma::Luma(Stage<uint8_t> &picture)
-	: Stage({ picture.size().width / 2, picture.size().height }, 2, 3), picture_(picture)
+Sharpen::Brightness::Brightness(Stage<int16_t> &tones)
+	: Stage(tones.shape(), 2, 3), tones_(tones)
 {
 }
 
-void Sharpen::Luma::compute(int y, Line<int16_t> out)
+void Sharpen::Brightness::compute(int y, Line<int16_t> out)
 {
-	/* Grey serves as all three colours. */
-	Line<uint8_t> in = picture_.row(y);
-	if (picture_.planes() == 1)
-		in.pitch = 0;
-
-	HWY_DYNAMIC_DISPATCH(lumaRow)(in, size().width, out);
-	for (unsigned int parity = 0; parity < 2; parity++)
-		mirrorEnds(out[parity], size().width, parity, 1);
+	HWY_DYNAMIC_DISPATCH(brightnessRow)(tones_.row(y), size().width, out);
+	mirrorLine(out, size().width, 1);
 }
 
-Sharpen::Sharpen(Stage<uint8_t> &picture, const SharpenSetup &setup, unsigned int depth)
-	: Stage(picture.size(), picture.planes(), depth), picture_(picture), setup_(setup), luma_(picture)
+Sharpen::Sharpen(Stage<int16_t> &tones, const SharpenSetup &setup)
+	: Stage(tones.shape(), tones.planes(), 1), tones_(tones), setup_(setup), brightness_(tones)
 {
+	brightness_.enable(planes() > 2, tones);
 }
 
-void Sharpen::forgetAll()
+void Sharpen::compute(int y, Line<int16_t> out)
 {
-	luma_.forget();
-	forget();
-}
-
-void Sharpen::compute(int y, Line<uint8_t> out)
-{
-	const auto luma = luma_.around<1>(y);
-	HWY_DYNAMIC_DISPATCH(sharpenRow)(luma, picture_.row(y), setup_, planes(), luma_.size().width, out);
+	const auto luma = brightness_.around<1>(y);
+	HWY_DYNAMIC_DISPATCH(sharpenRow)(luma, tones_.row(y), setup_, planes(), size().width, out);
 }
 
 } /* namespace parcam::isp */

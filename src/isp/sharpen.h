@@ -6,49 +6,45 @@
 #include "parcam/isp/params.h"
 
 #include "lines.h"
+#include "tone_table.h"
 
 namespace parcam::isp {
 
 struct SharpenSetup {
-	/* Of luma, below an output code. */
-	static constexpr int kFractionBits = 6;
-
 	void update(const Sharpening &sharpening);
 	bool enabled() const { return amount > 0; }
 
 	/* In Q12. */
 	int16_t amount = 0;
-	/* In luma's units. */
+	/* As tones. */
 	int16_t threshold = 0;
 	int16_t overshoot = 0;
 };
 
-/* Adds the same to all colours of a pixel, so edges take no tint. */
-class Sharpen final : public Stage<uint8_t>
+/* On two planes of luma, or six of colours. It adds the same to all colours of a pixel, so edges take no tint. */
+class Sharpen final : public Stage<int16_t>
 {
 public:
-	Sharpen(Stage<uint8_t> &picture, const SharpenSetup &setup, unsigned int depth);
-
-	void forgetAll();
+	Sharpen(Stage<int16_t> &tones, const SharpenSetup &setup);
 
 private:
-	/* A quarter of red, half of green and a quarter of blue, in planes of even and odd columns. */
-	class Luma final : public Stage<int16_t>
+	/* A quarter of red, half of green and a quarter of blue. */
+	class Brightness final : public Stage<int16_t>
 	{
 	public:
-		explicit Luma(Stage<uint8_t> &picture);
+		explicit Brightness(Stage<int16_t> &tones);
 
 	private:
 		void compute(int y, Line<int16_t> out) override;
 
-		Stage<uint8_t> &picture_;
+		Stage<int16_t> &tones_;
 	};
 
-	void compute(int y, Line<uint8_t> out) override;
+	void compute(int y, Line<int16_t> out) override;
 
-	Stage<uint8_t> &picture_;
+	Stage<int16_t> &tones_;
 	const SharpenSetup &setup_;
-	Luma luma_;
+	Brightness brightness_;
 };
 
 } /* namespace parcam::isp */

@@ -92,6 +92,12 @@ HWY_INLINE Words average(Words a, Words b)
 	return hn::BitCast(kI16, hn::AverageRound(hn::BitCast(kU16, a), hn::BitCast(kU16, b)));
 }
 
+/* A quarter of the way from one such value to another. */
+HWY_INLINE Words quarterWay(Words from, Words to)
+{
+	return average(from, average(from, to));
+}
+
 /* a * b / 32768, rounded. */
 HWY_INLINE Words mulQ15(Words a, Words b)
 {
@@ -195,6 +201,31 @@ HWY_INLINE Words remainingNoise(Words light, Words weight, const NoiseLevel &noi
 		return hn::Min(quickRoot(hn::Mul(variance, share)), splatFloat(INT16_MAX));
 	};
 	return inFloats(remaining, light, weight);
+}
+
+/* Of four halved differences, the mean of the whole ones. */
+HWY_INLINE Words meanDifference(Words a, Words b, Words c, Words d)
+{
+	return hn::Add(hn::ShiftRight<1>(hn::Add(a, b)), hn::ShiftRight<1>(hn::Add(c, d)));
+}
+
+/*
+ * Red or blue, from green and the difference at the nearest sites. The stronger
+ * the colour, the less green's detail says about it, and the more the plain mean
+ * of those sites counts.
+ */
+HWY_INLINE Words redOrBlue(Words green, Words difference, Words plain)
+{
+	const Words guided = hn::SaturatedSub(green, difference);
+	const Words strength = hn::Abs(difference);
+	return hn::Add(guided, mulQ15(hn::SaturatedSub(plain, guided), hn::SaturatedAdd(strength, strength)));
+}
+
+/* Undoes Roots. */
+HWY_INLINE Words squared(Words root, Words halfOffset)
+{
+	const Words half = hn::Sub(mulQ15(root, hn::Abs(root)), halfOffset);
+	return hn::SaturatedAdd(half, half);
 }
 
 } /* namespace parcam::isp::HWY_NAMESPACE */

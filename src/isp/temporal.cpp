@@ -190,8 +190,8 @@ HWY_EXPORT(mergeRow);
 
 } /* namespace */
 
-Temporal::Means::Means(Stage<int16_t> &mosaic, const RawFormat &format)
-	: BlockStage(blocksOf(format.size), 3, 3), mosaic_(mosaic), cfa_(format.cfa)
+Temporal::Means::Means(Stage<int16_t> &mosaic, const Window &window)
+	: Stage(window.blocks, 3, 3), mosaic_(mosaic), cfa_(window.format.cfa)
 {
 }
 
@@ -212,7 +212,7 @@ void Temporal::Means::compute(int y, Line<int16_t> out)
 }
 
 Temporal::Changes::Changes(Means &means, const History &history)
-	: BlockStage(means.size(), 3, 3), means_(means), history_(history)
+	: Stage(means.shape(), 3, 3), means_(means), history_(history)
 {
 }
 
@@ -222,15 +222,9 @@ void Temporal::Changes::compute(int y, Line<int16_t> out)
 }
 
 Temporal::Temporal(Stage<int16_t> &mosaic, const History &history)
-	: mosaic_(mosaic), history_(history), means_(mosaic, history.format()), changes_(means_, history),
+	: mosaic_(mosaic), history_(history), means_(mosaic, history.window()), changes_(means_, history),
 	  sums_(1, 4, means_.size().width), cells_(1, 2, mosaic.size().width)
 {
-}
-
-void Temporal::forget()
-{
-	means_.forget();
-	changes_.forget();
 }
 
 bool Temporal::seesCut()
@@ -286,11 +280,13 @@ void Temporal::update(int y)
 		replace(y);
 	else
 		weigh(y);
+	for (size_t colour = 0; colour < 3; colour++)
+		repeatEnds(history_.blocks(y)[colour], means_.size().width, 1);
 
 	for (int row = kBlockSide * y; row < std::min(kBlockSide * (y + 1), static_cast<int>(rows)); row++) {
 		const Line<int16_t> in = mosaic_.row(row);
 		for (unsigned int parity = 0; parity < 2; parity++) {
-			const int growth = step.growth[blockColourAt(history_.format().cfa, parity, row)];
+			const int growth = step.growth[blockColourAt(history_.window().format.cfa, parity, row)];
 			int16_t *kept = history_.mosaic(row)[parity];
 			if (step.fresh)
 				std::copy_n(in[parity], cells, kept);
@@ -298,7 +294,38 @@ void Temporal::update(int y)
 				HWY_DYNAMIC_DISPATCH(mergeRow)(in[parity], cells_[0], growth, step.ceiling, cells,
 							       kept);
 		}
+		mirrorLine(history_.mosaic(row), cells, MosaicStage::kMirrored);
 	}
+}
+
+HistoryReader::HistoryReader(const History &history)
+	: Stage(history.window().mosaic, 2, 0), history_(history)
+{
+}
+
+void HistoryReader::updateOnDemand(Temporal &temporal)
+{
+	temporal_ = &temporal;
+	nextBlocks_ = 0;
+}
+
+void HistoryReader::finish()
+{
+	blocks(static_cast<int>(history_.window().blocks.size.height) - 1);
+	temporal_ = nullptr;
+}
+
+Line<int16_t> HistoryReader::blocks(int y)
+{
+	while (temporal_ && nextBlocks_ <= y)
+		temporal_->update(nextBlocks_++);
+	return history_.blocks(y);
+}
+
+Line<int16_t> HistoryReader::ownRow(int y)
+{
+	blocks(y / kBlockSide);
+	return history_.mosaic(y);
 }
 
 } /* namespace parcam::isp */

@@ -19,7 +19,6 @@ public:
 
 	Temporal(Stage<int16_t> &mosaic, const History &history);
 
-	void forget();
 	/* Whether most of the picture has changed, judged by a few rows. */
 	bool seesCut();
 	/* Brings a row of blocks of the history up to date. */
@@ -27,10 +26,10 @@ public:
 
 private:
 	/* Of red, green and blue. */
-	class Means final : public BlockStage
+	class Means final : public Stage<int16_t>
 	{
 	public:
-		Means(Stage<int16_t> &mosaic, const RawFormat &format);
+		Means(Stage<int16_t> &mosaic, const Window &window);
 
 	private:
 		void compute(int y, Line<int16_t> out) override;
@@ -40,7 +39,7 @@ private:
 	};
 
 	/* How far brightness and two axes of colour lie from the history, in units of their noise. */
-	class Changes final : public BlockStage
+	class Changes final : public Stage<int16_t>
 	{
 	public:
 		Changes(Means &means, const History &history);
@@ -62,6 +61,29 @@ private:
 	/* For one row of blocks: sums down three rows of changes, and what mergeRow() needs for each cell. */
 	LineBuffer<int16_t> sums_;
 	LineBuffer<int16_t> cells_;
+};
+
+/* Hands the second pass the rows of the history, where they lie. */
+class HistoryReader final : public Stage<int16_t>
+{
+public:
+	explicit HistoryReader(const History &history);
+
+	/* A lone thread needs no first pass: it updates each row when that is asked for, and uses it while cached. */
+	void updateOnDemand(Temporal &temporal);
+	/* Updates the rows that nobody has asked for. */
+	void finish();
+
+	const History &history() const { return history_; }
+	Line<int16_t> blocks(int y);
+
+private:
+	void compute(int, Line<int16_t>) override {}
+	Line<int16_t> ownRow(int y) override;
+
+	const History &history_;
+	Temporal *temporal_ = nullptr;
+	int nextBlocks_ = 0;
 };
 
 } /* namespace parcam::isp */

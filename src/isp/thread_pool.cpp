@@ -6,6 +6,7 @@
 #include <chrono>
 #include <pthread.h>
 #include <sched.h>
+#include <system_error>
 #include <utility>
 
 namespace parcam::isp {
@@ -20,8 +21,12 @@ constexpr std::chrono::microseconds kSpinTime{ 150 };
 ThreadPool::ThreadPool(unsigned int threads, Work work)
 	: work_(std::move(work))
 {
-	for (unsigned int thread = 1; thread < threads; thread++)
-		threads_.emplace_back(&ThreadPool::serve, this, thread);
+	/* If the system has no more threads to give, those that there are take all the jobs. */
+	try {
+		for (unsigned int thread = 1; thread < threads; thread++)
+			threads_.emplace_back(&ThreadPool::serve, this, thread);
+	} catch (const std::system_error &) {
+	}
 }
 
 ThreadPool::~ThreadPool()

@@ -26,20 +26,23 @@ public:
 	{
 	}
 
-	/* Takes values from 0 to 32767, and gives pairs of pixels. */
-	HWY_INLINE Words operator()(Words even, Words odd) const
+	/* Two vectors at a time. */
+	HWY_INLINE void operator()(int16_t *values) const
 	{
+		const Words even = load(values);
+		const Words odd = load(values + kWords);
 		const Bytes segments = segmentsOf(toPairs<7>(even, odd));
 		const Bytes slopeLow = hn::TableLookupBytes(slopeLow_, segments);
 		const Bytes slopeHigh = hn::TableLookupBytes(slopeHigh_, segments);
 		const Bytes interceptLow = hn::TableLookupBytes(interceptLow_, segments);
 		const Bytes interceptHigh = hn::TableLookupBytes(interceptHigh_, segments);
 
-		return toPairs<ToneTable::kFractionBits>(
-			line(even, hn::InterleaveLower(kU8, slopeLow, slopeHigh),
-			     hn::InterleaveLower(kU8, interceptLow, interceptHigh)),
-			line(odd, hn::InterleaveUpper(kU8, slopeLow, slopeHigh),
-			     hn::InterleaveUpper(kU8, interceptLow, interceptHigh)));
+		store(line(even, hn::InterleaveLower(kU8, slopeLow, slopeHigh),
+			   hn::InterleaveLower(kU8, interceptLow, interceptHigh)),
+		      values);
+		store(line(odd, hn::InterleaveUpper(kU8, slopeLow, slopeHigh),
+			   hn::InterleaveUpper(kU8, interceptLow, interceptHigh)),
+		      values + kWords);
 	}
 
 private:
@@ -54,7 +57,9 @@ private:
 
 	static HWY_INLINE Words line(Words x, Bytes slope, Bytes intercept)
 	{
-		return hn::Add(mulQ15(x, hn::BitCast(kI16, slope)), hn::BitCast(kI16, intercept));
+		constexpr int kShift = kToneBits - ToneTable::kFractionBits;
+		const Words value = hn::Add(mulQ15(x, hn::BitCast(kI16, slope)), hn::BitCast(kI16, intercept));
+		return hn::Or(hn::ShiftLeft<kShift>(value), splat(1 << (kShift - 1)));
 	}
 
 	/* Each 16-byte block has its even pixels' segments first. */
@@ -76,11 +81,11 @@ private:
 	Bytes evenThenOdd_;
 };
 
-void toneRow(const ToneTable &table, Line<int16_t> in, size_t cells, uint8_t *out)
+void toneRow(const ToneTable &table, int16_t *plane, size_t count)
 {
 	const Tone tone(table);
-	for (size_t i = 0; i < cells; i += kWords)
-		storePairs(tone(load(in[0] + i), load(in[1] + i)), out + 2 * i);
+	for (size_t i = 0; i < count; i += 2 * kWords)
+		tone(plane + i);
 }
 
 } /* namespace */
@@ -92,9 +97,9 @@ namespace parcam::isp {
 
 HWY_EXPORT(toneRow);
 
-void applyTone(const ToneTable &table, Line<int16_t> in, size_t cells, uint8_t *out)
+void applyTone(const ToneTable &table, int16_t *plane, size_t count)
 {
-	HWY_DYNAMIC_DISPATCH(toneRow)(table, in, cells, out);
+	HWY_DYNAMIC_DISPATCH(toneRow)(table, plane, count);
 }
 
 } /* namespace parcam::isp */

@@ -8,7 +8,7 @@
 
 namespace parcam::isp {
 
-/* From planes of even and odd columns, with values from 0 to 32767, to bytes in their order. */
-void applyTone(const ToneTable &table, Line<int16_t> in, size_t cells, uint8_t *out);
+/* From values of 0 to 32767 to tones, in place. */
+void applyTone(const ToneTable &table, int16_t *plane, size_t count);
 
 } /* namespace parcam::isp */

@@ -36,7 +36,7 @@ public:
 			floor = points_[i] = limited(points[i], floor, 1.0);
 	}
 
-	double at(unsigned int step) const
+	double at(double step) const
 	{
 		const unsigned int i = std::min(pointBefore(step), Params::kTonePoints - 2);
 		const double from = Params::toneInput(i) * kSteps;
@@ -61,9 +61,9 @@ public:
 	}
 
 private:
-	static unsigned int pointBefore(unsigned int step)
+	static unsigned int pointBefore(double step)
 	{
-		const double position = std::sqrt(static_cast<double>(step) / kSteps);
+		const double position = std::sqrt(step / kSteps);
 		return static_cast<unsigned int>(position * (Params::kTonePoints - 1));
 	}
 
@@ -154,6 +154,42 @@ ToneTable ToneTable::fit(const Params::ToneCurve &points)
 		table.coarse[i] = segmentAt(i * kStepsPerCoarse) - table.fine.back();
 
 	return table;
+}
+
+void tabulate(const Params::ToneCurve &points, std::span<int16_t> tones)
+{
+	const Curve curve(points);
+	for (size_t x = 0; x < tones.size(); x++) {
+		/* The highest input stands for white. */
+		const double step = x + 4 < tones.size() ? static_cast<double>(x) * kSteps / ToneTable::kInputs : kSteps;
+		tones[x] = rounded(curve.at(step) * (UINT8_MAX << kToneBits) + kHalfCode);
+	}
+}
+
+DetailCurve DetailCurve::fit(const Params::ToneCurve &points, int offset, int headroom, double scale)
+{
+	const Curve curve(points);
+	const double white = kWhite >> headroom;
+	const auto valueAt = [&](int root) {
+		const double level = (static_cast<double>(root) * root / kWhite - offset) / white;
+		return curve.at(limited(level, 0, 1) * kSteps) * scale * (UINT8_MAX << (kToneBits - kShift));
+	};
+
+	DetailCurve detail{};
+	detail.top = rounded(std::sqrt((white + offset) * kWhite));
+	detail.toSegment = static_cast<int16_t>((kSegments << 16) / (detail.top + 1));
+
+	double start = valueAt(0);
+	for (int i = 0; i < static_cast<int>(kSegments); i++) {
+		const int from = (i << 16) / detail.toSegment;
+		const int to = std::min<int>(((i + 1) << 16) / detail.toSegment, detail.top);
+		detail.slopes[i] = rounded(limited((valueAt(to) - start) / (to - from) * 32768, 0, INT16_MAX));
+
+		const double slope = detail.slopes[i] / 32768.0;
+		detail.intercepts[i] = rounded(start - slope * from);
+		start += slope * (to - from);
+	}
+	return detail;
 }
 
 } /* namespace parcam::isp */

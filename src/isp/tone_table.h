@@ -4,11 +4,17 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <stdint.h>
 
 #include "parcam/isp/params.h"
 
 namespace parcam::isp {
+
+/* A tone is an output code with this many fraction bits. It includes half a code, so dropping them rounds. */
+inline constexpr int kToneBits = 6;
+inline constexpr int kHalfCode = 1 << (kToneBits - 1);
+inline constexpr int kMaxTone = (256 << kToneBits) - 1;
 
 /*
  * For x from 0 to 32767, the output is x * slope / 32768 + intercept, with
@@ -16,6 +22,7 @@ namespace parcam::isp {
  * bits, its step: fine[fineIndex(step)] + coarse[step / 16].
  */
 struct ToneTable {
+	static constexpr size_t kInputs = 32768;
 	static constexpr int kFractionBits = 2;
 	static constexpr unsigned int kEntries = 16;
 	/* The steps up to this have a fine entry each. Later ones share one in pairs. */
@@ -35,6 +42,28 @@ struct ToneTable {
 	alignas(16) Entries coarse;
 	WordEntries slope;
 	WordEntries intercept;
+};
+
+/* The tone for each of ToneTable's inputs. */
+void tabulate(const Params::ToneCurve &points, std::span<int16_t> tones);
+
+/*
+ * The tone curve as seen from a root, in which it is nearly straight. It need only be rough: the cells set the
+ * brightness, and this the contrast within them.
+ */
+struct DetailCurve {
+	/* Its results are tones without their lowest bits. */
+	static constexpr int kShift = 4;
+	static constexpr unsigned int kSegments = 8;
+
+	/* The offset and the headroom are those of the roots. The scale is that of luma's range. */
+	static DetailCurve fit(const Params::ToneCurve &points, int offset, int headroom, double scale);
+
+	/* White's root, and what takes a root to its segment, in Q16. */
+	int16_t top;
+	int16_t toSegment;
+	alignas(16) std::array<int16_t, kSegments> slopes;
+	alignas(16) std::array<int16_t, kSegments> intercepts;
 };
 
 } /* namespace parcam::isp */

@@ -11,15 +11,13 @@
 #include "utils/awb/fit.h"
 
 #include "best_target.h"
-#include "colour.h"
-#include "demosaic.h"
 #include "isp_awb.h"
 #include "isp_frames.h"
 #include "isp_night.h"
 #include "isp_peer.h"
 #include "isp_quality.h"
 #include "isp_replay.h"
-#include "levels.h"
+#include "isp_video.h"
 #include "program.h"
 #include "stopwatch.h"
 
@@ -33,6 +31,11 @@ constexpr unsigned int kRounds = 15;
 /* As many as a camera has, so that they do not all stay cached. */
 constexpr unsigned int kBuffers = 4;
 constexpr unsigned int kFramesPerRound = 2 * Peer::kStatisticsPeriod;
+
+isp::OutputFormat video(Layout layout, Size size = kFullHd)
+{
+	return { .layout = layout, .size = size, .use = isp::Use::Video };
+}
 
 /* Cases that take turns on the same buffers. */
 class Contest
@@ -100,32 +103,6 @@ public:
 		});
 	}
 
-	/* The first one, two or three stages alone. */
-	const FrameCost &addStages(unsigned int count, int64_t target)
-	{
-		const auto work = [=, this](unsigned int frame) {
-			isp::LevelsSetup setup(format_);
-			setup.update(rows_[frame % kBuffers], params_);
-			colourSetup_.update(params_);
-
-			isp::RootsSetup roots;
-			roots.update(setup, params_);
-
-			isp::Levels levels(setup);
-			isp::Demosaic demosaic(levels, format_.cfa, roots);
-			isp::Colour colour(demosaic, colourSetup_, 2);
-			for (int y = 0; y < static_cast<int>(format_.size.height); y++) {
-				if (count == 1)
-					levels.row(y);
-				else if (count == 2)
-					demosaic.row(y);
-				else
-					colour.row(y);
-			}
-		};
-		return add(work, target);
-	}
-
 	void run(unsigned int rounds)
 	{
 		stopwatch_.run(rounds, kFramesPerRound);
@@ -139,8 +116,6 @@ private:
 	}
 
 	RawFormat format_;
-	isp::Params params_ = cameraParams();
-	isp::ColourSetup colourSetup_;
 	isp::Statistics statistics_;
 	std::deque<Buffer> raws_;
 	std::deque<Buffer> pictures_;
@@ -148,7 +123,7 @@ private:
 	Stopwatch stopwatch_;
 };
 
-/* Returns how many times faster than the peer the ISP does the peer's work. */
+/* Returns how many times faster than the peer the ISP is, with every stage on and 128-bit vectors. */
 Result<double> compareSpeed(std::span<const image::Image> scenes)
 {
 	const auto peer = Peer::create(kFullHd, cameraParams(), 1);
@@ -157,23 +132,23 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	PARCAM_TRY(pairedPeer);
 
 	Contest contest(scenes, kFullHd);
-	const isp::OutputFormat xrgb{ Layout::Bgrx, kFullHd };
-	const isp::OutputFormat nv12{ Layout::Nv12, kFullHd };
-	isp::Config mono = contest.config({ { Layout::Grey, kFullHd } });
+	const isp::Config nv12 = contest.config({ video(Layout::Nv12) });
+	const isp::Config xrgb = contest.config({ video(Layout::Bgrx) });
+	const isp::OutputFormat preview = video(Layout::Nv12, { 640, 360 });
+	isp::Config mono = contest.config({ video(Layout::Grey) });
 	mono.input.cfa = Cfa::Mono;
+	isp::Config turned = contest.config({ video(Layout::Nv12, { 1080, 1920 }) });
+	turned.transpose = turned.mirror.vertical = true;
 
 	const isp::Params all = everyStage(kFullHd);
-	isp::Params twoPasses = all;
-	twoPasses.denoise[1] = 1.0F;
+	isp::Params zoomed = all;
+	zoomed.crop = { 480, 270, 960, 540 };
 
-	const FrameCost &theirs = contest.addPeer(**peer);
-	const FrameCost &ours = contest.addIsp(contest.config({ xrgb }));
-	const FrameCost &theirsPaired = contest.addPeer(**pairedPeer);
-	const FrameCost &oursPaired = contest.addIsp(contest.config({ xrgb }, 2));
-	const FrameCost &full = contest.addIsp(contest.config({ nv12 }), 0, all);
-	const FrameCost &fullPaired = contest.addIsp(contest.config({ nv12 }, 2), 0, all);
-	const FrameCost &copy = contest.addCopy();
 	const int64_t narrow = bestTarget(Vectors::Of128Bits);
+	const auto ours = [&](const isp::Config &config) -> const FrameCost & { return contest.addIsp(config, narrow, all); };
+	const FrameCost &theirs = contest.addPeer(**peer);
+	const FrameCost &headline = ours(nv12);
+	const FrameCost &theirsPaired = contest.addPeer(**pairedPeer);
 
 	struct Row {
 		std::string_view name;
@@ -182,74 +157,63 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	};
 	const std::vector<Row> rows{
 		{ "DebayerCpu, XRGB8888", theirs, theirs },
-		{ "parcam, XRGB8888", ours, theirs },
-		{ "  held to 128-bit vectors", contest.addIsp(contest.config({ xrgb }), narrow), theirs },
-		{ "parcam, every stage on, NV12", full, theirs },
-		{ "  held to 128-bit vectors", contest.addIsp(contest.config({ nv12 }), narrow, all),
-		  theirs },
-		{ "  with a second denoise pass", contest.addIsp(contest.config({ nv12 }), 0, twoPasses), theirs },
-		{ "parcam, NV12", contest.addIsp(contest.config({ nv12 })), theirs },
-		{ "  scaled to 1280x720", contest.addIsp(contest.config({ { Layout::Nv12, { 1280, 720 } } })), theirs },
-		{ "  with a second at 640x360",
-		  contest.addIsp(contest.config({ nv12, { Layout::Nv12, { 640, 360 } } })), theirs },
-		{ "parcam, mono to R8", contest.addIsp(mono), theirs },
-		{ "  with every stage on", contest.addIsp(mono, 0, all), theirs },
-		{ "A copy of the same bytes", copy, theirs },
+		{ "parcam, every stage, NV12", headline, theirs },
+		{ "  XRGB8888", ours(xrgb), theirs },
+		{ "  a 640x360 preview", ours(contest.config({ preview })), theirs },
+		{ "  scaled to 1280x720", ours(contest.config({ video(Layout::Nv12, { 1280, 720 }) })), theirs },
+		{ "  with a second at 640x360", ours(contest.config({ video(Layout::Nv12), preview })), theirs },
+		{ "  the middle quarter, unscaled",
+		  contest.addIsp(contest.config({ video(Layout::Nv12, { 960, 540 }) }), narrow, zoomed), theirs },
+		{ "  a quarter turn", ours(turned), theirs },
+		{ "  a still", ours(contest.config({ { Layout::Nv12, kFullHd } })), theirs },
+		{ "  mono to R8", ours(mono), theirs },
+		{ "  widest vectors, NV12", contest.addIsp(nv12, 0, all), theirs },
+		{ "  widest vectors, XRGB8888", contest.addIsp(xrgb, 0, all), theirs },
+		{ "parcam, the peer's work", contest.addIsp(xrgb, narrow), theirs },
+		{ "  widest vectors", contest.addIsp(xrgb), theirs },
+		{ "A copy of the same bytes", contest.addCopy(), theirs },
 		{ "DebayerCpu, two threads", theirsPaired, theirsPaired },
-		{ "parcam, two threads", oursPaired, theirsPaired },
-		{ "  with every stage on, NV12", fullPaired, theirsPaired },
+		{ "parcam, every stage, two threads", ours(contest.config({ video(Layout::Nv12) }, 2)), theirsPaired },
 	};
 	contest.run(kRounds);
 
-	fmt::print("\n{:<34}{:>9}{:>9}{:>12}{:>12}\n", "12-bit 1080p", "wall ms", "user ms", "times, wall",
+	fmt::print("\n{:<34}{:>9}{:>9}{:>12}{:>12}\n", "12-bit 1080p, 128-bit vectors", "wall ms", "user ms", "times, wall",
 		   "times, user");
 	for (const Row &row : rows)
 		fmt::print("{:<34}{:>9.2f}{:>9.2f}{:>12.1f}{:>12.1f}\n", row.name, row.timing.wall, row.timing.user,
 			   row.peer.wall / row.timing.wall, row.peer.user / row.timing.user);
-	fmt::print("Two threads over one: {:.2f}, and {:.2f} with every stage on. Time over a copy's: {:.2f}.\n",
-		   ours.wall / oursPaired.wall, full.wall / fullPaired.wall, ours.wall / copy.wall);
-	return theirs.user / ours.user;
+	return theirs.user / headline.user;
 }
 
 void printStages(std::span<const image::Image> scenes)
 {
 	Contest contest(scenes, kFullHd);
-	const FrameCost &statistics = contest.addIsp(contest.config({}));
+	const isp::Config config = contest.config({ video(Layout::Nv12) });
 
-	/* Each is the running total, with the widest vectors and with 128 bits. */
-	std::array<std::vector<const FrameCost *>, 2> totals;
-	/* And the last of them with one more stage. */
-	std::array<std::vector<const FrameCost *>, 2> extras;
-	const isp::Config config = contest.config({ { Layout::Bgrx, kFullHd } });
+	/* The stages are switched on one after another, with the widest vectors and with 128 bits. */
+	using Costs = std::array<const FrameCost *, 2>;
+	const auto add = [&](const isp::Config &with, const isp::Params &params) {
+		return Costs{ &contest.addIsp(with, bestTarget(Vectors::Widest), params),
+			      &contest.addIsp(with, bestTarget(Vectors::Of128Bits), params) };
+	};
 
-	for (Vectors vectors : { Vectors::Widest, Vectors::Of128Bits }) {
-		const auto column = static_cast<size_t>(vectors);
-		for (unsigned int count = 1; count <= 3; count++)
-			totals[column].push_back(&contest.addStages(count, bestTarget(vectors)));
-		totals[column].push_back(&contest.addIsp(config, bestTarget(vectors)));
-
-		for (const ExtraStage &stage : extraStages()) {
-			isp::Params params = cameraParams();
-			stage.enable(params, kFullHd);
-			extras[column].push_back(&contest.addIsp(config, bestTarget(vectors), params));
-		}
+	isp::Params params = cameraParams();
+	std::vector<std::pair<std::string_view, Costs>> totals{ { "Statistics", add(contest.config({}), params) },
+								{ "Levels to NV12", add(config, params) } };
+	for (const ExtraStage &stage : extraStages()) {
+		stage.enable(params, kFullHd);
+		totals.emplace_back(stage.name, add(config, params));
 	}
 	contest.run(kRounds);
 
-	const std::array names{ "Levels", "Demosaic", "Matrix and tone", "Statistics and XRGB8888" };
 	fmt::print("\n{:<34}{:>9}{:>9}\n", "Stage, ms", hwy::TargetName(bestTarget(Vectors::Widest)),
 		   hwy::TargetName(bestTarget(Vectors::Of128Bits)));
-	for (size_t i = 0; i < names.size(); i++) {
-		const auto cost = [&](bool narrow) {
-			return totals[narrow][i]->wall - (i ? totals[narrow][i - 1]->wall : 0);
+	for (size_t i = 0; i < totals.size(); i++) {
+		const auto cost = [&](size_t column) {
+			return totals[i].second[column]->wall - (i ? totals[i - 1].second[column]->wall : 0);
 		};
-		fmt::print("{:<34}{:>9.2f}{:>9.2f}\n", names[i], cost(false), cost(true));
+		fmt::print("{:<34}{:>9.2f}{:>9.2f}\n", totals[i].first, cost(0), cost(1));
 	}
-	for (size_t i = 0; i < extraStages().size(); i++) {
-		const auto cost = [&](bool narrow) { return extras[narrow][i]->wall - totals[narrow].back()->wall; };
-		fmt::print("{:<34}{:>9.2f}{:>9.2f}\n", extraStages()[i].name, cost(false), cost(true));
-	}
-	fmt::print("{:<34}{:>9.2f}\n", "Statistics alone", statistics.wall);
 }
 
 void printSizes(std::span<const image::Image> scenes)
@@ -257,8 +221,9 @@ void printSizes(std::span<const image::Image> scenes)
 	fmt::print("\n{:<34}{:>9}{:>18}\n", "Time per pixel, ns", "XRGB8888", "every stage, NV12");
 	for (Size size : { Size{ 160, 160 }, { 640, 480 }, kFullHd, { 3840, 2160 }, { 6072, 3416 } }) {
 		Contest contest(scenes, size);
-		const FrameCost &timing = contest.addIsp(contest.config({ { Layout::Bgrx, size } }));
-		const FrameCost &full = contest.addIsp(contest.config({ { Layout::Nv12, size } }), 0, everyStage(size));
+		const FrameCost &timing = contest.addIsp(contest.config({ video(Layout::Bgrx, size) }));
+		const FrameCost &full =
+			contest.addIsp(contest.config({ video(Layout::Nv12, size) }), 0, everyStage(size));
 		contest.run(size.area() > kFullHd.area() ? kRounds / 5 : kRounds);
 
 		const double perPixel = 1e6 / static_cast<double>(size.area());
@@ -287,7 +252,8 @@ Status printMemory()
 	return {};
 }
 
-constexpr std::array<std::string_view, 7> kParts{ "demosaic", "night", "speed", "sizes", "awb", "memory", "replay" };
+constexpr std::array<std::string_view, 8> kParts{ "demosaic", "video", "night", "speed", "sizes", "awb",
+						  "memory", "replay" };
 
 /* With no part named, all of them. */
 Status run(const std::string &folder, std::string_view only, const std::string &pictures)
@@ -302,6 +268,8 @@ Status run(const std::string &folder, std::string_view only, const std::string &
 
 	if (wanted("demosaic"))
 		PARCAM_TRY(printDemosaic(folder, *scenes));
+	if (wanted("video"))
+		PARCAM_TRY(printVideo(folder, *scenes));
 	if (wanted("night"))
 		PARCAM_TRY(printNight(*paths, pictures));
 	if (wanted("speed")) {

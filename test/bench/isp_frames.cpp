@@ -58,7 +58,6 @@ void addDefects(isp::Params &params, Size size)
 
 void addDenoise(isp::Params &params, Size)
 {
-	params.noise = { 2e-4F, 1e-6F };
 	params.denoise[0] = 2.0F;
 }
 
@@ -68,9 +67,8 @@ void addTemporal(isp::Params &params, Size)
 	params.temporal.frames = 8.0F;
 }
 
-void addTemporalAndCoarse(isp::Params &params, Size size)
+void addCoarse(isp::Params &params, Size)
 {
-	addTemporal(params, size);
 	params.coarse = { 1.1F, 1.25F };
 }
 
@@ -190,9 +188,9 @@ std::span<const ExtraStage> extraStages()
 	static constexpr std::array<ExtraStage, 7> kStages{ {
 		{ "Flare and columns", addFlareAndColumns },
 		{ "Defects", addDefects },
-		{ "Denoise, a pass", addDenoise },
 		{ "Temporal denoise", addTemporal },
-		{ "Temporal and coarse denoise", addTemporalAndCoarse },
+		{ "Fine denoise", addDenoise },
+		{ "Coarse denoise", addCoarse },
 		{ "Shading", addShading },
 		{ "Sharpening", addSharpening },
 	} };

@@ -30,7 +30,7 @@ class Video
 {
 public:
 	explicit Video(const RawFormat &format)
-		: isp_(*isp::Isp::create({ format, {}, { { isp::Layout::Rgb, format.size } } })),
+		: isp_(*isp::Isp::create({ format, {}, { { .size = format.size, .use = isp::Use::Video } } })),
 		  picture_{ format.size, std::vector<uint8_t>(3 * format.size.area()) }
 	{
 	}
@@ -38,8 +38,7 @@ public:
 	const image::Image &add(RawRows rows, const isp::Params &params)
 	{
 		const isp::OutputBuffer output{ { { picture_.rgb.data(), size_t{ 3 } * picture_.size.width } } };
-		isp::Statistics statistics;
-		isp_->process(rows, params, { &output, 1 }, statistics);
+		isp_->render(rows, params, { &output, 1 });
 		return picture_;
 	}
 

@@ -33,7 +33,8 @@ Result<FrameCost> timeIspAlone(const std::string &folder)
 
 	const RawFormat &format = frames.front().first.format;
 	const Size size = format.size;
-	const Result<std::unique_ptr<isp::Isp>> isp = isp::Isp::create({ format, {}, { { isp::Layout::Nv12, size } } });
+	const isp::OutputFormat nv12{ .layout = isp::Layout::Nv12, .size = size, .use = isp::Use::Video };
+	const Result<std::unique_ptr<isp::Isp>> isp = isp::Isp::create({ format, {}, { nv12 } });
 	PARCAM_TRY(isp);
 
 	std::vector<uint8_t> picture(2 * size.area());

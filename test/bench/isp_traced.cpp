@@ -2,6 +2,7 @@
 /* Develops 1080p frames, for test/arm64/estimate.py to trace */
 
 #include <cmath>
+#include <random>
 #include <string_view>
 
 #include "parcam/isp/isp.h"
@@ -36,14 +37,22 @@ int main(int argc, char **argv)
 		params.sharpening = { 1.0F, 1.0F, 3.0F };
 	}
 
-	/* No kernel branches on a sample, so a flat picture costs what any other does. */
-	const std::vector<uint16_t> samples(kSize.width, 1000);
-	const std::vector rows(kSize.height, reinterpret_cast<const uint8_t *>(samples.data()));
+	/* Only the search for defects branches on the samples. This grain gives it as many suspects as a photograph. */
+	std::minstd_rand random;
+	std::vector<uint16_t> samples(size_t{ 32 } * kSize.width);
+	for (uint16_t &sample : samples)
+		sample = static_cast<uint16_t>(1000 + random() % 256 + random() % 256 + random() % 256);
+
+	std::vector<const uint8_t *> rows;
+	for (size_t y = 0; y < kSize.height; y++)
+		rows.push_back(reinterpret_cast<const uint8_t *>(&samples[y % 32 * kSize.width]));
 	std::vector<uint8_t> picture(4 * kSize.area());
 	const size_t stride = size_t{ kSize.width } * (everyStage ? 1 : 4);
 	const isp::OutputBuffer output{ { { picture.data(), stride }, { &picture[kSize.area()], stride } } };
 
-	const isp::OutputFormat format{ everyStage ? isp::Layout::Nv12 : isp::Layout::Bgrx, kSize };
+	const isp::OutputFormat format{ .layout = everyStage ? isp::Layout::Nv12 : isp::Layout::Bgrx,
+					.size = kSize,
+					.use = isp::Use::Video };
 	const auto isp = *isp::Isp::create({ { kSize, 12, Cfa::RGGB }, {}, { format } });
 	isp::Statistics statistics;
 

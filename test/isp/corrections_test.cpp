@@ -85,12 +85,14 @@ TEST_P(Corrections, AllTogetherMatchTheReference)
 
 		Params params = everyStage(format.size);
 		const Sharpening usual = std::exchange(params.sharpening, {});
-		const Pixels soft = rgb(raw, params);
-		EXPECT_TRUE(near(soft, reference(raw, params, { Layout::Rgb, format.size }), 2.0));
+		EXPECT_TRUE(near(rgb(raw, params), reference(raw, params, { Layout::Rgb, format.size }), 2.0));
+
+		const auto unrounded = [&] { return codesOf(develop(raw, params, { Layout::Rgb16, format.size })); };
+		const std::vector<double> soft = unrounded();
 
 		for (const Sharpening &sharpening : { usual, { 8.0F, 0.0F, 64.0F } }) {
 			params.sharpening = sharpening;
-			EXPECT_TRUE(near(rgb(raw, params), referenceSharpening(soft, format.size, sharpening), 0.8));
+			EXPECT_TRUE(near(unrounded(), referenceSharpening(soft, format.size, sharpening), 0.8));
 		}
 	}
 }
@@ -156,6 +158,34 @@ TEST_P(Corrections, LoneOutliersGoAndGlintsAndLinesStay)
 		Params params;
 		params.defects.dynamic = true;
 		EXPECT_EQ(rgb(flawed, params), rgb(clean, {}));
+	}
+}
+
+/* Behind a lens with a Gaussian blur of 0.4 pixels, a point gives each adjacent pixel 4.4% of its own contrast. */
+TEST_P(Corrections, StarsAndSpecksOfDustKeepTheirContrastAmongDefects)
+{
+	std::minstd_rand random;
+	std::normal_distribution noise(0.0, 0.002);
+
+	for (const auto &[ground, contrast] : { std::pair(0.02, 0.6), std::pair(0.7, -0.6) }) {
+		for (Cfa cfa : { Cfa::GRBG, Cfa::Mono }) {
+			const RawFrame raw({ { 256, 32 }, 12, cfa }, [&, level = ground, step = contrast](int x, int y) {
+				const double mark = std::exp(-(std::pow(x % 15 - 7, 2) + std::pow(y - 8, 2)) / 0.32);
+				const bool defect = x % 15 == 7 && y == 23;
+				return 4095 * (level + step * (mark + defect) + noise(random));
+			});
+
+			Params params;
+			const Pixels untouched = rgb(raw, params);
+			params.defects.dynamic = true;
+			const Pixels mended = rgb(raw, params);
+
+			for (unsigned int x = 7; x < 250; x += 15) {
+				const auto at = [&](unsigned int y) { return 3 * (256 * y + x) + colourAt(cfa, x, y); };
+				EXPECT_GT((mended[at(8)] - 255 * ground) / (untouched[at(8)] - 255 * ground), 0.8) << x;
+				EXPECT_NEAR(mended[at(23)], 255 * ground, 3) << x;
+			}
+		}
 	}
 }
 

@@ -141,6 +141,14 @@ Params everyStage(Size size)
 	return params;
 }
 
+std::vector<double> codesOf(const Pixels &words)
+{
+	std::vector<double> codes;
+	for (size_t i = 0; i < words.size(); i += 2)
+		codes.push_back((words[i] + 256 * words[i + 1]) / 257.0);
+	return codes;
+}
+
 OutputFrame::OutputFrame(const OutputFormat &format)
 {
 	const auto [width, height] = format.size;
@@ -157,6 +165,10 @@ OutputFrame::OutputFrame(const OutputFormat &format)
 	case Layout::Grey:
 		shapes_ = { format.size };
 		break;
+	case Layout::Rgb16:
+		shapes_ = { { 6 * width, height } };
+		break;
+	case Layout::Grey16:
 	case Layout::Yuyv:
 		shapes_ = { { 2 * width, height } };
 		break;

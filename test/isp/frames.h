@@ -52,6 +52,9 @@ double srgb(double linear);
 /* An output's planes, one after another and without padding. */
 using Pixels = std::vector<uint8_t>;
 
+/* Those of a 16-bit output, from 0 to 255. */
+std::vector<double> codesOf(const Pixels &words);
+
 /* Rows have odd strides, and marks between them. */
 class OutputFrame
 {

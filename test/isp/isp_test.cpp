@@ -80,6 +80,7 @@ TEST(Isp, ThreadsOtherOutputsAndEarlierFramesChangeNothing)
 	const std::vector<std::vector<OutputFormat>> pairs{
 		{ { Layout::Bgrx, kInput.size }, { Layout::Nv12, { 160, 240 } } },
 		{ { Layout::Yuv420, { 400, 650 } }, { Layout::Yuyv, { 30, 20 } } },
+		{ { .layout = Layout::Nv12, .size = { 200, 300 }, .use = Use::Video }, { Layout::Rgb, { 100, 130 } } },
 	};
 
 	for (const std::vector<OutputFormat> &outputs : pairs) {

@@ -4,6 +4,7 @@ isp_test_sources = files(
     'corrections_test.cpp',
     'frames.cpp',
     'isp_test.cpp',
+    'luma_first_test.cpp',
     'output_test.cpp',
     'picture_test.cpp',
     'reference.cpp',

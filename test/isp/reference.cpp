@@ -105,16 +105,36 @@ Grid mend(const Grid &in, const DefectList &list, Cfa cfa)
 				return in(x, y);
 
 			const std::vector<double> around = ring(in, x, y, 2);
-			const double relief = std::abs(in(x - 1, y) + in(x + 1, y) - in(x - 3, y) - in(x + 3, y)) / 2 +
-					      std::abs(in(x, y - 1) + in(x, y + 1) - in(x, y - 3) - in(x, y + 3)) / 2;
-			const double reach = around[7] - around[0] + 4 * relief + std::max(around[0], 0.0) / 8 +
-					     1.0 / 128;
 			const double held = std::clamp(in(x, y), around[0], around[7]);
-			return held + tent(in(x, y) - held, reach);
+			const double beyond = std::abs(in(x, y) - held);
+			const double sign = in(x, y) > held ? 1 : -1;
+
+			const double spread = around[7] - around[0];
+			const double across = sign * (in(x - 1, y) + in(x + 1, y) - in(x - 3, y) - in(x + 3, y)) / 2;
+			const double down = sign * (in(x, y - 1) + in(x, y + 1) - in(x, y - 3) - in(x, y + 3)) / 2;
+			const double margin = spread + around[0] / 8 + 1.0 / 256 +
+					      32 * std::max(std::min(across, down) - spread / 2, 0.0) +
+					      2 * std::max(across + down - spread, 0.0);
+			return held + sign * std::max(std::min(3 * margin - 2 * beyond, beyond), 0.0);
 		} };
 }
 
-Grid denoise(const Grid &in, const Params &params, double deviations, Cfa cfa)
+/* Of the samples of one colour in a 4x4 block. Mono counts as RGGB. */
+double blockMean(const Grid &in, int x, int y, Cfa cfa)
+{
+	const Cfa order = cfa == Cfa::Mono ? Cfa::RGGB : cfa;
+	double sum = 0;
+	double count = 0;
+	for (int i = 0; i < 16; i++) {
+		if (colourAt(order, i % 4, i / 4) == colourAt(order, x, y)) {
+			sum += in(x / 4 * 4 + i % 4, y / 4 * 4 + i / 4);
+			count++;
+		}
+	}
+	return sum / count;
+}
+
+Grid denoise(const Grid &in, const Grid &unmended, const Params &params, double deviations, Cfa cfa)
 {
 	/* Those of the same colour, the nearest first. */
 	const auto neighbours = [&](int x, int y) {
@@ -134,7 +154,7 @@ Grid denoise(const Grid &in, const Params &params, double deviations, Cfa cfa)
 	return { in.size(), [&](int x, int y) {
 			const std::vector<double> around = neighbours(x, y);
 			const double gain = scale(params, colourAt(cfa, x, y));
-			const double level = in(x, y) / 2 + (around[0] + around[1] + around[2] + around[3]) / 8;
+			const double level = blockMean(unmended, x, y, cfa);
 			const double deviation =
 				gain * std::sqrt(params.noise.shot * std::max(level, 0.0) / gain + params.noise.floor);
 
@@ -165,10 +185,11 @@ Grid shade(const Grid &in, const Params &params, Cfa cfa)
 Grid corrected(const RawFrame &raw, const Params &params)
 {
 	const Cfa cfa = raw.format().cfa;
-	Grid mosaic = mend(levels(raw, params), params.defects, cfa);
+	const Grid unmended = levels(raw, params);
+	Grid mosaic = mend(unmended, params.defects, cfa);
 	for (float deviations : params.denoise) {
 		if (deviations > 0)
-			mosaic = denoise(mosaic, params, deviations, cfa);
+			mosaic = denoise(mosaic, unmended, params, deviations, cfa);
 	}
 	return params.shading.enabled ? shade(mosaic, params, cfa) : mosaic;
 }
@@ -235,7 +256,7 @@ Planes demosaic(const Grid &mosaic, Cfa cfa, double offset)
 		rgb.emplace_back(mosaic.size(), [&](int x, int y) {
 			const unsigned int here = colourAt(cfa, x, y);
 			if (colour == here)
-				return mosaic(x, y);
+				return std::max(mosaic(x, y), -offset / 2);
 
 			/* The mean over the nearest samples of the wanted colour. */
 			const auto nearest = [&](const Grid &grid) {
@@ -397,6 +418,7 @@ std::vector<double> lay(const Planes &rgb, const OutputFormat &format)
 
 	switch (format.layout) {
 	case Layout::Rgb:
+	case Layout::Rgb16:
 		plane({ &rgb[0], &rgb[1], &rgb[2] });
 		break;
 	case Layout::Bgr:
@@ -409,6 +431,7 @@ std::vector<double> lay(const Planes &rgb, const OutputFormat &format)
 		plane({ &rgb[2], &rgb[1], &rgb[0], &opaque });
 		break;
 	case Layout::Grey:
+	case Layout::Grey16:
 		plane({ &yuv[0] });
 		break;
 	case Layout::Yuyv:
@@ -439,7 +462,7 @@ std::vector<double> reference(const RawFrame &raw, const Params &params,
 	return lay(picture, output);
 }
 
-std::vector<double> referenceSharpening(const Pixels &rgb, Size size, const Sharpening &sharpening)
+std::vector<double> referenceSharpening(const std::vector<double> &rgb, Size size, const Sharpening &sharpening)
 {
 	Planes picture;
 	for (size_t colour = 0; colour < 3; colour++)
@@ -447,8 +470,12 @@ std::vector<double> referenceSharpening(const Pixels &rgb, Size size, const Shar
 	return lay(sharpen(picture, sharpening), { Layout::Rgb, size });
 }
 
-testing::AssertionResult near(const Pixels &actual, const std::vector<double> &expected,
-			      double tolerance)
+testing::AssertionResult near(const Pixels &actual, const std::vector<double> &expected, double tolerance)
+{
+	return near(std::vector<double>(actual.begin(), actual.end()), expected, tolerance);
+}
+
+testing::AssertionResult near(const std::vector<double> &actual, const std::vector<double> &expected, double tolerance)
 {
 	if (actual.size() != expected.size())
 		return testing::AssertionFailure() << actual.size() << " bytes, not " << expected.size();

@@ -13,10 +13,11 @@ namespace parcam::isp::test {
 std::vector<double> reference(const RawFrame &raw, const Params &params,
 			      const OutputFormat &output, Flips mirror = {}, unsigned int pixelAspect = 1);
 /* The one stage alone, from and to Layout::Rgb. */
-std::vector<double> referenceSharpening(const Pixels &rgb, Size size, const Sharpening &sharpening);
+std::vector<double> referenceSharpening(const std::vector<double> &rgb, Size size, const Sharpening &sharpening);
 
 /* Also fails on a mean error that rounding does not explain. */
 testing::AssertionResult near(const Pixels &actual, const std::vector<double> &expected,
 			      double tolerance);
+testing::AssertionResult near(const std::vector<double> &actual, const std::vector<double> &expected, double tolerance);
 
 } /* namespace parcam::isp::test */

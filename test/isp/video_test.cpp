@@ -28,8 +28,9 @@ Light even(double level)
 class Film
 {
 public:
-	explicit Film(Cfa cfa, Size size = kFilmSize, unsigned int threads = 1)
-		: config_{ { size, 12, cfa }, {}, { { Layout::Rgb, size } }, threads }, isp_(*Isp::create(config_))
+	explicit Film(Cfa cfa, Size size = kFilmSize, unsigned int threads = 1, Use use = Use::Still)
+		: config_{ { size, 12, cfa }, {}, { { .layout = Layout::Rgb, .size = size, .use = use } }, threads },
+		  isp_(*Isp::create(config_))
 	{
 		params.blackLevel = 0.125F;
 		params.noise.floor = static_cast<float>(std::pow(kGrain * (1 - params.blackLevel), 2));
@@ -230,8 +231,10 @@ TEST_P(Video, StrongNoiseDoesNotTintTheDark)
 {
 	const std::array gains{ 10.0F, 4.0F, 7.0F };
 
-	for (double level : { 0.0, 0.05 }) {
-		Film film(Cfa::RGGB);
+	for (const auto &[light, use] : { std::pair(0.0, Use::Still), std::pair(0.05, Use::Still),
+					  std::pair(0.0, Use::Video), std::pair(0.05, Use::Video) }) {
+		const double level = light;
+		Film film(Cfa::RGGB, kFilmSize, 1, use);
 		film.params.gains = gains;
 		film.params.tone = toneCurve(srgb);
 		film.params.denoise[0] = 2.25F;
@@ -250,9 +253,9 @@ TEST_P(Video, EveryTargetAndThreadCountGivesTheSameBytes)
 {
 	const auto run = [](unsigned int threads) {
 		std::vector<Pixels> pictures;
-		for (Size size : { Size{ 2, 2 }, { 6, 10 }, { 130, 6 }, { 70, 150 } }) {
+		for (Size size : { Size{ 2, 2 }, { 6, 10 }, { 130, 6 }, { 70, 150 }, { 70, 148 } }) {
 			for (Cfa cfa : { Cfa::GRBG, Cfa::Mono }) {
-				Film film(cfa, size, threads);
+				Film film(cfa, size, threads, size.height % 4 ? Use::Video : Use::Still);
 				film.params = everyStage(size);
 				film.params.noise = { 1e-3F, 3e-4F };
 				film.params.temporal.frames = 8.0F;

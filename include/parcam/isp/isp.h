@@ -25,6 +25,9 @@ enum class Layout : uint8_t {
 	Yuyv,
 	Nv12,
 	Yuv420,
+	/* 16 bits a sample, low byte first. They are always made as stills are. */
+	Rgb16,
+	Grey16,
 };
 
 enum class YuvEncoding : uint8_t {
@@ -42,6 +45,7 @@ struct OutputFormat {
 	Size size;
 	YuvEncoding encoding = YuvEncoding::Rec601;
 	YuvRange range = YuvRange::Full;
+	Use use = Use::Still;
 };
 
 struct Plane {
@@ -67,19 +71,28 @@ struct Config {
 	unsigned int threads = 1;
 	/* How many times taller than wide an input pixel is. The outputs' pixels are square. */
 	unsigned int pixelAspect = 1;
+	/* After the mirror. The outputs' sizes are those after both. */
+	bool transpose = false;
 };
 
 class Isp
 {
 public:
-	/* Allocates all that process() needs. */
+	/* Allocates all that a frame needs. */
 	static Result<std::unique_ptr<Isp>> create(const Config &config);
 
 	virtual ~Isp() = default;
 
+	/* Of the parameters, only the black and white levels count. */
+	virtual void meter(RawRows input, const Params &params, Statistics &statistics) = 0;
 	/* Takes one buffer for each configured output. */
-	virtual void process(RawRows input, const Params &params,
-			     std::span<const OutputBuffer> outputs, Statistics &statistics) = 0;
+	virtual void render(RawRows input, const Params &params, std::span<const OutputBuffer> outputs) = 0;
+
+	void process(RawRows input, const Params &params, std::span<const OutputBuffer> outputs, Statistics &statistics)
+	{
+		render(input, params, outputs);
+		meter(input, params, statistics);
+	}
 };
 
 } /* namespace parcam::isp */

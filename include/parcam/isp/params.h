@@ -86,6 +86,13 @@ struct CoarseDenoise {
 	float luma = 0.0F;
 };
 
+enum class Use : uint8_t {
+	/* Every pixel gets a colour of its own. */
+	Still,
+	/* A 2x2 cell shares one, which takes half the time. A small output is made from a binned mosaic. */
+	Video,
+};
+
 /* The defaults change nothing: raw full scale becomes output full scale, linearly. */
 struct Params {
 	static constexpr unsigned int kTonePoints = 257;
@@ -132,6 +139,8 @@ struct Params {
 	Sharpening sharpening;
 	TemporalDenoise temporal;
 	CoarseDenoise coarse;
+	/* Still makes stills of all outputs. */
+	Use use = Use::Video;
 };
 
 /* It crosses into the IPA's process through shared memory. */

@@ -1,0 +1,134 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* For video: luma from green's detail and the cells' brightness, and chroma from the cells alone */
+
+#include "luma_first.h"
+
+#include "targets.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "luma_first.cpp"
+#include <hwy/foreach_target.h>
+
+#include "simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace parcam::isp::HWY_NAMESPACE {
+namespace {
+
+using Row = Line<int16_t>;
+
+constexpr int kCorrectionOffset = kMaxTone + 1;
+
+void yuvRow(Row tones, const int16_t *detail, const YuvMatrix matrix, size_t cells, int16_t *correction, Row chroma)
+{
+	for (size_t i = 0; i < cells; i += kWords) {
+		const Words green = load(tones[kGreen] + i);
+		const Words red = hn::Sub(load(tones[0] + i), green);
+		const Words blue = hn::Sub(load(tones[2] + i), green);
+
+		/* The tones hold the half code that rounds them. Scaling and differences take it away. */
+		const auto mix = [&](const YuvWeights &by, int base) HWY_ATTR {
+			const int half = kHalfCode - kHalfCode * by.total() / 32768;
+			return hn::Add(hn::Add(mulQ15(red, splat(by.weights[0])), mulQ15(blue, splat(by.weights[2]))),
+				       splat((by.offset << kToneBits) + half + base));
+		};
+
+		const Words grey = mulQ15(green, splat(std::min<int>(matrix.luma.total(), INT16_MAX)));
+		store(hn::Add(mix(matrix.luma, kCorrectionOffset), hn::Sub(grey, load(detail + i))), correction + i);
+		store(mix(matrix.blueChroma, 0), chroma[0] + i);
+		store(mix(matrix.redChroma, 0), chroma[1] + i);
+	}
+}
+
+void widenCells(const int16_t *in, size_t cells, Row out)
+{
+	for (size_t i = 0; i < cells; i += kWords) {
+		const Words own = load(in + i);
+		store(quarterWay(own, load(in + i - 1)), out[0] + i);
+		store(quarterWay(own, load(in + i + 1)), out[1] + i);
+	}
+}
+
+void lumaRow(Row detail, Row own, Row other, size_t cells, Row out)
+{
+	for (size_t i = 0; i < cells; i += kWords) {
+		for (size_t parity = 0; parity < 2; parity++) {
+			const Words sum = hn::Add(hn::ShiftLeft<DetailCurve::kShift>(load(detail[parity] + i)),
+						  quarterWay(load(own[parity] + i), load(other[parity] + i)));
+			store(hn::Min(excess(sum, splat(kCorrectionOffset)), splat(kMaxTone)), out[parity] + i);
+		}
+	}
+}
+
+void narrowChroma(const int16_t *in, size_t cells, uint8_t *out)
+{
+	const hn::Rebind<uint8_t, hn::ScalableTag<int16_t>> half;
+	for (size_t i = 0; i < cells; i += kWords)
+		hn::StoreU(hn::DemoteTo(half, hn::ShiftRight<kToneBits>(load(in + i))), half, out + i);
+}
+
+} /* namespace */
+} /* namespace parcam::isp::HWY_NAMESPACE */
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace parcam::isp {
+
+namespace {
+
+HWY_EXPORT(yuvRow);
+HWY_EXPORT(widenCells);
+HWY_EXPORT(lumaRow);
+HWY_EXPORT(narrowChroma);
+
+/* Luma takes three rows, and sharpening keeps it one ahead of chroma. */
+constexpr unsigned int kCellYuvDepth = 5;
+
+} /* namespace */
+
+CellYuv::CellYuv(Stage<int16_t> &tones, Cells &cells, const YuvMatrix &matrix)
+	: Stage(cells.shape(), kChroma + 2, kCellYuvDepth), tones_(tones), cells_(cells), matrix_(matrix),
+	  correction_(1, 1, size().width)
+{
+}
+
+void CellYuv::compute(int y, Line<int16_t> out)
+{
+	const Line<int16_t> tones = tones_.row(y);
+	int16_t *correction = correction_[0][0];
+
+	HWY_DYNAMIC_DISPATCH(yuvRow)(tones, cells_.row(y)[Cells::kMeanDetail], matrix_, size().width, correction,
+				     out.from(kChroma));
+	repeatEnds(correction, size().width, 1);
+	HWY_DYNAMIC_DISPATCH(widenCells)(correction, size().width, out.from(kCorrection));
+}
+
+Luma::Luma(Cells &cells, CellYuv &yuv, const Window &window)
+	: Stage(window.mosaic, 2, 3), cells_(cells), yuv_(yuv)
+{
+}
+
+void Luma::compute(int y, Line<int16_t> out)
+{
+	const Line<int16_t> other = yuv_.held(y / 2 + (y % 2 ? 1 : -1)).from(CellYuv::kCorrection);
+	const Line<int16_t> own = yuv_.row(y / 2).from(CellYuv::kCorrection);
+	const Line<int16_t> detail = cells_.row(y / 2).from(Cells::kDetail + size_t{ 2 } * (y % 2));
+
+	HWY_DYNAMIC_DISPATCH(lumaRow)(detail, own, other, size().width, out);
+	mirrorLine(out, size().width, 1);
+}
+
+Chroma::Chroma(CellYuv &yuv, unsigned int depth)
+	: Stage(yuv.shape(), 2, depth), yuv_(yuv)
+{
+}
+
+void Chroma::compute(int y, Line<uint8_t> out)
+{
+	const Line<int16_t> in = yuv_.row(y).from(CellYuv::kChroma);
+	for (size_t plane = 0; plane < 2; plane++)
+		HWY_DYNAMIC_DISPATCH(narrowChroma)(in[plane], size().width, out[plane]);
+}
+
+} /* namespace parcam::isp */
+#endif

@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* For video: luma from green's detail and the cells' brightness, and chroma from the cells alone */
+
+#pragma once
+
+#include "cells.h"
+#include "colour.h"
+#include "yuv.h"
+
+namespace parcam::isp {
+
+/* From the cells' colours after the tone curve. */
+class CellYuv final : public Stage<int16_t>
+{
+public:
+	/* The cell's luma less its mean detail, at the even and the odd columns, with an offset that keeps it positive. */
+	static constexpr size_t kCorrection = 0;
+	/* Cb, then Cr, as tones. */
+	static constexpr size_t kChroma = 2;
+
+	CellYuv(Stage<int16_t> &tones, Cells &cells, const YuvMatrix &matrix);
+
+private:
+	void compute(int y, Line<int16_t> out) override;
+
+	Stage<int16_t> &tones_;
+	Cells &cells_;
+	const YuvMatrix &matrix_;
+	LineBuffer<int16_t> correction_;
+};
+
+/* Planes of even and odd columns, as tones. */
+class Luma final : public Stage<int16_t>
+{
+public:
+	Luma(Cells &cells, CellYuv &yuv, const Window &window);
+
+private:
+	void compute(int y, Line<int16_t> out) override;
+
+	Cells &cells_;
+	CellYuv &yuv_;
+};
+
+/* Planes of Cb and Cr. */
+class Chroma final : public Stage<uint8_t>
+{
+public:
+	Chroma(CellYuv &yuv, unsigned int depth);
+
+private:
+	void compute(int y, Line<uint8_t> out) override;
+
+	CellYuv &yuv_;
+};
+
+} /* namespace parcam::isp */

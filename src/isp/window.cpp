@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The part of the input that a frame's pictures need, and the stages' shapes that follow from it */
+
+#include "window.h"
+
+namespace parcam::isp {
+
+Window::Window(const RawFormat &rawFormat)
+	: format(rawFormat)
+{
+	update({ 0, 0, format.size.width, format.size.height }, Binning::None);
+}
+
+void Window::update(const Rect &inputArea, Binning newBinning)
+{
+	const auto covering = [](Size size, unsigned int side) {
+		return Size{ (size.width + side - 1) / side, (size.height + side - 1) / side };
+	};
+
+	area = inputArea;
+	binning = newBinning;
+
+	input.reset({ area.width / 2, area.height });
+	cells.reset(covering(area.size(), 2 * step()));
+	picture.reset({ 2 * cells.size.width, 2 * cells.size.height });
+	mosaic.reset({ cells.size.width, picture.size.height });
+	blocks.reset(covering(picture.size, kBlockSide));
+	blockCells.reset({ 2 * blocks.size.width, blocks.size.height });
+}
+
+} /* namespace parcam::isp */
