@@ -15,14 +15,15 @@ HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
-/* The first two taps weigh a quarter each, and the others an eighth. One average rounds down, against the bias. */
-void binRow(const std::array<const int16_t *, 6> taps, size_t cells, int16_t *out)
+/* The first two taps weigh a half together, or three quarters if sharp. One average rounds down, against the bias. */
+void binRow(const std::array<const int16_t *, 6> taps, bool sharp, size_t cells, int16_t *out)
 {
 	const auto mean = [&](size_t i) HWY_ATTR {
 		const auto pair = [&](size_t first) HWY_ATTR {
 			return average(load(taps[first] + i), load(taps[first + 1] + i));
 		};
-		return hn::Add(pair(0), average(pair(2), pair(4)));
+		const Words around = average(pair(2), pair(4));
+		return hn::Add(pair(0), sharp ? average(pair(0), around) : around);
 	};
 
 	for (size_t i = 0; i < cells; i += kWords)
@@ -47,8 +48,8 @@ struct BinTap {
 };
 
 /*
- * The cell's own samples of the colour, and their nearest neighbours on the side of its centre. All colours are
- * blurred alike, or edges would get fringes.
+ * The cell's own samples of the colour, and their nearest neighbours on the side of its centre. Green carries
+ * the detail, and takes less of its neighbours; with none, edges would get fringes.
  */
 std::array<BinTap, 6> binTaps(Cfa cfa, int x, int y)
 {
@@ -73,7 +74,7 @@ double binnedVariance(const Window &window, size_t colour)
 		return 1.0;
 	if (window.format.cfa == Cfa::Mono)
 		return 1.0 / 4;
-	return colour == kGreen ? 3.0 / 16 : 3.0 / 8;
+	return colour == kGreen ? 19.0 / 64 : 3.0 / 8;
 }
 
 Binner::Binner(Stage<int16_t> &mosaic, const Window &window)
@@ -89,7 +90,7 @@ void Binner::fill(int y, Line<int16_t> out)
 		std::array<const int16_t *, 6> taps;
 		std::ranges::transform(binTaps(cfa_, parity, y % 2), taps.begin(),
 				       [&](BinTap tap) { return beside(rows[2 + tap.y], 0, 2 * parity + tap.x); });
-		HWY_DYNAMIC_DISPATCH(binRow)(taps, size().width, out[parity]);
+		HWY_DYNAMIC_DISPATCH(binRow)(taps, filterAt(cfa_, parity, y) == kGreen && cfa_ != Cfa::Mono, size().width, out[parity]);
 	}
 }
 

@@ -31,7 +31,7 @@ OutputFormat videoEncoding(const Config &config)
 
 ChainSetup::ChainSetup(const Config &config)
 	: hasWords(std::ranges::any_of(config.outputs, [](const auto &output) { return sampleBytes(output.layout) > 1; })),
-	  window(config.input), levels(window), history(window), shading(window, 1), coarse(window), colour(hasWords),
+	  window(config.input), levels(window), history(window), shading(window, { 1, 1 }), coarse(window), colour(hasWords),
 	  yuv(videoEncoding(config))
 {
 	for (const OutputFormat &output : config.outputs)
@@ -42,7 +42,7 @@ ChainSetup::ChainSetup(const Config &config)
 void ChainSetup::fitWindow(const Rect &crop, const Params &params)
 {
 	/* In the picture's pixels: how far the coarse denoise and the scalers look. */
-	constexpr double kDenoiseReach = 40;
+	constexpr double kDenoiseReach = 56;
 	constexpr double kScalerReach = 16;
 
 	const Size size = window.format.size;
@@ -110,9 +110,8 @@ Chain::FullColour::FullColour(Stage<int16_t> &linear, CoarseGuide &guide, const 
 
 Chain::LumaFirst::LumaFirst(Roots &roots, Green &green, CoarseGuide &guide, const ChainSetup &setup)
 	: cells(roots, green, setup.window, setup.roots, setup.detail), coarse(cells, 3, guide, setup.coarse),
-	  colour(coarse, setup.colour), yuv(colour, cells, setup.yuv), luma(cells, yuv, setup.window),
-	  sharpen(luma, setup.sharpen), bytes(sharpen, setup.window.picture, 1, Scaler::kSourceDepth),
-	  chroma(yuv, Scaler::kSourceDepth)
+	  colour(coarse, setup.colour), yuv(colour, cells, setup.yuv), luma(cells, yuv, setup.window, Scaler::kSourceDepth),
+	  sharpen(luma, setup.sharpen, Scaler::kSourceDepth), chroma(yuv, Scaler::kSourceDepth)
 {
 }
 
@@ -122,15 +121,18 @@ Chain::Chain(const ChainSetup &setup)
 	  defectsBeforeBinning_(levels_, setup.window.format.cfa, setup.defectsBeforeBinning, 5),
 	  binner_(defectsBeforeBinning_, setup.window), temporal_(binner_, setup.history), reader_(setup.history),
 	  defects_(reader_, setup.window.format.cfa, setup.defects, 5), noise_(reader_),
-	  denoise_(defects_, noise_, setup.denoise[0]), denoiseAgain_(denoise_, noise_, setup.denoise[1]),
-	  shading_(denoiseAgain_, setup.levels, setup.shading), guide_(reader_, setup.coarse),
-	  roots_(shading_, setup.roots), green_(roots_, setup.window.format.cfa),
+	  denoise_{ { { defects_, noise_, setup.denoise[0], Denoise::Axis::First },
+		      { denoise_[0], noise_, setup.denoise[0], Denoise::Axis::Second },
+		      { denoise_[1], noise_, setup.denoise[1], Denoise::Axis::First },
+		      { denoise_[2], noise_, setup.denoise[1], Denoise::Axis::Second } } },
+	  guide_(reader_, setup.coarse), shading_(denoise_.back(), setup.levels, setup.shading),
+	  roots_(denoise_.back(), setup.levels, setup.shading, setup.roots), green_(roots_, setup.window.format.cfa),
 	  demosaic_(roots_, green_, setup.window.format.cfa, setup.roots), lumaFirst_(roots_, green_, guide_, setup),
 	  fullColour_(setup.window.format.cfa == Cfa::Mono ? static_cast<Stage<int16_t> &>(shading_) : demosaic_, guide_,
 		      setup)
 {
 	const Pictures pictures{ fullColour_.bytes, fullColour_.words ? &*fullColour_.words : nullptr,
-				 lumaFirst_.bytes, lumaFirst_.chroma };
+				 lumaFirst_.sharpen, lumaFirst_.chroma };
 	for (const OutputSetup &output : setup.outputs)
 		outputs_.emplace_back(pictures, setup.yuv, output);
 }
@@ -143,9 +145,10 @@ void Chain::startFrame()
 	binner_.enable(binned, defectsBeforeBinning_);
 	reader_.enable(setup_.usesHistory, binner_);
 	defects_.enable(setup_.defects.enabled(), reader_);
-	denoise_.enable(setup_.denoise[0].enabled(), defects_);
-	denoiseAgain_.enable(setup_.denoise[1].enabled(), denoise_);
-	shading_.enable(setup_.shading.enabled(), denoiseAgain_);
+	const Stage<int16_t> *source = &defects_;
+	for (size_t i = 0; i < denoise_.size(); source = &denoise_[i++])
+		denoise_[i].enable(setup_.denoise[i / 2].enabled(), *source);
+	shading_.enable(setup_.shading.enabled(), *source);
 
 	fullColour_.coarse.enable(setup_.usesCoarse, fullColour_.source);
 	fullColour_.sharpen.enable(setup_.sharpen.enabled(), fullColour_.colour);

@@ -82,8 +82,7 @@ private:
 		Colour colour;
 		CellYuv yuv;
 		Luma luma;
-		Sharpen sharpen;
-		Samples bytes;
+		LumaSharpen sharpen;
 		Chroma chroma;
 	};
 
@@ -95,13 +94,12 @@ private:
 	HistoryReader reader_;
 	Defects defects_;
 	RemainingNoise noise_;
-	Denoise denoise_;
-	Denoise denoiseAgain_;
-	/* It follows denoise, whose profile is the sensor's. */
-	Shading shading_;
+	/* Two passes of two axes. */
+	std::array<Denoise, 4> denoise_;
 	CoarseGuide guide_;
 
-	/* Mono skips these. */
+	/* Shading follows denoise, whose profile is the sensor's. Mono has this stage, and colour the four below. */
+	Shading shading_;
 	Roots roots_;
 	Green green_;
 	Demosaic demosaic_;

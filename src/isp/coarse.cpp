@@ -216,10 +216,10 @@ HWY_EXPORT(drawCells);
 HWY_EXPORT(drawGrey);
 
 constexpr unsigned int kGuidePlanes = 4;
-/* Three blocks, and then three of those threes, span 36 pixels. */
+/* Three blocks, and then three of those threes, span 36 pixels across and 72 down. */
 constexpr int kFarSpacing = 3;
-constexpr float kNearDeviations = 6.0F;
-constexpr float kFarDeviations = 3.0F;
+constexpr float kNearDeviations = 5.0F;
+constexpr float kFarDeviations = 2.4F;
 /* Below this share of the noise in the dark, colour tells more about errors of the black level than about the scene. */
 constexpr double kColourlessDeviations = 0.04;
 
@@ -231,7 +231,7 @@ Line<int16_t> shiftedBy(Line<int16_t> planes, int blocks)
 } /* namespace */
 
 CoarseSetup::CoarseSetup(const Window &window)
-	: shading(window, kBlockSide / 2)
+	: shading(window, { kBlockWidth / 2, kBlockHeight / 2 })
 {
 }
 
@@ -316,7 +316,7 @@ Coarse::Coarse(Stage<int16_t> &linear, unsigned int planes, CoarseGuide &guide, 
 void Coarse::compute(int y, Line<int16_t> out)
 {
 	/* The row's middle lies this many half rows below its block's. */
-	const int rows = planes() == 3 ? kBlockSide / 2 : kBlockSide;
+	const int rows = planes() == 3 ? kBlockHeight / 2 : kBlockHeight;
 	const int below = 2 * (y % rows) + 1 - rows;
 	const int share = std::abs(below) * 32768 / (2 * rows);
 

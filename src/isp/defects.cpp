@@ -24,40 +24,45 @@ HWY_INLINE Words outlying(Words sample, Words low, Words high)
 	return hn::Sub(beyond, hn::Add(hn::Sub(high, low), hn::ShiftRight<kLevelShift>(low)));
 }
 
-/* Copies a plane, and lists the samples that may be defects. Four neighbours rule out all but a few. */
-size_t findOutliers(const int16_t *above, const int16_t *here, const int16_t *below, size_t cells, int16_t *out,
-		    uint16_t *found)
+/* Those samples that lie far beyond all of their four or eight nearest. */
+template<size_t Count>
+HWY_INLINE auto outliersAt(const std::array<const int16_t *, 8> &ring, const int16_t *samples, size_t i)
 {
-	const Words least = splat(kLeastMargin - (kPedestal >> kLevelShift));
-	size_t count = 0;
+	Words low = load(ring[0] + i);
+	Words high = low;
+	for (size_t k = 1; k < Count; k++) {
+		const Words neighbour = load(ring[k] + i);
+		low = hn::Min(low, neighbour);
+		high = hn::Max(high, neighbour);
+	}
+	return hn::Gt(outlying(load(samples + i), low, high), splat(kLeastMargin - (kPedestal >> kLevelShift)));
+}
 
+/*
+ * Copies a plane, and lists the samples that may be defects. Four neighbours rule out most vectors. The others
+ * are noted without a branch, which texture would make unpredictable.
+ */
+size_t findOutliers(const int16_t *above, const int16_t *here, const int16_t *below, size_t cells, int16_t *out,
+		    uint16_t *suspects, uint16_t *found)
+{
+	const std::array ring{ here - 1, here + 1, above, below, above - 1, above + 1, below - 1, below + 1 };
+
+	size_t vectors = 0;
 	for (size_t i = 0; i < cells; i += kWords) {
-		const Words sample = load(here + i);
-		store(sample, out + i);
+		const bool suspect = !hn::AllFalse(kI16, outliersAt<4>(ring, here, i));
+		store(load(here + i), out + i);
+		suspects[vectors] = static_cast<uint16_t>(i);
+		vectors += suspect;
+	}
 
-		Words low = load(here + i - 1);
-		Words high = low;
-		const auto take = [&](const int16_t *from) HWY_ATTR {
-			const Words neighbour = load(from + i);
-			low = hn::Min(low, neighbour);
-			high = hn::Max(high, neighbour);
-		};
-		take(here + 1);
-		take(above);
-		take(below);
-		if (HWY_LIKELY(hn::AllFalse(kI16, hn::Gt(outlying(sample, low, high), least))))
-			continue;
-
-		for (const int16_t *corner : { above - 1, above + 1, below - 1, below + 1 })
-			take(corner);
-
-		const auto outliers = hn::And(hn::Gt(outlying(sample, low, high), least), hn::FirstN(kI16, cells - i));
+	size_t count = 0;
+	for (const size_t i : std::span(suspects, vectors)) {
 		uint64_t lanes = 0;
-		hn::StoreMaskBits(kI16, outliers, reinterpret_cast<uint8_t *>(&lanes));
+		hn::StoreMaskBits(kI16, hn::And(outliersAt<8>(ring, here, i), hn::FirstN(kI16, cells - i)),
+				  reinterpret_cast<uint8_t *>(&lanes));
 		for (; lanes; lanes &= lanes - 1)
 			found[count++] = static_cast<uint16_t>(i + hwy::Num0BitsBelowLS1Bit_Nonzero64(lanes));
 	}
-
 	return count;
 }
 
@@ -107,29 +112,27 @@ int16_t medianOf(std::array<int, 8> ring)
 	return static_cast<int16_t>((ring[3] + ring[4] + 1) / 2);
 }
 
-/*
- * No lens is so sharp that a star or a speck of dust misses the adjacent pixels, while a defect leaves them level.
- * They may get only a twenty-fifth of its contrast, so a rise both ways counts for much.
- */
 int16_t mended(const Surroundings &around)
 {
-	constexpr int kBothWays = 32;
-	constexpr int kEitherWay = 2;
+	/* Even the sharpest lens gives the adjacent pixels more than this share of a point's contrast. */
+	constexpr int kLeastSpill = 32;
 
 	const auto [low, high] = std::ranges::minmax(around.ring(2));
-	const int held = std::clamp(around.at(0, 0), low, high);
-	const int sign = around.at(0, 0) > held ? 1 : -1;
-	const int beyond = sign * (around.at(0, 0) - held);
+	const int sample = around.at(0, 0);
+	const int held = std::clamp(sample, low, high);
+	const int sign = sample > held ? 1 : -1;
+	const int beyond = sign * (sample - held);
 
-	/* The neighbours' spread stands for both noise and texture. */
+	/* A defect leaves them level, and a star or a speck of dust does not. The spread stands for noise and texture. */
 	const int spread = high - low;
 	const int across = sign * around.rise(1, 0);
 	const int down = sign * around.rise(0, 1);
-	const int margin = spread + ((low - kPedestal) >> kLevelShift) + kLeastMargin +
-			   kBothWays * std::max(std::min(across, down) - spread / 2, 0) +
-			   kEitherWay * std::max(across + down - spread, 0);
+	if (std::min(across, down) > spread / 2 + beyond / kLeastSpill)
+		return static_cast<int16_t>(sample);
 
 	/* A plain threshold would twinkle. */
+	const int margin = spread + ((low - kPedestal) >> kLevelShift) + kLeastMargin +
+			   2 * std::max(across + down - spread, 0);
 	return static_cast<int16_t>(held + sign * std::clamp(3 * margin - 2 * beyond, 0, beyond));
 }
 
@@ -159,7 +162,8 @@ void DefectsSetup::update(const DefectList &list, const Rect &area)
 }
 
 Defects::Defects(Stage<int16_t> &mosaic, Cfa cfa, const DefectsSetup &setup, unsigned int depth)
-	: MosaicStage(mosaic.shape(), depth), mosaic_(mosaic), cfa_(cfa), setup_(setup), outliers_(size().width)
+	: MosaicStage(mosaic.shape(), depth), mosaic_(mosaic), cfa_(cfa), setup_(setup), suspects_(size().width),
+	  outliers_(size().width)
 {
 }
 
@@ -174,7 +178,8 @@ void Defects::fill(int y, Line<int16_t> out)
 		}
 
 		const size_t count = HWY_DYNAMIC_DISPATCH(findOutliers)(
-			rows[1][parity], rows[3][parity], rows[5][parity], size().width, out[parity], outliers_.data());
+			rows[1][parity], rows[3][parity], rows[5][parity], size().width, out[parity], suspects_.data(),
+			outliers_.data());
 		for (const unsigned int cell : std::span(outliers_).first(count))
 			out[parity][cell] = mended({ rows, 2 * cell + parity });
 	}

@@ -37,6 +37,7 @@ private:
 	Stage<int16_t> &mosaic_;
 	Cfa cfa_;
 	const DefectsSetup &setup_;
+	std::vector<uint16_t> suspects_;
 	std::vector<uint16_t> outliers_;
 };
 

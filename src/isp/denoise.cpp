@@ -15,35 +15,15 @@ HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
-/* Eight differences of half this still add up in 16 bits. */
-constexpr int kMaxReach = kWhite / 2 - 4;
-
-/*
- * Sums fadeOut() of each difference, in fewer steps: that is twice the difference held to half the reach, less the
- * difference held to the whole. The sums may wrap round on the way, but not in the end.
- */
-void smoothRow(const int16_t *samples, const std::array<const int16_t *, 8> neighbours, const int16_t *noise,
-	       int factor, size_t cells, int16_t *out)
+void smoothRow(const int16_t *samples, const int16_t *before, const int16_t *after, const int16_t *noise, int factor,
+	       size_t cells, int16_t *out)
 {
 	for (size_t i = 0; i < cells; i += kWords) {
 		const Words sample = load(samples + i);
-		const Words half = hn::Min(mulQ15(load(noise + i), splat(factor / 2)), splat(kMaxReach / 2));
-		const Words innerLow = hn::Sub(sample, half);
-		const Words innerHigh = hn::Add(sample, half);
-		const Words outerLow = hn::Sub(innerLow, half);
-		const Words outerHigh = hn::Add(innerHigh, half);
-
-		Words inner = splat(0);
-		Words outer = hn::ShiftLeft<3>(sample);
-#pragma GCC unroll 8
-		for (const int16_t *neighbour : neighbours) {
-			const Words held = clamp(load(neighbour + i), outerLow, outerHigh);
-			outer = hn::Add(outer, held);
-			inner = hn::Add(inner, clamp(held, innerLow, innerHigh));
-		}
-
-		const Words pull = hn::Sub(hn::Add(inner, inner), outer);
-		store(hn::Add(sample, mulQ15(pull, splat(32768 / 9))), out + i);
+		const Words reach = mulQ15(load(noise + i), splat(factor));
+		const Words pull = hn::Add(fadeOut(hn::Sub(load(before + i), sample), reach),
+					   fadeOut(hn::Sub(load(after + i), sample), reach));
+		store(hn::Add(sample, mulQ15(pull, splat(32768 / 3))), out + i);
 	}
 }
 
@@ -73,20 +53,15 @@ struct Offset {
 	int y;
 };
 
-/* The eight nearest samples of the same colour, the nearest four first. */
-using Ring = std::array<Offset, 8>;
-
-constexpr Ring kMonoRing{ { { -1, 0 }, { 1, 0 }, { 0, -1 }, { 0, 1 }, { -1, -1 }, { 1, -1 }, { -1, 1 }, { 1, 1 } } };
-constexpr Ring kGreenRing{ { { -1, -1 }, { 1, -1 }, { -1, 1 }, { 1, 1 }, { -2, 0 }, { 2, 0 }, { 0, -2 }, { 0, 2 } } };
-constexpr Ring kRedOrBlueRing{
-	{ { -2, 0 }, { 2, 0 }, { 0, -2 }, { 0, 2 }, { -2, -2 }, { 2, -2 }, { -2, 2 }, { 2, 2 } }
-};
-
-const Ring &ringAt(Cfa cfa, unsigned int x, unsigned int y)
+/* To the nearest sample of the same colour. Green's axes are the diagonals. */
+Offset axisAt(Cfa cfa, unsigned int x, unsigned int y, Denoise::Axis axis)
 {
-	if (cfa == Cfa::Mono)
-		return kMonoRing;
-	return filterAt(cfa, x, y) == kGreen ? kGreenRing : kRedOrBlueRing;
+	const bool first = axis == Denoise::Axis::First;
+	if (cfa != Cfa::Mono && filterAt(cfa, x, y) == kGreen)
+		return { first ? 1 : -1, 1 };
+
+	const int step = cfa == Cfa::Mono ? 1 : 2;
+	return first ? Offset{ step, 0 } : Offset{ 0, step };
 }
 
 } /* namespace */
@@ -104,8 +79,15 @@ void RemainingNoise::compute(int y, Line<int16_t> out)
 						   reader_.history().step().noise[colour], size().width / 2, out[colour]);
 }
 
-Denoise::Denoise(Stage<int16_t> &mosaic, RemainingNoise &noise, const DenoiseSetup &setup)
-	: MosaicStage(mosaic.shape(), 5), mosaic_(mosaic), noise_(noise), setup_(setup)
+void DenoiseSetup::update(float deviations)
+{
+	/* The first axis leaves the second less noise. */
+	constexpr double kSecondShare = 0.75;
+	factors = { reachFactor(deviations), reachFactor(deviations * kSecondShare) };
+}
+
+Denoise::Denoise(Stage<int16_t> &mosaic, RemainingNoise &noise, const DenoiseSetup &setup, Axis axis)
+	: MosaicStage(mosaic.shape(), 5), mosaic_(mosaic), noise_(noise), setup_(setup), axis_(axis)
 {
 }
 
@@ -113,14 +95,13 @@ void Denoise::fill(int y, Line<int16_t> out)
 {
 	const Cfa cfa = noise_.cfa();
 	const auto rows = mosaic_.around<2>(y);
-	const Line<int16_t> noise = noise_.row(y / kBlockSide);
+	const Line<int16_t> noise = noise_.row(y / kBlockHeight);
 
 	for (unsigned int parity = 0; parity < 2; parity++) {
-		std::array<const int16_t *, 8> neighbours;
-		std::ranges::transform(ringAt(cfa, parity, y), neighbours.begin(),
-				       [&](Offset offset) { return beside(rows[2 + offset.y], parity, offset.x); });
-		HWY_DYNAMIC_DISPATCH(smoothRow)(rows[2][parity], neighbours, noise[blockColourAt(cfa, parity, y)],
-						setup_.factor, size().width, out[parity]);
+		const auto [dx, dy] = axisAt(cfa, parity, y, axis_);
+		HWY_DYNAMIC_DISPATCH(smoothRow)(rows[2][parity], beside(rows[2 - dy], parity, -dx),
+						beside(rows[2 + dy], parity, dx), noise[blockColourAt(cfa, parity, y)],
+						setup_.factors[static_cast<size_t>(axis_)], size().width, out[parity]);
 	}
 }
 

@@ -8,11 +8,11 @@
 namespace parcam::isp {
 
 struct DenoiseSetup {
-	void update(float deviations) { factor = reachFactor(deviations); }
-	bool enabled() const { return factor > 0; }
+	void update(float deviations);
+	bool enabled() const { return factors[0] > 0; }
 
-	/* From a stored deviation to the difference at which a neighbour loses all its say. */
-	int16_t factor = 0;
+	/* For each axis: from a stored deviation to the difference at which a neighbour loses all its say. */
+	std::array<int16_t, 2> factors{};
 };
 
 /* For each colour and cell, the stored deviation that the history's samples still have. */
@@ -29,10 +29,16 @@ private:
 	HistoryReader &reader_;
 };
 
+/* Along one axis. One after the other, the two reach the eight nearest samples for the cost of four. */
 class Denoise final : public MosaicStage
 {
 public:
-	Denoise(Stage<int16_t> &mosaic, RemainingNoise &noise, const DenoiseSetup &setup);
+	enum class Axis : uint8_t {
+		First,
+		Second,
+	};
+
+	Denoise(Stage<int16_t> &mosaic, RemainingNoise &noise, const DenoiseSetup &setup, Axis axis);
 
 private:
 	void fill(int y, Line<int16_t> out) override;
@@ -40,6 +46,7 @@ private:
 	Stage<int16_t> &mosaic_;
 	RemainingNoise &noise_;
 	const DenoiseSetup &setup_;
+	Axis axis_;
 };
 
 } /* namespace parcam::isp */

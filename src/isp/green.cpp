@@ -57,31 +57,8 @@ HWY_INLINE Words gradient(Words before, Words here, Words after)
 	return average(hn::Abs(hn::Sub(here, before)), hn::Abs(hn::Sub(here, after)));
 }
 
-/* 65536 * part / whole, of unsigned words with part < whole. Only floats have a division. */
-HWY_INLINE Words share(Words part, Words whole)
-{
-	const hn::ScalableTag<int32_t> i32;
-	const hn::ScalableTag<uint32_t> u32;
-	const hn::ScalableTag<float> f32;
-
-	const auto parts = hn::BitCast(u32, part);
-	const auto wholes = hn::BitCast(u32, whole);
-	const auto low = hn::Set(u32, UINT16_MAX);
-	const auto toFloat = [&](auto value) HWY_ATTR { return hn::ConvertTo(f32, hn::BitCast(i32, value)); };
-
-	const auto even = quickDivide(toFloat(hn::ShiftLeft<16>(parts)), toFloat(hn::And(wholes, low)));
-	const auto odd = quickDivide(toFloat(hn::AndNot(low, parts)), toFloat(hn::ShiftRight<16>(wholes)));
-	return hn::BitCast(kI16, hn::Or(hn::ConvertTo(i32, even),
-					hn::ShiftLeft<16>(hn::ConvertTo(i32, odd))));
-}
-
 void blendRow(const std::array<Row, 5> &differences, size_t cells, int16_t *out)
 {
-	/*
-	 * Added to both gradients, with a part of the gap between the estimates. Flat areas
-	 * then take both equally, and a trace of noise cannot tip a pixel from one to the other.
-	 */
-	constexpr int kFloor = 4;
 	const int16_t *along = differences[2][kAcross];
 	const int16_t *above = differences[0][kDown];
 	const int16_t *here = differences[2][kDown];
@@ -94,17 +71,14 @@ void blendRow(const std::array<Row, 5> &differences, size_t cells, int16_t *out)
 		const Words down = gradient(load(above + i), byColumn, load(below + i));
 
 		/*
-		 * The row's weight rises from 0 to 1 as the column's share of the
-		 * gradients goes from 1/4 to 3/4. That is as good as inverse squares.
+		 * From between the two estimates, it moves towards the steadier one by as much as that is steadier.
+		 * That is within 0.05 dB of weights by inverse squares, and needs no division.
 		 */
-		const Words gap = hn::Sub(byRow, byColumn);
-		const Words floor = hn::Add(hn::ShiftRight<3>(hn::Abs(gap)), splat(kFloor));
-		const Words part = hn::Add(down, floor);
-		const Words whole = hn::Add(part, hn::Add(across, floor));
-		const Words halfWeight =
-			hn::Min(excess(shiftRightUnsigned<1>(share(part, whole)), splat(32768 / 4)), splat(32768 / 2));
+		const Words gap = hn::Abs(hn::Sub(byRow, byColumn));
+		const Words toRow = excess(hn::Add(hn::ShiftRight<1>(gap), down), across);
+		const Words blend = clamp(byRow, hn::SaturatedSub(byColumn, toRow), hn::SaturatedAdd(byColumn, toRow));
 
-		store(hn::Add(hn::ShiftRight<1>(byColumn), mulQ15(gap, halfWeight)), out + i);
+		store(hn::ShiftRight<1>(blend), out + i);
 	}
 }
 

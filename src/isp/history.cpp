@@ -16,6 +16,7 @@ constexpr uint32_t kMostFramesMissed = 3;
 constexpr double kMostExposureChange = 2.0;
 /* Beyond this one the picture is meant to jump, and what was clipped would show. */
 constexpr double kMostLevelChange = 1.25;
+constexpr double kUnseenLevelChange = 1.001;
 /* Rounding is noise too. */
 constexpr double kLeastVariance = 1.0;
 
@@ -27,7 +28,7 @@ bool isWithinFactor(double ratio, double factor)
 } /* namespace */
 
 History::History(const Window &window)
-	: window_(window), mosaic_(window.mosaic.size.height, 2, window.mosaic.size.width),
+	: window_(window), mosaic_(window.mosaic.size.height + kBlockHeight, 2, window.mosaic.size.width),
 	  blocks_(size_t{ 2 } * window.blocks.size.height, kWeight + 1, window.blocks.size.width)
 {
 }
@@ -65,8 +66,12 @@ void History::advance(const LevelsSetup &levels, const Params &params)
 	step_.fresh = !continues(frame);
 	step_.leastWeight = rounded(INT16_MAX / limited(params.temporal.frames, 1, TemporalDenoise::kMaxFrames));
 	step_.ceiling = static_cast<int16_t>(levels.ceiling());
-	for (size_t colour = 0; !step_.fresh && colour < step_.growth.size(); colour++)
+	for (size_t colour = 0; !step_.fresh && colour < step_.growth.size(); colour++) {
+		/* AE and AWB never quite rest. A change too small to see waits for more, which spares the scaling. */
+		if (isWithinFactor(frame.response[colour] / last_->response[colour], kUnseenLevelChange))
+			frame.response[colour] = last_->response[colour];
 		step_.growth[colour] = rounded((frame.response[colour] / last_->response[colour] - 1) * 32768 / 2);
+	}
 
 	last_ = frame;
 	turn_ = 1 - turn_;

@@ -82,7 +82,7 @@ private:
 		}
 
 		/* A row of blocks belongs to the strip in which it starts. */
-		for (int y = (from + kBlockSide - 1) / kBlockSide; y * kBlockSide < to; y++)
+		for (int y = (from + kBlockHeight - 1) / kBlockHeight; y * kBlockHeight < to; y++)
 			chains_[thread].temporal().update(y);
 	}
 

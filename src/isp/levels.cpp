@@ -30,7 +30,7 @@ HWY_INLINE Words applyMap(Words raw, const LevelMap &map)
 
 /* Rows may start at any address, so they are loaded as bytes. */
 template<size_t SampleBytes, bool Columns>
-HWY_INLINE void convertRow(const uint8_t *raw, size_t cells, const std::array<LevelMap, 2> maps,
+HWY_INLINE void convertRow(const uint8_t *raw, const uint8_t *later, size_t cells, const std::array<LevelMap, 2> maps,
 			   Line<int16_t> columns, Line<int16_t> out)
 {
 	constexpr size_t kCellBytes = 2 * SampleBytes;
@@ -58,8 +58,11 @@ HWY_INLINE void convertRow(const uint8_t *raw, size_t cells, const std::array<Le
 	};
 
 	size_t i = 0;
-	for (; i + kWords <= cells; i += kWords)
+	for (; i + kWords <= cells; i += kWords) {
+		__builtin_prefetch(later + i * kCellBytes, 0, 2);
+		__builtin_prefetch(later + i * kCellBytes + kWords * kCellBytes / 2, 0, 2);
 		convert(raw + i * kCellBytes, i);
+	}
 
 	if (i < cells) {
 		uint8_t tail[kWords * kCellBytes] = {};
@@ -68,19 +71,20 @@ HWY_INLINE void convertRow(const uint8_t *raw, size_t cells, const std::array<Le
 	}
 }
 
-void levelRow(const uint8_t *raw, const LevelsSetup &setup, size_t parity, Line<int16_t> out)
+/* A later row can arrive from memory meanwhile. */
+void levelRow(const uint8_t *raw, const uint8_t *later, const LevelsSetup &setup, size_t parity, Line<int16_t> out)
 {
 	const size_t cells = setup.window.input.size.width;
 	const bool bytes = setup.window.format.bytesPerSample() == 1;
 
 	if (bytes && setup.hasColumns)
-		convertRow<1, true>(raw, cells, setup.maps[parity], setup.columns[parity], out);
+		convertRow<1, true>(raw, later, cells, setup.maps[parity], setup.columns[parity], out);
 	else if (bytes)
-		convertRow<1, false>(raw, cells, setup.maps[parity], {}, out);
+		convertRow<1, false>(raw, later, cells, setup.maps[parity], {}, out);
 	else if (setup.hasColumns)
-		convertRow<2, true>(raw, cells, setup.maps[parity], setup.columns[parity], out);
+		convertRow<2, true>(raw, later, cells, setup.maps[parity], setup.columns[parity], out);
 	else
-		convertRow<2, false>(raw, cells, setup.maps[parity], {}, out);
+		convertRow<2, false>(raw, later, cells, setup.maps[parity], {}, out);
 }
 
 } /* namespace */
@@ -211,14 +215,8 @@ void Levels::fill(int y, Line<int16_t> out)
 {
 	const size_t sampleBytes = setup_.window.format.bytesPerSample();
 	const size_t start = setup_.window.area.x * sampleBytes;
-	HWY_DYNAMIC_DISPATCH(levelRow)(setup_.rows[y] + start, setup_, y & 1, out);
-
-	/* The next row can arrive from memory while the later stages work on this one. */
-	if (y + 1U < size().height) {
-		const uint8_t *next = setup_.rows[y + 1] + start;
-		for (size_t x = 0; x < setup_.window.area.width * sampleBytes; x += kCacheLineBytes)
-			__builtin_prefetch(next + x);
-	}
+	const size_t later = std::min<size_t>(y + kBlockHeight, setup_.rows.size() - 1);
+	HWY_DYNAMIC_DISPATCH(levelRow)(setup_.rows[y] + start, setup_.rows[later] + start, setup_, y & 1, out);
 }
 
 } /* namespace parcam::isp */

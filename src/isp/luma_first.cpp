@@ -49,14 +49,15 @@ void widenCells(const int16_t *in, size_t cells, Row out)
 	}
 }
 
-void lumaRow(Row detail, Row own, Row other, size_t cells, Row out)
+void lumaRow(Row detail, Row own, Row other, size_t cells, uint8_t *out)
 {
 	for (size_t i = 0; i < cells; i += kWords) {
-		for (size_t parity = 0; parity < 2; parity++) {
+		const auto luma = [&](size_t parity) HWY_ATTR {
 			const Words sum = hn::Add(hn::ShiftLeft<DetailCurve::kShift>(load(detail[parity] + i)),
 						  quarterWay(load(own[parity] + i), load(other[parity] + i)));
-			store(hn::Min(excess(sum, splat(kCorrectionOffset)), splat(kMaxTone)), out[parity] + i);
-		}
+			return hn::Min(excess(sum, splat(kCorrectionOffset)), splat(kMaxTone));
+		};
+		storePairs(toPairs<kToneBits>(luma(0), luma(1)), out + 2 * i);
 	}
 }
 
@@ -103,19 +104,22 @@ void CellYuv::compute(int y, Line<int16_t> out)
 	HWY_DYNAMIC_DISPATCH(widenCells)(correction, size().width, out.from(kCorrection));
 }
 
-Luma::Luma(Cells &cells, CellYuv &yuv, const Window &window)
-	: Stage(window.mosaic, 2, 3), cells_(cells), yuv_(yuv)
+Luma::Luma(Cells &cells, CellYuv &yuv, const Window &window, unsigned int depth)
+	: Stage(window.picture, 1, depth), cells_(cells), yuv_(yuv)
 {
 }
 
-void Luma::compute(int y, Line<int16_t> out)
+void Luma::compute(int y, Line<uint8_t> out)
 {
 	const Line<int16_t> other = yuv_.held(y / 2 + (y % 2 ? 1 : -1)).from(CellYuv::kCorrection);
 	const Line<int16_t> own = yuv_.row(y / 2).from(CellYuv::kCorrection);
 	const Line<int16_t> detail = cells_.row(y / 2).from(Cells::kDetail + size_t{ 2 } * (y % 2));
 
-	HWY_DYNAMIC_DISPATCH(lumaRow)(detail, own, other, size().width, out);
-	mirrorLine(out, size().width, 1);
+	HWY_DYNAMIC_DISPATCH(lumaRow)(detail, own, other, size().width / 2, out[0]);
+
+	/* For the sharpening. */
+	out[0][-1] = out[0][1];
+	out[0][size().width] = out[0][size().width - 2];
 }
 
 Chroma::Chroma(CellYuv &yuv, unsigned int depth)

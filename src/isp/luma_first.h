@@ -29,14 +29,13 @@ private:
 	LineBuffer<int16_t> correction_;
 };
 
-/* Planes of even and odd columns, as tones. */
-class Luma final : public Stage<int16_t>
+class Luma final : public Stage<uint8_t>
 {
 public:
-	Luma(Cells &cells, CellYuv &yuv, const Window &window);
+	Luma(Cells &cells, CellYuv &yuv, const Window &window, unsigned int depth);
 
 private:
-	void compute(int y, Line<int16_t> out) override;
+	void compute(int y, Line<uint8_t> out) override;
 
 	Cells &cells_;
 	CellYuv &yuv_;

@@ -33,7 +33,7 @@ public:
 
 protected:
 	/* The temporal denoise reads two rows of blocks. No other stage reads as many. */
-	static constexpr unsigned int kDepthForTemporal = 8;
+	static constexpr unsigned int kDepthForTemporal = 16;
 
 	MosaicStage(const Shape &shape, unsigned int depth)
 		: Stage(shape, 2, depth) {}

@@ -17,15 +17,23 @@ HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
-void rootRow(const int16_t *in, int offset, size_t cells, int16_t *out)
+HWY_INLINE Words rootOf(Words sample, int offset)
 {
 	/* Towards zero the root is so steep that the mosaic's rounding would steer the demosaic. */
-	const Words foot = splat(offset / 2);
+	return squareRoot(hn::Max(hn::Add(sample, splat(offset - kPedestal)), splat(offset / 2)));
+}
 
-	for (size_t i = 0; i < cells; i += kWords) {
-		const Words level = hn::Max(hn::Add(load(in + i), splat(offset - kPedestal)), foot);
-		store(squareRoot(level), out + i);
-	}
+void rootRow(const int16_t *in, int offset, size_t cells, int16_t *out)
+{
+	for (size_t i = 0; i < cells; i += kWords)
+		store(rootOf(load(in + i), offset), out + i);
+}
+
+/* The shading is free here: it runs while the loop waits for the roots. */
+void shadedRootRow(const int16_t *in, const ShadingRow gains, int ceiling, int offset, size_t cells, int16_t *out)
+{
+	for (size_t i = 0; i < cells; i += kWords)
+		store(rootOf(shaded(load(in + i), gains, i, ceiling), offset), out + i);
 }
 
 } /* namespace */
@@ -38,6 +46,7 @@ namespace parcam::isp {
 namespace {
 
 HWY_EXPORT(rootRow);
+HWY_EXPORT(shadedRootRow);
 
 /* Green looks seven rows ahead, and video runs a few ahead of a still of the same frame. */
 constexpr unsigned int kRootsDepth = 14;
@@ -63,16 +72,21 @@ void RootsSetup::update(const LevelsSetup &levels, const Params &params)
 	offset = 2 * rounded(limited(kClearDeviations * deviation, kLeastOffset, kMostOffset) / 2);
 }
 
-Roots::Roots(Stage<int16_t> &mosaic, const RootsSetup &setup)
-	: MosaicStage(mosaic.shape(), kRootsDepth), mosaic_(mosaic), setup_(setup)
+Roots::Roots(Stage<int16_t> &mosaic, const LevelsSetup &levels, const ShadingSetup &shading, const RootsSetup &setup)
+	: MosaicStage(mosaic.shape(), kRootsDepth), mosaic_(mosaic), levels_(levels), shading_(shading), setup_(setup)
 {
 }
 
 void Roots::fill(int y, Line<int16_t> out)
 {
 	const Line<int16_t> in = mosaic_.row(y);
-	for (unsigned int parity = 0; parity < 2; parity++)
-		HWY_DYNAMIC_DISPATCH(rootRow)(in[parity], setup_.offset, size().width, out[parity]);
+	for (unsigned int parity = 0; parity < 2; parity++) {
+		if (shading_.enabled())
+			HWY_DYNAMIC_DISPATCH(shadedRootRow)(in[parity], shading_.row(y, parity), levels_.ceiling(),
+							    setup_.offset, size().width, out[parity]);
+		else
+			HWY_DYNAMIC_DISPATCH(rootRow)(in[parity], setup_.offset, size().width, out[parity]);
+	}
 }
 
 } /* namespace parcam::isp */

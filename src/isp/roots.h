@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "levels.h"
+#include "shading.h"
 
 namespace parcam::isp {
 
@@ -19,16 +19,18 @@ struct RootsSetup {
 	int offset = 0;
 };
 
-/* Makes sqrt((level + offset) * kWhite). */
+/* Makes sqrt((level + offset) * kWhite), of the level after shading. */
 class Roots final : public MosaicStage
 {
 public:
-	Roots(Stage<int16_t> &mosaic, const RootsSetup &setup);
+	Roots(Stage<int16_t> &mosaic, const LevelsSetup &levels, const ShadingSetup &shading, const RootsSetup &setup);
 
 private:
 	void fill(int y, Line<int16_t> out) override;
 
 	Stage<int16_t> &mosaic_;
+	const LevelsSetup &levels_;
+	const ShadingSetup &shading_;
 	const RootsSetup &setup_;
 };
 

@@ -15,19 +15,10 @@ HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
-/* No gain is below one, so what was clipped is clipped again, and stays neutral. */
-void shadeRow(const int16_t *in, const int16_t *upper, const int16_t *lower, int share, int ceiling,
-	      size_t cells, int16_t *out)
+void shadeRow(const int16_t *in, const ShadingRow gains, int ceiling, size_t cells, int16_t *out)
 {
-	for (size_t i = 0; i < cells; i += kWords) {
-		const Words above = load(upper + i);
-		const Words gain = hn::Add(above, mulQ15(hn::Sub(load(lower + i), above), splat(share)));
-
-		const Words sample = load(in + i);
-		const Words light = hn::Sub(sample, splat(kPedestal));
-		const Words half = mulQ15(hn::SaturatedAdd(light, light), gain);
-		store(clamp(hn::SaturatedAdd(sample, hn::SaturatedAdd(half, half)), splat(0), splat(ceiling)), out + i);
-	}
+	for (size_t i = 0; i < cells; i += kWords)
+		store(shaded(load(in + i), gains, i, ceiling), out + i);
 }
 
 } /* namespace */
@@ -43,18 +34,17 @@ HWY_EXPORT(shadeRow);
 
 constexpr int kUnity = 1 << 13;
 
-} /* namespace */
-
-ShadingSetup::ShadingSetup(const Window &window, unsigned int reduction)
-	: window_(window), reduction_(reduction), rows_(size_t{ 2 } * ShadingGrid::kRows, 2, cells())
+/* Where the centre of a sample that spans so many pixels lies among the nodes. Always short of the last. */
+double amongNodes(unsigned int sample, unsigned int span, unsigned int origin, unsigned int pixels, unsigned int nodes)
 {
+	return std::min(origin + (sample + 0.5) * span, pixels - 0.5) * ((nodes - 1.0) / pixels);
 }
 
-/* Where a sample's centre lies among the nodes. Always short of the last. */
-double ShadingSetup::amongNodes(unsigned int sample, unsigned int origin, unsigned int pixels, unsigned int nodes) const
+} /* namespace */
+
+ShadingSetup::ShadingSetup(const Window &window, Size reduction)
+	: window_(window), reduction_(reduction), rows_(size_t{ 2 } * ShadingGrid::kRows, 2, cells())
 {
-	const double centre = origin + (sample + 0.5) * reduction_ * window_.step();
-	return std::min(centre, pixels - 0.5) * ((nodes - 1.0) / pixels);
 }
 
 void ShadingSetup::widen(const float *nodes, unsigned int parity, int16_t *plane) const
@@ -64,7 +54,8 @@ void ShadingSetup::widen(const float *nodes, unsigned int parity, int16_t *plane
 		gains[node] = (limited(nodes[node], 1, ShadingGrid::kMaxGain) - 1) * kUnity;
 
 	for (unsigned int x = parity; x < 2 * cells(); x += 2) {
-		const double at = amongNodes(x, area_.x, window_.format.size.width, ShadingGrid::kColumns);
+		const double at = amongNodes(x, reduction_.width * window_.step(), area_.x,
+					     window_.format.size.width, ShadingGrid::kColumns);
 		const auto node = static_cast<unsigned int>(at);
 		plane[x / 2] = rounded(gains[node] + (at - node) * (gains[node + 1] - gains[node]));
 	}
@@ -89,14 +80,17 @@ void ShadingSetup::update(const ShadingGrid &grid)
 	}
 }
 
+ShadingRow ShadingSetup::row(int y, unsigned int parity) const
+{
+	const double at = amongNodes(y, reduction_.height * window_.step(), area_.y,
+				     window_.format.size.height, ShadingGrid::kRows);
+	const auto node = static_cast<unsigned int>(at);
+	return { gains(node, y)[parity], gains(node + 1, y)[parity], rounded((at - node) * INT16_MAX) };
+}
+
 void ShadingSetup::apply(const int16_t *in, int y, unsigned int parity, int ceiling, int16_t *out) const
 {
-	const double at = amongNodes(y, area_.y, window_.format.size.height, ShadingGrid::kRows);
-	const auto node = static_cast<unsigned int>(at);
-	const int share = rounded((at - node) * INT16_MAX);
-
-	HWY_DYNAMIC_DISPATCH(shadeRow)(in, gains(node, y)[parity], gains(node + 1, y)[parity], share, ceiling,
-				       cells(), out);
+	HWY_DYNAMIC_DISPATCH(shadeRow)(in, row(y, parity), ceiling, cells(), out);
 }
 
 Shading::Shading(Stage<int16_t> &mosaic, const LevelsSetup &levels, const ShadingSetup &setup)

@@ -88,6 +88,37 @@ void sharpenRow(const std::array<Line<int16_t>, 3> &luma, Line<int16_t> in, cons
 		sharpenColours<3>(luma, in, setup, cells, out);
 }
 
+void sharpenBytes(const uint8_t *above, const uint8_t *here, const uint8_t *below, const SharpenSetup &setup,
+		  size_t width, uint8_t *out)
+{
+	const Bytes boosts = hn::LoadDup128(kU8, setup.boosts.data());
+	const Bytes mostDetail = hn::Set(kU8, setup.boosts.size() - 1);
+	const Bytes overshoot = hn::Set(kU8, (setup.overshoot + kHalfCode) >> kToneBits);
+
+	const auto blur = [](Bytes before, Bytes middle, Bytes after) HWY_ATTR {
+		return hn::AverageRound(middle, hn::AverageRound(before, after));
+	};
+	const auto boost = [&](Bytes higher, Bytes lower) HWY_ATTR {
+		return hn::TableLookupBytes(boosts, hn::Min(hn::SaturatedSub(higher, lower), mostDetail));
+	};
+
+	for (size_t x = 0; x < width; x += kBytes) {
+		const auto at = [&](const uint8_t *row, int dx) HWY_ATTR { return hn::LoadU(kU8, row + x + dx); };
+		const Bytes own = at(here, 0);
+
+		/* Averages round up. Those along the row work on the complement, and so round down. */
+		const auto column = [&](int dx) HWY_ATTR { return hn::Not(blur(at(above, dx), at(here, dx), at(below, dx))); };
+		const Bytes blurred = hn::Not(blur(column(-1), column(0), column(1)));
+
+		const Bytes low = hn::Min(hn::Min(at(above, 0), at(below, 0)), hn::Min(at(here, -1), at(here, 1)));
+		const Bytes high = hn::Max(hn::Max(at(above, 0), at(below, 0)), hn::Max(at(here, -1), at(here, 1)));
+		const Bytes sharp = hn::SaturatedSub(hn::SaturatedAdd(own, boost(own, blurred)), boost(blurred, own));
+		hn::StoreU(hn::Min(hn::Max(sharp, hn::SaturatedSub(hn::Min(low, own), overshoot)),
+				   hn::SaturatedAdd(hn::Max(high, own), overshoot)),
+			   kU8, out + x);
+	}
+}
+
 } /* namespace */
 } /* namespace parcam::isp::HWY_NAMESPACE */
 HWY_AFTER_NAMESPACE();
@@ -99,6 +130,7 @@ namespace {
 
 HWY_EXPORT(brightnessRow);
 HWY_EXPORT(sharpenRow);
+HWY_EXPORT(sharpenBytes);
 
 constexpr double kMaxCodes = 64.0;
 
@@ -109,6 +141,9 @@ void SharpenSetup::update(const Sharpening &sharpening)
 	amount = rounded(limited(sharpening.amount / Sharpening::kMaxAmount * 32768, 0, INT16_MAX));
 	threshold = rounded(limited(sharpening.threshold, 0, kMaxCodes) * (1 << kToneBits));
 	overshoot = rounded(limited(sharpening.overshoot, 0, kMaxCodes) * (1 << kToneBits));
+
+	for (int detail = 0; detail < std::ssize(boosts); detail++)
+		boosts[detail] = rounded(std::max((detail << kToneBits) - threshold, 0) * (amount / 4096.0) / (1 << kToneBits));
 }
 
 Sharpen::Brightness::Brightness(Stage<int16_t> &tones)
@@ -132,6 +167,17 @@ void Sharpen::compute(int y, Line<int16_t> out)
 {
 	const auto luma = brightness_.around<1>(y);
 	HWY_DYNAMIC_DISPATCH(sharpenRow)(luma, tones_.row(y), setup_, planes(), size().width, out);
+}
+
+LumaSharpen::LumaSharpen(Stage<uint8_t> &luma, const SharpenSetup &setup, unsigned int depth)
+	: Stage(luma.shape(), 1, depth), luma_(luma), setup_(setup)
+{
+}
+
+void LumaSharpen::compute(int y, Line<uint8_t> out)
+{
+	const auto rows = luma_.around<1>(y);
+	HWY_DYNAMIC_DISPATCH(sharpenBytes)(rows[0][0], rows[1][0], rows[2][0], setup_, size().width, out[0]);
 }
 
 } /* namespace parcam::isp */

@@ -19,6 +19,8 @@ struct SharpenSetup {
 	/* As tones. */
 	int16_t threshold = 0;
 	int16_t overshoot = 0;
+	/* What is added for each whole code of detail. More detail gets no more. */
+	alignas(16) std::array<uint8_t, 16> boosts{};
 };
 
 /* On two planes of luma, or six of colours. It adds the same to all colours of a pixel, so edges take no tint. */
@@ -45,6 +47,19 @@ private:
 	Stage<int16_t> &tones_;
 	const SharpenSetup &setup_;
 	Brightness brightness_;
+};
+
+/* The same on video's luma, in whole codes, which is twice as quick. */
+class LumaSharpen final : public Stage<uint8_t>
+{
+public:
+	LumaSharpen(Stage<uint8_t> &luma, const SharpenSetup &setup, unsigned int depth);
+
+private:
+	void compute(int y, Line<uint8_t> out) override;
+
+	Stage<uint8_t> &luma_;
+	const SharpenSetup &setup_;
 };
 
 } /* namespace parcam::isp */

@@ -12,6 +12,7 @@
 #include <hwy/highway.h>
 
 #include "history.h"
+#include "shading.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
@@ -107,6 +108,17 @@ HWY_INLINE Words mulQ15(Words a, Words b)
 HWY_INLINE Words clamp(Words value, Words low, Words high)
 {
 	return hn::Min(hn::Max(value, low), high);
+}
+
+/* No gain is below one, so what was clipped is clipped again, and stays neutral. */
+HWY_INLINE Words shaded(Words sample, const ShadingRow &gains, size_t i, int ceiling)
+{
+	const Words above = load(gains.upper + i);
+	const Words gain = hn::Add(above, mulQ15(hn::Sub(load(gains.lower + i), above), splat(gains.share)));
+
+	const Words light = hn::Sub(sample, splat(kPedestal));
+	const Words half = mulQ15(hn::SaturatedAdd(light, light), gain);
+	return clamp(hn::SaturatedAdd(sample, hn::SaturatedAdd(half, half)), splat(0), splat(ceiling));
 }
 
 HWY_INLINE Floats splatFloat(float value)

@@ -19,20 +19,23 @@ namespace {
 
 using BlockRow = Line<int16_t>;
 
-/* Two planes of the same colour give the means of a row of blocks. One average rounds up and one down. */
-HWY_INLINE Words blockMeans(const int16_t *upper, const int16_t *lower)
-{
-	const Words first = average(load(upper), load(lower));
-	const Words second = average(load(upper + kWords), load(lower + kWords));
-	return shiftRightUnsigned<1>(hn::Add(hn::ConcatEven(kI16, second, first), hn::ConcatOdd(kI16, second, first)));
-}
+/* For red, each green and blue, the planes that have it in a row of blocks. */
+using ColourPlanes = std::array<std::array<const int16_t *, kBlockHeight / 2>, 4>;
 
-/* The planes are in pairs: red, both greens, blue. */
-void meanRow(const std::array<const int16_t *, 8> planes, size_t blocks, BlockRow out)
+void meanRow(const ColourPlanes planes, size_t blocks, BlockRow out)
 {
 	for (size_t i = 0; i < blocks; i += kWords) {
-		const auto means = [&](size_t pair) HWY_ATTR {
-			return blockMeans(planes[2 * pair] + 2 * i, planes[2 * pair + 1] + 2 * i);
+		/* Averages round up, so the last step rounds down. */
+		const auto means = [&](size_t colour) HWY_ATTR {
+			const auto down = [&](size_t at) HWY_ATTR {
+				const auto &rows = planes[colour];
+				return average(average(load(rows[0] + at), load(rows[1] + at)),
+					       average(load(rows[2] + at), load(rows[3] + at)));
+			};
+			const Words first = down(2 * i);
+			const Words second = down(2 * i + kWords);
+			return shiftRightUnsigned<1>(
+				hn::Add(hn::ConcatEven(kI16, second, first), hn::ConcatOdd(kI16, second, first)));
 		};
 		store(means(0), out[0] + i);
 		store(average(means(1), means(2)), out[1] + i);
@@ -75,9 +78,9 @@ void changeRow(BlockRow means, BlockRow earlier, const History::Step step, size_
 				trust);
 		};
 
-		const Words red = change(0, 4);
-		const Words green = mulQ15(change(1, 8), splat(kRootHalf));
-		const Words blue = change(2, 4);
+		const Words red = change(0, 8);
+		const Words green = mulQ15(change(1, 16), splat(kRootHalf));
+		const Words blue = change(2, 8);
 		const Words magenta = mulQ15(hn::Add(red, blue), splat(kHalf));
 		store(hn::Add(magenta, green), out[0] + i);
 		store(hn::Sub(magenta, green), out[1] + i);
@@ -164,13 +167,33 @@ void weighRow(BlockRow sums, const int16_t *changes, BlockRow means, BlockRow ea
 	}
 }
 
-void mergeRow(const int16_t *samples, Line<int16_t> blend, int growth, int ceiling, size_t cells, int16_t *history)
+template<bool Grows>
+HWY_INLINE void merge(Line<int16_t> samples, Line<int16_t> blend, std::array<int, 2> growths, int ceiling, size_t cells,
+		      Line<int16_t> history)
 {
 	for (size_t i = 0; i < cells; i += kWords) {
-		const Words now = load(samples + i);
-		const Words pull = fadeOut(hn::Sub(grown(load(history + i), growth, ceiling), now), load(blend[1] + i));
-		store(hn::Add(now, mulQ15(pull, load(blend[0] + i))), history + i);
+		const Words kept = load(blend[0] + i);
+		const Words reach = load(blend[1] + i);
+
+		for (size_t parity = 0; parity < 2; parity++) {
+			/* The next row of blocks can arrive from memory meanwhile. */
+			__builtin_prefetch(history[2 * kBlockHeight + parity] + i, 1, 2);
+
+			const Words now = load(samples[parity] + i);
+			const Words before = load(history[parity] + i);
+			const Words pull = fadeOut(hn::Sub(Grows ? grown(before, growths[parity], ceiling) : before, now), reach);
+			store(hn::Add(now, mulQ15(pull, kept)), history[parity] + i);
+		}
 	}
+}
+
+void mergeRow(Line<int16_t> samples, Line<int16_t> blend, std::array<int, 2> growths, int ceiling, size_t cells,
+	      Line<int16_t> history)
+{
+	if (growths[0] || growths[1])
+		merge<true>(samples, blend, growths, ceiling, cells, history);
+	else
+		merge<false>(samples, blend, growths, ceiling, cells, history);
 }
 
 } /* namespace */
@@ -197,14 +220,14 @@ Temporal::Means::Means(Stage<int16_t> &mosaic, const Window &window)
 
 void Temporal::Means::compute(int y, Line<int16_t> out)
 {
-	std::array<const int16_t *, 8> planes{};
+	std::array<std::array<const int16_t *, kBlockHeight / 2>, 4> planes{};
 
-	for (int row = 0; row < kBlockSide; row++) {
-		const Line<int16_t> line = mosaic_.row(kBlockSide * y + row);
+	for (int row = 0; row < kBlockHeight; row++) {
+		const Line<int16_t> line = mosaic_.row(kBlockHeight * y + row);
 		for (unsigned int parity = 0; parity < 2; parity++) {
 			const size_t colour = blockColourAt(cfa_, parity, row);
 			const size_t pair = colour == kGreen ? 1 + parity : colour / 2 * 3;
-			planes[2 * pair + row / 2] = line[parity];
+			planes[pair][row / 2] = line[parity];
 		}
 	}
 
@@ -274,6 +297,7 @@ void Temporal::weigh(int y)
 void Temporal::update(int y)
 {
 	const History::Step &step = history_.step();
+	const Cfa cfa = history_.window().format.cfa;
 	const auto [cells, rows] = mosaic_.size();
 
 	if (step.fresh)
@@ -283,18 +307,16 @@ void Temporal::update(int y)
 	for (size_t colour = 0; colour < 3; colour++)
 		repeatEnds(history_.blocks(y)[colour], means_.size().width, 1);
 
-	for (int row = kBlockSide * y; row < std::min(kBlockSide * (y + 1), static_cast<int>(rows)); row++) {
+	for (int row = kBlockHeight * y; row < std::min(kBlockHeight * (y + 1), static_cast<int>(rows)); row++) {
 		const Line<int16_t> in = mosaic_.row(row);
-		for (unsigned int parity = 0; parity < 2; parity++) {
-			const int growth = step.growth[blockColourAt(history_.window().format.cfa, parity, row)];
-			int16_t *kept = history_.mosaic(row)[parity];
-			if (step.fresh)
-				std::copy_n(in[parity], cells, kept);
-			else
-				HWY_DYNAMIC_DISPATCH(mergeRow)(in[parity], cells_[0], growth, step.ceiling, cells,
-							       kept);
-		}
-		mirrorLine(history_.mosaic(row), cells, MosaicStage::kMirrored);
+		const Line<int16_t> kept = history_.mosaic(row);
+		const auto growth = [&](unsigned int x) { return step.growth[blockColourAt(cfa, x, row)]; };
+
+		for (size_t parity = 0; step.fresh && parity < 2; parity++)
+			std::copy_n(in[parity], cells, kept[parity]);
+		if (!step.fresh)
+			HWY_DYNAMIC_DISPATCH(mergeRow)(in, cells_[0], { growth(0), growth(1) }, step.ceiling, cells, kept);
+		mirrorLine(kept, cells, MosaicStage::kMirrored);
 	}
 }
 
@@ -324,7 +346,7 @@ Line<int16_t> HistoryReader::blocks(int y)
 
 Line<int16_t> HistoryReader::ownRow(int y)
 {
-	blocks(y / kBlockSide);
+	blocks(y / kBlockHeight);
 	return history_.mosaic(y);
 }
 

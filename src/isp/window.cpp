@@ -13,18 +13,18 @@ Window::Window(const RawFormat &rawFormat)
 
 void Window::update(const Rect &inputArea, Binning newBinning)
 {
-	const auto covering = [](Size size, unsigned int side) {
-		return Size{ (size.width + side - 1) / side, (size.height + side - 1) / side };
+	const auto covering = [](Size size, Size tile) {
+		return Size{ (size.width + tile.width - 1) / tile.width, (size.height + tile.height - 1) / tile.height };
 	};
 
 	area = inputArea;
 	binning = newBinning;
 
 	input.reset({ area.width / 2, area.height });
-	cells.reset(covering(area.size(), 2 * step()));
+	cells.reset(covering(area.size(), { 2 * step(), 2 * step() }));
 	picture.reset({ 2 * cells.size.width, 2 * cells.size.height });
 	mosaic.reset({ cells.size.width, picture.size.height });
-	blocks.reset(covering(picture.size, kBlockSide));
+	blocks.reset(covering(picture.size, { kBlockWidth, kBlockHeight }));
 	blockCells.reset({ 2 * blocks.size.width, blocks.size.height });
 }
 

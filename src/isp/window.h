@@ -9,8 +9,9 @@
 
 namespace parcam::isp {
 
-/* Motion and coarse noise are judged in blocks of this many pixels each way. */
-inline constexpr int kBlockSide = 4;
+/* Motion and coarse noise are judged in blocks of this many pixels. */
+inline constexpr int kBlockWidth = 4;
+inline constexpr int kBlockHeight = 8;
 
 enum class Binning : uint8_t {
 	None = 1,

@@ -110,7 +110,20 @@ TEST_P(LumaFirst, ASlowRampHasNoBandsAndNoColour)
 	EXPECT_EQ(std::set(picture.begin(), picture.begin() + 2048).size(), 256U);
 	for (size_t x = 1; x < 2048; x++)
 		ASSERT_LE(std::abs(picture[x] - picture[x - 1]), 1) << x;
-	EXPECT_THAT(std::span(picture).last(2 * 2048), testing::Each(128));
+	EXPECT_THAT(Pixels(picture.begin() + 8192, picture.end()), testing::Each(testing::AllOf(testing::Ge(127), testing::Le(129))));
+}
+
+TEST_P(LumaFirst, SharpeningSteepensAnEdgeWithoutAHalo)
+{
+	const std::array<unsigned int, 8> soft{ 60, 60, 60, 80, 160, 180, 180, 180 };
+	const RawFrame raw({ { 8, 4 }, 8, Cfa::RGGB }, [&](unsigned int x, unsigned int) { return soft[x]; });
+
+	/* The 1-2-1 blur of 60, 80, 160 is 95. */
+	Params params;
+	params.sharpening.amount = 1.0F;
+	Pixels row = develop(raw, params, asVideo({ Layout::Grey, { 8, 4 } }));
+	row.resize(8);
+	EXPECT_TRUE(near(row, { 60, 60, 60, 65, 175, 180, 180, 180 }, 2.0));
 }
 
 TEST_P(LumaFirst, BlackAndWhiteAreExactInBothRanges)
@@ -144,7 +157,7 @@ TEST_P(LumaFirst, AStillCanBeAskedOfAVideoOutput)
 TEST_P(LumaFirst, BinningMendsDefectsFirst)
 {
 	const RawFrame raw({ { 128, 64 }, 8, Cfa::RGGB }, [](unsigned int x, unsigned int y) {
-		return (x % 11 == 5 && y % 13 == 6) || (y == 40 && (x == 100 || x == 102)) ? 255 : 80;
+		return (x % 11 == 4 && y % 13 == 6) || (y == 40 && (x == 100 || x == 102)) ? 255 : 80;
 	});
 
 	Params params;

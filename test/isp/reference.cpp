@@ -112,56 +112,45 @@ Grid mend(const Grid &in, const DefectList &list, Cfa cfa)
 			const double spread = around[7] - around[0];
 			const double across = sign * (in(x - 1, y) + in(x + 1, y) - in(x - 3, y) - in(x + 3, y)) / 2;
 			const double down = sign * (in(x, y - 1) + in(x, y + 1) - in(x, y - 3) - in(x, y + 3)) / 2;
-			const double margin = spread + around[0] / 8 + 1.0 / 256 +
-					      32 * std::max(std::min(across, down) - spread / 2, 0.0) +
-					      2 * std::max(across + down - spread, 0.0);
+			if (std::min(across, down) > spread / 2 + beyond / 32)
+				return in(x, y);
+
+			const double margin = spread + around[0] / 8 + 1.0 / 256 + 2 * std::max(across + down - spread, 0.0);
 			return held + sign * std::max(std::min(3 * margin - 2 * beyond, beyond), 0.0);
 		} };
 }
 
-/* Of the samples of one colour in a 4x4 block. Mono counts as RGGB. */
+/* Of the samples of one colour in a block of 4 by 8. Mono counts as RGGB. */
 double blockMean(const Grid &in, int x, int y, Cfa cfa)
 {
 	const Cfa order = cfa == Cfa::Mono ? Cfa::RGGB : cfa;
 	double sum = 0;
 	double count = 0;
-	for (int i = 0; i < 16; i++) {
+	for (int i = 0; i < 32; i++) {
 		if (colourAt(order, i % 4, i / 4) == colourAt(order, x, y)) {
-			sum += in(x / 4 * 4 + i % 4, y / 4 * 4 + i / 4);
+			sum += in(x / 4 * 4 + i % 4, y / 8 * 8 + i / 4);
 			count++;
 		}
 	}
 	return sum / count;
 }
 
-Grid denoise(const Grid &in, const Grid &unmended, const Params &params, double deviations, Cfa cfa)
+/* With the two nearest samples of its colour along one axis. Those of green lie on the diagonals. */
+Grid denoise(const Grid &in, const Grid &unmended, const Params &params, double deviations, Cfa cfa, bool second)
 {
-	/* Those of the same colour, the nearest first. */
-	const auto neighbours = [&](int x, int y) {
-		std::vector<double> values;
-		for (int distance = 1; values.size() < 8; distance++) {
-			for (int i = 0; i < 25; i++) {
-				const int dx = i % 5 - 2;
-				const int dy = i / 5 - 2;
-				if (dx * dx + dy * dy == distance &&
-				    colourAt(cfa, x + dx + 2, y + dy + 2) == colourAt(cfa, x, y))
-					values.push_back(in(x + dx, y + dy));
-			}
-		}
-		return values;
-	};
-
 	return { in.size(), [&](int x, int y) {
-			const std::vector<double> around = neighbours(x, y);
-			const double gain = scale(params, colourAt(cfa, x, y));
-			const double level = blockMean(unmended, x, y, cfa);
-			const double deviation =
-				gain * std::sqrt(params.noise.shot * std::max(level, 0.0) / gain + params.noise.floor);
+			const int step = cfa == Cfa::Mono ? 1 : 2;
+			const bool diagonal = cfa != Cfa::Mono && colourAt(cfa, x, y) == 1;
+			const int dx = diagonal ? 1 - 2 * second : step * !second;
+			const int dy = diagonal ? 1 : step * second;
 
-			double value = in(x, y);
-			for (double neighbour : around)
-				value += tent(neighbour - in(x, y), std::min(2 * deviations * deviation, 0.5)) / 9;
-			return value;
+			const double gain = scale(params, colourAt(cfa, x, y));
+			const double level = std::max(blockMean(unmended, x, y, cfa), 0.0);
+			const double deviation = gain * std::sqrt(params.noise.shot * level / gain + params.noise.floor);
+			const double reach = 2 * deviations * std::min(deviation, 1.0 / 16);
+
+			return in(x, y) +
+			       (tent(in(x - dx, y - dy) - in(x, y), reach) + tent(in(x + dx, y + dy) - in(x, y), reach)) / 3;
 		} };
 }
 
@@ -188,8 +177,8 @@ Grid corrected(const RawFrame &raw, const Params &params)
 	const Grid unmended = levels(raw, params);
 	Grid mosaic = mend(unmended, params.defects, cfa);
 	for (float deviations : params.denoise) {
-		if (deviations > 0)
-			mosaic = denoise(mosaic, unmended, params, deviations, cfa);
+		mosaic = denoise(mosaic, unmended, params, deviations, cfa, false);
+		mosaic = denoise(mosaic, unmended, params, 0.75 * deviations, cfa, true);
 	}
 	return params.shading.enabled ? shade(mosaic, params, cfa) : mosaic;
 }
@@ -212,7 +201,7 @@ std::pair<Grid, Grid> estimate(const Grid &mosaic, int dx, int dy)
 		const auto step = [&](int k) {
 			return std::abs(difference(x, y) - difference(x + k * dx, y + k * dy));
 		};
-		return (step(-2) + step(2)) / 2 + 1.0 / 4096;
+		return (step(-2) + step(2)) / 2;
 	});
 	return { difference, gradient };
 }
@@ -224,9 +213,8 @@ Grid greenLessSample(const Grid &roots)
 	const auto down = estimate(roots, 0, 1);
 	const Grid blend(roots.size(), [&](int x, int y) {
 		const double gap = std::abs(across.first(x, y) - down.first(x, y));
-		const double balance = (down.second(x, y) - across.second(x, y)) /
-				       (down.second(x, y) + across.second(x, y) + gap / 4);
-		return std::lerp(down.first(x, y), across.first(x, y), std::clamp(0.5 + balance, 0.0, 1.0));
+		const double lead = down.second(x, y) - across.second(x, y);
+		return std::lerp(down.first(x, y), across.first(x, y), gap > 0 ? std::clamp(0.5 + lead / gap, 0.0, 1.0) : 0);
 	});
 
 	return { roots.size(), [&](int x, int y) {
