@@ -59,7 +59,7 @@ void separateRow(Planes colours, const int16_t *weights, const NoiseLevel noise,
 void reachRow(const int16_t *noise, float deviations, size_t blocks, Planes out)
 {
 	constexpr float kThird = 32768.0F / 3;
-	const auto slope = [](Floats reach) HWY_ATTR { return hn::Div(splatFloat(kThird), reach); };
+	const auto slope = [](Floats reach) HWY_ATTR { return hn::Sub(quickDivide(splatFloat(kThird), reach), splatFloat(0.5F)); };
 	const auto factor = static_cast<int>(deviations * 32768 / kDeviationScale);
 
 	for (size_t i = 0; i < blocks; i += kWords) {

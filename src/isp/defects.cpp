@@ -115,7 +115,7 @@ int16_t medianOf(std::array<int, 8> ring)
 int16_t mended(const Surroundings &around)
 {
 	/* Even the sharpest lens gives the adjacent pixels more than this share of a point's contrast. */
-	constexpr int kLeastSpill = 32;
+	constexpr int kLeastSpill = 48;
 
 	const auto [low, high] = std::ranges::minmax(around.ring(2));
 	const int sample = around.at(0, 0);

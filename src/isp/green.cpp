@@ -71,11 +71,12 @@ void blendRow(const std::array<Row, 5> &differences, size_t cells, int16_t *out)
 		const Words down = gradient(load(above + i), byColumn, load(below + i));
 
 		/*
-		 * From between the two estimates, it moves towards the steadier one by as much as that is steadier.
+		 * From between the two estimates, it moves towards the steadier one by 5/4 of its lead.
 		 * That is within 0.05 dB of weights by inverse squares, and needs no division.
 		 */
 		const Words gap = hn::Abs(hn::Sub(byRow, byColumn));
-		const Words toRow = excess(hn::Add(hn::ShiftRight<1>(gap), down), across);
+		const Words lead = hn::Sub(down, across);
+		const Words toRow = hn::Max(hn::SaturatedAdd(hn::Add(hn::ShiftRight<1>(gap), hn::ShiftRight<2>(lead)), lead), splat(0));
 		const Words blend = clamp(byRow, hn::SaturatedSub(byColumn, toRow), hn::SaturatedAdd(byColumn, toRow));
 
 		store(hn::ShiftRight<1>(blend), out + i);

@@ -158,22 +158,35 @@ protected:
 	/* The shape outlives the stage, and never grows. */
 	Stage(const Shape &shape, unsigned int planes, unsigned int depth, unsigned int sampleLength = 1)
 		: shape_(shape), planes_(planes), sampleLength_(sampleLength),
-		  lines_(depth, planes, size_t{ shape.size.width } * sampleLength), held_(depth)
+		  lines_(depth, planes, size_t{ shape.size.width } * sampleLength), held_(depth), slots_(shape.size.height)
 	{
+		for (size_t y = 0; y < slots_.size(); y++)
+			slots_[y] = y % depth;
 	}
 
 private:
+	struct Held {
+		/* The frame and the row. */
+		uint64_t tag = 0;
+		Line<T> line;
+	};
+
 	virtual void compute(int y, Line<T> out) = 0;
 
-	virtual Line<T> ownRow(int y)
+	/* A stage whose rows lie elsewhere gives their place, and fills nothing. */
+	virtual Line<T> produce(int y, Line<T> own)
 	{
-		const unsigned int slot = y % static_cast<unsigned int>(held_.size());
+		compute(y, own);
+		return own;
+	}
+
+	Line<T> ownRow(int y)
+	{
+		const uint8_t slot = slots_[y];
 		const uint64_t tag = shape_.frame << 16 | y;
-		if (held_[slot] != tag) {
-			compute(y, lines_[slot]);
-			held_[slot] = tag;
-		}
-		return lines_[slot];
+		if (held_[slot].tag != tag)
+			held_[slot] = { tag, produce(y, lines_[slot]) };
+		return held_[slot].line;
 	}
 
 	int height() const { return static_cast<int>(shape_.size.height); }
@@ -183,8 +196,9 @@ private:
 	unsigned int planes_;
 	unsigned int sampleLength_;
 	LineBuffer<T> lines_;
-	/* Each line's frame and row. */
-	std::vector<uint64_t> held_;
+	std::vector<Held> held_;
+	/* For each row. A division on every call would cost more. */
+	std::vector<uint8_t> slots_;
 };
 
 inline void repeatEnds(int16_t *plane, size_t length, size_t reach)
@@ -200,13 +214,17 @@ inline void repeatEnds(int16_t *plane, size_t length, size_t reach)
  */
 inline void mirrorEnds(int16_t *plane, size_t cells, unsigned int parity, int reach)
 {
-	const auto inside = [&](int cell) {
-		return plane[mirrored(2 * cell + static_cast<int>(parity), 2 * static_cast<int>(cells)) / 2];
+	const int count = static_cast<int>(cells);
+	const int odd = static_cast<int>(parity);
+
+	/* One reflection is enough, but for a picture that is narrower than the reach. */
+	const auto inside = [&](int cell, int reflected) {
+		return plane[count > reach ? reflected : mirrored(2 * cell + odd, 2 * count) / 2];
 	};
 
 	for (int i = 0; i < reach; i++) {
-		plane[-1 - i] = inside(-1 - i);
-		plane[cells + i] = inside(static_cast<int>(cells) + i);
+		plane[-1 - i] = inside(-1 - i, 1 + i - odd);
+		plane[count + i] = inside(count + i, count - 1 - i - odd);
 	}
 }
 

@@ -23,17 +23,26 @@ HWY_INLINE Words rootOf(Words sample, int offset)
 	return squareRoot(hn::Max(hn::Add(sample, splat(offset - kPedestal)), splat(offset / 2)));
 }
 
-void rootRow(const int16_t *in, int offset, size_t cells, int16_t *out)
+void rootRow(Line<int16_t> in, int offset, size_t cells, Line<int16_t> out)
 {
-	for (size_t i = 0; i < cells; i += kWords)
-		store(rootOf(load(in + i), offset), out + i);
+	for (size_t i = 0; i < cells; i += kWords) {
+		const Words even = rootOf(load(in[0] + i), offset);
+		const Words odd = rootOf(load(in[1] + i), offset);
+		store(even, out[0] + i);
+		store(odd, out[1] + i);
+	}
 }
 
-/* The shading is free here: it runs while the loop waits for the roots. */
-void shadedRootRow(const int16_t *in, const ShadingRow gains, int ceiling, int offset, size_t cells, int16_t *out)
+/* The shading costs little here: it runs while the loop waits for the roots. */
+void shadedRootRow(Line<int16_t> in, const std::array<ShadingRow, 2> gains, int ceiling, int offset, size_t cells,
+		   Line<int16_t> out)
 {
-	for (size_t i = 0; i < cells; i += kWords)
-		store(rootOf(shaded(load(in + i), gains, i, ceiling), offset), out + i);
+	for (size_t i = 0; i < cells; i += kWords) {
+		const Words even = shaded(load(in[0] + i), gains[0], i, ceiling);
+		const Words odd = shaded(load(in[1] + i), gains[1], i, ceiling);
+		store(rootOf(even, offset), out[0] + i);
+		store(rootOf(odd, offset), out[1] + i);
+	}
 }
 
 } /* namespace */
@@ -80,13 +89,11 @@ Roots::Roots(Stage<int16_t> &mosaic, const LevelsSetup &levels, const ShadingSet
 void Roots::fill(int y, Line<int16_t> out)
 {
 	const Line<int16_t> in = mosaic_.row(y);
-	for (unsigned int parity = 0; parity < 2; parity++) {
-		if (shading_.enabled())
-			HWY_DYNAMIC_DISPATCH(shadedRootRow)(in[parity], shading_.row(y, parity), levels_.ceiling(),
-							    setup_.offset, size().width, out[parity]);
-		else
-			HWY_DYNAMIC_DISPATCH(rootRow)(in[parity], setup_.offset, size().width, out[parity]);
-	}
+	if (shading_.enabled())
+		HWY_DYNAMIC_DISPATCH(shadedRootRow)(in, { shading_.row(y, 0), shading_.row(y, 1) }, levels_.ceiling(),
+						    setup_.offset, size().width, out);
+	else
+		HWY_DYNAMIC_DISPATCH(rootRow)(in, setup_.offset, size().width, out);
 }
 
 } /* namespace parcam::isp */

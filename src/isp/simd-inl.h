@@ -152,6 +152,19 @@ HWY_INLINE Floats quickDivide(Floats dividend, Floats divisor)
 #endif
 }
 
+/*
+ * Rounds floats to the nearest multiple of a step, and gives those counts as words, one of each in turn. A sum so
+ * large that its last bit is the step holds the count in its lowest bits. A conversion would also guard against
+ * overflow, at four times the cost.
+ */
+HWY_INLINE Words countsOf(Floats even, Floats odd, float step)
+{
+	const hn::ScalableTag<int32_t> i32;
+	const Floats large = splatFloat(step * (3 << 22));
+	return hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<16>(hn::BitCast(i32, hn::Add(odd, large)))),
+			   hn::BitCast(kI16, hn::Add(even, large)));
+}
+
 /* sqrt(value * kWhite), rounded, of positive values. Only floats have a square root. */
 HWY_INLINE Words squareRoot(Words value)
 {
@@ -160,11 +173,9 @@ HWY_INLINE Words squareRoot(Words value)
 	static_assert(4 * kWhite == 1 << 16);
 
 	/* The upper half of a lane holds 65536 times the value, which gives twice the root. */
-	const auto root = [&](auto upper) HWY_ATTR { return hn::ConvertTo(i32, quickRoot(hn::ConvertTo(f32, upper))); };
+	const auto root = [&](auto upper) HWY_ATTR { return quickRoot(hn::ConvertTo(f32, upper)); };
 	const auto pairs = hn::BitCast(i32, value);
-	const auto even = root(hn::ShiftLeft<16>(pairs));
-	const auto odd = root(hn::AndNot(hn::Set(i32, UINT16_MAX), pairs));
-	return average(hn::BitCast(kI16, hn::Or(even, hn::ShiftLeft<16>(odd))), splat(0));
+	return countsOf(root(hn::ShiftLeft<16>(pairs)), root(hn::AndNot(hn::Set(i32, UINT16_MAX), pairs)), 2.0F);
 }
 
 /* a - b, or zero if that is negative. Both are taken as unsigned. */
@@ -183,7 +194,7 @@ HWY_INLINE Words fadeOut(Words value, Words reach)
 	return clamp(value, hn::Neg(room), room);
 }
 
-/* For what only floats can do. The results must fit a word, and are rounded towards zero. */
+/* For what only floats can do. The results must fit a word, and are rounded. */
 template<typename Function, typename... Arguments>
 HWY_INLINE Words inFloats(const Function &function, Arguments... words)
 {
@@ -193,8 +204,7 @@ HWY_INLINE Words inFloats(const Function &function, Arguments... words)
 	const Floats even =
 		function(hn::ConvertTo(f32, hn::ShiftRight<16>(hn::ShiftLeft<16>(hn::BitCast(i32, words))))...);
 	const Floats odd = function(hn::ConvertTo(f32, hn::ShiftRight<16>(hn::BitCast(i32, words)))...);
-	return hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<16>(hn::ConvertTo(i32, odd))),
-			   hn::BitCast(kI16, hn::ConvertTo(i32, even)));
+	return countsOf(even, odd, 1.0F);
 }
 
 /* Not a fused multiply-add, which only some targets have. */

@@ -321,7 +321,7 @@ void Temporal::update(int y)
 }
 
 HistoryReader::HistoryReader(const History &history)
-	: Stage(history.window().mosaic, 2, 0), history_(history)
+	: Stage(history.window().mosaic, 2, 8), history_(history)
 {
 }
 
@@ -344,7 +344,7 @@ Line<int16_t> HistoryReader::blocks(int y)
 	return history_.blocks(y);
 }
 
-Line<int16_t> HistoryReader::ownRow(int y)
+Line<int16_t> HistoryReader::produce(int y, [[maybe_unused]] Line<int16_t> own)
 {
 	blocks(y / kBlockHeight);
 	return history_.mosaic(y);

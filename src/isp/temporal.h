@@ -79,7 +79,7 @@ public:
 
 private:
 	void compute(int, Line<int16_t>) override {}
-	Line<int16_t> ownRow(int y) override;
+	Line<int16_t> produce(int y, Line<int16_t> own) override;
 
 	const History &history_;
 	Temporal *temporal_ = nullptr;

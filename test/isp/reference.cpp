@@ -112,7 +112,7 @@ Grid mend(const Grid &in, const DefectList &list, Cfa cfa)
 			const double spread = around[7] - around[0];
 			const double across = sign * (in(x - 1, y) + in(x + 1, y) - in(x - 3, y) - in(x + 3, y)) / 2;
 			const double down = sign * (in(x, y - 1) + in(x, y + 1) - in(x, y - 3) - in(x, y + 3)) / 2;
-			if (std::min(across, down) > spread / 2 + beyond / 32)
+			if (std::min(across, down) > spread / 2 + beyond / 48)
 				return in(x, y);
 
 			const double margin = spread + around[0] / 8 + 1.0 / 256 + 2 * std::max(across + down - spread, 0.0);
@@ -214,7 +214,7 @@ Grid greenLessSample(const Grid &roots)
 	const Grid blend(roots.size(), [&](int x, int y) {
 		const double gap = std::abs(across.first(x, y) - down.first(x, y));
 		const double lead = down.second(x, y) - across.second(x, y);
-		return std::lerp(down.first(x, y), across.first(x, y), gap > 0 ? std::clamp(0.5 + lead / gap, 0.0, 1.0) : 0);
+		return std::lerp(down.first(x, y), across.first(x, y), gap > 0 ? std::clamp(0.5 + 1.25 * lead / gap, 0.0, 1.0) : 0);
 	});
 
 	return { roots.size(), [&](int x, int y) {
