@@ -38,7 +38,7 @@ constexpr std::array<std::pair<int32_t, std::array<double, 2>>, 4> kDenoiseModes
 
 /* At mid grey, that is less than the rounding to eight bits adds. The ISP then skips all three kinds. */
 constexpr double kInvisibleNoise = 0.005;
-constexpr sensor::Range<double> kFineDeviations{ 0.75, 2.25 };
+constexpr sensor::Range<double> kFineDeviations{ 1.0, 2.9 };
 constexpr double kChromaDeviations = 1.1;
 constexpr double kLumaDeviations = 1.25;
 /* A clean picture averages the tuned number of frames to this power. */

@@ -78,8 +78,7 @@ void ChainSetup::update(RawRows input, const Params &params, std::span<const Out
 	fitWindow(crop, params);
 	levels.update(input, params);
 
-	defectsBeforeBinning.update(params.defects, window.area);
-	defects.update(params.defects, window.binned() ? Rect() : window.area);
+	defects.update(params.defects, window.area);
 	for (size_t pass = 0; pass < denoise.size(); pass++)
 		denoise[pass].update(params.denoise[pass]);
 
@@ -118,7 +117,7 @@ Chain::LumaFirst::LumaFirst(Roots &roots, Green &green, CoarseGuide &guide, cons
 /* A stage keeps as many rows as the next reads. Any that may stand in for a later one keeps that one's too. */
 Chain::Chain(const ChainSetup &setup)
 	: setup_(setup), levels_(setup.levels),
-	  defectsBeforeBinning_(levels_, setup.window.format.cfa, setup.defectsBeforeBinning, 5),
+	  defectsBeforeBinning_(levels_, setup.window.format.cfa, setup.defects, 5),
 	  binner_(defectsBeforeBinning_, setup.window), temporal_(binner_, setup.history), reader_(setup.history),
 	  defects_(reader_, setup.window.format.cfa, setup.defects, 5), noise_(reader_),
 	  denoise_{ { { defects_, noise_, setup.denoise[0], Denoise::Axis::First },
@@ -141,10 +140,10 @@ void Chain::startFrame()
 {
 	const bool binned = setup_.window.binned();
 
-	defectsBeforeBinning_.enable(binned && setup_.defectsBeforeBinning.enabled(), levels_);
+	defectsBeforeBinning_.enable(binned && setup_.defects.enabled(), levels_);
 	binner_.enable(binned, defectsBeforeBinning_);
 	reader_.enable(setup_.usesHistory, binner_);
-	defects_.enable(setup_.defects.enabled(), reader_);
+	defects_.enable(!binned && setup_.defects.enabled(), reader_);
 	const Stage<int16_t> *source = &defects_;
 	for (size_t i = 0; i < denoise_.size(); source = &denoise_[i++])
 		denoise_[i].enable(setup_.denoise[i / 2].enabled(), *source);

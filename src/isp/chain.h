@@ -28,8 +28,6 @@ struct ChainSetup {
 	const bool hasWords;
 	Window window;
 	LevelsSetup levels;
-	/* Binning would spread a defect, so it is mended before. The history reveals fainter ones. */
-	DefectsSetup defectsBeforeBinning;
 	bool usesHistory = false;
 	History history;
 	DefectsSetup defects;
@@ -88,6 +86,7 @@ private:
 
 	const ChainSetup &setup_;
 	Levels levels_;
+	/* After binning, a star would look like a defect. Otherwise they are mended in the history, which has less noise. */
 	Defects defectsBeforeBinning_;
 	Binner binner_;
 	Temporal temporal_;

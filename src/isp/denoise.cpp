@@ -21,9 +21,8 @@ void smoothRow(const int16_t *samples, const int16_t *before, const int16_t *aft
 	for (size_t i = 0; i < cells; i += kWords) {
 		const Words sample = load(samples + i);
 		const Words reach = mulQ15(load(noise + i), splat(factor));
-		const Words pull = hn::Add(fadeOut(hn::Sub(load(before + i), sample), reach),
-					   fadeOut(hn::Sub(load(after + i), sample), reach));
-		store(hn::Add(sample, mulQ15(pull, splat(32768 / 3))), out + i);
+		const Words pull = fadeOut(hn::Sub(average(load(before + i), load(after + i)), sample), reach);
+		store(hn::Add(sample, mulQ15(pull, splat(32768 * 2 / 3))), out + i);
 	}
 }
 
@@ -81,9 +80,10 @@ void RemainingNoise::compute(int y, Line<int16_t> out)
 
 void DenoiseSetup::update(float deviations)
 {
-	/* The first axis leaves the second less noise. */
-	constexpr double kSecondShare = 0.75;
-	factors = { reachFactor(deviations), reachFactor(deviations * kSecondShare) };
+	/* Across an edge, the neighbours' mean differs by half of it. The first axis leaves the second less noise. */
+	constexpr double kFirstShare = 0.65;
+	constexpr double kSecondShare = 0.5;
+	factors = { reachFactor(deviations * kFirstShare), reachFactor(deviations * kSecondShare) };
 }
 
 Denoise::Denoise(Stage<int16_t> &mosaic, RemainingNoise &noise, const DenoiseSetup &setup, Axis axis)

@@ -29,7 +29,7 @@ private:
 	HistoryReader &reader_;
 };
 
-/* Along one axis. One after the other, the two reach the eight nearest samples for the cost of four. */
+/* Draws a sample towards the mean of its two neighbours on one axis. Both axes in turn reach the eight nearest. */
 class Denoise final : public MosaicStage
 {
 public:

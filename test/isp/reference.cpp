@@ -149,8 +149,7 @@ Grid denoise(const Grid &in, const Grid &unmended, const Params &params, double 
 			const double deviation = gain * std::sqrt(params.noise.shot * level / gain + params.noise.floor);
 			const double reach = 2 * deviations * std::min(deviation, 1.0 / 16);
 
-			return in(x, y) +
-			       (tent(in(x - dx, y - dy) - in(x, y), reach) + tent(in(x + dx, y + dy) - in(x, y), reach)) / 3;
+			return in(x, y) + tent((in(x - dx, y - dy) + in(x + dx, y + dy)) / 2 - in(x, y), reach) * 2 / 3;
 		} };
 }
 
@@ -177,8 +176,8 @@ Grid corrected(const RawFrame &raw, const Params &params)
 	const Grid unmended = levels(raw, params);
 	Grid mosaic = mend(unmended, params.defects, cfa);
 	for (float deviations : params.denoise) {
-		mosaic = denoise(mosaic, unmended, params, deviations, cfa, false);
-		mosaic = denoise(mosaic, unmended, params, 0.75 * deviations, cfa, true);
+		mosaic = denoise(mosaic, unmended, params, 0.65 * deviations, cfa, false);
+		mosaic = denoise(mosaic, unmended, params, 0.5 * deviations, cfa, true);
 	}
 	return params.shading.enabled ? shade(mosaic, params, cfa) : mosaic;
 }
