@@ -82,7 +82,7 @@ void DenoiseSetup::update(float deviations)
 {
 	/* Across an edge, the neighbours' mean differs by half of it. The first axis leaves the second less noise. */
 	constexpr double kFirstShare = 0.65;
-	constexpr double kSecondShare = 0.5;
+	constexpr double kSecondShare = 0.6;
 	factors = { reachFactor(deviations * kFirstShare), reachFactor(deviations * kSecondShare) };
 }
 
@@ -94,13 +94,14 @@ Denoise::Denoise(Stage<int16_t> &mosaic, RemainingNoise &noise, const DenoiseSet
 void Denoise::fill(int y, Line<int16_t> out)
 {
 	const Cfa cfa = noise_.cfa();
-	const auto rows = mosaic_.around<2>(y);
 	const Line<int16_t> noise = noise_.row(y / kBlockHeight);
 
 	for (unsigned int parity = 0; parity < 2; parity++) {
 		const auto [dx, dy] = axisAt(cfa, parity, y, axis_);
-		HWY_DYNAMIC_DISPATCH(smoothRow)(rows[2][parity], beside(rows[2 - dy], parity, -dx),
-						beside(rows[2 + dy], parity, dx), noise[blockColourAt(cfa, parity, y)],
+		const int16_t *before = beside(mosaic_.row(y - dy), parity, -dx);
+		const int16_t *after = beside(mosaic_.row(y + dy), parity, dx);
+		HWY_DYNAMIC_DISPATCH(smoothRow)(mosaic_.row(y)[parity], before, after,
+						noise[blockColourAt(cfa, parity, y)],
 						setup_.factors[static_cast<size_t>(axis_)], size().width, out[parity]);
 	}
 }

@@ -18,7 +18,7 @@ namespace {
 void shadeRow(const int16_t *in, const ShadingRow gains, int ceiling, size_t cells, int16_t *out)
 {
 	for (size_t i = 0; i < cells; i += kWords)
-		store(hn::Max(shaded(load(in + i), gains, i, ceiling), splat(0)), out + i);
+		store(shaded(load(in + i), gains, i, ceiling), out + i);
 }
 
 } /* namespace */

@@ -110,7 +110,7 @@ HWY_INLINE Words clamp(Words value, Words low, Words high)
 	return hn::Min(hn::Max(value, low), high);
 }
 
-/* No gain is below one, so what was clipped is clipped again, and stays neutral. The floor is left open. */
+/* No gain is below one, so what was clipped is clipped again, and stays neutral. */
 HWY_INLINE Words shaded(Words sample, const ShadingRow &gains, size_t i, int ceiling)
 {
 	const Words above = load(gains.upper + i);
@@ -118,7 +118,7 @@ HWY_INLINE Words shaded(Words sample, const ShadingRow &gains, size_t i, int cei
 
 	const Words light = hn::Sub(sample, splat(kPedestal));
 	const Words half = mulQ15(hn::SaturatedAdd(light, light), gain);
-	return hn::Min(hn::SaturatedAdd(sample, hn::SaturatedAdd(half, half)), splat(ceiling));
+	return clamp(hn::SaturatedAdd(sample, hn::SaturatedAdd(half, half)), splat(0), splat(ceiling));
 }
 
 HWY_INLINE Floats splatFloat(float value)

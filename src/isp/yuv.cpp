@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
-/* In quarters of a code. */
+/* Centred on grey, with five fraction bits. */
 void blendChroma(const uint8_t *nearer, const uint8_t *further, size_t cells, int16_t *out)
 {
 	const hn::Rebind<uint8_t, hn::ScalableTag<int16_t>> half;
@@ -25,7 +25,8 @@ void blendChroma(const uint8_t *nearer, const uint8_t *further, size_t cells, in
 	for (size_t i = 0; i < cells; i += kWords) {
 		const Words own = hn::PromoteTo(kI16, hn::LoadU(half, nearer + i));
 		const Words other = hn::PromoteTo(kI16, hn::LoadU(half, further + i));
-		store(hn::Add(hn::Add(own, own), hn::Add(own, other)), out + i);
+		const Words sum = hn::Add(hn::Add(own, own), hn::Add(own, other));
+		store(hn::ShiftLeft<3>(hn::Sub(sum, splat(4 * 128))), out + i);
 	}
 }
 
@@ -39,11 +40,11 @@ void rgbRow(const YuvMatrix matrix, const uint8_t *luma, Line<int16_t> chroma, s
 		const Words pairs = loadPairs(luma + 2 * i);
 		Words colours[3][2];
 
+#pragma GCC unroll 2
 		for (int parity = 0; parity < 2; parity++) {
 			const auto centred = [&](const int16_t *plane) HWY_ATTR {
 				const Words own = load(plane + i);
-				const Words sum = hn::Add(hn::Add(own, own), hn::Add(own, load(plane + i + 2 * parity - 1)));
-				return hn::ShiftLeft<3>(hn::Sub(sum, splat(128 * 16)));
+				return hn::Add(hn::Add(hn::Add(own, own), own), load(plane + i + 2 * parity - 1));
 			};
 			const Words cb = centred(chroma[0]);
 			const Words cr = centred(chroma[1]);
