@@ -54,7 +54,8 @@ Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controlle
 	isp::Config config{ .input = mode.format, .mirror = {}, .outputs = {}, .pixelAspect = mode.rowSkip };
 	if (setup.pictureSize.area()) {
 		configuration.outputs.push_back(setup.pictureSize);
-		config.outputs.push_back({ .layout = isp::Layout::Rgb, .size = setup.pictureSize, .use = isp::Use::Video });
+		config.outputs.push_back(
+			{ .layout = isp::Layout::Rgb, .size = setup.pictureSize, .use = isp::Use::Video });
 	}
 
 	const Result<std::unique_ptr<isp::Isp>> isp = isp::Isp::create(config);

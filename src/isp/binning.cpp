@@ -90,7 +90,8 @@ void Binner::fill(int y, Line<int16_t> out)
 		std::array<const int16_t *, 6> taps;
 		std::ranges::transform(binTaps(cfa_, parity, y % 2), taps.begin(),
 				       [&](BinTap tap) { return beside(rows[2 + tap.y], 0, 2 * parity + tap.x); });
-		HWY_DYNAMIC_DISPATCH(binRow)(taps, filterAt(cfa_, parity, y) == kGreen && cfa_ != Cfa::Mono, size().width, out[parity]);
+		HWY_DYNAMIC_DISPATCH(binRow)(taps, filterAt(cfa_, parity, y) == kGreen && cfa_ != Cfa::Mono,
+					     size().width, out[parity]);
 	}
 }
 

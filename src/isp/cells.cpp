@@ -80,9 +80,10 @@ void cellRow(const std::array<Row, 4> &roots, const std::array<Row, 4> &differen
 
 		/* Half of the site and a quarter of each neighbour lie at the cell's centre. */
 		const auto colour = [&](const Site &site) HWY_ATTR {
-			const Words around = hn::Add(load(site.difference + i + site.inwards), load(site.differenceBeyond + i));
-			const Words plain = average(load(site.root + i),
-						    average(load(site.root + i + site.inwards), load(site.rootBeyond + i)));
+			const Words around =
+				hn::Add(load(site.difference + i + site.inwards), load(site.differenceBeyond + i));
+			const Words plain = average(load(site.root + i), average(load(site.root + i + site.inwards),
+										 load(site.rootBeyond + i)));
 			return redOrBlue(green, hn::Add(load(site.difference + i), hn::ShiftRight<1>(around)), plain);
 		};
 

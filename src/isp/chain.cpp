@@ -30,9 +30,10 @@ OutputFormat videoEncoding(const Config &config)
 } /* namespace */
 
 ChainSetup::ChainSetup(const Config &config)
-	: hasWords(std::ranges::any_of(config.outputs, [](const auto &output) { return sampleBytes(output.layout) > 1; })),
-	  window(config.input), levels(window), history(window), shading(window, { 1, 1 }), coarse(window), colour(hasWords),
-	  yuv(videoEncoding(config))
+	: hasWords(std::ranges::any_of(config.outputs,
+				       [](const auto &output) { return sampleBytes(output.layout) > 1; })),
+	  window(config.input), levels(window), history(window), shading(window, { 1, 1 }), coarse(window),
+	  colour(hasWords), yuv(videoEncoding(config))
 {
 	for (const OutputFormat &output : config.outputs)
 		outputs.emplace_back(config, output);
@@ -109,8 +110,9 @@ Chain::FullColour::FullColour(Stage<int16_t> &linear, CoarseGuide &guide, const 
 
 Chain::LumaFirst::LumaFirst(Roots &roots, Green &green, CoarseGuide &guide, const ChainSetup &setup)
 	: cells(roots, green, setup.window, setup.roots, setup.detail), coarse(cells, 3, guide, setup.coarse),
-	  colour(coarse, setup.colour), yuv(colour, cells, setup.yuv), luma(cells, yuv, setup.window, Scaler::kSourceDepth),
-	  sharpen(luma, setup.sharpen, Scaler::kSourceDepth), chroma(yuv, Scaler::kSourceDepth)
+	  colour(coarse, setup.colour), yuv(colour, cells, setup.yuv),
+	  luma(cells, yuv, setup.window, Scaler::kSourceDepth), sharpen(luma, setup.sharpen, Scaler::kSourceDepth),
+	  chroma(yuv, Scaler::kSourceDepth)
 {
 }
 
@@ -127,8 +129,8 @@ Chain::Chain(const ChainSetup &setup)
 	  guide_(reader_, setup.coarse), shading_(denoise_.back(), setup.levels, setup.shading),
 	  roots_(denoise_.back(), setup.levels, setup.shading, setup.roots), green_(roots_, setup.window.format.cfa),
 	  demosaic_(roots_, green_, setup.window.format.cfa, setup.roots), lumaFirst_(roots_, green_, guide_, setup),
-	  fullColour_(setup.window.format.cfa == Cfa::Mono ? static_cast<Stage<int16_t> &>(shading_) : demosaic_, guide_,
-		      setup)
+	  fullColour_(setup.window.format.cfa == Cfa::Mono ? static_cast<Stage<int16_t> &>(shading_) : demosaic_,
+		      guide_, setup)
 {
 	const Pictures pictures{ fullColour_.bytes, fullColour_.words ? &*fullColour_.words : nullptr,
 				 lumaFirst_.sharpen, lumaFirst_.chroma };

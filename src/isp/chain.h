@@ -86,7 +86,7 @@ private:
 
 	const ChainSetup &setup_;
 	Levels levels_;
-	/* After binning, a star would look like a defect. Otherwise they are mended in the history, which has less noise. */
+	/* Binned, a star would look like a defect. Without binning they are mended later, where noise is less. */
 	Defects defectsBeforeBinning_;
 	Binner binner_;
 	Temporal temporal_;

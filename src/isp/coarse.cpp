@@ -59,7 +59,9 @@ void separateRow(Planes colours, const int16_t *weights, const NoiseLevel noise,
 void reachRow(const int16_t *noise, float deviations, size_t blocks, Planes out)
 {
 	constexpr float kThird = 32768.0F / 3;
-	const auto slope = [](Floats reach) HWY_ATTR { return hn::Sub(quickDivide(splatFloat(kThird), reach), splatFloat(0.5F)); };
+	const auto slope = [](Floats reach) HWY_ATTR {
+		return hn::Sub(quickDivide(splatFloat(kThird), reach), splatFloat(0.5F));
+	};
 	const auto factor = static_cast<int>(deviations * 32768 / kDeviationScale);
 
 	for (size_t i = 0; i < blocks; i += kWords) {
@@ -155,7 +157,8 @@ HWY_INLINE void drawColours(Planes in, Planes own, Planes other, int share, cons
 		const Words noise = load(own[kNoisePlane] + i);
 		const auto pull = [&](size_t plane, const Words *values) HWY_ATTR {
 			const Words mean =
-				Count == 1 ? values[0] : mulQ15(hn::SaturatedAdd(values[0], values[Count - 1]), splat(32768 / 2));
+				Count == 1 ? values[0]
+					   : mulQ15(hn::SaturatedAdd(values[0], values[Count - 1]), splat(32768 / 2));
 			return fadeOut(hn::SaturatedSub(guide(plane), mean), mulQ15(noise, chroma));
 		};
 		const Words redPull = pull(1, red);
@@ -165,11 +168,13 @@ HWY_INLINE void drawColours(Planes in, Planes own, Planes other, int share, cons
 		const Words lumaReach = mulQ15(noise, luma);
 
 		for (size_t plane = 0; plane < Count; plane++) {
-			const Words lift = lumaPull(lumaGuide, lumaOf(green[plane], red[plane], blue[plane]), lumaReach);
+			const Words lift =
+				lumaPull(lumaGuide, lumaOf(green[plane], red[plane], blue[plane]), lumaReach);
 			const Words drawn = hn::SaturatedAdd(green[plane], hn::Sub(lift, brightening));
 			store(hn::SaturatedAdd(drawn, hn::SaturatedAdd(red[plane], redPull)), out[plane] + i);
 			store(drawn, out[Count + plane] + i);
-			store(hn::SaturatedAdd(drawn, hn::SaturatedAdd(blue[plane], bluePull)), out[2 * Count + plane] + i);
+			store(hn::SaturatedAdd(drawn, hn::SaturatedAdd(blue[plane], bluePull)),
+			      out[2 * Count + plane] + i);
 		}
 	}
 }

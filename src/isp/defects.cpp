@@ -123,7 +123,7 @@ int16_t mended(const Surroundings &around)
 	const int sign = sample > held ? 1 : -1;
 	const int beyond = sign * (sample - held);
 
-	/* A defect leaves them level, and a star or a speck of dust does not. The spread stands for noise and texture. */
+	/* A defect leaves them level, unlike a star or a speck of dust. The spread stands for noise and texture. */
 	const int spread = high - low;
 	const int across = sign * around.rise(1, 0);
 	const int down = sign * around.rise(0, 1);

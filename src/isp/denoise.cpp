@@ -75,7 +75,8 @@ void RemainingNoise::compute(int y, Line<int16_t> out)
 	const Line<int16_t> blocks = reader_.blocks(y);
 	for (size_t colour = 0; colour < planes(); colour++)
 		HWY_DYNAMIC_DISPATCH(remainingRow)(blocks[colour], blocks[History::kWeight],
-						   reader_.history().step().noise[colour], size().width / 2, out[colour]);
+						   reader_.history().step().noise[colour], size().width / 2,
+						   out[colour]);
 }
 
 void DenoiseSetup::update(float deviations)

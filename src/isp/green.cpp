@@ -76,7 +76,8 @@ void blendRow(const std::array<Row, 5> &differences, size_t cells, int16_t *out)
 		 */
 		const Words gap = hn::Abs(hn::Sub(byRow, byColumn));
 		const Words lead = hn::Sub(down, across);
-		const Words toRow = hn::Max(hn::SaturatedAdd(hn::Add(hn::ShiftRight<1>(gap), hn::ShiftRight<2>(lead)), lead), splat(0));
+		const Words lean = hn::SaturatedAdd(lead, hn::ShiftRight<2>(lead));
+		const Words toRow = hn::Max(hn::SaturatedAdd(hn::ShiftRight<1>(gap), lean), splat(0));
 		const Words blend = clamp(byRow, hn::SaturatedSub(byColumn, toRow), hn::SaturatedAdd(byColumn, toRow));
 
 		store(hn::ShiftRight<1>(blend), out + i);

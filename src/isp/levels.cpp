@@ -200,8 +200,8 @@ void LevelsSetup::update(RawRows input, const Params &params)
 			maps[y][x] = mapFor(format, range, gains[colour], clip);
 			scales[y][x] = slopeFor(range, gains[colour]) * format.maxValue();
 			if (hasColumns)
-				scaleOffsets({ params.columns.offsets.data(), offsets }, window.area.x + x, scales[y][x],
-					     { columns[y][x], window.input.size.width });
+				scaleOffsets({ params.columns.offsets.data(), offsets }, window.area.x + x,
+					     scales[y][x], { columns[y][x], window.input.size.width });
 		}
 	}
 }

@@ -158,7 +158,8 @@ protected:
 	/* The shape outlives the stage, and never grows. */
 	Stage(const Shape &shape, unsigned int planes, unsigned int depth, unsigned int sampleLength = 1)
 		: shape_(shape), planes_(planes), sampleLength_(sampleLength),
-		  lines_(depth, planes, size_t{ shape.size.width } * sampleLength), held_(depth), slots_(shape.size.height)
+		  lines_(depth, planes, size_t{ shape.size.width } * sampleLength), held_(depth),
+		  slots_(shape.size.height)
 	{
 		for (size_t y = 0; y < slots_.size(); y++)
 			slots_[y] = y % depth;

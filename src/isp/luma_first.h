@@ -13,7 +13,7 @@ namespace parcam::isp {
 class CellYuv final : public Stage<int16_t>
 {
 public:
-	/* The cell's luma less its mean detail, at the even and the odd columns, with an offset that keeps it positive. */
+	/* The cell's luma less its mean detail, at even and odd columns. An offset keeps it positive. */
 	static constexpr size_t kCorrection = 0;
 	/* Cb, then Cr, as tones. */
 	static constexpr size_t kChroma = 2;

@@ -71,7 +71,8 @@ void OutputSetup::update(const Rect &crop, const Window &window, const Params &p
 
 	pixels.update(window.picture.size, placement);
 	if (lumaFirst)
-		cells.update(window.cells.size, { placement.x / 2, placement.y / 2, placement.step, placement.rowStep });
+		cells.update(window.cells.size,
+			     { placement.x / 2, placement.y / 2, placement.step, placement.rowStep });
 }
 
 int OutputSetup::rowAt(int pictureRow) const
@@ -149,7 +150,8 @@ void Output::writePair(int y)
 		Line<uint8_t> line = pixels().row(y + i);
 		if (converting) {
 			const Line<uint8_t> further = chroma_.row(y / 2 + 2 * i - 1);
-			convertToRgb(matrix_, { line[0], chroma_.row(y / 2), further }, width, blended_[0], converted_[i]);
+			convertToRgb(matrix_, { line[0], chroma_.row(y / 2), further }, width, blended_[0],
+				     converted_[i]);
 			line = converted_[i];
 		}
 		rows[i ^ setup_.mirror.vertical] = mirroredLine(line, converting ? 3 : pixels().planes(), width, i);

@@ -216,7 +216,9 @@ void pack(const Packing &packing, const std::array<Row, 2> &rows, const OutputBu
 HWY_INLINE Bytes chromaInTurn(Row chroma, size_t x)
 {
 	const hn::Rebind<uint8_t, hn::ScalableTag<int16_t>> half;
-	const auto widened = [&](size_t plane) HWY_ATTR { return hn::PromoteTo(kI16, hn::LoadU(half, chroma[plane] + x / 2)); };
+	const auto widened = [&](size_t plane) HWY_ATTR {
+		return hn::PromoteTo(kI16, hn::LoadU(half, chroma[plane] + x / 2));
+	};
 	return hn::BitCast(kU8, hn::Or(widened(0), hn::ShiftLeft<8>(widened(1))));
 }
 

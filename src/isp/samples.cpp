@@ -32,7 +32,8 @@ void wordsRow(Line<int16_t> in, size_t cells, uint8_t *out)
 	};
 
 	for (size_t i = 0; i < cells; i += kWords)
-		storeInTurn(widened(load(in[0] + i)), widened(load(in[1] + i)), reinterpret_cast<int16_t *>(out) + 2 * i);
+		storeInTurn(widened(load(in[0] + i)), widened(load(in[1] + i)),
+			    reinterpret_cast<int16_t *>(out) + 2 * i);
 }
 
 } /* namespace */

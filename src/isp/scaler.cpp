@@ -57,7 +57,7 @@ HWY_INLINE void filterAcross(const uint8_t *in, std::span<const ScalerSetup::Gro
 
 	for (const ScalerSetup::Group &group : groups) {
 		const auto shuffle = hn::LoadU(bytes, group.shuffle.data());
-		/* Halving a slow ramp gives many exact halves. They round down here, as the other pass rounds them up. */
+		/* Halving a slow ramp gives many exact halves. The other pass rounds them up, and this down. */
 		auto sum = hn::Set(words, kHalf - 6);
 		for (int tap = 0; tap < Taps; tap++) {
 			const auto window = hn::LoadU(bytes, in + group.first + tap);

@@ -74,7 +74,8 @@ void ShadingSetup::update(const ShadingGrid &grid)
 	for (unsigned int row = 0; row < ShadingGrid::kRows; row++) {
 		for (int y = 0; y < 2; y++) {
 			for (unsigned int x = 0; x < 2; x++)
-				widen(&grid_.gains[filterAt(window_.format.cfa, x, y)][size_t{ row } * ShadingGrid::kColumns],
+				widen(&grid_.gains[filterAt(window_.format.cfa, x, y)]
+						  [size_t{ row } * ShadingGrid::kColumns],
 				      x, gains(row, y)[x]);
 		}
 	}

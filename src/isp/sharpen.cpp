@@ -67,7 +67,8 @@ HWY_INLINE void sharpenColours(const std::array<Line<int16_t>, 3> luma, Line<int
 		};
 		const auto finish = [&](size_t parity, Words before, Words after) HWY_ATTR {
 			for (size_t plane = parity; plane < 2 * Colours; plane += 2) {
-				const Words tone = Colours == 1 ? after : hn::Add(load(in[plane] + i), hn::Sub(after, before));
+				const Words tone =
+					Colours == 1 ? after : hn::Add(load(in[plane] + i), hn::Sub(after, before));
 				store(clamp(tone, splat(0), splat(kMaxTone)), out[plane] + i);
 			}
 		};
@@ -107,7 +108,9 @@ void sharpenBytes(const uint8_t *above, const uint8_t *here, const uint8_t *belo
 		const Bytes own = at(here, 0);
 
 		/* Averages round up. Those along the row work on the complement, and so round down. */
-		const auto column = [&](int dx) HWY_ATTR { return hn::Not(blur(at(above, dx), at(here, dx), at(below, dx))); };
+		const auto column = [&](int dx) HWY_ATTR {
+			return hn::Not(blur(at(above, dx), at(here, dx), at(below, dx)));
+		};
 		const Bytes blurred = hn::Not(blur(column(-1), column(0), column(1)));
 
 		const Bytes low = hn::Min(hn::Min(at(above, 0), at(below, 0)), hn::Min(at(here, -1), at(here, 1)));
@@ -143,7 +146,8 @@ void SharpenSetup::update(const Sharpening &sharpening)
 	overshoot = rounded(limited(sharpening.overshoot, 0, kMaxCodes) * (1 << kToneBits));
 
 	for (int detail = 0; detail < std::ssize(boosts); detail++)
-		boosts[detail] = rounded(std::max((detail << kToneBits) - threshold, 0) * (amount / 4096.0) / (1 << kToneBits));
+		boosts[detail] =
+			rounded(std::max((detail << kToneBits) - threshold, 0) * (amount / 4096.0) / (1 << kToneBits));
 }
 
 Sharpen::Brightness::Brightness(Stage<int16_t> &tones)

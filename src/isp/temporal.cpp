@@ -181,7 +181,8 @@ HWY_INLINE void merge(Line<int16_t> samples, Line<int16_t> blend, std::array<int
 
 			const Words now = load(samples[parity] + i);
 			const Words before = load(history[parity] + i);
-			const Words pull = fadeOut(hn::Sub(Grows ? grown(before, growths[parity], ceiling) : before, now), reach);
+			const Words pull =
+				fadeOut(hn::Sub(Grows ? grown(before, growths[parity], ceiling) : before, now), reach);
 			store(hn::Add(now, mulQ15(pull, kept)), history[parity] + i);
 		}
 	}
@@ -315,7 +316,8 @@ void Temporal::update(int y)
 		for (size_t parity = 0; step.fresh && parity < 2; parity++)
 			std::copy_n(in[parity], cells, kept[parity]);
 		if (!step.fresh)
-			HWY_DYNAMIC_DISPATCH(mergeRow)(in, cells_[0], { growth(0), growth(1) }, step.ceiling, cells, kept);
+			HWY_DYNAMIC_DISPATCH(mergeRow)(in, cells_[0], { growth(0), growth(1) }, step.ceiling, cells,
+						       kept);
 		mirrorLine(kept, cells, MosaicStage::kMirrored);
 	}
 }

@@ -161,7 +161,8 @@ void tabulate(const Params::ToneCurve &points, std::span<int16_t> tones)
 	const Curve curve(points);
 	for (size_t x = 0; x < tones.size(); x++) {
 		/* The highest input stands for white. */
-		const double step = x + 4 < tones.size() ? static_cast<double>(x) * kSteps / ToneTable::kInputs : kSteps;
+		const double step =
+			x + 4 < tones.size() ? static_cast<double>(x) * kSteps / ToneTable::kInputs : kSteps;
 		tones[x] = rounded(curve.at(step) * (UINT8_MAX << kToneBits) + kHalfCode);
 	}
 }

@@ -24,7 +24,8 @@ HWY_INLINE void transposePixels(Plane in, Plane out, Rect area)
 {
 	for (size_t x = area.x; x < area.x + area.width; x++) {
 		for (size_t y = area.y; y < area.y + area.height; y++)
-			memcpy(out.data + x * out.stride + y * PixelBytes, in.data + y * in.stride + x * PixelBytes, PixelBytes);
+			memcpy(out.data + x * out.stride + y * PixelBytes, in.data + y * in.stride + x * PixelBytes,
+			       PixelBytes);
 	}
 }
 
@@ -41,7 +42,8 @@ HWY_INLINE void transposeTiles(Plane in, Plane out, Size size)
 		for (size_t y = 0; y < tiled.height; y += kSide) {
 			hn::Vec<decltype(pixels)> rows[kSide];
 			for (size_t i = 0; i < kSide; i++)
-				rows[i] = hn::BitCast(pixels, hn::LoadU(bytes, in.data + (y + i) * in.stride + x * sizeof(Pixel)));
+				rows[i] = hn::BitCast(
+					pixels, hn::LoadU(bytes, in.data + (y + i) * in.stride + x * sizeof(Pixel)));
 
 			for (size_t round = 1; round < kSide; round *= 2) {
 				hn::Vec<decltype(pixels)> mixed[kSide];
@@ -54,7 +56,8 @@ HWY_INLINE void transposeTiles(Plane in, Plane out, Size size)
 			}
 
 			for (size_t i = 0; i < kSide; i++)
-				hn::StoreU(hn::BitCast(bytes, rows[i]), bytes, out.data + (x + i) * out.stride + y * sizeof(Pixel));
+				hn::StoreU(hn::BitCast(bytes, rows[i]), bytes,
+					   out.data + (x + i) * out.stride + y * sizeof(Pixel));
 		}
 	}
 
@@ -128,8 +131,8 @@ void Transposer::flush(const OutputBuffer &output)
 			const Size size{ static_cast<unsigned int>(width_ / side),
 					 static_cast<unsigned int>((to_ - from_) / side) };
 			HWY_DYNAMIC_DISPATCH(transposePlane)(
-				held(plane, from_), { output[plane].data + from_ / side * bytes, output[plane].stride }, size,
-				bytes);
+				held(plane, from_), { output[plane].data + from_ / side * bytes, output[plane].stride },
+				size, bytes);
 		}
 	}
 

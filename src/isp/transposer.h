@@ -13,7 +13,7 @@ namespace parcam::isp {
 class Transposer
 {
 public:
-	/* How the rows must be packed for an output of that layout. YUYV shares its chroma along a row, so it differs. */
+	/* How to pack the rows for such an output. YUYV's chroma is shared along a row, so it cannot serve. */
 	static Layout layoutFor(Layout output) { return output == Layout::Yuyv ? Layout::Nv12 : output; }
 
 	Transposer(Layout output, unsigned int width);

@@ -14,7 +14,8 @@ Window::Window(const RawFormat &rawFormat)
 void Window::update(const Rect &inputArea, Binning newBinning)
 {
 	const auto covering = [](Size size, Size tile) {
-		return Size{ (size.width + tile.width - 1) / tile.width, (size.height + tile.height - 1) / tile.height };
+		return Size{ (size.width + tile.width - 1) / tile.width,
+			     (size.height + tile.height - 1) / tile.height };
 	};
 
 	area = inputArea;

@@ -58,8 +58,11 @@ void rgbRow(const YuvMatrix matrix, const uint8_t *luma, Line<int16_t> chroma, s
 		}
 
 		for (size_t colour = 0; colour < 3; colour++) {
-			const auto held = [](Words sum) HWY_ATTR { return clamp(sum, splat(0), splat(UINT8_MAX << kSumBits)); };
-			storePairs(toPairs<kSumBits>(held(colours[colour][0]), held(colours[colour][1])), out[colour] + 2 * i);
+			const auto held = [](Words sum) HWY_ATTR {
+				return clamp(sum, splat(0), splat(UINT8_MAX << kSumBits));
+			};
+			storePairs(toPairs<kSumBits>(held(colours[colour][0]), held(colours[colour][1])),
+				   out[colour] + 2 * i);
 		}
 	}
 }

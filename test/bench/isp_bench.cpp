@@ -145,7 +145,9 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	zoomed.crop = { 480, 270, 960, 540 };
 
 	const int64_t narrow = bestTarget(Vectors::Of128Bits);
-	const auto ours = [&](const isp::Config &config) -> const FrameCost & { return contest.addIsp(config, narrow, all); };
+	const auto ours = [&](const isp::Config &config) -> const FrameCost & {
+		return contest.addIsp(config, narrow, all);
+	};
 	const FrameCost &theirs = contest.addPeer(**peer);
 	const FrameCost &headline = ours(nv12);
 	const FrameCost &theirsPaired = contest.addPeer(**pairedPeer);
@@ -177,8 +179,8 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	};
 	contest.run(kRounds);
 
-	fmt::print("\n{:<34}{:>9}{:>9}{:>12}{:>12}\n", "12-bit 1080p, 128-bit vectors", "wall ms", "user ms", "times, wall",
-		   "times, user");
+	fmt::print("\n{:<34}{:>9}{:>9}{:>12}{:>12}\n", "12-bit 1080p, 128-bit vectors", "wall ms", "user ms",
+		   "times, wall", "times, user");
 	for (const Row &row : rows)
 		fmt::print("{:<34}{:>9.2f}{:>9.2f}{:>12.1f}{:>12.1f}\n", row.name, row.timing.wall, row.timing.user,
 			   row.peer.wall / row.timing.wall, row.peer.user / row.timing.user);

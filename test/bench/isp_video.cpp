@@ -51,7 +51,8 @@ std::vector<uint8_t> toNv12(const std::vector<uint16_t> &samples, Size input, Si
 	const isp::OutputBuffer output{ { { picture.data(), size.width }, { &picture[size.area()], size.width } } };
 
 	(*isp::Isp::create({ format, {}, { { .layout = isp::Layout::Nv12, .size = size, .use = use } } }))
-		->render(rowsOf(reinterpret_cast<const uint8_t *>(samples.data()), format), cameraParams(), { &output, 1 });
+		->render(rowsOf(reinterpret_cast<const uint8_t *>(samples.data()), format), cameraParams(),
+			 { &output, 1 });
 	return picture;
 }
 
@@ -71,8 +72,10 @@ std::array<double, 2> scoreNv12(const std::vector<uint8_t> &picture, Size size, 
 	double count = 0.0;
 	for (size_t y = kVideoBorder; y < size.height - kVideoBorder; y++) {
 		for (size_t x = kVideoBorder; x < size.width - kVideoBorder; x++, count++) {
-			const auto chroma = x % 2 ? std::array{ 0.5, -0.418688, -0.081312 } : std::array{ -0.168736, -0.331264, 0.5 };
-			squares[0] += std::pow(picture[y * size.width + x] - truth(x, y, side, { 0.299, 0.587, 0.114 }), 2);
+			const auto chroma = x % 2 ? std::array{ 0.5, -0.418688, -0.081312 }
+						  : std::array{ -0.168736, -0.331264, 0.5 };
+			squares[0] +=
+				std::pow(picture[y * size.width + x] - truth(x, y, side, { 0.299, 0.587, 0.114 }), 2);
 			squares[1] += std::pow(picture[size.area() + y / 2 * size.width + x] - 128 -
 						       truth(x / 2, y / 2, 2 * side, chroma),
 					       2);
@@ -105,8 +108,9 @@ void printNv12Scores(std::string_view name, std::span<const image::Image> scenes
 void printRamp()
 {
 	constexpr Size kSize{ 4096, 8 };
-	const std::vector<uint16_t> samples = throughCamera(
-		kSize, [&](size_t x, size_t, size_t) { return image::toLinear(static_cast<double>(x) / (kSize.width - 1)); });
+	const std::vector<uint16_t> samples = throughCamera(kSize, [&](size_t x, size_t, size_t) {
+		return image::toLinear(static_cast<double>(x) / (kSize.width - 1));
+	});
 
 	for (Use use : { Use::Still, Use::Video }) {
 		const std::vector<uint8_t> picture = toNv12(samples, kSize, kSize, use);
@@ -118,8 +122,8 @@ void printRamp()
 		int missing = 0;
 		for (int code = 0; code <= UINT8_MAX; code++)
 			missing += !std::ranges::count(row, code);
-		fmt::print("A slow ramp, {}: steps of up to {}, and {} codes left out\n", use == Use::Video ? "video" : "still",
-			   largest, missing);
+		fmt::print("A slow ramp, {}: steps of up to {}, and {} codes left out\n",
+			   use == Use::Video ? "video" : "still", largest, missing);
 	}
 }
 
@@ -127,8 +131,8 @@ void printRamp()
 
 Status printVideo(const std::string &folder, std::span<const image::Image> scenes)
 {
-	fmt::print("\n{:<34}{:>12}{:>12}{:>14}{:>14}\n", "NV12 behind a camera's matrix, dB", "still luma", "video luma",
-		   "still chroma", "video chroma");
+	fmt::print("\n{:<34}{:>12}{:>12}{:>14}{:>14}\n", "NV12 behind a camera's matrix, dB", "still luma",
+		   "video luma", "still chroma", "video chroma");
 	printNv12Scores(folder.empty() ? "The built-in scene" : "Photographs", scenes, 1);
 	printNv12Scores("  at half size, binned for video", scenes, 2);
 	printNv12Scores("  at a third", scenes, 3);

@@ -169,11 +169,12 @@ TEST_P(Corrections, StarsAndSpecksOfDustKeepTheirContrastAmongDefects)
 
 	for (const auto &[ground, contrast] : { std::pair(0.02, 0.6), std::pair(0.7, -0.6) }) {
 		for (Cfa cfa : { Cfa::GRBG, Cfa::Mono }) {
-			const RawFrame raw({ { 256, 32 }, 12, cfa }, [&, level = ground, step = contrast](int x, int y) {
+			const auto paint = [&, level = ground, step = contrast](int x, int y) {
 				const double mark = std::exp(-(std::pow(x % 15 - 7, 2) + std::pow(y - 8, 2)) / 0.32);
 				const bool defect = x % 15 == 7 && y == 23;
 				return 4095 * (level + step * (mark + defect) + noise(random));
-			});
+			};
+			const RawFrame raw({ { 256, 32 }, 12, cfa }, paint);
 
 			Params params;
 			const Pixels untouched = rgb(raw, params);

@@ -27,7 +27,8 @@ RawFrame smoothFrame(const RawFormat &format)
 			const double colour = colourAt(format.cfa, x, y);
 			const double across = std::cos(M_PI * x / (format.size.width - 1));
 			const double down = std::cos(M_PI * y / (format.size.height - 1));
-			return format.maxValue() * (0.27 + (0.05 - 0.03 * colour) * across + (0.02 + 0.015 * colour) * down);
+			return format.maxValue() *
+			       (0.27 + (0.05 - 0.03 * colour) * across + (0.02 + 0.015 * colour) * down);
 		} };
 }
 
@@ -59,12 +60,13 @@ TEST_P(LumaFirst, ScalesCropsAndBinsInPlace)
 
 	for (Cfa cfa : kOrders) {
 		const RawFrame raw = smoothFrame({ { 322, 246 }, 12, cfa });
-		for (const auto &[size, crop] : std::vector<std::pair<Size, Rect>>{ { { 400, 300 }, {} },
-										    { { 200, 150 }, {} },
-										    { { 160, 122 }, {} },
-										    { { 36, 20 }, {} },
-										    { { 64, 48 }, { 181, 131, 64, 48 } },
-										    { { 40, 30 }, { 200, 150, 120, 90 } } }) {
+		for (const auto &[size, crop] :
+		     std::vector<std::pair<Size, Rect>>{ { { 400, 300 }, {} },
+							 { { 200, 150 }, {} },
+							 { { 160, 122 }, {} },
+							 { { 36, 20 }, {} },
+							 { { 64, 48 }, { 181, 131, 64, 48 } },
+							 { { 40, 30 }, { 200, 150, 120, 90 } } }) {
 			params.crop = crop;
 			const OutputFormat output{ Layout::Nv12, size };
 			EXPECT_TRUE(near(develop(raw, params, asVideo(output)), reference(raw, params, output), 2.0))
@@ -110,7 +112,8 @@ TEST_P(LumaFirst, ASlowRampHasNoBandsAndNoColour)
 	EXPECT_EQ(std::set(picture.begin(), picture.begin() + 2048).size(), 256U);
 	for (size_t x = 1; x < 2048; x++)
 		ASSERT_LE(std::abs(picture[x] - picture[x - 1]), 1) << x;
-	EXPECT_THAT(Pixels(picture.begin() + 8192, picture.end()), testing::Each(testing::AllOf(testing::Ge(127), testing::Le(129))));
+	EXPECT_THAT(Pixels(picture.begin() + 8192, picture.end()),
+		    testing::Each(testing::AllOf(testing::Ge(127), testing::Le(129))));
 }
 
 TEST_P(LumaFirst, SharpeningSteepensAnEdgeWithoutAHalo)
@@ -128,18 +131,20 @@ TEST_P(LumaFirst, SharpeningSteepensAnEdgeWithoutAHalo)
 
 TEST_P(LumaFirst, BlackAndWhiteAreExactInBothRanges)
 {
-	for (const auto &[sample, range, code] : { std::tuple(0U, YuvRange::Full, 0), std::tuple(4095U, YuvRange::Full, 255),
-						   std::tuple(0U, YuvRange::Limited, 16),
-						   std::tuple(4095U, YuvRange::Limited, 235) }) {
+	for (const auto &[sample, range, code] :
+	     { std::tuple(0U, YuvRange::Full, 0), std::tuple(4095U, YuvRange::Full, 255),
+	       std::tuple(0U, YuvRange::Limited, 16), std::tuple(4095U, YuvRange::Limited, 235) }) {
 		const RawFrame raw = flatFrame({ { 64, 16 }, 12, Cfa::RGGB }, { sample, sample, sample });
 		Params params = everyStage(raw.format().size);
 		params.columns = {};
 		params.shading = {};
 
 		for (Size size : { Size{ 64, 16 }, { 32, 8 } })
-			EXPECT_THAT(develop(raw, params, { Layout::Grey, size, YuvEncoding::Rec709, range, Use::Video }),
-				    testing::Each(code));
-		EXPECT_THAT(develop(raw, params, asVideo({ Layout::Rgb, { 64, 16 } })), testing::Each(sample ? 255 : 0));
+			EXPECT_THAT(
+				develop(raw, params, { Layout::Grey, size, YuvEncoding::Rec709, range, Use::Video }),
+				testing::Each(code));
+		EXPECT_THAT(develop(raw, params, asVideo({ Layout::Rgb, { 64, 16 } })),
+			    testing::Each(sample ? 255 : 0));
 	}
 }
 
@@ -182,7 +187,8 @@ TEST_P(LumaFirst, ACropIsThatPartOfTheWholePicture)
 		/* At its border, video's chroma has no neighbour to blend with. */
 		for (size_t y = 1; y < 47; y++) {
 			for (size_t i = 3; i < size_t{ 3 } * 63; i++)
-				ASSERT_EQ(part[y * 3 * 64 + i], whole[3 * ((150 + y) * 400 + 200) + i]) << i / 3 << ", " << y;
+				ASSERT_EQ(part[y * 3 * 64 + i], whole[3 * ((150 + y) * 400 + 200) + i])
+					<< i / 3 << ", " << y;
 		}
 	}
 }
@@ -195,7 +201,9 @@ Pixels transposed(const Pixels &pixels, const std::vector<std::pair<Size, size_t
 		const size_t start = result.size();
 		for (size_t i = 0; i < size.area() * bytes; i++) {
 			const size_t pixel = i / bytes;
-			result.push_back(pixels[start + (pixel % size.height * size.width + pixel / size.height) * bytes + i % bytes]);
+			result.push_back(
+				pixels[start + (pixel % size.height * size.width + pixel / size.height) * bytes +
+				       i % bytes]);
 		}
 	}
 	return result;
@@ -222,13 +230,18 @@ TEST_P(Turns, ATransposedOutputHasItsRowsAndColumnsSwapped)
 		const Flips mirror{ i % 2 == 1, i / 2 == 1 };
 		const Use use = i % 3 ? Use::Video : Use::Still;
 		const auto turned = [&](Layout layout) {
-			const OutputFormat output{ .layout = layout, .size = { kSize.height, kSize.width }, .use = use };
-			return develop({ raw.format(), mirror, { output }, 1 + i, 1, true }, raw, cameraParams()).outputs[0];
+			const OutputFormat output{ .layout = layout,
+						   .size = { kSize.height, kSize.width },
+						   .use = use };
+			return develop({ raw.format(), mirror, { output }, 1 + i, 1, true }, raw, cameraParams())
+				.outputs[0];
 		};
 
 		for (const auto &[layout, planes] : layouts) {
-			const Pixels upright = develop(raw, cameraParams(), { .layout = layout, .size = kSize, .use = use }, mirror);
-			EXPECT_TRUE(turned(layout) == transposed(upright, planes)) << i << ", " << static_cast<int>(layout);
+			const Pixels upright =
+				develop(raw, cameraParams(), { .layout = layout, .size = kSize, .use = use }, mirror);
+			EXPECT_TRUE(turned(layout) == transposed(upright, planes))
+				<< i << ", " << static_cast<int>(layout);
 		}
 
 		const Pixels nv12 = turned(Layout::Nv12);
@@ -249,8 +262,9 @@ TEST_P(SixteenBits, MatchTheReferenceToAFractionOfACode)
 		for (Size size : { Size{ 130, 100 }, { 200, 140 }, { 30, 22 } }) {
 			for (Layout layout : { Layout::Rgb16, Layout::Grey16 }) {
 				const Flips mirror{ size.width == 130, size.width == 30 };
-				EXPECT_TRUE(near(codesOf(develop(raw, cameraParams(), asVideo({ layout, size }), mirror)),
-						 reference(raw, cameraParams(), { layout, size }, mirror), 0.2));
+				EXPECT_TRUE(
+					near(codesOf(develop(raw, cameraParams(), asVideo({ layout, size }), mirror)),
+					     reference(raw, cameraParams(), { layout, size }, mirror), 0.2));
 			}
 		}
 	}

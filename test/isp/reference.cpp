@@ -115,7 +115,8 @@ Grid mend(const Grid &in, const DefectList &list, Cfa cfa)
 			if (std::min(across, down) > spread / 2 + beyond / 48)
 				return in(x, y);
 
-			const double margin = spread + around[0] / 8 + 1.0 / 256 + 2 * std::max(across + down - spread, 0.0);
+			const double margin =
+				spread + around[0] / 8 + 1.0 / 256 + 2 * std::max(across + down - spread, 0.0);
 			return held + sign * std::max(std::min(3 * margin - 2 * beyond, beyond), 0.0);
 		} };
 }
@@ -146,7 +147,8 @@ Grid denoise(const Grid &in, const Grid &unmended, const Params &params, double 
 
 			const double gain = scale(params, colourAt(cfa, x, y));
 			const double level = std::max(blockMean(unmended, x, y, cfa), 0.0);
-			const double deviation = gain * std::sqrt(params.noise.shot * level / gain + params.noise.floor);
+			const double deviation =
+				gain * std::sqrt(params.noise.shot * level / gain + params.noise.floor);
 			const double reach = 2 * deviations * std::min(deviation, 1.0 / 16);
 
 			return in(x, y) + tent((in(x - dx, y - dy) + in(x + dx, y + dy)) / 2 - in(x, y), reach) * 2 / 3;
@@ -213,7 +215,8 @@ Grid greenLessSample(const Grid &roots)
 	const Grid blend(roots.size(), [&](int x, int y) {
 		const double gap = std::abs(across.first(x, y) - down.first(x, y));
 		const double lead = down.second(x, y) - across.second(x, y);
-		return std::lerp(down.first(x, y), across.first(x, y), gap > 0 ? std::clamp(0.5 + 1.25 * lead / gap, 0.0, 1.0) : 0);
+		return std::lerp(down.first(x, y), across.first(x, y),
+				 gap > 0 ? std::clamp(0.5 + 1.25 * lead / gap, 0.0, 1.0) : 0);
 	});
 
 	return { roots.size(), [&](int x, int y) {
