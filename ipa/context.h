@@ -195,16 +195,30 @@ struct LastingState {
 	std::optional<sensor::Delays> announcedDelays;
 };
 
+enum class FrameUse : uint8_t {
+	/* No request takes it. It is only metered. */
+	Metering,
+	/* A stream's first frame, or one after a pause. No picture comes just before it, so it need not match one. */
+	Shot,
+	/* One of a run of pictures. */
+	Video,
+};
+
 struct FrameContext : libcamera::ipa::FrameContext {
 	Controls controls;
+	/* No other request was waiting when this one came. */
+	bool queuedAlone = false;
 
-	/* The rest is known once the request has its frame. */
+	/* The rest is known once the request has a frame. */
+	FrameUse use = FrameUse::Video;
+	/* An algorithm that has not settled on this frame sets it. A shot is then taken again, for a while. */
+	bool unsettled = false;
 	FrameInfo info;
 	Duration exposure{};
 	double sensorGain = 1.0;
 	/* The chip's delays are in doubt, and with them those two. */
 	bool labelInDoubt = false;
-	/* Since the frame that was processed before. */
+	/* Since the last frame that a request took. Before the first, long enough for any filter to settle. */
 	Duration elapsed{};
 
 	/* As a fraction of the largest raw value. */

@@ -4,9 +4,22 @@
 #include "ipa/controller.h"
 
 #include "ipa/algorithms/algorithm_list.h"
+#include "ipa/raw_levels.h"
 #include "ipa/tuning.h"
 
 namespace parcam::ipa {
+
+namespace {
+
+/* Frames that no request takes are metered this far apart. Pictures as far apart are shots, and not video. */
+constexpr Duration kMeteringInterval = 250ms;
+constexpr Duration kBeforeTheFirst = 2s;
+
+/* A shot waits for the algorithms for the longer of these. */
+constexpr Duration kLongestHold = 1s;
+constexpr uint32_t kMostExposures = 3;
+
+} /* namespace */
 
 #define PARCAM_DECLARE(name) std::unique_ptr<Algorithm> name();
 #define PARCAM_ADDRESS(name) factory::name,
@@ -68,7 +81,10 @@ void Controller::start(const ControlList &controls)
 {
 	frames_.clear();
 	waiting_.clear();
-	lastStart_.reset();
+	nextRequest_ = 0;
+	lastTaken_.reset();
+	heldSince_.reset();
+	refusals_ = 0;
 
 	FrameContext beforeTheFirst;
 	takeControls(0, beforeTheFirst, controls);
@@ -78,7 +94,9 @@ void Controller::start(const ControlList &controls)
 
 void Controller::queueRequest(uint32_t request, const ControlList &controls)
 {
-	takeControls(request, frames_.alloc(request), controls);
+	FrameContext &frame = frames_.alloc(request);
+	takeControls(request, frame, controls);
+	frame.queuedAlone = waiting_.empty();
 	waiting_.push_back(request);
 }
 
@@ -101,6 +119,8 @@ Plan Controller::plan() const
 {
 	Plan plan;
 	plan.delays = context_.active.chip.delays;
+	plan.meteringInterval = kMeteringInterval;
+	plan.refusals = refusals_;
 	plan.idle = targetFor(context_.active.controls).settings;
 
 	for (uint32_t request : waiting_) {
@@ -111,25 +131,80 @@ Plan Controller::plan() const
 	return plan;
 }
 
-void Controller::prepare(uint32_t request, const FrameInfo &info, isp::Params &params)
+FrameUse Controller::useOf(const FrameContext &request, const FrameInfo &info) const
 {
-	std::erase(waiting_, request);
+	const Duration period = context_.configuration.laws().frameDuration(info.settings.frame);
+	if (!lastTaken_ || info.start - *lastTaken_ > kMeteringInterval + period)
+		return FrameUse::Shot;
 
-	const sensor::Laws &laws = context_.configuration.laws();
-	FrameContext &frame = frames_.get(request);
-	frame.info = info;
-	frame.elapsed = lastStart_ ? info.start - *lastStart_ : laws.frameDuration(info.settings.frame);
-	lastStart_ = info.start;
-
-	for (const auto &algorithm : algorithms_)
-		algorithm->prepare(context_, request, frame, &params);
+	/* A replay must give the same pictures however its requests are timed. */
+	return request.queuedAlone && !context_.configuration.mode.recorded ? FrameUse::Shot : FrameUse::Video;
 }
 
-void Controller::process(uint32_t request, const isp::Statistics &statistics, ControlList &metadata)
+/* The driver hears of new delays only with the next plan, so frames under way still bear its old labels. */
+void Controller::label(FrameContext &frame, const FrameInfo &info) const
 {
-	FrameContext &frame = frames_.get(request);
-	for (const auto &algorithm : algorithms_)
-		algorithm->process(context_, request, frame, &statistics, metadata);
+	frame.info = info;
+	if (context_.active.chip.delays && info.byDelay)
+		frame.info.settings = info.byDelay->with(*context_.active.chip.delays);
+
+	const sensor::Laws &laws = context_.configuration.laws();
+	frame.exposure = laws.exposure(frame.info.settings.shutter);
+	frame.sensorGain = laws.gain(frame.info.settings.gain);
+	frame.elapsed = lastTaken_ ? info.start - *lastTaken_ : kBeforeTheFirst;
+}
+
+/* Whether the frame's request is to wait for a better one. A recording has none. */
+bool Controller::holds(const FrameContext &frame)
+{
+	const ExposureControls &exposure = frame.controls.exposure;
+	if (frame.use != FrameUse::Shot || !frame.unsettled || !exposure.automatic() ||
+	    context_.configuration.mode.recorded)
+		return false;
+
+	const FrameInfo &first = heldSince_ ? *heldSince_ : heldSince_.emplace(frame.info);
+	const Duration period = context_.configuration.laws().frameDuration(frame.info.settings.frame);
+	const bool timeForAnother = frame.info.start - first.start + 2 * period <= kLongestHold;
+
+	/* Whoever sets a long shutter expects to wait for it once. */
+	return timeForAnother ||
+	       (!exposure.shutter.manual && frame.info.sequence - first.sequence + 1 < kMostExposures);
+}
+
+bool Controller::process(std::optional<uint32_t> request, const FrameInfo &info, isp::Statistics &statistics,
+			 isp::Params &params, ControlList &metadata)
+{
+	FrameContext frame;
+	frame.controls = context_.active.controls;
+	if (!waiting_.empty()) {
+		nextRequest_ = waiting_.front();
+		frame = frames_.get(nextRequest_);
+	}
+
+	/* A frame may have been on its way to a later request while this one turned its own down. */
+	frame.use = !waiting_.empty() && request == nextRequest_ ? useOf(frame, info) : FrameUse::Metering;
+	label(frame, info);
+
+	RawLevels levels = RawLevels::of(params);
+	for (const auto &algorithm : algorithms_) {
+		algorithm->process(context_, nextRequest_, frame, &statistics, metadata);
+		algorithm->prepare(context_, nextRequest_, frame, &params);
+		restate(statistics, levels, RawLevels::of(params));
+		levels = RawLevels::of(params);
+	}
+
+	if (frame.use == FrameUse::Metering)
+		return false;
+	if (holds(frame)) {
+		refusals_++;
+		return false;
+	}
+
+	waiting_.pop_front();
+	nextRequest_++;
+	lastTaken_ = info.start;
+	heldSince_.reset();
+	return true;
 }
 
 std::optional<sensor::Delays> Controller::announcedDelays() const

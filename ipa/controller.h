@@ -30,9 +30,15 @@ public:
 	void queueRequest(uint32_t request, const ControlList &controls);
 	Plan plan() const;
 
-	/* Requests get their frames in order, and one is processed before the next is prepared. */
-	void prepare(uint32_t request, const FrameInfo &info, isp::Params &params);
-	void process(uint32_t request, const isp::Statistics &statistics, ControlList &metadata);
+	/*
+	 * Learns from a frame, and returns whether the request takes it. If so, the parameters and the metadata are
+	 * the frame's own. If not, the request waits for another, and the next plan says so.
+	 *
+	 * The statistics were taken with the parameters as the last call left them, and are restated for the frame's
+	 * own black and white levels.
+	 */
+	bool process(std::optional<uint32_t> request, const FrameInfo &info, isp::Statistics &statistics,
+		     isp::Params &params, ControlList &metadata);
 
 	/* The chip's delays as last logged, if they are not the board file's. */
 	std::optional<sensor::Delays> announcedDelays() const;
@@ -45,13 +51,21 @@ private:
 
 	void takeControls(uint32_t request, FrameContext &frame, const ControlList &controls);
 	Target targetFor(const Controls &wanted) const;
+	FrameUse useOf(const FrameContext &request, const FrameInfo &info) const;
+	void label(FrameContext &frame, const FrameInfo &info) const;
+	bool holds(const FrameContext &frame);
 
 	Context context_;
 	std::vector<std::unique_ptr<Algorithm>> algorithms_;
 
 	mutable libcamera::ipa::FCQueue<FrameContext> frames_{ kFrameContexts };
 	std::deque<uint32_t> waiting_;
-	std::optional<TimePoint> lastStart_;
+	uint32_t nextRequest_ = 0;
+	/* The start of the last frame that a request took. */
+	std::optional<TimePoint> lastTaken_;
+	/* The first frame that the oldest request turned down. */
+	std::optional<FrameInfo> heldSince_;
+	uint32_t refusals_ = 0;
 };
 
 } /* namespace parcam::ipa */

@@ -6,6 +6,7 @@ controller_sources = algorithm_sources + files(
     'controller.cpp',
     'log.cpp',
     'provenance.cpp',
+    'raw_levels.cpp',
     'tuning.cpp',
 )
 

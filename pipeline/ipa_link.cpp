@@ -81,12 +81,7 @@ void IpaLink::connect()
 			planChanged.emit(wire::unpack(plan));
 	});
 
-	proxy_->paramsComputed.connect(this, [this](uint32_t request) {
-		if (answered({ OpenCalls::Kind::ComputeParams, request }))
-			paramsReady.emit();
-	});
-
-	proxy_->statsProcessed.connect(this, &IpaLink::statsProcessed);
+	proxy_->frameProcessed.connect(this, &IpaLink::frameProcessed);
 }
 
 Result<libcamera::ControlInfoMap> IpaLink::configure(const wire::IPAConfigInfo &info)
@@ -127,25 +122,23 @@ void IpaLink::queueRequest(uint32_t request, const libcamera::ControlList &contr
 	proxy_->queueRequest(request, controls);
 }
 
-void IpaLink::computeParams(uint32_t request, const sequencing::FrameInfo &info)
+void IpaLink::processFrame(std::optional<uint32_t> request, const sequencing::FrameInfo &info)
 {
-	await({ OpenCalls::Kind::ComputeParams, request });
-	proxy_->computeParams(request, wire::pack(info));
+	await({ OpenCalls::Kind::ProcessFrame, info.sequence });
+	proxy_->processFrame(request ? std::vector{ *request } : std::vector<uint32_t>(), wire::pack(info));
 }
 
-void IpaLink::processStats(uint32_t request)
+void IpaLink::frameProcessed(uint32_t sequence, bool taken, const wire::IPAPlan &plan,
+			     const libcamera::ControlList &metadata)
 {
-	await({ OpenCalls::Kind::ProcessStats, request });
-	proxy_->processStats(request);
-}
-
-void IpaLink::statsProcessed(uint32_t request, const wire::IPAPlan &plan, const libcamera::ControlList &metadata)
-{
-	if (!answered({ OpenCalls::Kind::ProcessStats, request }))
+	if (!answered({ OpenCalls::Kind::ProcessFrame, sequence }))
 		return;
 
 	planChanged.emit(wire::unpack(plan));
-	metadataReady.emit(metadata);
+	if (taken)
+		frameTaken.emit(metadata);
+	else
+		framePassed.emit();
 }
 
 /* An answer ends the silence, and a further call does not. */
@@ -162,7 +155,7 @@ bool IpaLink::answered(OpenCalls::Call call)
 {
 	const OpenCalls::Answer answer = calls_.answer(call);
 	if (answer == OpenCalls::Answer::OutOfTurn) {
-		giveUp(error(EPIPE, "a message to or from the IPA module was lost, before request {}", call.request));
+		giveUp(error(EPIPE, "a message to or from the IPA module was lost"));
 		return false;
 	}
 	if (answer == OpenCalls::Answer::Stale)

@@ -42,14 +42,13 @@ public:
 
 	/* Answered by planChanged. */
 	void queueRequest(uint32_t request, const libcamera::ControlList &controls);
-	/* Answered by paramsReady. */
-	void computeParams(uint32_t request, const sequencing::FrameInfo &info);
-	/* Answered by planChanged, then metadataReady. */
-	void processStats(uint32_t request);
+	/* With the frame's statistics in place. Answered by planChanged, then by frameTaken or framePassed. */
+	void processFrame(std::optional<uint32_t> request, const sequencing::FrameInfo &info);
 
 	libcamera::Signal<const sequencing::Plan &> planChanged;
-	libcamera::Signal<> paramsReady;
-	libcamera::Signal<const libcamera::ControlList &> metadataReady;
+	/* The parameters are ready, and this is the request's metadata. */
+	libcamera::Signal<const libcamera::ControlList &> frameTaken;
+	libcamera::Signal<> framePassed;
 	/* No signal follows, until the next start(). */
 	libcamera::Signal<Error> failed;
 
@@ -60,7 +59,8 @@ private:
 	IpaLink() = default;
 
 	void connect();
-	void statsProcessed(uint32_t request, const wire::IPAPlan &plan, const libcamera::ControlList &metadata);
+	void frameProcessed(uint32_t sequence, bool taken, const wire::IPAPlan &plan,
+			    const libcamera::ControlList &metadata);
 	void await(OpenCalls::Call call);
 	bool answered(OpenCalls::Call call);
 	void tick();

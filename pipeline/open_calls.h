@@ -9,19 +9,18 @@
 
 namespace parcam::pipeline {
 
-/* The IPA answers each call once, in order, with the number of the request that it was about. */
+/* The IPA answers each call once, in order, with the number of the request or frame that it was about. */
 class OpenCalls
 {
 public:
 	enum class Kind : uint8_t {
 		QueueRequest,
-		ComputeParams,
-		ProcessStats,
+		ProcessFrame,
 	};
 
 	struct Call {
 		Kind kind;
-		uint32_t request;
+		uint32_t number;
 
 		bool operator==(const Call &) const = default;
 	};

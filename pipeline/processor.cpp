@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Fills a request's buffers from its frame, on a thread of its own */
+/* Meters a frame, and fills a request's buffers from it on a thread of its own */
 
 #include "pipeline/processor.h"
 
@@ -100,7 +100,7 @@ void Processor::process(RawRows rows, const Destinations &destinations)
 
 	std::array<isp::OutputBuffer, isp::Config::kMaxOutputs> outputs;
 	std::ranges::transform(destinations.processed, outputs.begin(), open);
-	isp_->process(rows, params_, std::span(outputs).first(config_.outputs.size()), statistics_);
+	isp_->render(rows, params_, std::span(outputs).first(config_.outputs.size()));
 
 	if (destinations.raw) {
 		const RawFormat &input = config_.input;

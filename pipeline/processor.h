@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Fills a request's buffers from its frame, on a thread of its own */
+/* Meters a frame, and fills a request's buffers from it on a thread of its own */
 
 #pragma once
 
@@ -35,6 +35,8 @@ public:
 	/* Waits for the frame in hand. */
 	~Processor() override;
 
+	/* In the caller's thread, with no frame in hand: it is over sooner than another thread would wake. */
+	void meter(RawRows rows) { isp_->meter(rows, params_, statistics_); }
 	/* One frame at a time. */
 	void queue(RawRows rows, const Destinations &destinations);
 

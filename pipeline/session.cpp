@@ -66,15 +66,15 @@ Status Session::start(std::unique_ptr<sequencing::CaptureThread> capture, const 
 	Result<std::unique_ptr<Processor>> processor = Processor::create(config, ipa_.params(), ipa_.statistics());
 	PARCAM_TRY(processor);
 	processor_ = std::move(*processor);
-	processor_->done.connect(this, &Session::processed);
+	processor_->done.connect(this, &Session::rendered);
 
 	capture_ = std::move(capture);
 	capture_->captured.connect(this, &Session::captured);
 	capture_->failed.connect(this, &Session::fail);
 
 	ipa_.planChanged.connect(this, &Session::planChanged);
-	ipa_.paramsReady.connect(this, &Session::paramsReady);
-	ipa_.metadataReady.connect(this, &Session::metadataReady);
+	ipa_.frameTaken.connect(this, &Session::frameTaken);
+	ipa_.framePassed.connect(this, &Session::endFrame);
 	ipa_.failed.connect(this, &Session::fail);
 
 	return capture_->begin();
@@ -126,36 +126,40 @@ void Session::captured(sequencing::Capture capture)
 
 void Session::beginFrame()
 {
-	ipa_.computeParams(captures_.front().request, captures_.front().info);
+	processor_->meter(captures_.front().rows);
+	ipa_.processFrame(captures_.front().request, captures_.front().info);
 }
 
-void Session::paramsReady()
+void Session::frameTaken(const libcamera::ControlList &metadata)
 {
+	jobs_.front().metadata = metadata;
 	processor_->queue(captures_.front().rows, jobs_.front().destinations);
 }
 
-void Session::processed(Status status)
+void Session::endFrame()
 {
-	if (status)
-		ipa_.processStats(captures_.front().request);
-	else
-		fail(status.error());
-}
-
-void Session::metadataReady(const libcamera::ControlList &metadata)
-{
-	namespace controls = libcamera::controls;
-
-	sequencing::FrameInfo frame = captures_.front().info;
-	frame.start += captures_.front().paused;
-	const std::optional<Duration> period = captures_.front().period;
 	capture_->mailbox().release(captures_.front().buffer);
 	captures_.pop_front();
 	if (!captures_.empty())
 		beginFrame();
+}
+
+void Session::rendered(Status status)
+{
+	namespace controls = libcamera::controls;
+
+	if (!status) {
+		fail(status.error());
+		return;
+	}
+
+	sequencing::FrameInfo frame = captures_.front().info;
+	frame.start += captures_.front().paused;
+	const std::optional<Duration> period = captures_.front().period;
+	endFrame();
 
 	libcamera::ControlList &reported = compat::writableMetadata(*jobs_.front().request);
-	reported.merge(metadata);
+	reported.merge(jobs_.front().metadata);
 	if (period)
 		reported.set(controls::FrameDuration, std::llround(toMicroseconds(*period)));
 	timing_.report(jobs_.front().request->sequence(), frame, reported);
@@ -224,8 +228,8 @@ void Session::cancelNextRequest()
 void Session::halt()
 {
 	ipa_.planChanged.disconnect(this);
-	ipa_.paramsReady.disconnect(this);
-	ipa_.metadataReady.disconnect(this);
+	ipa_.frameTaken.disconnect(this);
+	ipa_.framePassed.disconnect(this);
 	ipa_.failed.disconnect(this);
 
 	/* The processor reads the receiver's buffers, so it goes first. */

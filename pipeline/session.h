@@ -29,8 +29,9 @@ struct ActiveStreams {
 
 /*
  * A request goes to the IPA, whose plan goes to the frame source, which gives
- * its frame. Then, one frame at a time: the IPA computes the parameters, the
- * processor fills the buffers, and the IPA reads the statistics.
+ * its frame. Then, one frame at a time: the frame is metered, the IPA computes
+ * its parameters, and the processor fills the buffers. The IPA may instead pass
+ * the frame over, and the request then waits for another.
  *
  * It lives in the pipeline handler's thread, and signals from the others queue up there.
  */
@@ -53,14 +54,15 @@ private:
 	struct Job {
 		libcamera::Request *request;
 		Processor::Destinations destinations;
+		libcamera::ControlList metadata{};
 	};
 
 	void planChanged(const sequencing::Plan &plan);
 	void captured(sequencing::Capture capture);
 	void beginFrame();
-	void paramsReady();
-	void processed(Status status);
-	void metadataReady(const libcamera::ControlList &metadata);
+	void frameTaken(const libcamera::ControlList &metadata);
+	void rendered(Status status);
+	void endFrame();
 	void complete(const sequencing::FrameInfo &info);
 	void starved();
 
@@ -79,7 +81,7 @@ private:
 	MappingCache mappings_;
 	Duration rollingShutterSkew_{};
 
-	/* The first of the captures is the first job's, and the one in hand. */
+	/* The first of the captures is the one in hand. If it is taken, it is the first job's. */
 	std::deque<Job> jobs_;
 	std::deque<sequencing::Capture> captures_;
 	libcamera::Timer starvationTimer_;

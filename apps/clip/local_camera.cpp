@@ -83,12 +83,17 @@ Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controlle
 		PARCAM_TRY(capture);
 
 		libcamera::ControlList metadata = none;
-		controller.prepare(capture->request, capture->info, *params);
-		(*isp)->process(capture->rows, *params, { &output, config.outputs.size() }, *statistics);
-		controller.process(capture->request, *statistics, metadata);
-		controller.queueRequest(capture->request + kQueuedRequests, none);
+		(*isp)->meter(capture->rows, *params, *statistics);
+		const bool taken = controller.process(capture->request, capture->info, *statistics, *params, metadata);
+		if (taken)
+			controller.queueRequest(*capture->request + kQueuedRequests, none);
 		thread.mailbox().setPlan(controller.plan());
+		if (!taken) {
+			thread.mailbox().release(capture->buffer);
+			continue;
+		}
 
+		(*isp)->render(capture->rows, *params, { &output, config.outputs.size() });
 		const Result<Next> next = visit({ mode, capture->info, capture->rows, metadata, *params, *statistics,
 						  picture });
 		PARCAM_TRY(next);

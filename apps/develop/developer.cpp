@@ -25,11 +25,6 @@ ipa::Configuration asCamera(const sensor::Recording &recording)
 	return configuration;
 }
 
-enum class Product : uint8_t {
-	StatisticsOnly,
-	Picture,
-};
-
 class Renderer
 {
 public:
@@ -43,18 +38,15 @@ public:
 				 { raw.format.size, std::vector<uint8_t>(raw.format.size.area() * 3) } };
 	}
 
-	void render(const isp::Params &params, Product product)
+	void render(const isp::Params &params)
 	{
-		isp::OutputBuffer output{};
-		if (product == Product::Picture)
-			output[0] = { picture.rgb.data(), size_t{ picture.size.width } * 3 };
-		isp->process(rows, params, { &output, 1 }, *statistics);
+		const isp::OutputBuffer output{ { { picture.rgb.data(), size_t{ picture.size.width } * 3 } } };
+		isp->render(rows, params, { &output, 1 });
 	}
 
 	std::unique_ptr<isp::Isp> isp;
 	std::vector<const uint8_t *> rows;
 	image::Image picture;
-	std::unique_ptr<isp::Statistics> statistics = std::make_unique<isp::Statistics>();
 };
 
 } /* namespace */
@@ -85,18 +77,19 @@ Result<Rendering> render(const image::RawImage &raw, const yaml::Document &tunin
 
 	ColourGains used;
 	const auto params = std::make_unique<isp::Params>();
-	for (uint32_t frame = 0; frame <= kSettlingFrames; frame++) {
+	const auto statistics = std::make_unique<isp::Statistics>();
+	for (uint32_t frame = 0; frame < kSettlingFrames; frame++) {
 		controller.queueRequest(frame, controls);
-		controller.prepare(frame, { frame, TimePoint(frame * 1s), recording.first.codes(), raw.blackLevel },
-				   *params);
-		renderer->render(*params, frame < kSettlingFrames ? Product::StatisticsOnly : Product::Picture);
+		renderer->isp->meter(renderer->rows, *params, *statistics);
 
 		libcamera::ControlList metadata(libcamera::controls::controls);
-		controller.process(frame, *renderer->statistics, metadata);
+		controller.process(frame, { frame, TimePoint(frame * 1s), recording.first.codes(), raw.blackLevel },
+				   *statistics, *params, metadata);
 		if (const auto gains = metadata.get(libcamera::controls::ColourGains))
 			used = { (*gains)[0], (*gains)[1] };
 	}
 
+	renderer->render(*params);
 	return Rendering{ std::move(renderer->picture), used };
 }
 
@@ -105,7 +98,7 @@ Result<image::Image> demosaic(const image::RawImage &raw)
 	Result<Renderer> renderer = Renderer::create(raw);
 	PARCAM_TRY(renderer);
 
-	renderer->render(*std::make_unique<isp::Params>(), Product::Picture);
+	renderer->render(*std::make_unique<isp::Params>());
 	return std::move(renderer->picture);
 }
 

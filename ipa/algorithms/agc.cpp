@@ -21,8 +21,6 @@ public:
 	void start(Context &context) override;
 	void queueRequest(Context &context, uint32_t request, FrameContext &frame,
 			  const ControlList &list) override;
-	void prepare(Context &context, uint32_t request, FrameContext &frame,
-		     isp::Params *params) override;
 	void process(Context &context, uint32_t request, FrameContext &frame,
 		     const isp::Statistics *statistics, ControlList &metadata) override;
 	void plan(const Context &context, const Controls &wanted, Target &planned) const override
@@ -49,8 +47,9 @@ private:
 
 	void adopt(const Context &context, const ExposureControls &controls);
 	void followGainScale(const Context &context, const FrameContext &frame);
-	bool update(const Context &context, const FrameContext &frame, const isp::Statistics &statistics);
-	void followManual(double given, double sceneChange);
+	double digitalGainFor(const Context &context, const FrameContext &frame) const;
+	bool update(const Context &context, uint32_t request, FrameContext &frame, const isp::Statistics &statistics);
+	void followManual(double given, double sceneChange, bool interlude);
 
 	SceneModel model_;
 	Metering metering_;
@@ -83,8 +82,8 @@ private:
 	bool acquiring_ = true;
 	bool gliding_ = false;
 
-	/* Of the requests that are queued and not yet processed. */
-	unsigned int automaticWaiting_ = 0;
+	/* The latest request that was queued with AE on. */
+	std::optional<uint32_t> lastAutomatic_;
 	std::optional<float> lastExposureValue_;
 	/* Until this request is done, frames may be under way that were aimed at another ExposureValue. */
 	std::optional<uint32_t> bracketEnd_;
@@ -202,7 +201,7 @@ void Agc::refit(Context &context)
 
 void Agc::start([[maybe_unused]] Context &context)
 {
-	automaticWaiting_ = 0;
+	lastAutomatic_.reset();
 	lastExposureValue_.reset();
 	bracketEnd_.reset();
 }
@@ -213,7 +212,8 @@ void Agc::queueRequest(Context &context, uint32_t request, [[maybe_unused]] Fram
 	takeExposureControls(context, list, [&](const ExposureControls &before) { return choice(context, before); });
 
 	const ExposureControls &exposure = context.active.controls.exposure;
-	automaticWaiting_ += exposure.automatic();
+	if (exposure.automatic())
+		lastAutomatic_ = request;
 
 	if (lastExposureValue_ && lastExposureValue_ != exposure.exposureValue)
 		bracketEnd_ = request + kBracketRequests;
@@ -338,22 +338,13 @@ Target Agc::target(const Context &context, const ExposureControls &controls) con
 	return target;
 }
 
-void Agc::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
-		  [[maybe_unused]] isp::Params *params)
+/* Against what the frame really had, so neither coarse codes nor late writes show. */
+double Agc::digitalGainFor(const Context &context, const FrameContext &frame) const
 {
 	const ExposureControls &controls = frame.controls.exposure;
 	const Range<double> digital = digitalGains(context, controls);
-
-	/* Until it has been metered, a recording is shown as it was exposed. */
 	const double taken = exposureOf(measuredLaws(context), frame.info.settings);
-	if (context.configuration.mode.recorded) {
-		recordedWith_ = frame.info.settings;
-		if (!metered_)
-			aim_.total = needed_ = initialExposure_ = taken;
-	}
-
-	/* Against what the frame really had, so neither coarse codes nor late writes show. */
-	frame.digitalGain = std::clamp(aimFor(context, controls).total / taken, digital.min, digital.max);
+	return std::clamp(aimFor(context, controls).total / taken, digital.min, digital.max);
 }
 
 /* Restates the loop for a frame's controls, so that a change in them is not taken for one in the scene. */
@@ -380,18 +371,20 @@ void Agc::followGainScale(const Context &context, const FrameContext &frame)
 }
 
 /* AE will resume from the manual exposure, unless that is only an interlude between automatic requests. */
-void Agc::followManual(double given, double sceneChange)
+void Agc::followManual(double given, double sceneChange, bool interlude)
 {
-	aim_ = aimAt(automaticWaiting_ ? aim_.total * sceneChange : given);
+	aim_ = aimAt(interlude ? aim_.total * sceneChange : given);
 	acquiring_ = evBetween(aim_.total, needed_) > cutEv_;
 	gliding_ = false;
 }
 
 /* Returns whether AE gave this frame the exposure that it calls for. */
-bool Agc::update(const Context &context, const FrameContext &frame, const isp::Statistics &statistics)
+bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
+		 const isp::Statistics &statistics)
 {
 	if (frame.labelInDoubt) {
 		LOG(ParcamAgc, Debug) << "frame " << frame.info.sequence << ": wait, since its settings are in doubt";
+		frame.unsettled = true;
 		return false;
 	}
 
@@ -401,7 +394,7 @@ bool Agc::update(const Context &context, const FrameContext &frame, const isp::S
 
 	const MeasuredLaws laws = measuredLaws(context);
 	const double taken = exposureOf(laws, frame.info.settings);
-	const double given = taken * frame.digitalGain;
+	double given = taken * frame.digitalGain;
 
 	const Radiances scene = model_.observe(statistics, taken, context.configuration.blackFloor());
 	if (scene.empty())
@@ -416,7 +409,7 @@ bool Agc::update(const Context &context, const FrameContext &frame, const isp::S
 	const double needed = reachable(context, controls, ideal);
 	const double sceneChange = needed / std::exchange(needed_, needed);
 	if (!controls.automatic()) {
-		followManual(given, sceneChange);
+		followManual(given, sceneChange, lastAutomatic_ > request);
 		return false;
 	}
 
@@ -435,13 +428,17 @@ bool Agc::update(const Context &context, const FrameContext &frame, const isp::S
 		}
 	}
 
+	frame.digitalGain = digitalGainFor(context, frame);
+	given = taken * frame.digitalGain;
+
 	/* Where digital gain cannot make up for coarse codes, the nearest that they come has to do. */
 	const double next = exposureOf(laws, target(context, controls).settings);
 	const Range<double> digital = digitalGains(context, controls);
 	const double shortfall = std::min(next * digital.max / aim_.total, 1.0);
 	const double excess = recordedWith_ ? std::max(next * digital.min / aim_.total, 1.0) : 1.0;
 	const bool reached = evBetween(given, needed * shortfall * excess) < kConvergedEv;
-	acquiring_ = jumps && (cut || !reached || evBetween(taken, next) > kWellExposedEv);
+	frame.unsettled = !reached || evBetween(taken, next) > kWellExposedEv;
+	acquiring_ = jumps && (cut || frame.unsettled);
 
 	LOG(ParcamAgc, Debug) << fmt::format(
 		"frame {}: had {:.0f} us x {:.2f} x {:.2f} digital, needs {:.0f} us at unity gain ({:+.2f} EV); "
@@ -456,12 +453,18 @@ bool Agc::update(const Context &context, const FrameContext &frame, const isp::S
 void Agc::process(Context &context, uint32_t request, FrameContext &frame, const isp::Statistics *statistics,
 		  ControlList &metadata)
 {
-	automaticWaiting_ -= frame.controls.exposure.automatic();
 	if (bracketEnd_ && request >= *bracketEnd_)
 		bracketEnd_.reset();
 
+	if (context.configuration.mode.recorded) {
+		recordedWith_ = frame.info.settings;
+		if (!metered_)
+			aim_.total = needed_ = initialExposure_ = exposureOf(context.configuration.laws(), *recordedWith_);
+	}
+
+	frame.digitalGain = digitalGainFor(context, frame);
 	if (hasExposureControl(context.configuration))
-		context.active.exposureSettled = update(context, frame, *statistics);
+		context.active.exposureSettled = update(context, request, frame, *statistics);
 	reportExposure(context, frame, metadata);
 }
 

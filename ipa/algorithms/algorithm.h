@@ -36,8 +36,13 @@ struct Module {
  *
  *   queueRequest  folds the request's controls into context.active.controls,
  *                 of which the frame context then gets a copy
- *   prepare       fills in the ISP's parameters, once the frame is captured
- *   process       learns from the frame's statistics, and reports its metadata
+ *   process       learns from the statistics of the captured frame, decides what
+ *                 that same frame gets, and reports its metadata
+ *   prepare       fills in the ISP's parameters for it
+ *
+ * An algorithm has both of the last two before the next in the list has either.
+ * They run for frames that no request takes too, which frame.use tells, and so
+ * may run more than once with the same request.
  *
  * configure() sets the controls' defaults and offers them. It keeps what the
  * algorithm has learnt of the scene, so that a still looks like its preview.

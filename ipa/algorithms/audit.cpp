@@ -18,7 +18,6 @@ class Audit final : public Algorithm
 {
 public:
 	int configure(Context &context, const Configuration &configuration) override;
-	void prepare(Context &context, uint32_t request, FrameContext &frame, isp::Params *params) override;
 	void process(Context &context, uint32_t request, FrameContext &frame, const isp::Statistics *statistics,
 		     ControlList &metadata) override;
 
@@ -34,9 +33,9 @@ private:
 		double error = 0.0;
 	};
 
-	void label(const Context &context, FrameContext &frame) const;
 	void weigh(const Context &context, const sensor::SettingsByDelay &settings, const LevelChange &seen);
-	bool inDoubt(const Context &context, const sensor::SettingsByDelay &settings) const;
+	bool inDoubt(const Context &context, const sensor::Settings &labelled,
+		     const sensor::SettingsByDelay &settings) const;
 	void learnGain(const Context &context, const sensor::Settings &now, const LevelChange &seen);
 	bool needsTest(const Context &context, DelayFinder::Control control) const;
 	void test(Context &context, const FrameContext &frame);
@@ -120,23 +119,6 @@ void Audit::publish(Context &context) const
 		context.active.chip.delays = finder_->adopted();
 }
 
-/* The driver hears of new delays only with the next plan, so frames under way still bear its old labels. */
-void Audit::label(const Context &context, FrameContext &frame) const
-{
-	if (overruled_ && frame.info.byDelay)
-		frame.info.settings = frame.info.byDelay->with(finder_->adopted());
-
-	const sensor::Laws &laws = context.configuration.laws();
-	frame.exposure = laws.exposure(frame.info.settings.shutter);
-	frame.sensorGain = laws.gain(frame.info.settings.gain);
-}
-
-void Audit::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
-		    [[maybe_unused]] isp::Params *params)
-{
-	label(context, frame);
-}
-
 void Audit::weigh(const Context &context, const sensor::SettingsByDelay &settings, const LevelChange &seen)
 {
 	const double gainLawError = gainSamples_.empty() ? kUnknownGainLawError : kKnownGainLawError;
@@ -166,10 +148,9 @@ void Audit::weigh(const Context &context, const sensor::SettingsByDelay &setting
 			finder_->adopted().gain, finder_->lead(&Delays::gain));
 }
 
-bool Audit::inDoubt(const Context &context, const sensor::SettingsByDelay &settings) const
+bool Audit::inDoubt(const Context &context, const sensor::Settings &labelled,
+		    const sensor::SettingsByDelay &settings) const
 {
-	const sensor::Settings labelled = settings.with(finder_->adopted());
-
 	return std::ranges::any_of(finder_->plausible(), [&](const Delays &delays) {
 		const Steps steps(context.configuration.laws(), labelled, settings.with(delays));
 		return std::abs(steps.shutter + steps.gain) > kSameExposure;
@@ -292,10 +273,10 @@ void Audit::process(Context &context, [[maybe_unused]] uint32_t request, FrameCo
 	if (earlier_ && earlier_->sequence < frame.info.sequence) {
 		const auto seen = LevelChange::between(earlier_->statistics, *statistics, configuration.blackFloor());
 		weigh(context, settings, seen);
-		label(context, frame);
 
-		frame.labelInDoubt = inDoubt(context, settings);
-		if (!frame.labelInDoubt && !inDoubt(context, earlier_->settings))
+		frame.labelInDoubt = inDoubt(context, frame.info.settings, settings);
+		if (!frame.labelInDoubt &&
+		    !inDoubt(context, earlier_->settings.with(finder_->adopted()), earlier_->settings))
 			learnGain(context, frame.info.settings, seen);
 	}
 

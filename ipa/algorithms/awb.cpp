@@ -180,8 +180,6 @@ void Awb::queueRequest(Context &context, [[maybe_unused]] uint32_t request,
 void Awb::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t request,
 		  FrameContext &frame, isp::Params *params)
 {
-	frame.balance = frame.controls.colour.balance.value_or(balance_);
-
 	const auto total = [&](double gain) {
 		return static_cast<float>(std::min(gain * frame.digitalGain, kMaxIspGain));
 	};
@@ -228,10 +226,11 @@ void Awb::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 		metadata.set(controls::AwbLocked, settled_);
 	}
 
+	frame.balance = colour.balance.value_or(balance_);
+
 	const std::string_view state = !colour.automatic ? "manual" : (settled_ ? "locked" : "searching");
-	LOG(ParcamAwb, Debug) << fmt::format("frame {}: {}; had {}; next {}", frame.info.sequence, state,
-					     describeBalance(frame.balance),
-					     describeBalance(colour.balance.value_or(balance_)));
+	LOG(ParcamAwb, Debug) << fmt::format("frame {}: {}; gets {}", frame.info.sequence, state,
+					     describeBalance(frame.balance));
 
 	metadata.set(controls::AwbEnable, colour.automatic);
 	metadata.set(controls::AwbMode, colour.mode);

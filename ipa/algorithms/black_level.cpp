@@ -16,6 +16,7 @@ public:
 		     const isp::Statistics *statistics, ControlList &metadata) override;
 
 private:
+	void findLevel(Context &context, FrameContext &frame);
 	double measure(const FrameContext &frame, double opticalBlack, double maxValue);
 	void steerOffset(Context &context, const FrameContext &frame) const;
 
@@ -58,8 +59,7 @@ int BlackLevel::configure([[maybe_unused]] Context &context, [[maybe_unused]] co
 	return 0;
 }
 
-void BlackLevel::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
-			 isp::Params *params)
+void BlackLevel::findLevel(Context &context, FrameContext &frame)
 {
 	const Configuration &configuration = context.configuration;
 	const double maxValue = configuration.mode.format.maxValue();
@@ -74,7 +74,12 @@ void BlackLevel::prepare(Context &context, [[maybe_unused]] uint32_t request, Fr
 
 	/* Light that leaks under the shield must not leave the picture without range. */
 	frame.blackLevel = std::min(frame.blackLevel, 0.5);
+}
 
+void BlackLevel::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
+			 isp::Params *params)
+{
+	const Configuration &configuration = context.configuration;
 	params->blackLevel = static_cast<float>(frame.blackLevel);
 
 	/* Where black is steered, white moves with it, or each new offset would change the picture's scale. */
@@ -119,6 +124,8 @@ void BlackLevel::steerOffset(Context &context, const FrameContext &frame) const
 void BlackLevel::process(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
 			 [[maybe_unused]] const isp::Statistics *statistics, ControlList &metadata)
 {
+	findLevel(context, frame);
+
 	/* libcamera shifts samples up to 16 bits. Its DNG writer truncates, so round first. */
 	const RawFormat &format = context.configuration.mode.format;
 	const auto code = static_cast<int32_t>(std::lround(std::max(frame.blackLevel, 0.0) * format.maxValue()));

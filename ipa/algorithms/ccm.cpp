@@ -116,9 +116,6 @@ void Ccm::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 		  isp::Params *params)
 {
 	const ColourControls &colour = frame.controls.colour;
-	frame.matrix = colour.matrix ? *colour.matrix
-				     : bounded(matrices_.getInterpolated(std::lround(frame.balance.kelvin)).data());
-
 	Matrix matrix = saturate(colour.saturation) * Matrix(frame.matrix);
 	if (context.configuration.colourSpace.primaries == libcamera::ColorSpace::Primaries::Smpte170m)
 		matrix = Matrix(kRec709ToSmpte170m) * matrix;
@@ -129,6 +126,9 @@ void Ccm::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 void Ccm::process(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
 		  [[maybe_unused]] const isp::Statistics *statistics, ControlList &metadata)
 {
+	const ColourControls &colour = frame.controls.colour;
+	frame.matrix = colour.matrix ? *colour.matrix
+				     : bounded(matrices_.getInterpolated(std::lround(frame.balance.kelvin)).data());
 	if (context.configuration.mono())
 		return;
 

@@ -2,8 +2,8 @@
 
 # Each is the file of that name. They run in this order, so each may use what those before it have found.
 algorithms = [
-    'audit',
     'black_level',
+    'audit',
     'lux',
     'agc',
     'flicker',

@@ -12,7 +12,7 @@ namespace parcam::wire {
 using namespace libcamera::ipa::parcam;
 
 /* The version of parcam.mojom and of the structures in shared memory. */
-inline constexpr uint32_t kVersion = 3;
+inline constexpr uint32_t kVersion = 4;
 
 inline IPACodes pack(const sensor::Settings &settings)
 {
@@ -43,7 +43,7 @@ inline sequencing::Target unpack(const IPATarget &packed)
 
 inline IPAPlan pack(const sequencing::Plan &plan)
 {
-	IPAPlan packed({}, pack(plan.idle), {});
+	IPAPlan packed({}, pack(plan.idle), {}, std::llround(plan.meteringInterval.count()), plan.refusals);
 	if (plan.delays)
 		packed.delays = { plan.delays->gain, plan.delays->shutter };
 	for (const sequencing::Target &target : plan.targets)
@@ -54,6 +54,8 @@ inline IPAPlan pack(const sequencing::Plan &plan)
 inline sequencing::Plan unpack(const IPAPlan &packed)
 {
 	sequencing::Plan plan{ {}, unpack(packed.idle) };
+	plan.meteringInterval = std::chrono::nanoseconds(packed.meteringInterval);
+	plan.refusals = packed.refusals;
 	if (packed.delays.size() == 2 && std::ranges::max(packed.delays) <= sensor::Delays::kMost)
 		plan.delays = { packed.delays[0], packed.delays[1] };
 	for (const IPATarget &target : packed.targets)

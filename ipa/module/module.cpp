@@ -56,18 +56,13 @@ public:
 		requestQueued.emit(request, wire::pack(controller_->plan()));
 	}
 
-	void computeParams(uint32_t request, const wire::IPAFrameInfo &info) override
-	{
-		controller_->prepare(request, wire::unpack(info), *params_);
-		paramsComputed.emit(request);
-	}
-
-	void processStats(uint32_t request) override
+	void processFrame(const std::vector<uint32_t> &request, const wire::IPAFrameInfo &info) override
 	{
 		ControlList metadata(controls::controls);
-		controller_->process(request, *statistics_, metadata);
+		const bool taken = controller_->process(request.empty() ? std::nullopt : std::optional(request.front()),
+							wire::unpack(info), *statistics_, *params_, metadata);
 		passOnLog();
-		statsProcessed.emit(request, wire::pack(controller_->plan()), metadata);
+		frameProcessed.emit(info.sequence, taken, wire::pack(controller_->plan()), metadata);
 	}
 
 private:

@@ -32,7 +32,7 @@ public:
 		for (; !capture; capture = sequencer_.next())
 			PARCAM_TRY(recovery_.recover(capture.error()));
 
-		if (*capture)
+		if (*capture && (*capture)->request)
 			recovery_.frameDelivered();
 		return capture;
 	}

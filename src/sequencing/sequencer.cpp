@@ -139,6 +139,11 @@ void Sequencer::readMail()
 	}
 
 	if (mail.plan) {
+		if (mail.plan->refusals != plan_.refusals) {
+			lastServed_.reset();
+			pacer_.restart();
+		}
+
 		plan_ = std::move(*mail.plan);
 		if (plan_.delays)
 			driver_->setDelays(*plan_.delays);
@@ -263,13 +268,18 @@ Result<std::optional<Capture>> Sequencer::frameEnded(const Arrival &arrival)
 	Result<std::optional<Capture>> capture = examine(arrival);
 	std::erase_if(underWay_, [&](const FrameStart &start) { return start.sequence <= arrival.sequence; });
 
-	if (capture && *capture) {
+	if (!capture || !*capture) {
+		if (arrival.buffer)
+			receiver_.release(*arrival.buffer);
+		return capture;
+	}
+
+	heldBuffers_++;
+	lastCaptured_ = (*capture)->info.start;
+	if ((*capture)->request) {
 		lastServed_ = (*capture)->request;
 		plan_.targets.erase(plan_.targets.begin());
-		heldBuffers_++;
 		watchdog_.served();
-	} else if (arrival.buffer) {
-		receiver_.release(*arrival.buffer);
 	}
 
 	return capture;
@@ -306,12 +316,15 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 				<< camera_.id << ": " << *warning << ". " << camera_.sensor->properties().rateHint;
 	}
 
-	/*
-	 * Neither is a fault: nobody wants the frame, or the processor is behind.
-	 * Frames that queued up for it would only grow stale.
-	 */
-	if (plan_.targets.empty() || heldBuffers_ >= 2 || ((heldBuffers_ || behind) && !buffer))
+	/* No fault: the processor is behind. Frames that queued up for it would only grow stale. */
+	if (heldBuffers_ >= 2 || ((heldBuffers_ || behind) && !buffer))
 		return std::nullopt;
+
+	std::optional<Capture> spare;
+	if (health == Watchdog::Arrival::Whole && info && meteringIsDue(info->start))
+		spare = { std::nullopt, *info, frame->rows, *buffer };
+	if (plan_.targets.empty())
+		return spare && !watchdog_.suspicion() ? spare : std::nullopt;
 
 	if (!frame)
 		PARCAM_TRY(skip(sequence, frame.error().message));
@@ -325,10 +338,17 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 		PARCAM_TRY(skip(sequence, "the sensor does not take the settings asked for; check its control lines"));
 	else if (pacer_.take({ info->start, info->settings.frame, plan_.targets.front().interval }))
 		return Capture{ plan_.targets.front().request, *info, frame->rows, *buffer, {}, (*state)->period };
-	else
+	else {
 		watchdog_.served();
+		return spare;
+	}
 
 	return std::nullopt;
+}
+
+bool Sequencer::meteringIsDue(TimePoint start) const
+{
+	return plan_.meteringInterval > 0s && !heldBuffers_ && start - lastCaptured_ >= plan_.meteringInterval;
 }
 
 Status Sequencer::skip(uint32_t sequence, std::string_view reason)

@@ -11,7 +11,6 @@ namespace parcam::bench {
 
 namespace {
 
-constexpr uint32_t kQueueDepth = 4;
 constexpr size_t kSampledRowPairs = 80;
 
 class Ours final : public Exposer
@@ -31,14 +30,10 @@ public:
 
 	sequencing::Plan plan() const override { return controller_->plan(); }
 
-	void prepare(uint32_t request, const sequencing::FrameInfo &info, isp::Params &params) override
+	bool process(const sequencing::Capture &capture, isp::Statistics &statistics, isp::Params &params,
+		     libcamera::ControlList &metadata) override
 	{
-		controller_->prepare(request, info, params);
-	}
-
-	void process(uint32_t request, const isp::Statistics &statistics, libcamera::ControlList &metadata) override
-	{
-		controller_->process(request, statistics, metadata);
+		return controller_->process(capture.request, capture.info, statistics, params, metadata);
 	}
 
 	std::optional<sensor::Delays> announcedDelays() const override { return controller_->announcedDelays(); }
@@ -61,8 +56,8 @@ Loop::Loop(Contender contender, std::string_view sensor, const std::string &simu
 		exposer_ = makePeer(mode(), exposer_->plan().idle);
 
 	const RawFormat &format = mode().format;
-	isp_ = *require(isp::Isp::create({ format, {}, { { isp::Layout::Grey, format.size } } }));
-	picture_.resize(format.size.area());
+	isp_ = *require(isp::Isp::create({ format, {}, { { isp::Layout::Rgb, format.size } } }));
+	picture_.resize(format.size.area() * 3);
 
 	sequencer_ = std::make_unique<sequencing::Sequencer>(board_.front(), mode());
 	(void)require(sequencer_->start());
@@ -97,42 +92,87 @@ Measurement Loop::next(bool withPicture, const Script &script)
 
 Result<Measurement> Loop::tryNext(bool withPicture, const Script &script)
 {
-	for (; queued_ < completed_ + kQueueDepth; queued_++) {
+	for (; queued_ < completed_ + depth_; queued_++) {
 		libcamera::ControlList controls(libcamera::controls::controls);
 		if (script)
 			script(controls);
 		exposer_->queueRequest(queued_, controls);
 	}
 
-	sequencer_->mailbox().setPlan(exposer_->plan());
-	const Result<std::optional<sequencing::Capture>> captured = sequencer_->next();
-	PARCAM_TRY(captured);
-	const sequencing::Capture capture = captured->value();
+	Measurement measurement;
+	for (bool taken = false; !taken;) {
+		sequencing::Plan plan = exposer_->plan();
+		for (sequencing::Target &target : plan.targets)
+			target.interval = interval_;
+
+		measurement.metadata = { libcamera::controls::controls };
+		const Result<bool> outcome = step(plan, measurement.metadata);
+		PARCAM_TRY(outcome);
+		taken = *outcome;
+	}
 	completed_++;
 
-	Measurement measurement{ simulator().truth(capture.info.sequence).value(),
-				 { libcamera::controls::controls },
-				 0.0,
-				 {} };
-	measureRaw(capture.rows, measurement);
-
-	const isp::OutputBuffer output{ { { withPicture ? picture_.data() : nullptr, mode().format.size.width } } };
-	exposer_->prepare(capture.request, capture.info, params_);
-	isp_->process(capture.rows, params_, { &output, 1 }, statistics_);
-	exposer_->process(capture.request, statistics_, measurement.metadata);
-	sequencer_->mailbox().release(capture.buffer);
-
-	if (withPicture) {
-		std::array<size_t, 256> counts{};
-		const size_t step = picture_.size() / 100000 | 1;
-		for (size_t i = 0; i < picture_.size(); i += step)
-			counts[picture_[i]] += step;
-		for (unsigned int value = 0; value < counts.size(); value++)
-			measurement.picture += image::toLinear(value / 255.0) * static_cast<double>(counts[value]) /
-					       static_cast<double>(picture_.size());
-	}
-
+	measurement.info = capture_->info;
+	measurement.truth = simulator().truth(capture_->info.sequence).value();
+	measureRaw(capture_->rows, measurement);
+	if (withPicture)
+		measurePicture(measurement);
 	return measurement;
+}
+
+Result<bool> Loop::step(const sequencing::Plan &plan, libcamera::ControlList &metadata)
+{
+	if (capture_)
+		sequencer_->mailbox().release(std::exchange(capture_, std::nullopt)->buffer);
+
+	sequencer_->mailbox().setPlan(plan);
+	const Result<std::optional<sequencing::Capture>> captured = sequencer_->next();
+	PARCAM_TRY(captured);
+	capture_ = captured->value();
+
+	isp_->meter(capture_->rows, params_, statistics_);
+	return exposer_->process(*capture_, statistics_, params_, metadata);
+}
+
+void Loop::setPace(uint32_t depth, Duration interval)
+{
+	depth_ = depth;
+	interval_ = interval;
+}
+
+void Loop::idle(Duration time)
+{
+	for (const TimePoint end = capture_->info.start + time; capture_->info.start < end;) {
+		/* Simulated time stands still unless a target waits. This one's turn never comes. */
+		sequencing::Plan plan = exposer_->plan();
+		plan.targets = { { queued_, plan.idle, {}, kAnyCodes, {}, sequencing::Pacer::kLongestInterval } };
+		if (plan.meteringInterval == 0s)
+			plan.meteringInterval = time;
+
+		libcamera::ControlList metadata(libcamera::controls::controls);
+		(void)require(step(plan, metadata));
+	}
+}
+
+void Loop::measurePicture(Measurement &measurement)
+{
+	constexpr size_t kSampledPixels = 30000;
+	constexpr std::array kLuminance{ 0.2126, 0.7152, 0.0722 };
+
+	const Size size = mode().format.size;
+	const isp::OutputBuffer output{ { { picture_.data(), size_t{ size.width } * 3 } } };
+	isp_->render(capture_->rows, params_, { &output, 1 });
+
+	for (size_t colour = 0; colour < kLuminance.size(); colour++) {
+		std::array<double, 256> counts{};
+		for (size_t i = 0; i < size.area(); i += size.area() / kSampledPixels | 1)
+			counts[picture_[3 * i + colour]]++;
+
+		const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
+		for (unsigned int value = 0; value < counts.size(); value++)
+			measurement.colours[colour] += image::toLinear(value / 255.0) * counts[value] / total;
+		measurement.picture += kLuminance[colour] * measurement.colours[colour];
+	}
 }
 
 } /* namespace parcam::bench */

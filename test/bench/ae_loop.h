@@ -15,6 +15,8 @@
 
 namespace parcam::bench {
 
+inline constexpr sensor::Settings kAnyCodes{ { UINT32_MAX }, { UINT32_MAX }, { UINT32_MAX }, {} };
+
 /* The calls of the IPA interface. */
 class Exposer
 {
@@ -23,8 +25,9 @@ public:
 
 	virtual void queueRequest(uint32_t request, const libcamera::ControlList &controls) = 0;
 	virtual sequencing::Plan plan() const = 0;
-	virtual void prepare(uint32_t request, const sequencing::FrameInfo &info, isp::Params &params) = 0;
-	virtual void process(uint32_t request, const isp::Statistics &statistics, libcamera::ControlList &metadata) = 0;
+	/* Returns whether the request takes the frame. */
+	virtual bool process(const sequencing::Capture &capture, isp::Statistics &statistics, isp::Params &params,
+			     libcamera::ControlList &metadata) = 0;
 	/* The delays that it has logged as the chip's true ones, if any. */
 	virtual std::optional<sensor::Delays> announcedDelays() const { return std::nullopt; }
 };
@@ -42,8 +45,10 @@ struct Measurement {
 	double raw = 0.0;
 	/* The same for each pair of rows that was sampled, with the time of its readout. */
 	std::vector<std::pair<Duration, double>> rows;
-	/* The mean of the processed picture in linear light, if it was asked for. */
+	/* The processed picture's means in linear light, if it was asked for: its luminance; red, green and blue. */
 	double picture = 0.0;
+	std::array<double, 3> colours{};
+	sequencing::FrameInfo info{};
 };
 
 /* The pipeline's own sequencer, ISP and queue depth, with the same delays for every algorithm. */
@@ -66,7 +71,15 @@ public:
 
 	Measurement next(bool withPicture = false, const Script &script = {});
 
+	/* How many requests are kept queued, and the least time between their frames. */
+	void setPace(uint32_t depth, Duration interval = {});
+	/* Lets the sensor run with no request, after the last one has had its frame. */
+	void idle(Duration time);
+
 private:
+	/* Meters a frame, and returns whether its request takes it. Its buffer is held until the next call. */
+	Result<bool> step(const sequencing::Plan &plan, libcamera::ControlList &metadata);
+	void measurePicture(Measurement &measurement);
 	void measureRaw(RawRows rows, Measurement &measurement) const;
 
 	board::Board board_;
@@ -76,6 +89,9 @@ private:
 	std::vector<uint8_t> picture_;
 	isp::Params params_;
 	isp::Statistics statistics_;
+	std::optional<sequencing::Capture> capture_;
+	uint32_t depth_ = 4;
+	Duration interval_{};
 	uint32_t queued_ = 0;
 	uint32_t completed_ = 0;
 };

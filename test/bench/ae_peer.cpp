@@ -7,6 +7,10 @@
 
 #include <libipa/agc_mean_luminance.h>
 
+#include "parcam/image/srgb.h"
+
+#include "ipa/raw_levels.h"
+
 #include "ae_loop.h"
 
 namespace parcam::bench {
@@ -31,32 +35,37 @@ public:
 
 	sequencing::Plan plan() const override
 	{
-		constexpr sensor::Settings kAny{ { UINT32_MAX }, { UINT32_MAX }, { UINT32_MAX }, {} };
-
 		sequencing::Plan plan{ {}, settings_ };
 		for (uint32_t request : waiting_)
-			plan.targets.push_back({ request, settings_, {}, kAny });
+			plan.targets.push_back({ request, settings_, {}, kAnyCodes });
 		return plan;
 	}
 
-	void prepare(uint32_t, const sequencing::FrameInfo &info, isp::Params &params) override
+	/* libcamera's pipelines meter only the frames of requests. */
+	bool process(const sequencing::Capture &capture, isp::Statistics &statistics, isp::Params &params,
+		     libcamera::ControlList &) override
 	{
-		waiting_.pop_front();
-		taken_ = info.settings;
-		params.blackLevel =
-			static_cast<float>(info.opticalBlack.value_or(laws_->blackLevel(taken_.offset)) / maxValue_);
-	}
+		if (!capture.request)
+			return false;
 
-	void process(uint32_t, const isp::Statistics &statistics, libcamera::ControlList &) override
-	{
+		waiting_.pop_front();
+		const sensor::Settings &taken = capture.info.settings;
+		const ipa::RawLevels meteredWith = ipa::RawLevels::of(params);
+		params.blackLevel = static_cast<float>(
+			capture.info.opticalBlack.value_or(laws_->blackLevel(taken.offset)) / maxValue_);
+		ipa::restate(statistics, meteredWith, ipa::RawLevels::of(params));
+		for (unsigned int i = 0; i < params.tone.size(); i++)
+			params.tone[i] = static_cast<float>(image::toSrgb(isp::Params::toneInput(i)));
+
 		statistics_ = &statistics;
 		const auto [time, gain, quantisation, digital] =
 			calculateNewEv(0, 0, libcamera::ipa::Histogram(statistics.histogram),
-				       laws_->exposure(taken_.shutter) * laws_->gain(taken_.gain));
+				       laws_->exposure(taken.shutter) * laws_->gain(taken.gain));
 
 		settings_.shutter = laws_->shutterCode(time, sensor::Rounding::Nearest);
 		settings_.gain = laws_->gainCode(gain, sensor::Rounding::Nearest);
 		settings_ = laws_->constrain(settings_);
+		return true;
 	}
 
 private:
@@ -71,7 +80,6 @@ private:
 	std::shared_ptr<const sensor::Laws> laws_;
 	double maxValue_;
 	sensor::Settings settings_;
-	sensor::Settings taken_;
 	std::deque<uint32_t> waiting_;
 	const isp::Statistics *statistics_ = nullptr;
 };

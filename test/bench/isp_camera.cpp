@@ -38,27 +38,42 @@ Result<std::unique_ptr<SimulatedCamera>> SimulatedCamera::start(std::string_view
 	return self;
 }
 
-Status SimulatedCamera::next(const SimulatedCamera *leader)
+Result<bool> SimulatedCamera::take(const sequencing::Plan &plan)
 {
-	constexpr unsigned int kQueueDepth = 4;
-	libcamera::ControlList list(libcamera::controls::controls);
-
 	if (capture_)
 		sequencer_->mailbox().release(capture_->buffer);
-	while (queued_ < taken_ + kQueueDepth)
-		controller_->queueRequest(queued_++, list);
-	taken_++;
 
-	plan_ = leader ? leader->plan_ : controller_->plan();
-	sequencer_->mailbox().setPlan(plan_);
+	sequencer_->mailbox().setPlan(plan);
 	Result<std::optional<sequencing::Capture>> captured = sequencer_->next();
 	PARCAM_TRY(captured);
 	capture_ = captured->value();
 
-	controller_->prepare(capture_->request, capture_->info, params_);
-	meter_->process(rows(), params_, {}, statistics_);
-	controller_->process(capture_->request, statistics_, list);
-	return {};
+	libcamera::ControlList metadata(libcamera::controls::controls);
+	meter_->meter(rows(), params_, statistics_);
+	return controller_->process(capture_->request, capture_->info, statistics_, params_, metadata);
+}
+
+Status SimulatedCamera::next(const SimulatedCamera *leader)
+{
+	constexpr unsigned int kQueueDepth = 4;
+
+	if (leader) {
+		for (const sequencing::Plan &plan : leader->plans_)
+			PARCAM_TRY(take(plan));
+		return {};
+	}
+
+	while (queued_ < taken_ + kQueueDepth)
+		controller_->queueRequest(queued_++, libcamera::ControlList(libcamera::controls::controls));
+	taken_++;
+
+	plans_.clear();
+	while (true) {
+		const Result<bool> taken = take(plans_.emplace_back(controller_->plan()));
+		PARCAM_TRY(taken);
+		if (*taken)
+			return {};
+	}
 }
 
 } /* namespace parcam::bench */

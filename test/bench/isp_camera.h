@@ -28,6 +28,9 @@ public:
 	const isp::Statistics &statistics() const { return statistics_; }
 
 private:
+	/* Returns whether a request took the frame. */
+	Result<bool> take(const sequencing::Plan &plan);
+
 	board::Board board_;
 	std::unique_ptr<isp::Isp> meter_;
 	std::unique_ptr<ipa::Controller> controller_;
@@ -35,7 +38,8 @@ private:
 
 	uint32_t taken_ = 0;
 	uint32_t queued_ = 0;
-	sequencing::Plan plan_;
+	/* Those that led to the last frame. */
+	std::vector<sequencing::Plan> plans_;
 	std::optional<sequencing::Capture> capture_;
 	isp::Params params_;
 	isp::Statistics statistics_;

@@ -115,7 +115,6 @@ void fuzzTuning(std::string_view input)
 
 	static isp::Statistics statistics;
 	static isp::Params params;
-	statistics.zones.fill({ 0.1F, 0.2F, 0.15F, 10, 0 });
 
 	ipa::Controller &controller = **created;
 	libcamera::ControlList controls(libcamera::controls::controls);
@@ -125,8 +124,9 @@ void fuzzTuning(std::string_view input)
 	for (uint32_t frame = 0; frame < 2; frame++) {
 		libcamera::ControlList metadata(libcamera::controls::controls);
 		controller.queueRequest(frame, controls);
-		controller.prepare(frame, { frame, TimePoint(frame * 33ms), controller.plan().idle, 16.0 }, params);
-		controller.process(frame, statistics, metadata);
+		statistics.zones.fill({ 0.1F, 0.2F, 0.15F, 10, 0 });
+		controller.process(frame, { frame, TimePoint(frame * 33ms), controller.plan().idle, 16.0 }, statistics,
+				   params, metadata);
 		check(std::ranges::all_of(params.gains, [](float gain) { return gain > 0.0F && gain <= 32.0F; }));
 	}
 }

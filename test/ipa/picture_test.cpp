@@ -70,8 +70,13 @@ public:
 			settings.gain = configuration.laws().gainCode(gain, sensor::Rounding::Nearest);
 
 			controller_->queueRequest(request_, list);
-			controller_->prepare(request_, { request_, TimePoint(request_ * 1s), settings, {} }, params_);
-			controller_->process(request_, statistics, metadata);
+
+			/* The made-up frame never follows AE, so it comes until the request's patience ends. */
+			for (bool taken = false; !taken; sequence_++) {
+				Statistics metered = statistics;
+				taken = controller_->process(request_, { sequence_, TimePoint(sequence_ * 1s), settings, {} },
+							     metered, params_, metadata);
+			}
 		}
 		return params_;
 	}
@@ -94,6 +99,7 @@ private:
 	std::unique_ptr<Controller> controller_;
 	isp::Params params_;
 	uint32_t request_ = 0;
+	uint32_t sequence_ = 0;
 };
 
 TEST(Defects, FollowTheModesCropSkipAndFlips)

@@ -36,8 +36,7 @@ public:
 			if (fault_ != "lose" || request != kLostRequest)
 				answer(requestQueued, request, plan);
 		});
-		real_->paramsComputed.connect(this, [this](uint32_t request) { answer(paramsComputed, request); });
-		real_->statsProcessed.connect(this, &FaultyIpa::answerStats);
+		real_->frameProcessed.connect(this, &FaultyIpa::answerFrame);
 		real_->stopped.connect(this, [this] { stopped.emit(); });
 	}
 
@@ -56,11 +55,10 @@ public:
 	void stop() override { real_->stop(); }
 
 	void queueRequest(uint32_t request, const ControlList &list) override { real_->queueRequest(request, list); }
-	void processStats(uint32_t request) override { real_->processStats(request); }
 
-	void computeParams(uint32_t request, const wire::IPAFrameInfo &info) override
+	void processFrame(const std::vector<uint32_t> &request, const wire::IPAFrameInfo &info) override
 	{
-		real_->computeParams(request, info);
+		real_->processFrame(request, info);
 	}
 
 private:
@@ -74,9 +72,9 @@ private:
 			signal.emit(arguments...);
 	}
 
-	void answerStats(uint32_t request, const wire::IPAPlan &plan, const ControlList &metadata)
+	void answerFrame(uint32_t sequence, bool taken, const wire::IPAPlan &plan, const ControlList &metadata)
 	{
-		answer(statsProcessed, request, plan, metadata);
+		answer(frameProcessed, sequence, taken, plan, metadata);
 	}
 
 	const std::string fault_ = getenv("PARCAM_IPA_FAULT");

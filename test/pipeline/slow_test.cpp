@@ -152,14 +152,14 @@ TEST(OpenCalls, AnAnswerCountsOnlyForTheOldestCallOfItsKindAndNumber)
 	using enum OpenCalls::Answer;
 
 	OpenCalls calls;
-	calls.open({ ComputeParams, 3 });
+	calls.open({ ProcessFrame, 3 });
 	calls.open({ QueueRequest, 7 });
 
-	EXPECT_EQ(calls.answer({ ComputeParams, 2 }), Stale);
-	EXPECT_EQ(calls.answer({ ProcessStats, 3 }), Stale);
+	EXPECT_EQ(calls.answer({ ProcessFrame, 2 }), Stale);
+	EXPECT_EQ(calls.answer({ QueueRequest, 3 }), Stale);
 	EXPECT_EQ(calls.answer({ QueueRequest, 7 }), OutOfTurn);
-	EXPECT_EQ(calls.answer({ ComputeParams, 3 }), InTurn);
-	EXPECT_EQ(calls.answer({ ComputeParams, 3 }), Stale) << "a second answer";
+	EXPECT_EQ(calls.answer({ ProcessFrame, 3 }), InTurn);
+	EXPECT_EQ(calls.answer({ ProcessFrame, 3 }), Stale) << "a second answer";
 	EXPECT_EQ(calls.answer({ QueueRequest, 7 }), InTurn);
 	EXPECT_TRUE(calls.empty());
 }

@@ -10,9 +10,10 @@
 
 namespace parcam::sequencing {
 
-/* A request's frame, with its label. The rows are valid until the buffer is released. */
+/* A frame, with its label. The rows are valid until the buffer is released. */
 struct Capture {
-	uint32_t request = 0;
+	/* None for a frame that is only to be metered. */
+	std::optional<uint32_t> request;
 	FrameInfo info;
 	RawRows rows;
 	unsigned int buffer = 0;
@@ -36,7 +37,7 @@ public:
 	virtual bool hasDeadlines() const = 0;
 
 	virtual Status start() = 0;
-	/* Runs until a request has its frame, or until an interrupt. An error ends the stream. */
+	/* Runs until a frame is captured, or until an interrupt. An error ends the stream. */
 	virtual Result<std::optional<Capture>> next() = 0;
 	/* Frees the buffers. */
 	virtual void stop() = 0;

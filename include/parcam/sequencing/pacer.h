@@ -35,6 +35,8 @@ public:
 
 	/* Returns false for a frame that comes too early. Any other fills the slot. */
 	bool take(const Candidate &frame);
+	/* The next frame is taken whenever it comes, and the slots count from it. */
+	void restart() { lastSlot_.reset(); }
 
 private:
 	const sensor::Laws &laws_;

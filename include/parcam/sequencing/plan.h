@@ -48,6 +48,10 @@ struct Plan {
 	sensor::Settings idle;
 	/* The chip's delays, once the pixels have shown the board file's to be wrong. */
 	std::optional<sensor::Delays> delays{};
+	/* If above zero, a frame that no request takes is captured too, once this long has passed with none. */
+	Duration meteringInterval{};
+	/* Counts the frames that the IPA has turned down. When it rises, every target needs a frame again. */
+	uint32_t refusals = 0;
 };
 
 /* A captured frame, before the ISP has seen it. */

@@ -41,7 +41,7 @@ public:
 
 	/* Readies the receiver and the sensor, which starts with the first request's settings. */
 	Status start();
-	/* Runs the sensor until a request has its frame, or until an interrupt. */
+	/* Runs the sensor until a request has its frame or one is due for metering, or until an interrupt. */
 	Result<std::optional<Capture>> next();
 	/*
 	 * After an error: resets the sensor and the receiver, with a pause between
@@ -71,6 +71,7 @@ private:
 	Status frameStarted(const FrameStart &start, TimePoint due);
 	Result<std::optional<Capture>> frameEnded(const Arrival &arrival);
 	Result<std::optional<Capture>> examine(const Arrival &arrival);
+	bool meteringIsDue(TimePoint start) const;
 	Status skip(uint32_t sequence, std::string_view reason);
 
 	const board::Camera &camera_;
@@ -94,6 +95,7 @@ private:
 	/* Without the requests that have their frames. */
 	Plan plan_;
 	std::optional<uint32_t> lastServed_;
+	TimePoint lastCaptured_{};
 	unsigned int heldBuffers_ = 0;
 
 	/* The frames that have started and not ended, and the latest to start. */
