@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <iconv.h>
 
+#include "parcam/base/destination.h"
 #include "parcam/base/text.h"
 #include "parcam/board/board.h"
 
@@ -79,8 +80,11 @@ bool sameCamera(const yaml::Node &a, const yaml::Node &b)
 
 Status checkReplaceable(const std::string &path, const std::string &board)
 {
+	const Result<Destination> destination = Destination::of(path);
+	PARCAM_TRY(destination);
+
 	std::error_code ignored;
-	if (!fs::is_regular_file(path, ignored) || fs::is_empty(path, ignored))
+	if (destination->stream || !fs::exists(path, ignored) || fs::is_empty(path, ignored))
 		return {};
 
 	const Result<yaml::Document> old = yaml::Document::load(path);
