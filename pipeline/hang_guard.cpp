@@ -93,10 +93,14 @@ void HangGuard::interruptProgram()
 			   << "parcam run --keep-running leaves it alone";
 	on_exit(turnSuccessToFailure, nullptr);
 
-	/* A shell script's background jobs ignore SIGINT. */
+	/* A shell script's background jobs ignore SIGINT. Yet cam, which reads it from a signalfd, still gets it. */
 	struct sigaction action{};
 	sigaction(SIGINT, nullptr, &action);
-	kill(getpid(), action.sa_handler == SIG_IGN ? SIGTERM : SIGINT);
+	const bool ignored = action.sa_handler == SIG_IGN;
+
+	kill(getpid(), ignored && std::exchange(interrupted_, true) ? SIGTERM : SIGINT);
+	if (ignored)
+		failureTimer_.start(kTimeToStop);
 }
 
 } /* namespace parcam::pipeline */

@@ -47,6 +47,7 @@ private:
 	State state_ = State::Stopped;
 	unsigned int requests_ = 0;
 	unsigned int failedStreams_ = 0;
+	bool interrupted_ = false;
 	std::optional<Duration> atHighestRate_;
 
 	libcamera::Timer rateTimer_;

@@ -85,6 +85,11 @@ def test_a_sensor_that_is_gone_ends_its_client_with_a_failure_and_no_false_frame
     assert 0 < len(list(parcam.folder.glob("frame-*"))) <= 6
 
 
+def test_cam_ends_in_good_order_as_a_background_job_which_ignores_interrupts(parcam):
+    parcam.board("lz0p3821", {"faults": [{"kind": "disappear", "frame": 6}]})
+    assert parcam.run("sh", "-c", "cam -c test --capture=20 & wait $!", check=False, timeout=60).returncode == 1
+
+
 def test_cam_short_of_memory_fails_with_a_message(parcam):
     parcam.board("imx322", {"scene": "flat"})
     statuses = set()
