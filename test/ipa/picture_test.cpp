@@ -114,9 +114,15 @@ TEST(Defects, FollowTheModesCropSkipAndFlips)
 	sharp.configure({ sharp.modeNamed("monitoring"), { true, false }, {} });
 	EXPECT_THAT(sharp.defects(), ElementsAre(std::pair(629, 3)));
 
-	FedIpa agilent("adcs2121", "defects: { pixels: [[10, 6], [11, 6]] }");
-	agilent.configure({ agilent.modeNamed("320x240-10"), {}, {} });
-	EXPECT_THAT(agilent.defects(), ElementsAre(std::pair(5, 3)));
+	/* Subsampling reads those rows and columns too, or on another chip 0, 2, 4 and so on. */
+	constexpr std::string_view kDefects = "defects: { pixels: [[9, 5], [14, 10], [11, 6]] }";
+	FedIpa pairs("adcs2121", kDefects);
+	pairs.configure({ pairs.modeNamed("320x240-10"), {}, {} });
+	EXPECT_THAT(pairs.defects(), ElementsAre(std::pair(5, 3)));
+
+	FedIpa single("adcs2121\noptions: { subsampling: single }", kDefects);
+	single.configure({ single.modeNamed("320x240-10"), {}, {} });
+	EXPECT_THAT(single.defects(), ElementsAre(std::pair(7, 5)));
 }
 
 TEST(Columns, FollowTheFlipAndTheGain)
