@@ -2,7 +2,6 @@
 """parcam record, and replay cameras in real clients."""
 
 import os
-import re
 import resource
 import signal
 import subprocess
@@ -40,7 +39,7 @@ def refusal(parcam):
 
 @pytest.mark.parametrize("sensor", SENSORS)
 def test_a_clip_replays_sample_for_sample_with_its_labels(parcam, sensor):
-    files = record(parcam, sensor, 8, light=[{"frame": 3, "lux": 3000}])
+    files = record(parcam, sensor, 8, light=[{"frame": 6, "lux": 3000}])
     stamps = [stamp(file) for file in files]
     assert len(files) == 8 and len({each["exposure_ns"] for each in stamps}) > 1
 
