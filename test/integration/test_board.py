@@ -62,7 +62,7 @@ def test_a_mistake_in_a_real_board_names_its_key(parcam, sensor, keys, words):
 
 
 @pytest.mark.parametrize("sensor", ["imx322", "adcs1121", "lz0p3821", "vvl1070"])
-def test_each_option_streams_or_is_refused_at_the_ends_of_its_range(parcam, sensor):
+def test_each_option_streams_or_names_the_trouble_at_the_ends_of_its_range(parcam, sensor):
     def run(option, value, *program):
         parcam.board(sensor, options={option: value, **({"modes": "720p30-10"} if sensor == "imx322" else {})})
         return parcam("run", "--board", "board.yaml", "--", *program, check=False)
@@ -73,7 +73,10 @@ def test_each_option_streams_or_is_refused_at_the_ends_of_its_range(parcam, sens
         for value in ends.groups() if ends else ():
             result = run(option, value, "cam", "-c", "test", "-s", "role=raw", "--capture=1")
             refused = result.returncode == 1 and re.search("board.yaml:|does not answer", result.stderr)
-            assert refused or (result.returncode == 0 and "seq:" in result.stdout), (option, value, result.stderr)
+            # The simulated chip stays as it is, so some values describe one that is not there.
+            mismatched = result.returncode == 1 and re.search(r"; .*resets did not help", result.stderr)
+            streamed = result.returncode == 0 and re.search(r"bytesused: [1-9]", result.stdout)
+            assert streamed or refused or mismatched, (option, value, result.stderr)
             tried += 1
 
     assert tried >= 16
