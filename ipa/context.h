@@ -18,6 +18,7 @@
 #include "parcam/sequencing/plan.h"
 
 #include "ipa/algorithms/offset_law.h"
+#include "ipa/algorithms/test_steps.h"
 
 namespace parcam::ipa {
 
@@ -164,26 +165,18 @@ struct Controls {
 	Rect crop;
 };
 
-/* Where the chip has turned out not to be as assumed. */
-struct ChipFindings {
-	std::optional<sensor::Delays> delays;
-	/* Real decibels for each one of the gain law. */
-	double gainScale = 1.0;
-	/* Above 0, AE moves that control by at least this share, to show its delay. */
-	double shutterTest = 0.0;
-	double gainTest = 0.0;
-};
-
 /* What one algorithm has found, and another needs. */
 struct ActiveState {
 	/* As of the latest request. */
 	Controls controls;
 	/* The shading gains of each zone in the frame last prepared: red, green, blue. Empty if none. */
 	std::vector<std::array<float, 3>> zoneShading;
-	/* Above 1, AE trades this much shutter for gain, to look for flicker. */
-	double probeGain = 1.0;
 	bool exposureSettled = false;
-	ChipFindings chip;
+	/* AE is at rest, has every control to itself, and sees enough light for a test step to show. */
+	bool mayTest = false;
+	TestSteps testSteps;
+	/* The chip's delays, if they have turned out not to be as assumed. */
+	std::optional<sensor::Delays> delays;
 };
 
 /* The same, for what holds in any mode and so outlives configure(). */

@@ -118,7 +118,7 @@ Target Controller::targetFor(const Controls &wanted) const
 Plan Controller::plan() const
 {
 	Plan plan;
-	plan.delays = context_.active.chip.delays;
+	plan.delays = context_.active.delays;
 	plan.meteringInterval = kMeteringInterval;
 	plan.refusals = refusals_;
 	plan.idle = targetFor(context_.active.controls).settings;
@@ -145,8 +145,8 @@ FrameUse Controller::useOf(const FrameContext &request, const FrameInfo &info) c
 void Controller::label(FrameContext &frame, const FrameInfo &info) const
 {
 	frame.info = info;
-	if (context_.active.chip.delays && info.byDelay)
-		frame.info.settings = info.byDelay->with(*context_.active.chip.delays);
+	if (context_.active.delays && info.byDelay)
+		frame.info.settings = info.byDelay->with(*context_.active.delays);
 
 	const sensor::Laws &laws = context_.configuration.laws();
 	frame.exposure = laws.exposure(frame.info.settings.shutter);
@@ -184,6 +184,7 @@ bool Controller::process(std::optional<uint32_t> request, const FrameInfo &info,
 	/* A frame may have been on its way to a later request while this one turned its own down. */
 	frame.use = !waiting_.empty() && request == nextRequest_ ? useOf(frame, info) : FrameUse::Metering;
 	label(frame, info);
+	context_.active.testSteps.nextFrame();
 
 	RawLevels levels = RawLevels::of(params);
 	for (const auto &algorithm : algorithms_) {

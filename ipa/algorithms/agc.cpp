@@ -4,7 +4,7 @@
 #include "ipa/algorithms/algorithm.h"
 #include "ipa/algorithms/exposure_controls.h"
 #include "ipa/algorithms/exposure_split.h"
-#include "ipa/algorithms/measured_laws.h"
+#include "ipa/algorithms/light_trend.h"
 #include "ipa/algorithms/metering.h"
 #include "ipa/algorithms/scene_model.h"
 #include "ipa/log.h"
@@ -46,9 +46,9 @@ private:
 	AeChoice choice(const Context &context, const ExposureControls &controls) const;
 
 	void adopt(const Context &context, const ExposureControls &controls);
-	void followGainScale(const Context &context, const FrameContext &frame);
 	double digitalGainFor(const Context &context, const FrameContext &frame) const;
 	bool update(const Context &context, uint32_t request, FrameContext &frame, const isp::Statistics &statistics);
+	void follow(const Context &context, const FrameContext &frame, bool cut);
 	void followManual(double given, double sceneChange, bool interlude);
 
 	SceneModel model_;
@@ -75,9 +75,7 @@ private:
 	ExposureControls basis_;
 	double needed_ = 0.0;
 	Aim aim_;
-	/* The scale of the gain law that those exposures are reckoned by, and the gain at which they were last true. */
-	double gainScale_ = 1.0;
-	double lastGain_ = 1.0;
+	LightTrend trend_;
 	/* After a cut, until a frame taken with the new exposure confirms it. */
 	bool acquiring_ = true;
 	bool gliding_ = false;
@@ -97,10 +95,16 @@ constexpr double kMaxStillGain = 16.0;
 /* A frame within this of the exposure that it calls for measures the scene truly. */
 constexpr double kWellExposedEv = 0.5;
 constexpr double kConvergedEv = 0.1;
-constexpr double kProbeTolerance = 0.04;
-/* By how much a test may dim the raw frame more than it has to, and the most gain that it adds to prevent that. */
-constexpr double kTestSlack = 0.015;
-constexpr double kMostTestMakeUp = 1.08;
+/* A shot that is further than this from its aim is taken again. */
+constexpr double kShotToleranceEv = 0.2;
+/* Further from it than this, too much clips or drowns to measure a small change of the light. */
+constexpr double kMeasurableEv = 1.5;
+/* In a frame with this share of the light that it calls for, a test step would be lost in noise. */
+constexpr double kTooDarkToTest = 1.0 / 16;
+/* From a frame to the first that its statistics can change, on the slower chips. */
+constexpr double kLeadFrames = 3.0;
+/* How far short of the picture's level digital gain may fall after a false alarm. */
+constexpr double kFalseAlarmSlack = 1.1;
 /* With the highest colour gain, this is all that the ISP has. A tuning may allow more. */
 constexpr double kMaxManualDigitalGain = 4.0;
 
@@ -111,43 +115,6 @@ constexpr Range<double> kBracketTolerance{ 0.78, 1.04 };
 double evBetween(double a, double b)
 {
 	return std::abs(std::log2(a / b));
-}
-
-/* Controls and metadata go by the board file's laws. AE's own reckoning goes by these. */
-MeasuredLaws measuredLaws(const Context &context)
-{
-	return { context.configuration.laws(), context.active.chip.gainScale };
-}
-
-/*
- * A test should not show in the picture. A shorter shutter is made up for by
- * digital gain, and another gain by the shutter.
- */
-Settings withTestStep(const Laws &laws, const Settings &settings, const ChipFindings &chip)
-{
-	const double level = exposureOf(laws, settings) * (1.0 - chip.shutterTest);
-	const double gain = laws.gain(settings.gain);
-	const GainCode higher = laws.gainCode(gain * (1.0 + chip.gainTest), Rounding::Up);
-	const GainCode lower = laws.gainCode(gain * (1.0 - chip.gainTest), Rounding::Down);
-
-	Settings test = settings;
-	if (chip.gainTest > 0.0)
-		test.gain = gain * (1.0 + chip.gainTest) <= laws.gain(laws.gainRange().max) ? higher : lower;
-	test.shutter = laws.shutterCode(level / laws.gain(test.gain) * 1s, Rounding::Down);
-
-	if (exposureOf(laws, test) >= level * (1.0 - kTestSlack))
-		return laws.constrain(test);
-
-	/* A shutter of a few lines is too coarse. The gain then steps alone, or makes up a part of its step. */
-	if (chip.gainTest > 0.0) {
-		test.shutter = settings.shutter;
-		test.gain = lower != settings.gain ? lower : higher;
-	} else {
-		const double missing = level * (1.0 - kTestSlack) / exposureOf(laws, test);
-		test.gain = laws.gainCode(gain * std::min(missing, kMostTestMakeUp), Rounding::Nearest);
-	}
-
-	return laws.constrain(test);
 }
 
 } /* namespace */
@@ -201,6 +168,7 @@ void Agc::refit(Context &context)
 
 void Agc::start([[maybe_unused]] Context &context)
 {
+	trend_ = {};
 	lastAutomatic_.reset();
 	lastExposureValue_.reset();
 	bracketEnd_.reset();
@@ -252,7 +220,7 @@ double Agc::reachable(const Context &context, const ExposureControls &controls, 
 	if (!controls.automatic() || context.configuration.mode.recorded)
 		return exposure;
 
-	const MeasuredLaws laws = measuredLaws(context);
+	const Laws &laws = context.configuration.laws();
 	const Range<double> digital = digitalGains(context, controls);
 	const auto extreme = [&](double wanted) {
 		return exposureOf(laws, split_.split(wanted, laws, controls, std::nullopt).settings);
@@ -284,11 +252,11 @@ Target Agc::split(const Context &context, const ExposureControls &controls, cons
 		return { .settings = *recordedWith_, .lowest = *recordedWith_, .highest = *recordedWith_ };
 
 	const bool fixed = controls.digital.mode != DigitalGainControl::Automatic;
-	return split_.split(fixed ? aim.total / controls.digital.value : aim.sensor, measuredLaws(context), controls,
+	return split_.split(fixed ? aim.total / controls.digital.value : aim.sensor, context.configuration.laws(), controls,
 			    context.flickerPeriod(controls));
 }
 
-/* Neither a flicker probe nor the caution of a cold start is a choice of AE's. */
+/* Neither a test step nor the caution of a cold start is a choice of AE's. */
 AeChoice Agc::choice(const Context &context, const ExposureControls &controls) const
 {
 	const Aim aim = aimFor(context, controls);
@@ -298,43 +266,31 @@ AeChoice Agc::choice(const Context &context, const ExposureControls &controls) c
 	const Settings settings = split(context, controls, aim).settings;
 	const Range<double> digital = digitalGains(context, controls);
 	return { settings,
-		 std::clamp(aim.total / exposureOf(measuredLaws(context), settings), digital.min, digital.max) };
+		 std::clamp(aim.total / exposureOf(context.configuration.laws(), settings), digital.min, digital.max) };
 }
 
 Target Agc::target(const Context &context, const ExposureControls &controls) const
 {
-	const MeasuredLaws laws = measuredLaws(context);
-	const ChipFindings &chip = context.active.chip;
-	const bool detecting = controls.flickerMode == controls::FlickerAuto;
+	const Laws &laws = context.configuration.laws();
 	const Aim aim = aimFor(context, controls);
 	Target target = split(context, controls, aim);
 
-	/* A probe is made only if the codes are fine enough for the level to stay where it is. */
-	if (detecting && context.active.probeGain > 1.0 && controls.allAutomatic()) {
-		const double level = exposureOf(laws, target.settings);
-		Settings probe = target.settings;
-		probe.gain = laws.gainCode(laws.gain(probe.gain) * context.active.probeGain, Rounding::Nearest);
-		probe.shutter = laws.shutterCode(level / laws.gain(probe.gain) * 1s, Rounding::Down);
-		probe.gain = laws.gainCode(level / toSeconds(laws.exposure(probe.shutter)), Rounding::Down);
-		probe = laws.constrain(probe);
-
-		if (exposureOf(laws, probe) > level * (1.0 - kProbeTolerance) && target.accepts(probe, laws))
-			target.settings = probe;
-	} else if (chip.shutterTest + chip.gainTest > 0.0 && controls.allAutomatic()) {
-		target.settings = withTestStep(laws, target.settings, chip);
+	if (const std::optional<TestStep> step = context.active.testSteps.held(); step && controls.allAutomatic()) {
+		const Settings test = step->applyTo(target.settings, laws);
+		if (target.accepts(test, laws))
+			target.settings = test;
 	}
 
-	/* The frame that reports an ExposureValue must show it. The pipeline goes by the board file's laws. */
+	/* The frame that reports an ExposureValue must show it. */
 	if (bracketEnd_ && controls.automatic()) {
-		const double aimed = exposureOf(context.configuration.laws(), target.settings);
+		const double aimed = exposureOf(laws, target.settings);
 		const Range<double> digital = digitalGains(context, controls);
-		const double room = std::max(aim.total / digital.min / exposureOf(laws, target.settings), 1.0);
+		const double room = std::max(aim.total / digital.min / aimed, 1.0);
 		const double least = digital.min < digital.max ? kBracketTolerance.min : 1.0 / kBracketTolerance.max;
 		target.exposure = { aimed * least, aimed * room * kBracketTolerance.max };
 	}
 
-	/* It was learnt by the board file's laws, whatever AE has since found of the gain. */
-	target.settings.offset = context.lasting.offset.codeFor(context.configuration.laws(), target.settings);
+	target.settings.offset = context.lasting.offset.codeFor(laws, target.settings);
 	return target;
 }
 
@@ -343,7 +299,7 @@ double Agc::digitalGainFor(const Context &context, const FrameContext &frame) co
 {
 	const ExposureControls &controls = frame.controls.exposure;
 	const Range<double> digital = digitalGains(context, controls);
-	const double taken = exposureOf(measuredLaws(context), frame.info.settings);
+	const double taken = exposureOf(context.configuration.laws(), frame.info.settings);
 	return std::clamp(aimFor(context, controls).total / taken, digital.min, digital.max);
 }
 
@@ -358,16 +314,40 @@ void Agc::adopt(const Context &context, const ExposureControls &controls)
 	basis_ = controls;
 }
 
-/* A new gain law changes what an exposure means, and must not change the picture. */
-void Agc::followGainScale(const Context &context, const FrameContext &frame)
+/* Moves the aim towards what the frame has called for. */
+void Agc::follow(const Context &context, const FrameContext &frame, bool cut)
 {
-	const double scale = context.active.chip.gainScale;
-	const double factor = std::pow(lastGain_, scale - gainScale_);
-	lastGain_ = frame.sensorGain;
-	gainScale_ = scale;
+	const double before = aim_.total;
+	bool hurries = acquiring_ || cut;
 
-	for (double *exposure : { &aim_.total, &aim_.sensor, &needed_ })
-		*exposure *= factor;
+	/* Once it glides, it goes nearly all the way, so that it rests inside the dead band. */
+	gliding_ = !hurries && std::abs(needed_ / before - 1.0) > (gliding_ ? deadBand_ / 4 : deadBand_);
+	if (hurries) {
+		aim_.total = needed_;
+	} else if (gliding_) {
+		/* On a ramp of light, a filter alone would fall far behind. */
+		const double glided = before * std::pow(needed_ / before, glide(frame.elapsed, timeConstant_));
+		const double mostLag = std::exp2(cutEv_ / 2);
+		aim_.total = std::clamp(glided, needed_ / mostLag, needed_ * mostLag);
+		hurries = aim_.total != glided;
+	} else {
+		return;
+	}
+
+	/* Digital gain can add but not take away, so in rising light the sensor goes ahead. */
+	const Range<double> digital = digitalGains(context, frame.controls.exposure);
+	const double cover = digital.max / digital.min;
+	double sensor = std::min(aim_.total, needed_);
+	if (hurries) {
+		const Duration lead = kLeadFrames * context.configuration.laws().frameDuration(frame.info.settings.frame);
+		sensor /= std::min(std::exp2(trend_.riseWithin(lead)), cover);
+	}
+
+	/* It may be one odd frame. Until the next tells, the sensor goes only where digital gain can undo it. */
+	if (cut && !acquiring_ && frame.use == FrameUse::Video)
+		sensor = std::clamp(sensor, before / cover / kFalseAlarmSlack, before);
+
+	aim_.sensor = aimAt(sensor).sensor;
 }
 
 /* AE will resume from the manual exposure, unless that is only an interlude between automatic requests. */
@@ -390,9 +370,8 @@ bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 
 	const ExposureControls &controls = frame.controls.exposure;
 	adopt(context, controls);
-	followGainScale(context, frame);
 
-	const MeasuredLaws laws = measuredLaws(context);
+	const Laws &laws = context.configuration.laws();
 	const double taken = exposureOf(laws, frame.info.settings);
 	double given = taken * frame.digitalGain;
 
@@ -408,6 +387,7 @@ bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 
 	const double needed = reachable(context, controls, ideal);
 	const double sceneChange = needed / std::exchange(needed_, needed);
+	trend_.add(frame.info.start, -std::log2(sceneChange), evBetween(taken, needed) < kMeasurableEv);
 	if (!controls.automatic()) {
 		followManual(given, sceneChange, lastAutomatic_ > request);
 		return false;
@@ -415,18 +395,7 @@ bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 
 	const bool cut = evBetween(sceneChange, 1.0) > cutEv_;
 	const bool jumps = acquiring_ || cut;
-	if (jumps) {
-		aim_ = aimAt(needed);
-		gliding_ = false;
-	} else {
-		/* Once it moves, it goes nearly all the way, so that it rests inside the dead band. */
-		gliding_ = std::abs(needed / aim_.total - 1.0) > (gliding_ ? deadBand_ / 4 : deadBand_);
-		if (gliding_) {
-			aim_.total *= std::pow(needed / aim_.total, glide(frame.elapsed, timeConstant_));
-			/* Digital gain can add but not take away, so on the way down the sensor goes ahead. */
-			aim_.sensor = aimAt(std::min(aim_.total, needed)).sensor;
-		}
-	}
+	follow(context, frame, cut);
 
 	frame.digitalGain = digitalGainFor(context, frame);
 	given = taken * frame.digitalGain;
@@ -436,9 +405,11 @@ bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 	const Range<double> digital = digitalGains(context, controls);
 	const double shortfall = std::min(next * digital.max / aim_.total, 1.0);
 	const double excess = recordedWith_ ? std::max(next * digital.min / aim_.total, 1.0) : 1.0;
-	const bool reached = evBetween(given, needed * shortfall * excess) < kConvergedEv;
-	frame.unsettled = !reached || evBetween(taken, next) > kWellExposedEv;
-	acquiring_ = jumps && (cut || frame.unsettled);
+	const double miss = evBetween(given, needed * shortfall * excess);
+	const bool reached = miss < kConvergedEv;
+	const bool sensorBehind = evBetween(taken, next) > kWellExposedEv;
+	frame.unsettled = miss > kShotToleranceEv || sensorBehind;
+	acquiring_ = jumps && (cut || !reached || sensorBehind);
 
 	LOG(ParcamAgc, Debug) << fmt::format(
 		"frame {}: had {:.0f} us x {:.2f} x {:.2f} digital, needs {:.0f} us at unity gain ({:+.2f} EV); "
@@ -465,6 +436,10 @@ void Agc::process(Context &context, uint32_t request, FrameContext &frame, const
 	frame.digitalGain = digitalGainFor(context, frame);
 	if (hasExposureControl(context.configuration))
 		context.active.exposureSettled = update(context, request, frame, *statistics);
+
+	const double taken = exposureOf(context.configuration.laws(), frame.info.settings);
+	context.active.mayTest = context.active.exposureSettled && frame.controls.exposure.allAutomatic() &&
+				 metered_ && taken > kTooDarkToTest * *metered_;
 	reportExposure(context, frame, metadata);
 }
 

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Checks each frame's label against its pixels, and learns where the chip is not as assumed */
-
-#include <deque>
+/* Checks each frame's label against its pixels, and learns the chip's true delays */
 
 #include "ipa/algorithms/algorithm.h"
 #include "ipa/algorithms/delay_finder.h"
@@ -28,15 +26,9 @@ private:
 		uint32_t sequence = 0;
 	};
 
-	struct GainSample {
-		double scale = 1.0;
-		double error = 0.0;
-	};
-
 	void weigh(const Context &context, const sensor::SettingsByDelay &settings, const LevelChange &seen);
 	bool inDoubt(const Context &context, const sensor::Settings &labelled,
 		     const sensor::SettingsByDelay &settings) const;
-	void learnGain(const Context &context, const sensor::Settings &now, const LevelChange &seen);
 	bool needsTest(const Context &context, DelayFinder::Control control) const;
 	void test(Context &context, const FrameContext &frame);
 	void announce(Context &context);
@@ -50,12 +42,8 @@ private:
 	double gainStep_ = 0.0;
 	double shutterStep_ = 0.0;
 
-	std::deque<GainSample> gainSamples_;
-	double gainScale_ = 1.0;
-
 	std::optional<Earlier> earlier_;
-	/* Of the test under way, and the tests that may still be made in this configuration. */
-	unsigned int testFramesLeft_ = 0;
+	/* The tests that may still be made in this configuration. */
 	unsigned int testsLeft_ = 0;
 	bool cancelsFlicker_ = false;
 };
@@ -66,10 +54,9 @@ using sensor::Delays;
 
 /* Labels that differ by less than this are as good as one. */
 constexpr double kSameExposure = 0.02;
-/* The share of a step by which a law may be off: the shutter's, and the gain's before and after it is measured. */
+/* The share of a step by which a law may be off. */
 constexpr double kShutterLawError = 0.05;
-constexpr double kUnknownGainLawError = 0.28;
-constexpr double kKnownGainLawError = 0.1;
+constexpr double kGainLawError = 0.28;
 
 /* The lead of two more steps after the one that got a delay adopted. */
 constexpr double kConvincingLead = 4.0;
@@ -78,11 +65,9 @@ constexpr double kTellingStep = 0.03;
 
 /* A test holds its settings for longer than any delay, and then waits until their end has shown. */
 constexpr unsigned int kTestHeldFrames = Delays::kMost + 1;
-constexpr unsigned int kTestFrames = kTestHeldFrames + 7;
+constexpr unsigned int kFramesAfterTest = 8;
 constexpr unsigned int kMostTests = 12;
 constexpr sensor::Range<double> kTestStep{ 0.015, 0.2 };
-
-constexpr size_t kGainSamplesKept = 5;
 
 /* Natural logarithms of the changes from one frame's settings to another's, by the assumed laws. */
 struct Steps {
@@ -106,7 +91,6 @@ int Audit::configure(Context &context, const Configuration &configuration)
 	}
 
 	earlier_.reset();
-	testFramesLeft_ = 0;
 	testsLeft_ = kMostTests;
 	publish(context);
 	return 0;
@@ -114,14 +98,12 @@ int Audit::configure(Context &context, const Configuration &configuration)
 
 void Audit::publish(Context &context) const
 {
-	context.active.chip.gainScale = gainScale_;
 	if (overruled_)
-		context.active.chip.delays = finder_->adopted();
+		context.active.delays = finder_->adopted();
 }
 
 void Audit::weigh(const Context &context, const sensor::SettingsByDelay &settings, const LevelChange &seen)
 {
-	const double gainLawError = gainSamples_.empty() ? kUnknownGainLawError : kKnownGainLawError;
 	const auto stepsWith = [&](const Delays &delays) {
 		return Steps(context.configuration.laws(), earlier_->settings.with(delays), settings.with(delays));
 	};
@@ -129,9 +111,9 @@ void Audit::weigh(const Context &context, const sensor::SettingsByDelay &setting
 	const Delays before = finder_->adopted();
 	finder_->score(seen, [&](const Delays &delays) {
 		const Steps steps = stepsWith(delays);
-		return DelayFinder::Prediction{ steps.shutter + gainScale_ * steps.gain,
+		return DelayFinder::Prediction{ steps.shutter + steps.gain,
 						kShutterLawError * std::abs(steps.shutter) +
-							gainLawError * std::abs(steps.gain) };
+							kGainLawError * std::abs(steps.gain) };
 	});
 
 	const Steps steps = stepsWith(before);
@@ -157,38 +139,6 @@ bool Audit::inDoubt(const Context &context, const sensor::Settings &labelled,
 	});
 }
 
-/* The median of the latest steps of gain, since any one may have met a change in the scene. */
-void Audit::learnGain(const Context &context, const sensor::Settings &now, const LevelChange &seen)
-{
-	constexpr sensor::Range<double> kScales{ 0.65, 1.35 };
-	constexpr double kUsefulError = 0.08;
-	constexpr double kHarmlessError = 0.03;
-
-	const Steps steps(context.configuration.laws(), earlier_->settings.with(finder_->adopted()), now);
-	if (!seen.closed() || std::abs(steps.gain) < kTellingStep)
-		return;
-
-	const double error = std::hypot(finder_->noise(), (seen.most - seen.least) / 4, steps.shutter / 100);
-	const GainSample sample{ ((seen.least + seen.most) / 2 - steps.shutter) / steps.gain,
-				 error / std::abs(steps.gain) };
-	if (sample.error > kUsefulError || sample.scale < kScales.min || sample.scale > kScales.max)
-		return;
-
-	gainSamples_.push_back(sample);
-	if (gainSamples_.size() > kGainSamplesKept)
-		gainSamples_.pop_front();
-
-	/* Of two in the middle, the one that is nearer to the assumed law. */
-	std::vector<GainSample> sorted(gainSamples_.begin(), gainSamples_.end());
-	std::ranges::sort(sorted, {}, &GainSample::scale);
-	const GainSample median = std::ranges::min({ sorted[sorted.size() / 2], sorted[(sorted.size() - 1) / 2] }, {},
-						   [](const GainSample &s) { return std::abs(s.scale - 1.0); });
-
-	gainScale_ = std::abs(median.scale - 1.0) > std::max(kHarmlessError, 2.5 * median.error) ? median.scale : 1.0;
-	LOG(ParcamAgc, Debug) << fmt::format("check: each dB of gain gave {:.3f} +- {:.3f} dB; working with {:.3f}",
-					     sample.scale, sample.error, gainScale_);
-}
-
 bool Audit::needsTest(const Context &context, DelayFinder::Control control) const
 {
 	const double lead = finder_->lead(control);
@@ -210,15 +160,8 @@ bool Audit::needsTest(const Context &context, DelayFinder::Control control) cons
  */
 void Audit::test(Context &context, const FrameContext &frame)
 {
-	const ExposureControls &exposure = frame.controls.exposure;
-	const bool free = exposure.allAutomatic() && context.active.exposureSettled && context.active.probeGain == 1.0;
-	ChipFindings &chip = context.active.chip;
-
-	if (testFramesLeft_) {
-		if (--testFramesLeft_ <= kTestFrames - kTestHeldFrames)
-			chip.shutterTest = chip.gainTest = 0.0;
-		return;
-	}
+	TestSteps &steps = context.active.testSteps;
+	const bool free = context.active.mayTest && !steps.underWay() && frame.use != FrameUse::Metering;
 
 	/* The shutter comes first, since a test of the gain leans on its delay. */
 	const bool shutter = needsTest(context, &Delays::shutter);
@@ -226,9 +169,8 @@ void Audit::test(Context &context, const FrameContext &frame)
 		return;
 
 	const double step = std::clamp(6.0 * finder_->noise(), kTestStep.min, kTestStep.max);
-	(shutter ? chip.shutterTest : chip.gainTest) = step;
+	steps.begin({ shutter ? TestStep::Shutter : TestStep::Gain, step }, kTestHeldFrames, kFramesAfterTest);
 	testsLeft_--;
-	testFramesLeft_ = kTestFrames;
 	LOG(ParcamAgc, Debug) << fmt::format("check: testing the {} delay with a step of {:.1f}%",
 					     shutter ? "shutter's" : "gain's", 100 * step);
 }
@@ -238,10 +180,11 @@ void Audit::announce(Context &context)
 	const Configuration &configuration = context.configuration;
 	const Delays &found = finder_->adopted();
 	const Delays known = context.lasting.announcedDelays.value_or(assumed_);
+	const bool testing = testsLeft_ || context.active.testSteps.underWay();
 
 	/* One line should name both, so it waits for the tests of both, as long as there are any left. */
 	for (const DelayFinder::Control control : { &Delays::gain, &Delays::shutter }) {
-		if (needsTest(context, control) && (found.*control != known.*control || testsLeft_ || testFramesLeft_))
+		if (needsTest(context, control) && (found.*control != known.*control || testing))
 			return;
 	}
 	if (found == known)
@@ -273,11 +216,7 @@ void Audit::process(Context &context, [[maybe_unused]] uint32_t request, FrameCo
 	if (earlier_ && earlier_->sequence < frame.info.sequence) {
 		const auto seen = LevelChange::between(earlier_->statistics, *statistics, configuration.blackFloor());
 		weigh(context, settings, seen);
-
 		frame.labelInDoubt = inDoubt(context, frame.info.settings, settings);
-		if (!frame.labelInDoubt &&
-		    !inDoubt(context, earlier_->settings.with(finder_->adopted()), earlier_->settings))
-			learnGain(context, frame.info.settings, seen);
 	}
 
 	earlier_ = { *statistics, settings, frame.info.sequence };

@@ -25,7 +25,6 @@ private:
 	Duration probeInterval_ = 2s;
 
 	bool probeWanted_ = false;
-	unsigned int probeFramesLeft_ = 0;
 	std::optional<TimePoint> lastProbe_;
 };
 
@@ -55,7 +54,6 @@ int Flicker::configure(Context &context, const Configuration &configuration)
 {
 	detector_.forgetFrames();
 	probeWanted_ = false;
-	probeFramesLeft_ = 0;
 	lastProbe_.reset();
 
 	if (configuration.mode.recorded || !context.controls.contains(&controls::AeEnable))
@@ -86,14 +84,11 @@ void Flicker::queueRequest(Context &context, [[maybe_unused]] uint32_t request,
  */
 void Flicker::probe(Context &context, const FrameContext &frame)
 {
-	if (probeFramesLeft_ && (!--probeFramesLeft_ || detector_.period())) {
-		probeFramesLeft_ = 0;
-		context.active.probeGain = 1.0;
-		LOG(ParcamFlicker, Debug) << fmt::format("frame {}: the probe ends", frame.info.sequence);
-	}
+	if (detector_.period())
+		context.active.testSteps.end(TestStep::Trade);
 
 	const bool rested = !lastProbe_ || frame.info.start - *lastProbe_ > probeInterval_;
-	if (!probeWanted_ || !rested || !context.active.exposureSettled || detector_.period())
+	if (!probeWanted_ || !rested || !context.active.mayTest || detector_.period())
 		return;
 
 	const Duration period = context.configuration.laws().frameDuration(frame.info.settings.frame);
@@ -119,12 +114,12 @@ void Flicker::probe(Context &context, const FrameContext &frame)
 	}
 
 	const double enough = std::clamp(0.7 * best, FlickerDetector::kMinContrast, kAmpleContrast);
-	context.active.probeGain = *std::ranges::find_if(kGains, [&](double gain) { return contrast(gain) >= enough; });
-	probeFramesLeft_ = kProbeFrames;
+	const double gain = *std::ranges::find_if(kGains, [&](double each) { return contrast(each) >= enough; });
+	context.active.testSteps.begin({ TestStep::Trade, gain - 1.0 }, kProbeFrames, 0);
 	lastProbe_ = frame.info.start;
 	LOG(ParcamFlicker, Debug) << fmt::format("frame {}: probing with {:.2f} times the gain, for contrast {:.3f}",
-						 frame.info.sequence, context.active.probeGain,
-						 contrast(context.active.probeGain));
+						 frame.info.sequence, gain,
+						 contrast(gain));
 }
 
 void Flicker::process(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
@@ -142,7 +137,7 @@ void Flicker::process(Context &context, [[maybe_unused]] uint32_t request, Frame
 		probe(context, frame);
 	} else {
 		detector_.reset();
-		context.active.probeGain = 1.0;
+		context.active.testSteps.end(TestStep::Trade);
 	}
 
 	if (std::exchange(context.lasting.flickerPeriod, detector_.period()) != detector_.period())

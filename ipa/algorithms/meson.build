@@ -35,6 +35,7 @@ algorithm_sources = files(
     'offset_law.cpp',
     'readout.cpp',
     'scene_model.cpp',
+    'test_steps.cpp',
 )
 
 factories = []

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <filesystem>
 
+#include <fmt/ranges.h>
+
 #include <libcamera/logging.h>
 
 #include "parcam/base/file.h"
@@ -12,6 +14,7 @@
 #include "ae_cases.h"
 #include "ae_doctor.h"
 #include "ae_health.h"
+#include "ae_light.h"
 #include "ae_wrong.h"
 
 namespace parcam::bench {
@@ -33,8 +36,8 @@ struct Run {
 
 /* The worst of each case, for one sensor. */
 struct Summary {
-	/* For steps of up to 2 EV, larger ones, and cold starts. */
-	std::array<unsigned int, 3> settled{};
+	/* Of the raw level, for rises and falls of up to 2 EV, for larger ones, and for cold starts. */
+	std::array<unsigned int, 5> settled{};
 	std::vector<double> ours;
 	std::vector<double> peer;
 	double overshoot = 0.0;
@@ -51,15 +54,15 @@ struct Summary {
 void Summary::add(const Run &run)
 {
 	for (const Response &response : run.ours) {
-		unsigned int &worst = settled[!response.stepEv ? 2 : std::abs(response.stepEv) > 2];
+		unsigned int &worst = settled[!response.stepEv ? 4 : (std::abs(response.stepEv) > 2 ? 2 : 0) + response.allowance()];
 		worst = std::max(worst, response.settled);
 		overshoot = std::max(overshoot, response.overshoot);
 		ripple = std::max(ripple, response.ripple);
-		ours.push_back(response.settled);
+		ours.push_back(response.pictureSettled);
 	}
 
 	for (const Response &response : run.peer)
-		peer.push_back(response.settled);
+		peer.push_back(response.pictureSettled);
 
 	for (const FlickerRun &flicker : run.flicker) {
 		flickerRuns++;
@@ -133,20 +136,21 @@ void execute(Run &run)
 bool report(std::string_view sensor, const Summary &summary)
 {
 	const bool slow = sensor.starts_with("adcs") || sensor == "vvl1070";
-	const bool met = summary.settled[0] <= (slow ? 6 : 4) &&
-			 std::max(summary.settled[1], summary.settled[2]) <= (slow ? 12 : 8) &&
+	const auto [smallRise, smallFall, rise, fall, cold] = summary.settled;
+	const bool met = std::max(smallRise, smallFall - 1) <= (slow ? 6 : 4) &&
+			 std::max({ rise, fall - 1, cold }) <= (slow ? 12 : 8) &&
 			 summary.overshoot < 0.05 && summary.ripple < 0.01 && summary.banding < 0.01 &&
 			 !summary.falseDetections && summary.manualError < 0.02;
 
 	fmt::print(
 		"{:<9} {:>6} {:>6} {:>5} {:>7} {:>5} {:>9.1f}% {:>6.2f}% {:>5}/{:<3} {:>7.2f}% {:>6} {:>6.2f}%  {}\n",
-		sensor, summary.settled[0], summary.settled[1], summary.settled[2], median(summary.ours),
+		sensor, fmt::format("{}/{}", smallRise, smallFall), fmt::format("{}/{}", rise, fall), cold, median(summary.ours),
 		median(summary.peer), 100 * summary.overshoot, 100 * summary.ripple, summary.found, summary.flickerRuns,
 		100 * summary.banding, summary.falseDetections, 100 * summary.manualError, met ? "met" : "MISSED");
 	return met;
 }
 
-/* Both contenders' raw levels, in stops, through the steps of one run. */
+/* Both contenders' pictures, in stops, through the steps of one run. */
 std::string plot(const Run &run)
 {
 	constexpr unsigned int kFrames = 36;
@@ -159,7 +163,7 @@ std::string plot(const Run &run)
 			  "font-size='12'>\n"
 			  "<rect width='860' height='290' fill='white'/>\n";
 	svg += fmt::format(
-		"<text x='55' y='280'>Raw level over its final value, by frame after the step ({}): "
+		"<text x='55' y='280'>The picture over its final level, by frame after the step ({}): "
 		"<tspan fill='#0969da'>parcam</tspan>, <tspan fill='#bc4c00'>AgcMeanLuminance</tspan></text>\n",
 		run.sensor);
 	for (int stops = -6; stops <= 2; stops += 2)
@@ -180,9 +184,9 @@ std::string plot(const Run &run)
 		for (const auto &[response, colour] :
 		     { std::pair(&run.peer[i], "#bc4c00"), std::pair(&run.ours[i], "#0969da") }) {
 			svg += fmt::format("\n<polyline fill='none' stroke-width='2' stroke='{}' points='", colour);
-			for (size_t frame = 0; frame < std::min<size_t>(kFrames, response->levels.size()); frame++)
+			for (size_t frame = 0; frame < std::min<size_t>(kFrames, response->pictures.size()); frame++)
 				svg += fmt::format("{},{:.1f} ", left + static_cast<double>(frame) * kFrameWidth,
-						   kZero - kStopHeight * std::log2(response->levels[frame]));
+						   kZero - kStopHeight * std::log2(response->pictures[frame]));
 			svg += "'/>\n";
 		}
 		left += (kFrames + 4) * kFrameWidth;
@@ -197,9 +201,8 @@ void printSteps(const Run &run)
 		fmt::print("{} {} {:+} EV: settled {}, overshoot {:.1f}%, ripple {:.2f}%:", run.sensor,
 			   std::filesystem::path(run.scene).filename().string(), response.stepEv, response.settled,
 			   100 * response.overshoot, 100 * response.ripple);
-		for (double level : response.levels)
-			fmt::print(" {:.2f}", level);
-		fmt::print("\n");
+		fmt::print(" {:.2f}\n  picture {}: {:.2f}\n", fmt::join(response.levels, " "), response.pictureSettled,
+			   fmt::join(response.pictures, " "));
 	}
 
 	for (const FlickerRun &flicker : run.flicker)
@@ -214,6 +217,7 @@ struct BenchOptions {
 	/* The one table to measure, or empty for all. */
 	std::string only;
 	std::vector<std::string_view> sensors;
+	unsigned int seed = 1;
 	bool verbose = false;
 };
 
@@ -228,6 +232,8 @@ int benchmark(const BenchOptions &options)
 		met &= reportWrongChips(options.sensors, scenes, seeds, options.verbose);
 	if (wanted("doctor"))
 		met &= reportDoctoredChips(options.sensors, scenes, seeds, options.verbose);
+	if (wanted("right") || wanted("light"))
+		met &= reportChangingLight(options.sensors, scenes, options.seed, options.verbose);
 	if (!wanted("right"))
 		return met ? EXIT_SUCCESS : EXIT_FAILURE;
 
@@ -249,7 +255,7 @@ int benchmark(const BenchOptions &options)
 		(void)require(writeFile(options.plot, plot(runs.front())));
 
 	fmt::print("{} scenes. Frames count the first in the new light as 1. All but the medians are the worst case.\n"
-		   "          -- frames to settle --   -- median --                    ------ flicker ------\n"
+		   "          raw: rise/fall        picture: median                   ------ flicker ------\n"
 		   "sensor    1-2 EV 4-6 EV  cold  parcam  peer  overshoot  ripple     found  banding  false  manual\n",
 		   scenes.size() - 1);
 
@@ -286,16 +292,18 @@ int main(int argc, char **argv)
 			options.plot = argument.substr(argument.find('=') + 1);
 		} else if (argument.starts_with("--sensor=")) {
 			options.sensors.push_back(argument.substr(argument.find('=') + 1));
-		} else if (argument == "--only=right" || argument == "--only=wrong" || argument == "--only=doctor") {
+		} else if (argument == "--only=right" || argument == "--only=light" || argument == "--only=wrong" || argument == "--only=doctor") {
 			options.only = argument.substr(argument.find('=') + 1);
+		} else if (argument.starts_with("--seed=")) {
+			options.seed = std::strtoul(argument.substr(argument.find('=') + 1).begin(), nullptr, 10);
 		} else if (argument == "--verbose") {
 			options.verbose = true;
 		} else if (!argument.starts_with('-')) {
 			options.scenes = argument;
 		} else {
 			fmt::print(stderr,
-				   "Usage: bench-ae [SCENES] [--sensor=NAME ...] [--only=right|wrong|doctor] "
-				   "[--plot=FILE.svg] [--verbose]\n");
+				   "Usage: bench-ae [SCENES] [--sensor=NAME ...] [--only=right|light|wrong|doctor] "
+				   "[--seed=N] [--plot=FILE.svg] [--verbose]\n");
 			return 2;
 		}
 	}

@@ -19,6 +19,19 @@ namespace controls = libcamera::controls;
 constexpr size_t kSettledFrames = 6;
 constexpr unsigned int kDetectionFrames = 30;
 
+/* Divides the levels by their final one, and returns the frame from which they stay near it. */
+unsigned int normalise(std::vector<double> &levels)
+{
+	const double final = std::accumulate(levels.end() - kSettledFrames, levels.end(), 0.0) / kSettledFrames;
+
+	unsigned int settled = 1;
+	for (size_t i = 0; i < levels.size(); i++) {
+		if (std::abs((levels[i] /= final) - 1.0) > 0.05)
+			settled = i + 2;
+	}
+	return settled;
+}
+
 /* The peer needs longer to reach its final level. */
 Response respond(Loop &loop, Contender contender, int stepEv, double lux)
 {
@@ -26,30 +39,25 @@ Response respond(Loop &loop, Contender contender, int stepEv, double lux)
 	const size_t frames = ours ? 20 : (stepEv && std::abs(stepEv) <= 2 ? 36 : 56);
 
 	Response response{ stepEv, {} };
-	std::vector<double> pictures;
+	unsigned int held = 0;
 	while (response.levels.size() < frames) {
-		const bool withPicture = ours && response.levels.size() >= frames - kSettledFrames;
-		const Measurement frame = loop.next(withPicture);
-		if (frame.truth.light.lux == lux)
+		const Measurement frame = loop.next(true);
+		held += frame.held;
+		if (frame.truth.light.lux == lux) {
 			response.levels.push_back(frame.raw);
-		if (withPicture)
-			pictures.push_back(frame.picture);
+			response.pictures.push_back(frame.picture);
+		}
 	}
 
-	const double final = std::accumulate(response.levels.end() - kSettledFrames, response.levels.end(), 0.0) /
-			     kSettledFrames;
-	const double direction = response.levels.front() < final ? 1.0 : -1.0;
+	response.settled = held + normalise(response.levels);
+	response.pictureSettled = held + normalise(response.pictures);
 
-	response.settled = 1;
-	for (size_t i = 0; i < frames; i++) {
-		const double miss = (response.levels[i] /= final) - 1.0;
-		if (std::abs(miss) > 0.05)
-			response.settled = i + 2;
-		response.overshoot = std::max(response.overshoot, miss * direction);
-	}
+	const double direction = response.levels.front() < 1.0 ? 1.0 : -1.0;
+	for (double level : response.levels)
+		response.overshoot = std::max(response.overshoot, (level - 1.0) * direction);
 
-	if (ours)
-		response.ripple = std::ranges::max(pictures) / std::ranges::min(pictures) - 1.0;
+	const auto [least, most] = std::ranges::minmax(std::span(response.pictures).last(kSettledFrames));
+	response.ripple = most / least - 1.0;
 	return response;
 }
 

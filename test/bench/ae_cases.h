@@ -13,13 +13,18 @@ namespace parcam::bench {
 struct Response {
 	/* Of the light. Zero is a cold start. */
 	int stepEv = 0;
-	/* Raw levels over the final one, from the first frame in the new light. */
+	/* Raw levels over the final one, and the same of the processed picture, from the first frame in the new light. */
 	std::vector<double> levels;
-	/* The first frame, counted from 1, from which all are within 5% of the final level. */
+	std::vector<double> pictures{};
+	/* The first frame, counted from 1, from which all are within 5% of the final level. Held frames count. */
 	unsigned int settled = 0;
+	unsigned int pictureSettled = 0;
 	double overshoot = 0.0;
-	/* Peak to peak. parcam's only. */
+	/* Of the picture, peak to peak. */
 	double ripple = 0.0;
+
+	/* Where the light falls, the sensor may wait for one more frame, which digital gain covers. */
+	unsigned int allowance() const { return stepEv < 0 ? 1 : 0; }
 };
 
 struct FlickerRun {

@@ -202,7 +202,7 @@ bool Patient::settlesInTime() const
 
 	/* No algorithm sees a correction before the chip shows it. A large step takes two. */
 	return std::ranges::all_of(steps, [&](const Response &step) {
-		return step.settled <= (isLarge(step) ? (slow ? 12 : 8) + 2 * extraDelay : (slow ? 6 : 4) + extraDelay);
+		return step.settled - step.allowance() <= (isLarge(step) ? (slow ? 12 : 8) + 2 * extraDelay : (slow ? 6 : 4) + extraDelay);
 	});
 }
 
@@ -239,7 +239,7 @@ bool reportPatients(std::string_view sensor, std::span<const Patient> patients)
 
 		for (const Response &step : patient.steps) {
 			unsigned int &worst = settled[patient.extraDelay > 0][isLarge(step)];
-			worst = std::max(worst, step.settled);
+			worst = std::max(worst, step.settled - step.allowance());
 			overshoot = std::max(overshoot, step.overshoot);
 			ripple = std::max(ripple, step.ripple);
 		}
@@ -274,6 +274,7 @@ bool reportDoctoredChips(std::span<const std::string_view> sensors, std::span<co
 		patient.print(verbose);
 
 	fmt::print("After doctor --write on {} random chips of each sensor. All are the worst case.\n"
+		   "Where the light falls, a step may take one frame more.\n"
 		   "          -- options --  - delay as assumed, or later -\n"
 		   "sensor     drawn  wrong  1-2 EV   more  1-2 EV   more  overshoot  ripple  manual\n",
 		   seeds);

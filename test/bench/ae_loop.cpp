@@ -100,6 +100,7 @@ Result<Measurement> Loop::tryNext(bool withPicture, const Script &script)
 	}
 
 	Measurement measurement;
+	std::optional<uint32_t> offered;
 	for (bool taken = false; !taken;) {
 		sequencing::Plan plan = exposer_->plan();
 		for (sequencing::Target &target : plan.targets)
@@ -109,10 +110,12 @@ Result<Measurement> Loop::tryNext(bool withPicture, const Script &script)
 		const Result<bool> outcome = step(plan, measurement.metadata);
 		PARCAM_TRY(outcome);
 		taken = *outcome;
+		if (capture_->request && !offered)
+			offered = capture_->info.sequence;
 	}
 	completed_++;
 
-	measurement.info = capture_->info;
+	measurement.held = capture_->info.sequence - *offered;
 	measurement.truth = simulator().truth(capture_->info.sequence).value();
 	measureRaw(capture_->rows, measurement);
 	if (withPicture)

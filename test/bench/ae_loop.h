@@ -48,7 +48,8 @@ struct Measurement {
 	/* The processed picture's means in linear light, if it was asked for: its luminance; red, green and blue. */
 	double picture = 0.0;
 	std::array<double, 3> colours{};
-	sequencing::FrameInfo info{};
+	/* How many frames its request let pass, from the first that it was offered. */
+	unsigned int held = 0;
 };
 
 /* The pipeline's own sequencer, ISP and queue depth, with the same delays for every algorithm. */

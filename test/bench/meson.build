@@ -45,6 +45,7 @@ bench_ae_sources = files(
     'ae_cases.cpp',
     'ae_doctor.cpp',
     'ae_health.cpp',
+    'ae_light.cpp',
     'ae_loop.cpp',
     'ae_peer.cpp',
     'ae_wrong.cpp',

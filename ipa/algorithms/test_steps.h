@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Brief changes of the sensor's settings, made to learn from and hidden from the picture */
+
+#pragma once
+
+#include <optional>
+
+#include "parcam/sensor/description.h"
+
+namespace parcam::ipa {
+
+struct TestStep {
+	enum Kind : uint8_t {
+		/* A shorter shutter, to show its delay. Digital gain makes up for it. */
+		Shutter,
+		/* Another gain, to show its delay. The shutter makes up for it if it can. */
+		Gain,
+		/* Shutter traded for gain, to move the bands of flicker. It is made only if the level stays. */
+		Trade,
+	};
+
+	sensor::Settings applyTo(const sensor::Settings &settings, const sensor::Laws &laws) const;
+
+	Kind kind = Shutter;
+	/* The least by which the control moves. */
+	double share = 0.0;
+};
+
+/* One step at a time is held for some frames, and then has some more for its end to show. */
+class TestSteps
+{
+public:
+	/* It replaces any step under way. */
+	void begin(TestStep step, unsigned int heldFrames, unsigned int framesAfter)
+	{
+		step_ = step;
+		framesAfter_ = framesAfter;
+		framesLeft_ = heldFrames + framesAfter;
+	}
+
+	void end(TestStep::Kind kind) { framesLeft_ = step_.kind == kind ? 0 : framesLeft_; }
+	void nextFrame() { framesLeft_ -= framesLeft_ > 0; }
+
+	bool underWay() const { return framesLeft_ > 0; }
+	std::optional<TestStep> held() const { return framesLeft_ > framesAfter_ ? std::optional(step_) : std::nullopt; }
+
+private:
+	TestStep step_;
+	unsigned int framesLeft_ = 0;
+	unsigned int framesAfter_ = 0;
+};
+
+} /* namespace parcam::ipa */
