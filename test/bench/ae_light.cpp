@@ -62,15 +62,17 @@ public:
 	const std::string &story() const { return story_; }
 
 private:
-	void open(double lux, double kelvin);
+	void open(double lux, double kelvin, std::string_view steps = "");
 	double between(double least, double most);
+	unsigned int settlingFrames() const { return contender_ == Contender::Parcam ? 18 : 36; }
 	Measurement shoot(double lux);
 	Measurement settle(double lux);
-	std::vector<double> film(std::string_view name, const std::vector<double> &lights, const Measurement &settled);
+	std::vector<double> film(std::string_view name, double settledIn, const std::vector<double> &lights);
 	double colourError(std::string_view name, const Measurement &frame, const Measurement &settled);
 
 	void ramp(double from, double to, double stopsPerSecond);
 	void oddFrames();
+	void falls();
 	void swing();
 	void shots();
 
@@ -93,11 +95,11 @@ double worstOf(std::span<const double> errors)
 	return std::abs(std::ranges::max(errors, {}, [](double error) { return std::abs(error); }));
 }
 
-void LightTrial::open(double lux, double kelvin)
+void LightTrial::open(double lux, double kelvin, std::string_view steps)
 {
 	kelvin_ = kelvin;
 	loop_.emplace(contender_, sensor_,
-		      fmt::format("{}, lux: {}, temperature: {}, seed: {}", sceneKey(scene_), lux, kelvin, seed_),
+		      fmt::format("{}, lux: {}, temperature: {}, seed: {}, light: [{}]", sceneKey(scene_), lux, kelvin, seed_, steps),
 		      sensor_ == "imx322" ? "modes: 720p30-12" : "");
 
 	const sensor::Laws &laws = *loop_->mode().laws;
@@ -119,22 +121,31 @@ Measurement LightTrial::shoot(double lux)
 Measurement LightTrial::settle(double lux)
 {
 	loop_->simulator().setLight({ .lux = lux, .temperature = kelvin_ });
-	for (int i = 0; i < (contender_ == Contender::Parcam ? 14 : 30); i++)
+	for (unsigned int i = 0; i < settlingFrames(); i++)
 		loop_->next();
 	return loop_->next(true);
 }
 
-/* One frame in each light. Returns their errors. */
-std::vector<double> LightTrial::film(std::string_view name, const std::vector<double> &lights,
-				     const Measurement &settled)
+/* A camera settles, and then takes one frame in each light. Returns their errors. */
+std::vector<double> LightTrial::film(std::string_view name, double settledIn, const std::vector<double> &lights)
 {
+	std::string steps;
+	for (size_t i = 0; i < lights.size(); i++)
+		steps += fmt::format("{{ frame: {}, lux: {} }}, ", settlingFrames() + i, lights[i]);
+	open(settledIn, kelvin_, steps);
+
+	/* Only the last two of these are rendered, and the second is the reference. */
+	while (loop_->next().sequence + 3 < settlingFrames())
+		;
+	loop_->next(true);
+	const Measurement settled = loop_->next(true);
+
 	std::vector<double> errors;
 	story_ += fmt::format("\n  {}:", name);
-
-	for (const double lux : lights) {
-		const Measurement frame = shoot(lux);
-		if (frame.truth.light.lux != lux)
-			(void)require(Status(error(EIO, "{}: a frame missed its light", sensor_)));
+	while (errors.size() < lights.size()) {
+		const Measurement frame = loop_->next(true);
+		if (frame.sequence != settlingFrames() + errors.size())
+			(void)require(Status(error(EIO, "{}: a frame was skipped in{}", sensor_, story_)));
 
 		errors.push_back(std::log2(frame.picture / settled.picture));
 		story_ += fmt::format(" {:.2f}", errors.back());
@@ -161,27 +172,32 @@ void LightTrial::ramp(double from, double to, double stopsPerSecond)
 	lights.insert(lights.end(), 10, to);
 
 	const std::vector<double> errors =
-		film(fmt::format("ramp of {:+.1f} EV/s", std::copysign(stopsPerSecond, stops)), lights, settle(from));
+		film(fmt::format("ramp of {:+.1f} EV/s", std::copysign(stopsPerSecond, stops)), from, lights);
 	const auto off = std::ranges::count_if(errors, [](double error) { return std::abs(error) > kVisibleEv; });
 	errors_.add({ .rampFrames = static_cast<unsigned int>(off), .ramp = worstOf(errors) });
 }
 
 void LightTrial::oddFrames()
 {
-	const Measurement settled = settle(kMiddleLux);
+	constexpr size_t kApart = 10;
 
+	std::vector<double> lights;
 	for (const double stops : { -5.0, 5.0, -between(0.3, 3.0), between(0.3, 3.0) }) {
-		std::vector<double> lights(10, kMiddleLux);
-		lights.front() *= std::exp2(stops);
-		const std::vector<double> errors = film(fmt::format("one frame of {:+.1f} EV", stops), lights, settled);
-		errors_.add({ .echo = worstOf(std::span(errors).subspan(1)) });
+		lights.push_back(kMiddleLux * std::exp2(stops));
+		lights.insert(lights.end(), kApart - 1, kMiddleLux);
 	}
 
-	double lux = kMiddleLux;
-	for (const double stops : { -2.0, -between(0.4, 1.0) }) {
-		lux *= std::exp2(stops);
-		errors_.add({ .fall = worstOf(film(fmt::format("fall of {:.1f} EV", -stops), std::vector(8, lux), settled)) });
-	}
+	std::vector<double> errors = film("odd frames", kMiddleLux, lights);
+	for (size_t odd = 0; odd < errors.size(); odd += kApart)
+		errors[odd] = 0.0;
+	errors_.add({ .echo = worstOf(errors) });
+}
+
+void LightTrial::falls()
+{
+	std::vector<double> lights(10, kMiddleLux / 4);
+	lights.insert(lights.end(), 8, lights.back() / std::exp2(between(0.4, 1.0)));
+	errors_.add({ .fall = worstOf(film("falls", kMiddleLux, lights)) });
 }
 
 /* Twice a second, which is about as fast as AE answers. */
@@ -191,7 +207,7 @@ void LightTrial::swing()
 	for (double time = 0.0; time < 1.0; time += period_)
 		lights.push_back(kMiddleLux * (1.0 + kSwingDepth * std::sin(2 * M_PI * 2.0 * time)));
 
-	const auto [least, most] = std::ranges::minmax(film("swing", lights, settle(kMiddleLux)));
+	const auto [least, most] = std::ranges::minmax(film("swing", kMiddleLux, lights));
 	errors_.add({ .swing = (most - least) / std::log2(std::ranges::max(lights) / std::ranges::min(lights)) });
 }
 
@@ -228,6 +244,7 @@ void LightTrial::run()
 	}
 
 	oddFrames();
+	falls();
 	swing();
 	shots();
 }

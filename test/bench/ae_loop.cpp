@@ -115,6 +115,7 @@ Result<Measurement> Loop::tryNext(bool withPicture, const Script &script)
 	}
 	completed_++;
 
+	measurement.sequence = capture_->info.sequence;
 	measurement.held = capture_->info.sequence - *offered;
 	measurement.truth = simulator().truth(capture_->info.sequence).value();
 	measureRaw(capture_->rows, measurement);

@@ -48,6 +48,7 @@ struct Measurement {
 	/* The processed picture's means in linear light, if it was asked for: its luminance; red, green and blue. */
 	double picture = 0.0;
 	std::array<double, 3> colours{};
+	uint32_t sequence = 0;
 	/* How many frames its request let pass, from the first that it was offered. */
 	unsigned int held = 0;
 };

@@ -20,6 +20,30 @@ double totalExposure(const Shot &shot)
 	return shot.exposure() * shot.get(controls::DigitalGain);
 }
 
+void configureThumbnail(Rig &rig)
+{
+	const auto config = rig->generate({ StreamRole::Viewfinder });
+	config->at(0).size = { 64, 48 };
+	config->at(0).pixelFormat = formats::BGR888;
+	rig->configure(*config);
+}
+
+/* Of two thumbnails, in the colour in which they differ most. */
+double stopsBetween(const Shot &a, const Shot &b)
+{
+	const auto light = [](const Shot &shot, size_t colour) {
+		double sum = 0.0;
+		for (size_t i = colour; i < shot.pictures[0].bytes.size(); i += 3)
+			sum += std::pow(shot.pictures[0].bytes[i] / 255.0, 2.2);
+		return sum;
+	};
+
+	double most = 0.0;
+	for (size_t colour = 0; colour < 3; colour++)
+		most = std::max(most, std::abs(std::log2(light(a, colour) / light(b, colour))));
+	return most;
+}
+
 class AutoExposure : public testing::TestWithParam<std::string>
 {
 };
@@ -72,6 +96,17 @@ TEST_P(AutoExposure, ASlowRampHasNoReversalAndNoJump)
 	rig->stop();
 }
 
+TEST_P(AutoExposure, TheFirstFrameIsLikeTheSettledOnesInEachColour)
+{
+	for (const char *light : { "lux: 30, temperature: 2800", "lux: 15000, temperature: 7000" }) {
+		Rig rig(GetParam(), light, quick(GetParam()));
+		configureThumbnail(rig);
+
+		const std::vector<Shot> shots = rig->capture(15);
+		EXPECT_LT(stopsBetween(shots.front(), shots.back()), 0.3) << light;
+	}
+}
+
 INSTANTIATE_TEST_SUITE_P(Sensors, AutoExposure, testing::ValuesIn(sensors()), sensorName);
 
 TEST(AutoExposures, ASmallStepSettlesInSecondsNotFrames)
@@ -83,14 +118,70 @@ TEST(AutoExposures, ASmallStepSettlesInSecondsNotFrames)
 
 		const std::vector<Shot> shots = rig->capture(45, {}, withLimits({}, frameTime, frameTime));
 		const Shot &step = *std::ranges::find(shots, 14, &Shot::sequence);
+		const Shot &before = *std::ranges::find(shots, 13, &Shot::sequence);
 		const auto done = std::ranges::find_if(shots, [&](const Shot &shot) {
-			return shot.sequence > 14 && totalExposure(step) / totalExposure(shot) > 1.15 / 1.02;
+			return shot.sequence > 14 && totalExposure(before) / totalExposure(shot) > 1.15 / 1.02;
 		});
 
 		ASSERT_NE(done, shots.end());
 		EXPECT_GT(secondsBetween(step, *done), 0.2) << "it glides";
 		EXPECT_LT(secondsBetween(step, *done), frameTime == 33333 ? 0.8 : 2.1);
 	}
+}
+
+TEST(AutoExposures, AFirstFrameIsHeldForAtMostASecondAndAManualOneNotAtAll)
+{
+	/* Light that never lets AE settle: it grows or shrinks fourfold with each frame. */
+	std::string steps;
+	for (unsigned int frame = 0; frame < 60; frame++)
+		steps += fmt::format("{{ frame: {}, lux: {} }},", frame, 40 << 2 * (frame % 5));
+
+	Rig rig("lz0p3821", fmt::format("light: [{}]", steps));
+	rig->configure({ StreamRole::Raw });
+
+	const uint32_t firstValid = rig->capture(1, {}, manual(100, 1.5F)).front().sequence;
+	EXPECT_LE(firstValid, 2U);
+
+	rig->reacquire();
+	rig->configure({ StreamRole::Raw });
+	const uint32_t held = rig->capture(1).front().sequence - firstValid;
+	EXPECT_GT(held, 2U);
+	EXPECT_LT(held, 30U);
+}
+
+TEST(AutoExposures, OneOddFrameLeavesNoEcho)
+{
+	for (const double lux : { 75.0, 76800.0 }) {
+		Rig rig("lz0p3821",
+			fmt::format("lux: 2400, light: [{{ frame: 20, lux: {} }}, {{ frame: 21, lux: 2400 }}]", lux));
+		configureThumbnail(rig);
+
+		const std::vector<Shot> shots = rig->capture(26);
+		for (const Shot &shot : shots)
+			EXPECT_EQ(stopsBetween(shot, shots.back()) > 0.3, shot.sequence == 20) << lux << ' ' << shot.sequence;
+	}
+}
+
+TEST(AutoExposures, ATimeLapseIsMeteredBetweenItsFramesAndKeepsItsTimes)
+{
+	Rig rig("lz0p3821", "lux: 100, light: [{ frame: 12, lux: 6400 }, { frame: 72, lux: 200 }]");
+	configureThumbnail(rig);
+
+	const std::vector<Shot> shots = rig->capture(3, {}, withLimits({}, 2000000, 2000000));
+	for (size_t i = 1; i < shots.size(); i++) {
+		EXPECT_LT(stopsBetween(shots[i], shots[0]), 0.3) << i;
+		EXPECT_NEAR(secondsBetween(shots[i - 1], shots[i]), 2.0, 0.04) << i;
+	}
+}
+
+TEST(AutoExposures, MakesNoTestStepsInTheDark)
+{
+	Rig rig("lz0p3821", "lux: 0");
+	rig->configure({ StreamRole::Raw });
+
+	const std::vector<Shot> shots = rig->capture(60);
+	for (const Shot &shot : std::span(shots).subspan(15))
+		EXPECT_EQ(shot.exposure(), shots.back().exposure()) << shot.sequence;
 }
 
 ControlList flickerAt(int32_t period)
@@ -103,7 +194,7 @@ ControlList flickerAt(int32_t period)
 
 TEST(AutoExposures, FlickerModeTakesWholePeriodsButDoesNotOverexposeDaylight)
 {
-	Rig rig("lz0p3821", "lux: 120, light: [{ frame: 15, lux: 10000 }]");
+	Rig rig("lz0p3821", "lux: 120, light: [{ frame: 20, lux: 10000 }]");
 	rig->configure({ StreamRole::Raw });
 
 	const std::vector<Shot> shots = rig->capture(30, {}, flickerAt(10000));

@@ -235,7 +235,9 @@ TEST(AeLock, AutoStartsFromTheLastManualExposureButNotFromASingleOne)
 
 	for (size_t i = 13; i < 22; i++)
 		EXPECT_NEAR(total(shots[i]) / total(shots[11]), 1.0, 0.05) << i;
-	EXPECT_NEAR(total(shots[32]) / total(shots[31]), 1.0, 0.02);
+	/* The sensor aims 3% low, and digital gain does at once what it can. */
+	EXPECT_NEAR(shots[32].exposure() / shots[31].exposure(), 0.97, 0.02);
+	EXPECT_FLOAT_EQ(shots[32].get(controls::DigitalGain), 4.0F);
 	EXPECT_NEAR(total(shots.back()) / total(shots[11]), 1.0, 0.03);
 }
 
@@ -272,10 +274,12 @@ TEST(FrameDurationLimits, WiderOnesNeverShortenTheExposure)
 	rig->configure({ StreamRole::Raw });
 	const libcamera::ControlInfo offered = rig->camera().controls().at(&controls::FrameDurationLimits);
 	const auto exposureWith = [&](int64_t min, int64_t max) {
-		return rig->capture(6, {}, withLimits({}, min, max)).back().get(controls::ExposureTime);
+		/* A probe for flicker would shorten the shutter. */
+		const ControlList list = with({}, controls::AeFlickerMode, int32_t{ controls::FlickerOff });
+		return rig->capture(6, {}, withLimits(list, min, max)).back().get(controls::ExposureTime);
 	};
 
-	const int32_t usual = rig->capture(10).back().get(controls::ExposureTime);
+	const int32_t usual = exposureWith(0, 0);
 	int32_t last = usual;
 	for (int64_t max : { int64_t{ 100000 }, int64_t{ 100000000 }, offered.max().get<int64_t>(), INT64_MAX }) {
 		const int32_t exposure = exposureWith(offered.min().get<int64_t>(), max);

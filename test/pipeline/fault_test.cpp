@@ -244,7 +244,7 @@ TEST(Faults, WhenFramesStopRequestsFailAndARestartWorks)
 	/* At the free pace, no time would pass while start() fails. */
 	for (const auto &[kind, pace] : { std::pair("stalled_clock", "free"), std::pair("disappear", "realtime") }) {
 		Rig rig("lz0p3821",
-			fmt::format("pace: {}, faults: [{{ kind: {}, frame: 5, seconds: 13 }}]", pace, kind));
+			fmt::format("pace: {}, faults: [{{ kind: {}, frame: 10, seconds: 13 }}]", pace, kind));
 		rig->configure({ StreamRole::Raw });
 
 		ASSERT_EQ(rig->start(), 0);

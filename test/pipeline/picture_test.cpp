@@ -280,7 +280,7 @@ TEST(Picture, DetailRaisesTheFocusFigure)
 TEST(Picture, TheSameSeedGivesTheSameFrames)
 {
 	const auto last = [](int seed) {
-		Rig rig("lz0p3821", fmt::format("seed: {}, light: [{{ frame: 5, lux: 1600 }}]", seed));
+		Rig rig("lz0p3821", fmt::format("seed: {}, light: [{{ frame: 10, lux: 1600 }}]", seed));
 		configureRgb(rig);
 		return rig->capture(15).back().pictures[0].bytes;
 	};

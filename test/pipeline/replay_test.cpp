@@ -124,7 +124,8 @@ TEST_F(Replay, AeHidesARecordedStepInExposureWithDigitalGain)
 	rig->configure({ StreamRole::StillCapture });
 	const std::vector<Shot> shots = rig->capture(16);
 
-	EXPECT_FLOAT_EQ(shots[0].get(controls::DigitalGain), 1.0F);
+	EXPECT_EQ(shots[0].sequence, 0U);
+	EXPECT_NEAR(shots[0].get(controls::DigitalGain) / shots[9].get(controls::DigitalGain), 1.0, 0.01);
 	EXPECT_GT(shots[9].get(controls::DigitalGain), 1.1F);
 	EXPECT_NEAR(shots[10].get(controls::DigitalGain) / shots[9].get(controls::DigitalGain), 2.0, 0.02);
 	for (size_t i = 4; i < shots.size(); i++) {
