@@ -19,7 +19,7 @@ MODES = {"imx322": "720p30-10", "imx322-kernel-reset": "720p30-10", "imx322-spi"
     ("imx322", {"kind": "sensor_reset"}, UNICAM),
     ("imx322-kernel-reset", {"kind": "stalled_clock", "seconds": 0.1}, CFE),
     ("adcs1121", {"kind": "stalled_clock", "seconds": 1}, PARALLEL),
-    ("lz0p3821", {"kind": "stalled_clock", "seconds": 0.1}, SUN6I),
+    ("lz0p3821", {"kind": "stalled_clock", "seconds": 1}, SUN6I),
 ], ids=["imx322-reset", "imx322-stall", "adcs1121-stall-no-events", "lz0p3821-stall"])
 def test_the_watchdog_resumes_the_stream(guest, name, fault, bench):
     board = boards.make(name, {"modes": MODES[name]}, {"faults": [{**fault, "frame": 12}]}, bench)
@@ -31,6 +31,22 @@ def test_the_watchdog_resumes_the_stream(guest, name, fault, bench):
     taken = list(shots(outcome.output))
     assert len(taken) == 16
     assert sorted({shot.sequence for shot in taken}) == [shot.sequence for shot in taken]
+    for shot in taken:
+        assert_true(shot, outcome.frame_at(shot.start_ns))
+
+
+def test_a_short_stall_that_shows_no_damage_costs_frames_but_no_reset(guest):
+    """A shift in time is too little proof for a reset."""
+    fault = {"kind": "stalled_clock", "seconds": 0.1, "frame": 12}
+    board = boards.make("lz0p3821", {"modes": "normal"}, {"faults": [fault]}, SUN6I)
+    outcome = guest.run(board, f"{CAM} --capture=16 2>log").checked()
+
+    log = (outcome.folder / "log").read_text()
+    assert "Resetting the sensor" not in log and "ERROR" not in log, log
+
+    taken = list(shots(outcome.output))
+    assert len(taken) == 16
+    assert max(after.sequence - before.sequence for before, after in zip(taken, taken[1:])) > 4
     for shot in taken:
         assert_true(shot, outcome.frame_at(shot.start_ns))
 
