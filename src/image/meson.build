@@ -42,3 +42,8 @@ raw_file_lib = static_library('parcam-raw-file', raw_file_sources,
                               link_with : samples_lib,
                               override_options : unity)
 raw_file_dep = declare_dependency(link_with : raw_file_lib, dependencies : image_dep)
+
+# Compiled in every build with tests, so that it keeps up with the code.
+if get_option('tests') and openexr_dep.found()
+    static_library('parcam-exr-absent', 'exr_absent.cpp', dependencies : image_dep)
+endif
