@@ -102,7 +102,7 @@ Result<std::shared_ptr<const Mapping>> MappingCache::map(const FrameBuffer &buff
 		    int64_t{ planes[i].offset } + planes[i].length > info.st_size)
 			return error(EINVAL, "plane {} of a buffer is too small; {} needs {} bytes", i,
 				     config.toString(), needed[i]);
-		if (rawDepth(config.pixelFormat) > 8 && planes[i].offset % 2)
+		if (hasWideSamples(config.pixelFormat) && planes[i].offset % 2)
 			return error(EINVAL, "a buffer begins at an odd offset; {} needs an even one",
 				     config.toString());
 

@@ -107,9 +107,16 @@ Status CameraData::withIpa(const std::function<Status()> &calls)
 
 Status CameraData::configureIpa(const ModeOption &mode)
 {
+	/* The IPA works the sensor's way up. */
+	std::vector<libcamera::Size> outputs;
+	for (const isp::OutputFormat &output : setup_.outputs) {
+		const auto [width, height] = output.size;
+		outputs.push_back(setup_.transpose ? libcamera::Size(height, width) : libcamera::Size(width, height));
+	}
+
 	const sensor::ModeRequest &request = mode.request;
 	const wire::IPAConfigInfo info(request.index, request.flips.horizontal, request.flips.vertical,
-				       wire::pack(request.window), setup_.colourSpace.toString(), outputs_,
+				       wire::pack(request.window), setup_.colourSpace.toString(), outputs,
 				       keepControls_);
 
 	const Result<libcamera::ControlInfoMap> offered = ipa_->configure(info);
@@ -152,17 +159,14 @@ void CameraData::release()
 Status CameraData::configure(Configuration &config)
 {
 	active_ = {};
-	outputs_.clear();
 	guard_.movedOn();
 
 	for (unsigned int i = 0; i < config.size(); i++) {
 		config[i].setStream(&streams_[i]);
-		if (isRaw(config[i])) {
+		if (isRaw(config[i]))
 			active_.raw = &streams_[i];
-		} else {
+		else
 			active_.processed.push_back(&streams_[i]);
-			outputs_.push_back(config[i].size);
-		}
 	}
 
 	return applySetup(config.setup());
@@ -199,7 +203,7 @@ Status CameraData::startSession(const sensor::Mode &mode)
 	session_->failed.connect(&guard_, &HangGuard::failed);
 
 	auto capture = std::make_unique<sequencing::CaptureThread>(sequencing::FrameSource::create(*board_, mode));
-	return session_->start(std::move(capture), mode, setup_.mirror);
+	return session_->start(std::move(capture), mode, setup_);
 }
 
 std::optional<Duration> CameraData::heldAtHighestRate() const

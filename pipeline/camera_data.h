@@ -46,7 +46,6 @@ private:
 
 	Setup setup_;
 	ActiveStreams active_;
-	std::vector<libcamera::Size> outputs_;
 	Timing timing_;
 
 	std::unique_ptr<IpaLink> ipa_;

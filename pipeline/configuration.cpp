@@ -7,7 +7,6 @@
 #include <tuple>
 
 #include <libcamera/formats.h>
-#include <libcamera/transform.h>
 
 #include "pipeline/formats.h"
 #include "pipeline/log.h"
@@ -77,9 +76,11 @@ StreamConfiguration processedStream(const sensor::Mode &mode, StreamRole role)
 	for (const PixelFormat &format : processedFormats())
 		offered[format] = { kOutputSizes };
 
-	/* It sorts first, so libcamerasrc would take it for every pipeline that names no format. */
-	if (mode.format.cfa != Cfa::Mono)
+	/* They sort first, so libcamerasrc would take one for every pipeline that names no format. */
+	if (mode.format.cfa != Cfa::Mono) {
 		offered.erase(formats::R8);
+		offered.erase(formats::R16);
+	}
 
 	StreamConfiguration stream{ libcamera::StreamFormats(offered) };
 	if (role == StreamRole::VideoRecording)
@@ -123,11 +124,12 @@ std::unique_ptr<Configuration> Configuration::generate(std::shared_ptr<const boa
 								     : processedStream(mode, role);
 		stream.size = toLibcamera(role == StreamRole::Raw ? format.size : pictureSize(mode));
 		config->addConfiguration(stream);
+		config->generated_.push_back({ role, stream.size, std::nullopt });
 	}
 
 	config->validate();
-	for (const StreamConfiguration &stream : *config)
-		config->generatedSpaces_.push_back(stream.colorSpace);
+	for (unsigned int i = 0; i < config->size(); i++)
+		config->generated_[i].colourSpace = config->at(i).colorSpace;
 	return config;
 }
 
@@ -146,9 +148,15 @@ Configuration::Status Configuration::validate()
 	const libcamera::Orientation orientationBefore = orientation;
 
 	dropExtraStreams();
-	const Flips flips = fitOrientation();
+	const Transform transform = fitOrientation();
+	const Flips flips{ !!(transform & Transform::HFlip), !!(transform & Transform::VFlip) };
+	const bool transpose = !!(transform & Transform::Transpose);
+	if (transpose != setup_.transpose)
+		turnDefaultSizes();
 
-	setup_ = { chooseModes(flips), {} };
+	/* The raw stream cannot follow a quarter turn, so it stays as it is read out, with no flips either. */
+	setup_ = { .modes = {}, .mirror = {}, .transpose = transpose };
+	setup_.modes = chooseModes(transpose ? Flips() : flips);
 	if (setup_.modes.empty()) {
 		LOG(Parcam, Error) << camera_->id
 				   << ": no mode has the size, depth and crop of the sensor configuration; parcam list "
@@ -169,6 +177,7 @@ Configuration::Status Configuration::validate()
 		fitStride(stream);
 	}
 	fitColourSpaces();
+	listOutputs();
 
 	const bool same = orientation == orientationBefore && std::ranges::equal(before, config_, isAsAsked);
 	return same ? Valid : Adjusted;
@@ -207,18 +216,39 @@ void Configuration::dropExtraStreams()
 	});
 }
 
-Flips Configuration::fitOrientation()
+Transform Configuration::fitOrientation()
 {
 	const libcamera::Orientation mounted = libcamera::orientationFromRotation(camera_->rotation);
 	const Transform transform = orientation / mounted;
 
-	/* Neither the chips nor the ISP can transpose. */
-	if (!!(transform & Transform::Transpose)) {
+	/* Only the ISP can transpose. */
+	if (!!(transform & Transform::Transpose) && std::ranges::all_of(config_, isRaw)) {
 		orientation = mounted;
-		return {};
+		return Transform::Identity;
 	}
 
-	return { !!(transform & Transform::HFlip), !!(transform & Transform::VFlip) };
+	return transform;
+}
+
+/* A stream that has the size that it was generated with goes on showing the whole picture. */
+void Configuration::turnDefaultSizes()
+{
+	for (size_t i = 0; i < std::min(config_.size(), generated_.size()); i++) {
+		libcamera::Size &size = generated_[i].size;
+		if (generated_[i].role == StreamRole::Raw)
+			continue;
+
+		const bool untouched = config_[i].size == size;
+		std::swap(size.width, size.height);
+		if (untouched)
+			config_[i].size = size;
+	}
+}
+
+/* From the sensor's way up to the processed streams', or back. */
+libcamera::Size Configuration::turned(libcamera::Size size) const
+{
+	return setup_.transpose ? libcamera::Size(size.height, size.width) : size;
 }
 
 ModeOptions Configuration::chooseModes(Flips flips) const
@@ -233,14 +263,14 @@ ModeOptions Configuration::chooseModes(Flips flips) const
 	const auto area = [](const StreamConfiguration &stream) {
 		return uint64_t{ stream.size.width / 2 } * (stream.size.height / 2);
 	};
-	const libcamera::Size largest = std::ranges::max_element(config_, {}, area)->size.alignedDownTo(2, 2);
+	const libcamera::Size largest = turned(std::ranges::max_element(config_, {}, area)->size.alignedDownTo(2, 2));
 	return modesForPicture(*camera_, flips, { largest.width, largest.height });
 }
 
 void Configuration::fitRaw(StreamConfiguration &stream) const
 {
 	const RawFormat &format = setup_.modes[0].mode.format;
-	const Cfa cfa = flipped(format.cfa, setup_.mirror);
+	const Cfa cfa = flipped(format.cfa, setup_.transpose ? Flips() : setup_.mirror);
 	const PixelFormat native = rawPixelFormat(cfa, format.bitDepth);
 
 	/*
@@ -265,7 +295,7 @@ void Configuration::fitProcessed(StreamConfiguration &stream) const
 		stream.pixelFormat = offered.front();
 
 	if (!stream.size.width || !stream.size.height)
-		stream.size = toLibcamera(pictureSize(setup_.modes[0].mode));
+		stream.size = turned(toLibcamera(pictureSize(setup_.modes[0].mode)));
 	stream.size.boundTo(kOutputSizes.max).expandTo(kOutputSizes.min).alignDownTo(2, 2);
 }
 
@@ -284,7 +314,7 @@ void Configuration::fitColourSpaces()
 			continue;
 
 		const bool changed = stream.colorSpace &&
-				     (i >= generatedSpaces_.size() || stream.colorSpace != generatedSpaces_[i]);
+				     (i >= generated_.size() || stream.colorSpace != generated_[i].colourSpace);
 		/* Video's default is for YUV. A stream that has become RGB or grey is for a screen or a program. */
 		if (!changed && stream.colorSpace == ColorSpace::Rec709 && !hasChroma(stream.pixelFormat))
 			stream.colorSpace.reset();
@@ -300,6 +330,15 @@ void Configuration::fitColourSpaces()
 	for (StreamConfiguration *stream : processed) {
 		stream->colorSpace->primaries = setup_.colourSpace.primaries;
 		stream->colorSpace->transferFunction = setup_.colourSpace.transferFunction;
+	}
+}
+
+void Configuration::listOutputs()
+{
+	for (size_t i = 0; i < config_.size(); i++) {
+		const bool still = i < generated_.size() && generated_[i].role == StreamRole::StillCapture;
+		if (!isRaw(config_[i]))
+			setup_.outputs.push_back(outputFormat(config_[i], still ? isp::Use::Still : isp::Use::Video));
 	}
 }
 

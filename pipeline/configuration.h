@@ -4,6 +4,7 @@
 #pragma once
 
 #include <libcamera/camera.h>
+#include <libcamera/transform.h>
 
 #include "parcam/board/board.h"
 #include "parcam/isp/isp.h"
@@ -17,6 +18,10 @@ struct Setup {
 	ModeOptions modes;
 	/* The flips that the chip does not make. */
 	Flips mirror;
+	/* After the flips, and of the processed streams only. */
+	bool transpose = false;
+	/* One for each processed stream, in their order. */
+	std::vector<isp::OutputFormat> outputs{};
 	/* Its primaries and transfer function are those of every processed stream. */
 	libcamera::ColorSpace colourSpace = libcamera::ColorSpace::Srgb;
 };
@@ -38,13 +43,23 @@ public:
 	const Setup &setup() const { return setup_; }
 
 private:
+	/* What generate() gave a stream. The size turns with the picture. */
+	struct Generated {
+		libcamera::StreamRole role;
+		libcamera::Size size;
+		std::optional<libcamera::ColorSpace> colourSpace;
+	};
+
 	void forgetDefaultStrides();
 	void dropExtraStreams();
-	Flips fitOrientation();
+	libcamera::Transform fitOrientation();
+	void turnDefaultSizes();
+	libcamera::Size turned(libcamera::Size size) const;
 	ModeOptions chooseModes(Flips flips) const;
 	void fitRaw(libcamera::StreamConfiguration &stream) const;
 	void fitProcessed(libcamera::StreamConfiguration &stream) const;
 	void fitColourSpaces();
+	void listOutputs();
 	void fitStride(libcamera::StreamConfiguration &stream);
 
 	/* Shared, because an application may keep a configuration longer than its camera. */
@@ -52,8 +67,7 @@ private:
 	Setup setup_;
 	/* For each stream, the stride that validate() chose, or 0 if the application did. */
 	std::vector<unsigned int> defaultStrides_;
-	/* For each stream, the colour space that generate() gave it. */
-	std::vector<std::optional<libcamera::ColorSpace>> generatedSpaces_;
+	std::vector<Generated> generated_;
 };
 
 } /* namespace parcam::pipeline */

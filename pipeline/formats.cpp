@@ -26,7 +26,7 @@ struct Processed {
 };
 
 /* libcamera names RGB formats by a little-endian word, the ISP by bytes in memory. */
-constexpr std::array<Processed, 10> kProcessed{ {
+constexpr std::array<Processed, 13> kProcessed{ {
 	{ formats::XRGB8888, isp::Layout::Bgrx },
 	{ formats::XBGR8888, isp::Layout::Rgbx },
 	{ formats::ARGB8888, isp::Layout::Bgrx },
@@ -37,7 +37,19 @@ constexpr std::array<Processed, 10> kProcessed{ {
 	{ formats::YUV420, isp::Layout::Yuv420 },
 	{ formats::YUYV, isp::Layout::Yuyv },
 	{ formats::R8, isp::Layout::Grey },
+	{ formats::R16, isp::Layout::Grey16 },
+	{ formats::RGB161616, isp::Layout::Bgr16 },
+	{ formats::BGR161616, isp::Layout::Rgb16 },
 } };
+
+/* libcamera 0.7 counts three bytes for a pixel of 16-bit RGB. */
+unsigned int rowBytes(const libcamera::StreamConfiguration &config, unsigned int alignment = 1)
+{
+	PixelFormatInfo info = PixelFormatInfo::info(config.pixelFormat);
+	if (info.colourEncoding == PixelFormatInfo::ColourEncodingRGB)
+		info.planes[0].bytesPerGroup = info.bitsPerPixel / 8;
+	return info.stride(config.size.width, 0, alignment);
+}
 
 } /* namespace */
 
@@ -70,7 +82,14 @@ bool isRaw(const libcamera::StreamConfiguration &config)
 {
 	if (config.pixelFormat == formats::R8)
 		return config.colorSpace == ColorSpace::Raw;
+	if (config.pixelFormat == formats::R16)
+		return config.colorSpace.value_or(ColorSpace::Raw) == ColorSpace::Raw;
 	return BayerFormat::fromPixelFormat(config.pixelFormat).isValid();
+}
+
+bool hasWideSamples(const PixelFormat &format)
+{
+	return rawDepth(format) > 8 || format == formats::RGB161616 || format == formats::BGR161616;
 }
 
 bool hasChroma(const PixelFormat &format)
@@ -93,20 +112,18 @@ ColorSpace fitColourSpace(const std::optional<ColorSpace> &wanted, const PixelFo
 
 bool strideFits(const libcamera::StreamConfiguration &config)
 {
-	/* Four times the longest row, and still far from a frame size that overflows. */
+	/* Over twice the longest row, and still far from a frame size that overflows. */
 	constexpr unsigned int kMaxStride = 65536;
 
 	const PixelFormatInfo &info = PixelFormatInfo::info(config.pixelFormat);
-	const bool even = info.numPlanes() > 1 || rawDepth(config.pixelFormat) > 8;
+	const bool even = info.numPlanes() > 1 || hasWideSamples(config.pixelFormat);
 
-	return config.stride >= info.stride(config.size.width, 0) && config.stride <= kMaxStride &&
+	return config.stride >= rowBytes(config) && config.stride <= kMaxStride &&
 	       !(even && config.stride % 2);
 }
 
 unsigned int defaultStride(const libcamera::StreamConfiguration &config)
 {
-	const PixelFormatInfo &info = PixelFormatInfo::info(config.pixelFormat);
-
 	/*
 	 * A Pi 4's encoder rounds rows up to these, and its clients ignore its answer. GStreamer
 	 * rounds every plane's stride up to 4, and believes us only if the first differs. With
@@ -115,10 +132,10 @@ unsigned int defaultStride(const libcamera::StreamConfiguration &config)
 	unsigned int alignment = config.pixelFormat == formats::YUV420 ? 64 : 32;
 	if (isRaw(config))
 		alignment = 1;
-	else if (config.pixelFormat == formats::R8)
+	else if (config.pixelFormat == formats::R8 || config.pixelFormat == formats::R16)
 		alignment = 4;
 
-	return info.stride(config.size.width, 0, alignment);
+	return rowBytes(config, alignment);
 }
 
 std::vector<PlaneLayout> planeLayouts(const libcamera::StreamConfiguration &config)
@@ -134,7 +151,7 @@ std::vector<PlaneLayout> planeLayouts(const libcamera::StreamConfiguration &conf
 	return planes;
 }
 
-isp::OutputFormat outputFormat(const libcamera::StreamConfiguration &config)
+isp::OutputFormat outputFormat(const libcamera::StreamConfiguration &config, isp::Use use)
 {
 	const ColorSpace space = config.colorSpace.value();
 
@@ -144,6 +161,7 @@ isp::OutputFormat outputFormat(const libcamera::StreamConfiguration &config)
 		space.ycbcrEncoding == ColorSpace::YcbcrEncoding::Rec709 ? isp::YuvEncoding::Rec709
 									 : isp::YuvEncoding::Rec601,
 		space.range == ColorSpace::Range::Limited ? isp::YuvRange::Limited : isp::YuvRange::Full,
+		use,
 	};
 }
 

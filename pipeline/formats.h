@@ -21,8 +21,10 @@ std::vector<libcamera::PixelFormat> processedFormats();
 
 libcamera::PixelFormat rawPixelFormat(Cfa cfa, unsigned int bitDepth);
 unsigned int rawDepth(const libcamera::PixelFormat &format);
-/* R8 is raw only with the raw colour space; otherwise it is the processed picture's luma. */
+/* R8 and R16 are raw with the raw colour space, and luma with another. With none, R8 is luma and R16 raw. */
 bool isRaw(const libcamera::StreamConfiguration &config);
+/* Whether a sample takes two bytes. */
+bool hasWideSamples(const libcamera::PixelFormat &format);
 
 /* Whether it has luma and chroma, where the others have red, green and blue, or luma alone. */
 bool hasChroma(const libcamera::PixelFormat &format);
@@ -44,6 +46,6 @@ struct PlaneLayout {
 std::vector<PlaneLayout> planeLayouts(const libcamera::StreamConfiguration &config);
 
 /* For a valid processed stream. */
-isp::OutputFormat outputFormat(const libcamera::StreamConfiguration &config);
+isp::OutputFormat outputFormat(const libcamera::StreamConfiguration &config, isp::Use use);
 
 } /* namespace parcam::pipeline */

@@ -13,7 +13,7 @@ namespace parcam::pipeline {
 
 namespace {
 
-/* The raw stream has the same orientation as the others, and no sample above its depth. */
+/* The raw stream has the same orientation as the others, but for a quarter turn, and no sample above its depth. */
 template<typename In, typename Out>
 void copyRaw(RawRows rows, const RawFormat &format, Flips mirror, unsigned int shift, const isp::Plane &plane)
 {
@@ -108,7 +108,8 @@ void Processor::process(RawRows rows, const Destinations &destinations)
 		if (input.bytesPerSample() == 1)
 			copy = destinations.rawDepth > 8 ? copyRaw<uint8_t, uint16_t> : copyRaw<uint8_t, uint8_t>;
 
-		copy(rows, input, config_.mirror, destinations.rawDepth - input.bitDepth, open(destinations.raw)[0]);
+		const Flips mirror = config_.transpose ? Flips() : config_.mirror;
+		copy(rows, input, mirror, destinations.rawDepth - input.bitDepth, open(destinations.raw)[0]);
 	}
 }
 

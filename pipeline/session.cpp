@@ -56,11 +56,10 @@ Session::~Session()
 		handler_.cancelRequest(job.request);
 }
 
-Status Session::start(std::unique_ptr<sequencing::CaptureThread> capture, const sensor::Mode &mode, Flips mirror)
+Status Session::start(std::unique_ptr<sequencing::CaptureThread> capture, const sensor::Mode &mode, const Setup &setup)
 {
-	isp::Config config{ mode.format, mirror, {}, ispThreads(camera_, mode.format.size), mode.rowSkip };
-	for (const libcamera::Stream *stream : streams_.processed)
-		config.outputs.push_back(outputFormat(stream->configuration()));
+	const unsigned int threads = ispThreads(camera_, mode.format.size);
+	const isp::Config config{ mode.format, setup.mirror, setup.outputs, threads, mode.rowSkip, setup.transpose };
 	rollingShutterSkew_ = mode.lineDuration * (mode.format.size.height - 1);
 
 	Result<std::unique_ptr<Processor>> processor = Processor::create(config, ipa_.params(), ipa_.statistics());

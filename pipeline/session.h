@@ -14,6 +14,7 @@
 #include "parcam/sequencing/capture_thread.h"
 
 #include "pipeline/buffers.h"
+#include "pipeline/configuration.h"
 #include "pipeline/ipa_link.h"
 #include "pipeline/processor.h"
 #include "pipeline/timing.h"
@@ -44,7 +45,7 @@ public:
 	/* Stops everything, then cancels the requests that are left. */
 	~Session() override;
 
-	Status start(std::unique_ptr<sequencing::CaptureThread> capture, const sensor::Mode &mode, Flips mirror);
+	Status start(std::unique_ptr<sequencing::CaptureThread> capture, const sensor::Mode &mode, const Setup &setup);
 	Status queue(libcamera::Request *request, const libcamera::ControlList &controls);
 
 	/* From then on, every request is cancelled. */

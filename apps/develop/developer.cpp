@@ -25,28 +25,33 @@ ipa::Configuration asCamera(const sensor::Recording &recording)
 	return configuration;
 }
 
+template<typename Picture>
 class Renderer
 {
 public:
+	using Sample = typename decltype(Picture::rgb)::value_type;
+	static constexpr isp::Layout kLayout = sizeof(Sample) == 1 ? isp::Layout::Rgb : isp::Layout::Rgb16;
+
 	static Result<Renderer> create(const image::RawImage &raw)
 	{
 		Result<std::unique_ptr<isp::Isp>> isp =
-			isp::Isp::create({ raw.format, {}, { { isp::Layout::Rgb, raw.format.size } } });
+			isp::Isp::create({ raw.format, {}, { { kLayout, raw.format.size } } });
 		PARCAM_TRY(isp);
 		return Renderer{ std::move(*isp),
 				 raw.rows(),
-				 { raw.format.size, std::vector<uint8_t>(raw.format.size.area() * 3) } };
+				 { raw.format.size, std::vector<Sample>(raw.format.size.area() * 3) } };
 	}
 
 	void render(const isp::Params &params)
 	{
-		const isp::OutputBuffer output{ { { picture.rgb.data(), size_t{ picture.size.width } * 3 } } };
+		auto *bytes = reinterpret_cast<uint8_t *>(picture.rgb.data());
+		const isp::OutputBuffer output{ { { bytes, sizeof(Sample) * picture.size.width * 3 } } };
 		isp->render(rows, params, { &output, 1 });
 	}
 
 	std::unique_ptr<isp::Isp> isp;
 	std::vector<const uint8_t *> rows;
-	image::Image picture;
+	Picture picture;
 };
 
 } /* namespace */
@@ -57,11 +62,12 @@ Size fullPicture(const std::string &model, Size shot)
 	return sensor ? sensor->fullPicture().size() : shot;
 }
 
-Result<Rendering> render(const image::RawImage &raw, const yaml::Document &tuning, const Adjustments &adjustments)
+template<typename Picture>
+Result<Rendering<Picture>> render(const image::RawImage &raw, const yaml::Document &tuning, const Adjustments &adjustments)
 {
 	const Result<std::unique_ptr<ipa::Controller>> created = ipa::Controller::create(tuning);
 	PARCAM_TRY(created);
-	Result<Renderer> renderer = Renderer::create(raw);
+	auto renderer = Renderer<Picture>::create(raw);
 	PARCAM_TRY(renderer);
 
 	libcamera::ControlList controls(libcamera::controls::controls);
@@ -90,16 +96,23 @@ Result<Rendering> render(const image::RawImage &raw, const yaml::Document &tunin
 	}
 
 	renderer->render(*params);
-	return Rendering{ std::move(renderer->picture), used };
+	return Rendering<Picture>{ std::move(renderer->picture), used };
 }
 
-Result<image::Image> demosaic(const image::RawImage &raw)
+template<typename Picture>
+Result<Picture> demosaic(const image::RawImage &raw)
 {
-	Result<Renderer> renderer = Renderer::create(raw);
+	auto renderer = Renderer<Picture>::create(raw);
 	PARCAM_TRY(renderer);
 
 	renderer->render(*std::make_unique<isp::Params>());
 	return std::move(renderer->picture);
 }
+
+template Result<Rendering<image::Image>> render(const image::RawImage &, const yaml::Document &, const Adjustments &);
+template Result<Rendering<image::WideImage>> render(const image::RawImage &, const yaml::Document &,
+						    const Adjustments &);
+template Result<image::Image> demosaic(const image::RawImage &);
+template Result<image::WideImage> demosaic(const image::RawImage &);
 
 } /* namespace parcam::develop */

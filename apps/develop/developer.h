@@ -27,14 +27,18 @@ struct Adjustments {
 };
 
 /* The picture lies as the samples do, whatever the file's orientation. */
+template<typename Picture>
 struct Rendering {
-	image::Image picture;
+	Picture picture;
 	ColourGains gains;
 };
 
-Result<Rendering> render(const image::RawImage &raw, const yaml::Document &tuning, const Adjustments &adjustments);
+/* The picture is an Image or a WideImage. */
+template<typename Picture>
+Result<Rendering<Picture>> render(const image::RawImage &raw, const yaml::Document &tuning, const Adjustments &adjustments);
 
-/* With the levels untouched: full scale becomes 255, linearly. */
-Result<image::Image> demosaic(const image::RawImage &raw);
+/* With the levels untouched: full scale stays full scale, linearly. */
+template<typename Picture>
+Result<Picture> demosaic(const image::RawImage &raw);
 
 } /* namespace parcam::develop */

@@ -29,6 +29,7 @@ struct DevelopOptions {
 	std::optional<double> blackLevel;
 	double exposureValue = 0.0;
 	std::vector<double> gains;
+	unsigned int depth = 8;
 };
 
 void warnAbout(const std::string &file, const std::string &warning)
@@ -48,10 +49,11 @@ void warnOfGuesses(const image::RawImage &raw, const yaml::Node &tuning, const D
 		note("parcam: warning: {}\n", *warning);
 }
 
-Result<image::Image> makePicture(image::RawImage &raw, const DevelopOptions &options)
+template<typename Picture>
+Result<Picture> makePicture(image::RawImage &raw, const DevelopOptions &options)
 {
 	if (!options.only.empty())
-		return develop::demosaic(raw);
+		return develop::demosaic<Picture>(raw);
 
 	const Result<yaml::Document> tuning =
 		ipa::loadTuning(options.tuning.empty() ? ipa::shippedTuningFile(raw.model) : options.tuning, raw.model);
@@ -67,10 +69,18 @@ Result<image::Image> makePicture(image::RawImage &raw, const DevelopOptions &opt
 	if (!options.gains.empty())
 		adjustments.gains = { options.gains[0], options.gains[1] };
 
-	Result<develop::Rendering> rendering = develop::render(raw, *tuning, adjustments);
+	auto rendering = develop::render<Picture>(raw, *tuning, adjustments);
 	PARCAM_TRY(rendering);
 	warnOfGuesses(raw, tuning->root(), options);
 	return std::move(rendering->picture);
+}
+
+template<typename Picture>
+Status savePicture(image::RawImage &raw, const DevelopOptions &options)
+{
+	Result<Picture> picture = makePicture<Picture>(raw, options);
+	PARCAM_TRY(picture);
+	return image::save(image::upright(std::move(*picture), raw.orientation), options.output);
 }
 
 Status checkDevelopOptions(const DevelopOptions &options)
@@ -84,6 +94,8 @@ Status checkDevelopOptions(const DevelopOptions &options)
 	    !(options.tuning.empty() && options.only.empty() && options.gains.empty() && options.exposureValue == 0.0))
 		return error(EINVAL, "{}: a DNG stays raw; leave out --tuning, --ev, --gains and --only",
 			     options.output);
+	if (options.depth == 16 && (options.toDng() || *image::formatOf(options.output) == image::FileFormat::Jpeg))
+		return error(EINVAL, "{}: --depth 16 is for a .png or a .ppm", options.output);
 	if (!options.gains.empty() && options.gains.size() != 2)
 		return error(EINVAL, "--gains needs two numbers; expected RED,BLUE, such as 1.6,1.9");
 	return tune::checkWritable(options.output);
@@ -109,9 +121,7 @@ Status developFile(const DevelopOptions &options)
 		return image::saveDng(*raw, options.output);
 	}
 
-	Result<image::Image> picture = makePicture(*raw, options);
-	PARCAM_TRY(picture);
-	return image::save(image::upright(std::move(*picture), raw->orientation), options.output);
+	return (options.depth == 16 ? savePicture<image::WideImage> : savePicture<image::Image>)(*raw, options);
 }
 
 } /* namespace */
@@ -126,6 +136,9 @@ void addDevelop(CLI::App &app, Action &action)
 	command->add_option("-o,--output", options->output, "The picture: .png, .jpg or .ppm. A .dng stays raw")
 		->required()
 		->type_name("OUT");
+	command->add_option("--depth", options->depth, "Bits a sample in a .png or a .ppm. Default: 8")
+		->check(CLI::IsMember({ 8, 16 }).description(""))
+		->type_name("8|16");
 	addRawOptions(*command, options->hints);
 	command->add_option("--tuning", options->tuning,
 			    "Default: that of the sensor that a DNG names, or a generic one")

@@ -65,7 +65,7 @@ Result<Proof> prove(const Chart &chart, const yaml::Document &tuning, Balance ba
 	Rgb white{};
 	double &stops = adjustments.exposureValue;
 	for (unsigned int attempt = 0; attempt < 2; attempt++) {
-		Result<develop::Rendering> rendering = develop::render(raw, tuning, adjustments);
+		auto rendering = develop::render<image::Image>(raw, tuning, adjustments);
 		PARCAM_TRY(rendering);
 		proof.picture = std::move(rendering->picture);
 		proof.balanceError =

@@ -22,8 +22,10 @@ bool isPng16(std::string_view bytes);
 Orientation exifOrientation(std::string_view bytes);
 
 Result<std::string> encodePng(const Image &image);
+Result<std::string> encodePng(const WideImage &image);
 Result<std::string> encodeJpeg(const Image &image);
 std::string encodePpm(const Image &image);
+std::string encodePpm(const WideImage &image);
 
 Status checkSize(Size size);
 /* A black picture, if the size is within the limits. */

@@ -37,6 +37,26 @@ Result<Wanted> fromFile(const std::string &path, Result<Picture> picture)
 	return std::move(*picture);
 }
 
+Result<std::string> encode(const WideImage &image, FileFormat format)
+{
+	if (format == FileFormat::Png)
+		return encodePng(image);
+	if (format == FileFormat::Ppm)
+		return encodePpm(image);
+	return error(EINVAL, "a JPEG has 8 bits; end the name with .png or .ppm");
+}
+
+template<typename Picture>
+Status saveAsNamed(const Picture &image, const std::string &path)
+{
+	const Result<FileFormat> format = formatOf(path);
+	PARCAM_TRY(format);
+
+	const Result<std::string> bytes = fromFile<std::string>(path, encode(image, *format));
+	PARCAM_TRY(bytes);
+	return writeFile(path, *bytes);
+}
+
 } /* namespace */
 
 Status checkSize(Size size)
@@ -95,13 +115,12 @@ Result<std::string> encode(const Image &image, FileFormat format)
 
 Status save(const Image &image, const std::string &path)
 {
-	const Result<FileFormat> format = formatOf(path);
-	PARCAM_TRY(format);
+	return saveAsNamed(image, path);
+}
 
-	const Result<std::string> bytes = encode(image, *format);
-	if (!bytes)
-		return error(bytes.error().code, "{}: {}", path, bytes.error().message);
-	return writeFile(path, *bytes);
+Status save(const WideImage &image, const std::string &path)
+{
+	return saveAsNamed(image, path);
 }
 
 } /* namespace parcam::image */

@@ -12,8 +12,9 @@ namespace parcam::image {
 
 Orientation orientationOf(int rotation)
 {
-	constexpr std::array kQuarterTurns{ Orientation::TopLeft, Orientation::RightTop, Orientation::BottomRight,
-					    Orientation::LeftBottom };
+	/* A rotation is the turn anticlockwise that sets the picture upright. */
+	constexpr std::array kQuarterTurns{ Orientation::TopLeft, Orientation::LeftBottom, Orientation::BottomRight,
+					    Orientation::RightTop };
 	return kQuarterTurns.at(rotation / 90);
 }
 
@@ -61,6 +62,11 @@ Picture turn(Picture stored, Orientation orientation)
 } /* namespace */
 
 Image upright(Image stored, Orientation orientation)
+{
+	return turn(std::move(stored), orientation);
+}
+
+WideImage upright(WideImage stored, Orientation orientation)
 {
 	return turn(std::move(stored), orientation);
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* PNG, through libpng */
 
+#include <bit>
 #include <png.h>
 #include <zlib.h>
 
@@ -27,7 +28,8 @@ struct PngImage : png_image {
 };
 
 /* libpng reports an error by a long jump, so nothing here may need a destructor. */
-bool writePng(png_structp png, png_infop info, const Image &image, std::string &bytes)
+template<typename Picture>
+bool writePng(png_structp png, png_infop info, const Picture &image, std::string &bytes)
 {
 	if (setjmp(png_jmpbuf(png)))
 		return false;
@@ -41,14 +43,30 @@ bool writePng(png_structp png, png_infop info, const Image &image, std::string &
 	png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_AVG);
 	png_set_compression_strategy(png, Z_RLE);
 
-	png_set_IHDR(png, info, image.size.width, image.size.height, 8, PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
+	png_set_IHDR(png, info, image.size.width, image.size.height, 8 * sizeof(image.rgb[0]), PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
 		     PNG_COMPRESSION_TYPE_BASE, PNG_FILTER_TYPE_BASE);
 	png_set_sRGB(png, info, PNG_sRGB_INTENT_PERCEPTUAL);
 	png_write_info(png, info);
+	if constexpr (std::endian::native == std::endian::little)
+		png_set_swap(png);
 	for (size_t y = 0; y < image.size.height; y++)
-		png_write_row(png, &image.rgb[y * image.size.width * 3]);
+		png_write_row(png, reinterpret_cast<png_const_bytep>(&image.rgb[y * image.size.width * 3]));
 	png_write_end(png, info);
 	return true;
+}
+
+template<typename Picture>
+Result<std::string> encodeAnyDepth(const Picture &image)
+{
+	std::string bytes;
+	png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr);
+	png_infop info = png_create_info_struct(png);
+	const bool written = info && writePng(png, info, image, bytes);
+	png_destroy_write_struct(&png, &info);
+
+	if (!written)
+		return error(EIO, "libpng cannot encode the picture");
+	return bytes;
 }
 
 } /* namespace */
@@ -92,15 +110,12 @@ Result<Image> decodePng(std::string_view bytes)
 
 Result<std::string> encodePng(const Image &image)
 {
-	std::string bytes;
-	png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr);
-	png_infop info = png_create_info_struct(png);
-	const bool written = info && writePng(png, info, image, bytes);
-	png_destroy_write_struct(&png, &info);
+	return encodeAnyDepth(image);
+}
 
-	if (!written)
-		return error(EIO, "libpng cannot encode the picture");
-	return bytes;
+Result<std::string> encodePng(const WideImage &image)
+{
+	return encodeAnyDepth(image);
 }
 
 } /* namespace parcam::image */

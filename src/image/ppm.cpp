@@ -62,4 +62,18 @@ std::string encodePpm(const Image &image)
 	return bytes.append(image.rgb.begin(), image.rgb.end());
 }
 
+std::string encodePpm(const WideImage &image)
+{
+	std::string bytes = fmt::format("P6\n{} {}\n65535\n", image.size.width, image.size.height);
+	const size_t header = bytes.size();
+	bytes.resize(header + image.rgb.size() * 2);
+
+	char *to = &bytes[header];
+	for (uint16_t sample : image.rgb) {
+		*to++ = static_cast<char>(sample >> 8);
+		*to++ = static_cast<char>(sample);
+	}
+	return bytes;
+}
+
 } /* namespace parcam::image */

@@ -157,11 +157,12 @@ void writeChromaPlane(const YuvWeights by, Row upper, Row lower, size_t width, u
 void writeWords(const Packing &packing, Row row, uint8_t *out)
 {
 	const std::array<int16_t, 3> &weights = packing.matrix.luma.weights;
+	const size_t first = packing.format.layout == Layout::Bgr16 ? 2 : 0;
 
 	for (size_t x = 0; x < packing.format.size.width; x++) {
 		const auto at = [&](size_t plane) { return reinterpret_cast<const uint16_t *>(row[plane])[x]; };
-		if (packing.format.layout == Layout::Rgb16) {
-			const std::array<uint16_t, 3> pixel{ at(0), at(1), at(2) };
+		if (packing.format.layout != Layout::Grey16) {
+			const std::array<uint16_t, 3> pixel{ at(first), at(1), at(2 - first) };
 			memcpy(out + sizeof(pixel) * x, pixel.data(), sizeof(pixel));
 		} else {
 			const int sum = weights[0] * at(0) + weights[1] * at(1) + weights[2] * at(2);
@@ -185,6 +186,7 @@ void writeFirstPlane(const Packing &packing, Row row, uint8_t *out)
 	case Layout::Bgrx:
 		return writeFour(row[2], row[1], row[0], width, out);
 	case Layout::Rgb16:
+	case Layout::Bgr16:
 	case Layout::Grey16:
 		return writeWords(packing, row, out);
 	case Layout::Yuyv:

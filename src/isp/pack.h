@@ -9,7 +9,7 @@ namespace parcam::isp {
 
 constexpr unsigned int sampleBytes(Layout layout)
 {
-	return layout == Layout::Grey16 || layout == Layout::Rgb16 ? 2 : 1;
+	return layout == Layout::Grey16 || layout == Layout::Rgb16 || layout == Layout::Bgr16 ? 2 : 1;
 }
 
 constexpr bool isYuv(Layout layout)
@@ -33,6 +33,7 @@ constexpr size_t pixelBytes(Layout layout, size_t plane)
 	case Layout::Bgrx:
 		return 4;
 	case Layout::Rgb16:
+	case Layout::Bgr16:
 		return 6;
 	case Layout::Grey16:
 	case Layout::Yuyv:

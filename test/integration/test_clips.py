@@ -158,10 +158,16 @@ def test_a_file_that_is_truncated_during_a_replay_is_named(parcam, name):
     assert process.returncode == 1 and victim.name in log and "truncated" in log
 
 
-def test_a_dngs_orientation_is_the_cameras_rotation(parcam):
-    write_dng(parcam.folder / "a.dng", np.full((48, 64), 200), tags={ORIENTATION: (SHORT, [3])})
+@pytest.mark.parametrize("orientation, rotation", [(3, 180), (6, 270), (8, 90)])
+def test_a_dngs_orientation_is_the_cameras_rotation(parcam, orientation, rotation):
+    y, x = np.indices((48, 64))
+    write_dng(parcam.folder / "a.dng", 100 + 3 * x + 9 * y, tags={ORIENTATION: (SHORT, [orientation])})
     parcam.replay("a.dng")
-    assert "Rotation = 180" in parcam.run("cam", "-c", "test", "--list-properties").stdout
+    assert f"Rotation = {rotation}" in parcam.run("cam", "-c", "test", "--list-properties").stdout
+
+    parcam("develop", "a.dng", "-o", "a.png")
+    live, developed = pixels(parcam.cam("cam.ppm")), pixels(parcam.folder / "a.png")
+    assert live.shape == developed.shape and np.corrcoef(live[..., 1].flat, developed[..., 1].flat)[0, 1] > 0.95
 
 
 def test_gstreamer_takes_a_replay(parcam, scene):

@@ -36,14 +36,23 @@ def test_no_caps_make_a_playable_video(parcam, scene, sensor):
 def test_every_format_on_offer_shows_cams_picture(parcam, scene, sensor):
     parcam.board(sensor, {"scene": "scene.png"})
     names = {"NV12": "NV12", "YUV420": "I420", "YUYV": "YUY2", "RGB888": "BGR", "BGR888": "RGB", "R8": "GRAY8",
-             "XRGB8888": "BGRx", "XBGR8888": "RGBx", "ARGB8888": "BGRA", "ABGR8888": "RGBA"}
+             "R16": "GRAY16_LE", "XRGB8888": "BGRx", "XBGR8888": "RGBx", "ARGB8888": "BGRA", "ABGR8888": "RGBA"}
     offered = re.findall(r"Pixelformat: (\w+)", parcam.run("cam", "-c", "test", "--info").stdout)
-    assert set(offered) == set(names) - ({"R8"} if sensor == "lz0p3821" else set())
+    assert set(offered) == {*names, "RGB161616", "BGR161616"} - ({"R8", "R16"} if sensor == "lz0p3821" else set())
 
     expected = cams_picture(parcam, 322, 240)
-    for name in offered:
+    for name in names.keys() & offered:
         got = last_frame(parcam, f"format={names[name]},width=322,height=240").reshape(240, 322, 4)[..., :3]
         assert np.abs(got - expected).mean() < 2.5, name
+
+
+def test_a_sideways_camera_is_upright_in_cam_and_gstreamer(parcam, scene):
+    parcam.board("lz0p3821", {"scene": "scene.png"})
+    expected = np.rot90(cams_picture(parcam, 352, 288))
+
+    parcam.board("lz0p3821", {"scene": "scene.png"}, rotation=90)
+    assert np.abs(pixels(parcam.cam("cam.ppm", frames=FRAMES)) - expected).mean() < 1
+    assert np.abs(last_frame(parcam, "width=288,height=352").reshape(352, 288, 4)[..., :3] - expected).mean() < 3
 
 
 def test_a_colour_sensor_gives_luma_as_r8_and_colour_where_no_format_is_named(parcam, scene):

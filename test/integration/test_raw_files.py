@@ -77,6 +77,25 @@ def test_a_dng_develops_upright(parcam, orientation):
     assert np.array_equal(pixels(parcam.folder / "shown.png"), pixels(ImageOps.exif_transpose(stored)))
 
 
+def test_a_dng_develops_to_sixteen_bits(parcam):
+    write_dng(parcam.folder / "in.dng", mosaic(), tags={ORIENTATION: (SHORT, [6])})
+    parcam("develop", "in.dng", "-o", "narrow.png")
+    for name in ["wide.ppm", "wide.png"]:
+        parcam("develop", "in.dng", "--depth", 16, "-o", name)
+
+    header, samples = (parcam.folder / "wide.ppm").read_bytes().split(b"\n65535\n", 1)
+    words = np.frombuffer(samples, ">u2").reshape(WIDTH, HEIGHT, 3)
+    assert header == f"P6\n{HEIGHT} {WIDTH}".encode() and len(np.unique(words)) > 1000
+    assert np.abs(words / 257 - pixels(parcam.folder / "narrow.png")).max() < 1.5
+
+    # Pillow keeps the high bytes. The depth is the 25th byte of a PNG.
+    assert (parcam.folder / "wide.png").read_bytes()[24] == 16
+    assert np.array_equal(pixels(parcam.folder / "wide.png"), words >> 8)
+
+    for name in ["wide.jpg", "wide.dng"]:
+        assert "for a .png or a .ppm" in parcam("develop", "in.dng", "--depth", 16, "-o", name, check=False).stderr
+
+
 def stored_rows(samples, bits, packed, stride):
     rows = samples.astype("<u2" if bits > 8 else "u1").view("u1")
     if packed:

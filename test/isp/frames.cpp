@@ -166,6 +166,7 @@ OutputFrame::OutputFrame(const OutputFormat &format)
 		shapes_ = { format.size };
 		break;
 	case Layout::Rgb16:
+	case Layout::Bgr16:
 		shapes_ = { { 6 * width, height } };
 		break;
 	case Layout::Grey16:

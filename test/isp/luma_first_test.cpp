@@ -260,7 +260,7 @@ TEST_P(SixteenBits, MatchTheReferenceToAFractionOfACode)
 	for (Cfa cfa : { Cfa::GBRG, Cfa::Mono }) {
 		const RawFrame raw = smoothFrame({ { 130, 100 }, 14, cfa });
 		for (Size size : { Size{ 130, 100 }, { 200, 140 }, { 30, 22 } }) {
-			for (Layout layout : { Layout::Rgb16, Layout::Grey16 }) {
+			for (Layout layout : { Layout::Rgb16, Layout::Bgr16, Layout::Grey16 }) {
 				const Flips mirror{ size.width == 130, size.width == 30 };
 				EXPECT_TRUE(
 					near(codesOf(develop(raw, cameraParams(), asVideo({ layout, size }), mirror)),

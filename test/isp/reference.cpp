@@ -412,6 +412,7 @@ std::vector<double> lay(const Planes &rgb, const OutputFormat &format)
 		plane({ &rgb[0], &rgb[1], &rgb[2] });
 		break;
 	case Layout::Bgr:
+	case Layout::Bgr16:
 		plane({ &rgb[2], &rgb[1], &rgb[0] });
 		break;
 	case Layout::Rgbx:

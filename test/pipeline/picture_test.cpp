@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Orientation, white balance and the picture controls */
 
+#include <set>
+
 #include <libcamera/internal/bayer_format.h>
 
 #include "rig.h"
@@ -93,18 +95,129 @@ INSTANTIATE_TEST_SUITE_P(Sensors, BayerAndFlips,
 			 testing::Combine(testing::Values("imx322", "lz0p3816", "lz0p3821"),
 					  testing::Values("RGGB", "GRBG", "GBRG", "BGGR")));
 
-TEST(Picture, AnUpsideDownCameraIsTurnedUprightAndASidewaysOneSaysSo)
+struct Place {
+	double x;
+	double y;
+};
+
+/* As libcamera's documentation draws them: a turn clockwise, and then a mirror. */
+Place shownAt(Place place, unsigned int quarterTurns, bool mirror = false)
+{
+	for (unsigned int i = 0; i < quarterTurns; i++)
+		place = { 1 - place.y, place.x };
+	return { mirror ? 1 - place.x : place.x, place.y };
+}
+
+void expectScene(const Picture &picture, unsigned int quarterTurns, bool mirror = false)
+{
+	for (const auto &[channel, place] :
+	     { std::pair(Red, Place{ 0.3, 0.3 }), { Green, { 0.7, 0.3 } }, { Blue, { 0.3, 0.7 } } }) {
+		const auto [x, y] = shownAt(place, quarterTurns, mirror);
+		EXPECT_GT(picture.colour(channel, x, y), 2 * picture.colour((channel + 1) % 3, x, y))
+			<< quarterTurns << " turns, mirror " << mirror << ", channel " << channel;
+	}
+}
+
+TEST(Picture, QuarterTurnsShowTheWholeViewAndLeaveTheRawStreamAsItIsRead)
 {
 	const Scratch scratch;
-	{
-		Rig rig("lz0p3821", writeScene(scratch), "rotation: 180");
-		configureRgb(rig);
-		const Picture picture = rig->capture(6).back().pictures[0];
-		EXPECT_GT(picture.colour(Red, 0.7, 0.7), 2 * picture.colour(Green, 0.7, 0.7));
-	}
+	Rig rig("lz0p3821", writeScene(scratch));
 
-	Rig rig("lz0p3821", "", "rotation: 90");
-	EXPECT_EQ(rig->generate({ StreamRole::Viewfinder })->orientation, Orientation::Rotate90);
+	for (const auto &[orientation, turns, mirror] :
+	     { std::tuple(Orientation::Rotate90, 1, false), { Orientation::Rotate90Mirror, 1, true }, { Orientation::Rotate270, 3, false }, { Orientation::Rotate270Mirror, 3, true } }) {
+		const auto config = rig->generate({ StreamRole::Raw, StreamRole::Viewfinder, StreamRole::StillCapture });
+		const std::string raw = config->at(0).toString();
+		config->at(1).pixelFormat = formats::BGR888;
+		config->at(1).size = { 144, 176 };
+		config->orientation = orientation;
+		rig->configure(*config);
+
+		ASSERT_EQ(config->orientation, orientation);
+		EXPECT_EQ(config->at(0).toString(), raw);
+		EXPECT_EQ(config->at(1).size, libcamera::Size(144, 176));
+		EXPECT_EQ(config->at(2).size, libcamera::Size(288, 352));
+
+		const Shot shot = rig->capture(6).back();
+		expectScene(shot.pictures[1], turns, mirror);
+		expectScene(shot.pictures[2], turns, mirror);
+		EXPECT_EQ(config->at(0).pixelFormat.toString().at(1 + brightestSite(shot.pictures[0], 0.3, 0.3)), 'R');
+		EXPECT_EQ(shot.get(controls::ScalerCrop),
+			  rig->camera().controls().at(&controls::ScalerCrop).max().get<libcamera::Rectangle>());
+	}
+}
+
+/* The property is the turn anticlockwise that sets the picture upright. */
+TEST(Picture, ACameraIsTurnedUprightHoweverItIsMounted)
+{
+	const Scratch scratch;
+	for (unsigned int turns = 1; turns < 4; turns++) {
+		Rig rig("lz0p3821", writeScene(scratch), fmt::format("rotation: {}", 90 * turns));
+		EXPECT_EQ(rig->generate({ StreamRole::Viewfinder })->orientation, Orientation::Rotate0);
+		configureRgb(rig);
+
+		const Picture picture = rig->capture(6).back().pictures[0];
+		EXPECT_EQ(picture.config.size.width, turns % 2 ? 288 : 352);
+		expectScene(picture, 4 - turns);
+	}
+}
+
+TEST(Picture, ASidewaysCameraStillGivesItsPictureAsMounted)
+{
+	const Scratch scratch;
+	Rig rig("lz0p3821", writeScene(scratch), "rotation: 90");
+	EXPECT_EQ(rig->generate({ StreamRole::Raw })->orientation, Orientation::Rotate90);
+
+	const auto config = rig->generate({ StreamRole::StillCapture });
+	config->orientation = Orientation::Rotate90;
+	rig->configure(*config);
+	EXPECT_EQ(config->at(0).size, libcamera::Size(352, 288));
+	expectScene(rig->capture(6).back().pictures[0], 0);
+}
+
+TEST(Picture, OnlyTheStillRoleAndHighQualityGiveEveryPixelItsOwnColour)
+{
+	Rig rig("lz0p3821");
+	const auto config = rig->generate({ StreamRole::Viewfinder, StreamRole::StillCapture });
+	config->at(0).pixelFormat = formats::BGR888;
+	rig->configure(*config);
+
+	const Shot fast = rig->capture(3).back();
+	EXPECT_FALSE(fast.pictures[0].bytes == fast.pictures[1].bytes);
+
+	ControlList list(controls::controls);
+	list.set(controls::draft::NoiseReductionMode, controls::draft::NoiseReductionModeHighQuality);
+	const Shot best = rig->capture(3, {}, list).back();
+	EXPECT_TRUE(best.pictures[0].bytes == best.pictures[1].bytes);
+}
+
+TEST(Picture, SixteenBitStreamsAreTheStillWithMoreSteps)
+{
+	/* The sample that holds the first of the 8-bit stream's, which is red or luma. */
+	for (const auto &[sensor, wide, narrow, first] :
+	     { std::tuple("lz0p3821", formats::BGR161616, formats::BGR888, 0),
+	       { "lz0p3821", formats::RGB161616, formats::BGR888, 2 },
+	       { "lz0p3821", formats::R16, formats::R8, 0 },
+	       { "adcs1121", formats::R16, formats::R8, 0 } }) {
+		Rig rig(sensor);
+		const auto config = rig->generate({ StreamRole::StillCapture, StreamRole::Viewfinder, StreamRole::Raw });
+		config->at(0).pixelFormat = narrow;
+		config->at(1).pixelFormat = wide;
+		config->at(2).pixelFormat = formats::R16;
+		rig->configure(*config);
+		ASSERT_EQ(config->size(), 3);
+		ASSERT_EQ(config->at(1).pixelFormat, wide);
+		EXPECT_EQ(config->at(2).colorSpace, libcamera::ColorSpace::Raw);
+
+		const Shot shot = rig->capture(6).back();
+		const std::vector<uint8_t> &bytes = shot.pictures[0].bytes;
+		std::set<unsigned int> steps;
+		for (size_t i = 0; i < bytes.size(); i += narrow == formats::R8 ? 1 : 3) {
+			const unsigned int word = shot.pictures[1].sample(i + first, 0);
+			ASSERT_NEAR(word / 257.0, bytes[i], 1.5) << sensor << ' ' << wide << ' ' << i;
+			steps.insert(word);
+		}
+		EXPECT_GT(steps.size(), 1000);
+	}
 }
 
 TEST(Picture, MonoWorksRawAndProcessedAtBothDepths)
@@ -180,7 +293,7 @@ TEST(Picture, ScalerCropShowsThatPartOfTheArrayWhateverTheFlips)
 	const Scratch scratch;
 	Rig rig("lz0p3816", writeScene(scratch));
 
-	for (Orientation orientation : { Orientation::Rotate0, Orientation::Rotate180 }) {
+	for (Orientation orientation : { Orientation::Rotate0, Orientation::Rotate180, Orientation::Rotate270 }) {
 		const auto config = rig->generate({ StreamRole::Viewfinder });
 		config->at(0).pixelFormat = formats::BGR888;
 		config->orientation = orientation;

@@ -171,6 +171,8 @@ TEST(Configuration, ValidationSettlesInOneCallOnStreamsThatHoldTheirPictures)
 								formats::RGB888,
 								formats::XBGR8888,
 								formats::R8,
+								formats::R16,
+								formats::RGB161616,
 								formats::R10,
 								formats::SRGGB12,
 								formats::SBGGR8,

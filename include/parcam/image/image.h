@@ -22,6 +22,12 @@ struct Image {
 	std::vector<uint8_t> rgb;
 };
 
+/* The same in 16 bits. */
+struct WideImage {
+	Size size;
+	std::vector<uint16_t> rgb;
+};
+
 enum class FileFormat : uint8_t {
 	Png,
 	Jpeg,
@@ -35,5 +41,7 @@ Result<FileFormat> formatOf(const std::string &path);
 Result<std::string> encode(const Image &image, FileFormat format);
 /* In the format that the name ends with. */
 Status save(const Image &image, const std::string &path);
+/* As a PNG or a PPM. */
+Status save(const WideImage &image, const std::string &path);
 
 } /* namespace parcam::image */

@@ -8,6 +8,7 @@
 namespace parcam::image {
 
 struct Image;
+struct WideImage;
 
 /* As TIFF numbers them: the sides on which the first row and the first column belong. */
 enum class Orientation : uint8_t {
@@ -26,5 +27,6 @@ Orientation orientationOf(int rotation);
 int rotationOf(Orientation orientation);
 
 Image upright(Image stored, Orientation orientation);
+WideImage upright(WideImage stored, Orientation orientation);
 
 } /* namespace parcam::image */

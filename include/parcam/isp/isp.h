@@ -27,6 +27,7 @@ enum class Layout : uint8_t {
 	Yuv420,
 	/* 16 bits a sample, low byte first. They are always made as stills are. */
 	Rgb16,
+	Bgr16,
 	Grey16,
 };
 
