@@ -42,6 +42,8 @@ struct Configuration {
 	sensor::DelayOption shutterDelay{};
 	/* Of the processed streams. */
 	std::vector<Size> outputs{};
+	/* The lens is the simulator's. */
+	bool simulated = false;
 
 	static Configuration of(const sensor::Description &sensor, const sensor::Mode &mode)
 	{

@@ -119,6 +119,12 @@ void dropReplaced(const yaml::Node &lower, const yaml::Node &upper)
 	dropReplacedTable(lower["defects"], upper["defects"], "pixels", { "size" });
 	dropReplacedTable(lower["shading"], upper["shading"], "tables", { "size", "grid" });
 
+	/* These two say what the base's table and curve are worth. */
+	if (upper["shading"]["tables"])
+		lower["shading"].erase("simulated");
+	if (upper["awb"]["curve"])
+		lower["awb"].erase("nominal");
+
 	/* The terms of the noise are fitted together, and a fit with no floor has counted it in the read noise. */
 	if (upper["noise"]["shot"] && upper["noise"]["read"])
 		lower["noise"].erase("floor");

@@ -63,7 +63,7 @@ Result<std::unique_ptr<IpaLink>> IpaLink::create(libcamera::PipelineHandler &han
 
 	std::string message = "the IPA module does not answer; check that its worker runs";
 	const int ret = link->proxy_->init({ camera.tuningFile, camera.sensorEntry }, link->params_.fd(),
-					   link->statistics_.fd(), &message);
+					   link->statistics_.fd(), camera.simulated, &message);
 	if (ret)
 		return Error{ -ret, message };
 

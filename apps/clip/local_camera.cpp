@@ -51,6 +51,7 @@ Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controlle
 {
 	const sensor::Mode &mode = camera.sensor->modes()[setup.modeIndex];
 	ipa::Configuration configuration = ipa::Configuration::of(*camera.sensor, mode);
+	configuration.simulated = camera.simulated;
 	isp::Config config{ .input = mode.format, .mirror = {}, .outputs = {}, .pixelAspect = mode.rowSkip };
 	if (setup.pictureSize.area()) {
 		configuration.outputs.push_back(setup.pictureSize);

@@ -111,6 +111,7 @@ image::RawImage toImage(const board::Camera &camera, const Frame &frame, const s
 
 	image::RawImage image = image::RawImage::copyOf(format, frame.rows);
 	image.model = camera.sensor->properties().name;
+	image.simulated = camera.simulated;
 	image.orientation = image::orientationOf(camera.rotation);
 	image.whiteLevel = frame.mode.whiteLevel * format.maxValue();
 	image.exposure = laws.exposure(frame.info.settings.shutter);

@@ -22,6 +22,7 @@ ipa::Configuration asCamera(const sensor::Recording &recording)
 	const std::unique_ptr<sensor::Description> sensor = sensor::describe(recording);
 	ipa::Configuration configuration = ipa::Configuration::of(*sensor, sensor->modes().front());
 	configuration.still = true;
+	configuration.simulated = recording.simulated;
 	return configuration;
 }
 

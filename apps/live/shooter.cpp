@@ -136,6 +136,7 @@ Result<std::vector<image::RawImage>> Shooter::shoot(const sensor::Settings &sett
 	PARCAM_TRY(take(std::vector(count, settings), [&](size_t, const LiveFrame &frame) {
 		images.push_back(frame.whole());
 		images.back().model = camera_.sensor->properties().name;
+		images.back().simulated = camera_.simulated;
 	}));
 	return images;
 }

@@ -43,7 +43,7 @@ Matrix matrixAt(const std::map<double, Matrix> &matrices, double kelvin)
 	return matrix;
 }
 
-Base Base::read(const yaml::Node &tuning)
+Base Base::read(const yaml::Node &tuning, bool simulated)
 {
 	const auto number = [](const yaml::Node &node) { return node.number(-HUGE_VAL, HUGE_VAL, 1.0); };
 
@@ -52,7 +52,8 @@ Base Base::read(const yaml::Node &tuning)
 		base.blackLevel = number(level);
 	base.whiteLevel = number(tuning["black_level"]["white_level"]);
 	base.flare = tuning["flare"]["share"].number(0.0, 1.0, 0.0);
-	base.shading = Shading::read(tuning["shading"]);
+	if (simulated || !tuning["shading"]["simulated"].boolean(false))
+		base.shading = Shading::read(tuning["shading"]);
 
 	for (const yaml::Node &item : tuning["awb"]["curve"].items())
 		base.curve.push_back({ number(item["kelvin"]), number(item["red"]), number(item["blue"]) });

@@ -86,7 +86,7 @@ Matrix matrixAt(const std::map<double, Matrix> &matrices, double kelvin);
 /* The parts of a tuning file that calibration builds on. */
 struct Base {
 	/* From a document that is known to be valid. */
-	static Base read(const yaml::Node &tuning);
+	static Base read(const yaml::Node &tuning, bool simulated);
 
 	std::optional<double> blackLevel;
 	double whiteLevel = 1.0;

@@ -213,7 +213,8 @@ Result<std::string> run(const TuningJob &job, const Progress &progress)
 	PARCAM_TRY(baseFile);
 	const yaml::Document &base = baseFile->tuning;
 
-	Result<Calibration> calibration = calibrate(*shots, Base::read(base.root()), *grid, progress);
+	const bool simulated = shots->front().raw.simulated;
+	Result<Calibration> calibration = calibrate(*shots, Base::read(base.root(), simulated), *grid, progress);
 	PARCAM_TRY(calibration);
 	if (job.shots.blackLevel)
 		calibration->blackLevel = *shots->front().raw.blackLevel / calibration->format.maxValue();

@@ -182,7 +182,10 @@ Section shadingSection(const Shading &shading, const RawFormat &format)
 
 	return { "shading",
 		 fmt::format("the darkest part gets {:.0f}% of the light", 100.0 / most),
-		 { { "size", sizeText(format.size) }, { "grid", sizeText(shading.grid) }, { "tables", tables } } };
+		 { { "size", sizeText(format.size) },
+		   { "grid", sizeText(shading.grid) },
+		   { "tables", tables },
+		   { "simulated", "" } } };
 }
 
 Section luxSection(double fullScale)
@@ -200,7 +203,7 @@ Section awbSection(const std::vector<White> &curve)
 
 	return { "awb",
 		 fmt::format("a curve from {:.0f} to {:.0f} K", curve.front().kelvin, curve.back().kelvin),
-		 { { "curve", points } } };
+		 { { "curve", points }, { "nominal", "" } } };
 }
 
 Section ccmSection(const std::map<double, Matrix> &matrices)

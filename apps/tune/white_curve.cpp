@@ -11,8 +11,8 @@ namespace parcam::tune {
 namespace {
 
 /* The range of AWB's automatic mode. */
-constexpr double kWarmest = 2500.0;
-constexpr double kCoolest = 8000.0;
+constexpr double kWarmest = 1800.0;
+constexpr double kCoolest = 15000.0;
 /* In mireds. Lights that are closer say little about the curve's slope. */
 constexpr double kLeastSpan = 60.0;
 

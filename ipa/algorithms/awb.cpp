@@ -4,6 +4,7 @@
 #include <map>
 
 #include "ipa/algorithms/algorithm.h"
+#include "ipa/algorithms/curve_learner.h"
 #include "ipa/algorithms/illuminant.h"
 #include "ipa/log.h"
 
@@ -22,9 +23,15 @@ public:
 		     const isp::Statistics *statistics, ControlList &metadata) override;
 
 private:
-	void follow(const WhiteBalance &found, Duration elapsed);
+	void search(const Context &context, const FrameContext &frame, const isp::Statistics &statistics,
+		    std::optional<double> lux);
+	void learn(std::span<const isp::Statistics::Zone> zones);
+	void follow(const WhiteBalance &found, const FrameContext &frame);
 
 	IlluminantFinder finder_;
+	/* Only a nominal curve has one. */
+	std::optional<CurveLearner> learner_;
+	std::optional<double> loggedTint_;
 	bool enabled_ = true;
 	Duration timeConstant_ = 400ms;
 	/* The colour temperatures that each AwbMode allows. */
@@ -40,12 +47,14 @@ private:
 
 namespace {
 
-constexpr sensor::Range<float> kGainRange{ 0.125F, 8.0F };
+/* By candlelight, blue is an eighth of green or less. */
+constexpr sensor::Range<float> kGainRange{ 0.125F, 16.0F };
 constexpr double kMaxIspGain = 32.0;
 /* The first frames are often badly exposed, so their estimates are not kept for long. */
 constexpr unsigned int kStartupEstimates = 8;
 /* The search is the IPA's costliest step, and the gains glide more slowly than this anyway. */
 constexpr Duration kSearchInterval = 130ms;
+constexpr Duration kPause = 250ms;
 constexpr double kSettled = 0.02;
 
 struct ModeDefault {
@@ -55,7 +64,7 @@ struct ModeDefault {
 };
 
 constexpr std::array<ModeDefault, 7> kAwbModes{ {
-	{ controls::AwbAuto, "auto", { 2500, 8000 } },
+	{ controls::AwbAuto, "auto", kAnyLight },
 	{ controls::AwbIncandescent, "incandescent", { 2500, 3000 } },
 	{ controls::AwbTungsten, "tungsten", { 3000, 3500 } },
 	{ controls::AwbFluorescent, "fluorescent", { 4000, 4700 } },
@@ -106,6 +115,8 @@ void Awb::readTuning(const yaml::Node &tuning)
 	enabled_ = node["enabled"].boolean(enabled_);
 	timeConstant_ = node["time_constant"].number(0.0, 60.0, toSeconds(timeConstant_)) * 1s;
 	finder_.readTuning(node);
+	if (node["nominal"].boolean(false) && finder_.curve().spansLights())
+		learner_.emplace(finder_.curve());
 
 	for (const ModeDefault &entry : kAwbModes) {
 		const yaml::Node range = node["modes"][entry.key];
@@ -180,15 +191,52 @@ void Awb::queueRequest(Context &context, [[maybe_unused]] uint32_t request,
 void Awb::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t request,
 		  FrameContext &frame, isp::Params *params)
 {
-	const auto total = [&](double gain) {
-		return static_cast<float>(std::min(gain * frame.digitalGain, kMaxIspGain));
-	};
-	params->gains = { total(frame.balance.redGain), total(1.0), total(frame.balance.blueGain) };
+	/* Past the ISP's limit the picture gets darker, and keeps its colour. */
+	const WhiteBalance &balance = frame.balance;
+	const double most = std::max({ balance.redGain, balance.blueGain, 1.0 });
+	const double green = std::min(frame.digitalGain, kMaxIspGain / most);
+	params->gains = { static_cast<float>(green * balance.redGain), static_cast<float>(green),
+			  static_cast<float>(green * balance.blueGain) };
 }
 
-void Awb::follow(const WhiteBalance &found, Duration elapsed)
+void Awb::learn(std::span<const isp::Statistics::Zone> zones)
 {
-	const double share = estimates_ < kStartupEstimates ? 1.0 : glide(elapsed, timeConstant_);
+	/* About half a degree. */
+	constexpr double kWorthLogging = 0.02;
+
+	learner_->observe(zones, finder_.minLevel());
+	finder_.setCurve(learner_->curve());
+	LOG(ParcamAwb, Debug) << fmt::format("{} scenes put the curve at a tint of {:+.3f}", learner_->scenes(),
+					     learner_->tint());
+
+	if (!learner_->sure() || (loggedTint_ && std::abs(learner_->tint() - *loggedTint_) < kWorthLogging))
+		return;
+
+	loggedTint_ = learner_->tint();
+	LOG(ParcamAwb, Info) << fmt::format("Learnt this camera's white curve from {} scenes. To start with it, put "
+					    "this in its tuning file: awb: {{ curve: {} }}",
+					    learner_->scenes(), finder_.curve().describe());
+}
+
+void Awb::search(const Context &context, const FrameContext &frame, const isp::Statistics &statistics,
+		 std::optional<double> lux)
+{
+	const std::vector<isp::Statistics::Zone> zones = evenlyLit(statistics, context);
+	if (learner_)
+		learn(zones);
+
+	const sensor::Range<double> kelvin = modes_[frame.controls.colour.mode];
+	found_ = finder_.find(zones, kelvin, lux);
+	LOG(ParcamAwb, Debug) << fmt::format("frame {}: search from {:.0f} to {:.0f} K finds {}", frame.info.sequence,
+					     kelvin.min, kelvin.max,
+					     found_ ? describeBalance(*found_) : "too few usable zones");
+}
+
+void Awb::follow(const WhiteBalance &found, const FrameContext &frame)
+{
+	/* The glide is for the eye, and after a pause there is no picture to glide from. */
+	const bool afterPause = frame.use != FrameUse::Video && frame.elapsed >= kPause;
+	const double share = afterPause || estimates_ < kStartupEstimates ? 1.0 : glide(frame.elapsed, timeConstant_);
 	const double redStep = boundedGain(found.redGain) / balance_.redGain;
 	const double blueStep = boundedGain(found.blueGain) / balance_.blueGain;
 
@@ -213,16 +261,11 @@ void Awb::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 		const bool due = sinceSearch_ >= kSearchInterval && !isBlownForNow(*statistics, context, frame);
 		if (newMode || estimates_ < kStartupEstimates || due) {
 			sinceSearch_ = 0s;
-			found_ = finder_.find(evenlyLit(*statistics, context), modes_[colour.mode],
-					      metadata.get(controls::Lux));
-			LOG(ParcamAwb, Debug)
-				<< fmt::format("frame {}: search from {:.0f} to {:.0f} K finds {}", frame.info.sequence,
-					       modes_[colour.mode].min, modes_[colour.mode].max,
-					       found_ ? describeBalance(*found_) : "too few usable zones");
+			search(context, frame, *statistics, metadata.get(controls::Lux));
 		}
 
 		if (found_)
-			follow(*found_, frame.elapsed);
+			follow(*found_, frame);
 		metadata.set(controls::AwbLocked, settled_);
 	}
 

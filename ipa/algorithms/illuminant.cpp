@@ -10,15 +10,10 @@ namespace parcam::ipa {
 
 namespace {
 
-constexpr sensor::Range<double> kAnyLight{ 2000.0, 12000.0 };
+/* In mireds. The search goes past any curve's ends, so that a light there is known for what it is. */
+constexpr sensor::Range<double> kSearched{ 40.0, 620.0 };
 constexpr double kMiredStep = 5.0;
 constexpr double kGreySpread = 0.02;
-
-/* Equal steps in mireds look like equal changes of colour. It is its own inverse. */
-double mired(double kelvin)
-{
-	return 1e6 / kelvin;
-}
 
 double squared(double value)
 {
@@ -45,6 +40,16 @@ double plainGreyPrior(double share)
 	return kMost * squared(share) / (squared(share) + squared(kHalfwayShare));
 }
 
+/* Most lights lie from 2500 to 8000 K. Returns the logarithm of a factor on a light's probability. */
+double rarityPrior(double at)
+{
+	constexpr sensor::Range<double> kCommon{ mired(8000), mired(2500) };
+	constexpr double kRare = -2.0;
+	constexpr double kSpread = 30.0;
+
+	return kRare * std::tanh(std::max({ kCommon.min - at, at - kCommon.max, 0.0 }) / kSpread);
+}
+
 /* Few lamps are as bright as day. Returns the logarithm of a factor on a light's probability. */
 double daylightPrior(double at, double lux)
 {
@@ -69,19 +74,7 @@ void IlluminantFinder::readTuning(const yaml::Node &awb)
 	tintSpread_ = awb["tint_spread"].number(0.01, 2.0, tintSpread_);
 	maxTint_ = awb["max_tint"].number(0.0, 1.0, maxTint_);
 
-	for (const yaml::Node &item : awb["curve"].items()) {
-		const auto ratio = [&](std::string_view key) {
-			return std::log(
-				item[key].required("the raw level of grey, over green's").number(0.05, 20.0, 1.0));
-		};
-		const double at = mired(item["kelvin"].required("a colour temperature").number(1000, 20000, 5000));
-
-		if (std::ranges::count(curve_, at, &CurvePoint::mired))
-			item["kelvin"].fail("has a point already; keep one");
-		curve_.push_back({ at, { ratio("red"), ratio("blue") } });
-	}
-
-	std::ranges::sort(curve_, {}, &CurvePoint::mired);
+	curve_ = WhiteCurve::read(awb["curve"]);
 
 	for (const yaml::Node &item : awb["known_lights"].items())
 		knownLights_.push_back(
@@ -91,47 +84,25 @@ void IlluminantFinder::readTuning(const yaml::Node &awb)
 
 sensor::Range<double> IlluminantFinder::kelvinRange() const
 {
-	if (curve_.size() < 2)
+	if (!curve_.spansLights())
 		return kAnyLight;
-	return { mired(curve_.back().mired), mired(curve_.front().mired) };
-}
-
-Chroma IlluminantFinder::whiteAt(double at) const
-{
-	if (curve_.size() < 2)
-		return curve_.empty() ? Chroma() : curve_[0].white;
-
-	at = std::clamp(at, curve_.front().mired, curve_.back().mired);
-	const auto above = std::ranges::lower_bound(curve_.begin() + 1, curve_.end(), at, {}, &CurvePoint::mired);
-	const auto below = above - 1;
-	const double share = (at - below->mired) / (above->mired - below->mired);
-
-	return { std::lerp(below->white.red, above->white.red, share),
-		 std::lerp(below->white.blue, above->white.blue, share) };
+	return { mired(curve_.warmest()), mired(curve_.coolest()) };
 }
 
 WhiteBalance IlluminantFinder::atTemperature(double kelvin) const
 {
-	const Chroma white = whiteAt(mired(kelvin));
+	const auto [least, most] = kelvinRange();
+	const Chroma white = curve_.at(mired(std::clamp(kelvin, least, most)));
 	return { std::exp(-white.red), std::exp(-white.blue), kelvin };
 }
 
 WhiteBalance IlluminantFinder::withGains(double redGain, double blueGain) const
 {
 	WhiteBalance balance{ redGain, blueGain };
-	if (curve_.size() < 2)
-		return balance;
-
-	/* Red over blue rises steadily along the curve. */
-	double cool = curve_.front().mired;
-	double warm = curve_.back().mired;
-	while (warm - cool > 0.01) {
-		const double middle = (cool + warm) / 2;
-		const Chroma white = whiteAt(middle);
-		(white.red - white.blue < std::log(blueGain / redGain) ? cool : warm) = middle;
+	if (curve_.spansLights()) {
+		const double at = curve_.miredOf(Chroma{ -std::log(redGain), -std::log(blueGain) }.warmth());
+		balance.kelvin = mired(std::clamp(at, curve_.coolest(), curve_.warmest()));
 	}
-
-	balance.kelvin = mired(cool);
 	return balance;
 }
 
@@ -172,60 +143,105 @@ double IlluminantFinder::likelihood(Chroma surface, Chroma white) const
 	return kStrongColour + 1.0 / squared(1.0 + distance) + greyness(surface, white, kGreySpread);
 }
 
-std::vector<IlluminantFinder::Candidate> IlluminantFinder::candidates(std::span<const isp::Statistics::Zone> zones,
-								      sensor::Range<double> kelvin) const
+std::vector<IlluminantFinder::Candidate>
+IlluminantFinder::candidates(std::span<const isp::Statistics::Zone> zones) const
 {
-	const double first = std::clamp(mired(kelvin.max), curve_.front().mired, curve_.back().mired);
-	const double last = std::clamp(mired(kelvin.min), first, curve_.back().mired);
-	const int steps = std::max(1, static_cast<int>((last - first) / kMiredStep));
+	const double first = std::min(kSearched.min, curve_.coolest());
+	const int steps = static_cast<int>((std::max(kSearched.max, curve_.warmest()) - first) / kMiredStep);
 	const SceneColours colours(zones, minLevel_);
 
 	std::vector<Candidate> all;
 	all.reserve(steps + 1);
 	for (int step = 0; step <= steps; step++) {
-		const double at = std::lerp(first, last, static_cast<double>(step) / steps);
-		all.push_back({ at, whiteAt(at), colours.under(whiteAt(at), at) });
+		const double at = first + step * kMiredStep;
+		const Chroma white = curve_.at(at);
+		all.push_back({ at, white, colours.under(white, at) });
 	}
 	return all;
+}
+
+/*
+ * The lights, in mireds, under which the scene's colours are at all usual. Something is nearly always
+ * as warm as grey, and not everything is far warmer. The filter cannot tell so of a scene that
+ * lies past the curve's end: to it, that is a strong colour under every light.
+ */
+sensor::Range<double> IlluminantFinder::reachOf(const std::vector<Sample> &samples) const
+{
+	/* Of means that lean so far towards the warmest zone and the coolest. */
+	constexpr double kSoftness = 0.02;
+	/* In mireds: how far from grey the coolest zone may be to the warm side, and the warmest to the cool. */
+	constexpr double kWarmestSurface = 200.0;
+	constexpr double kBluestSurface = 20.0;
+
+	double warm = 0.0;
+	double cool = 0.0;
+	for (const Sample &sample : samples) {
+		const double lean = std::exp(std::clamp(sample.chroma.warmth(), -10.0, 10.0) / kSoftness);
+		warm += lean / static_cast<double>(samples.size());
+		cool += 1 / lean / static_cast<double>(samples.size());
+	}
+
+	return { curve_.miredOf(-kSoftness * std::log(cool)) - kWarmestSurface,
+		 curve_.miredOf(kSoftness * std::log(warm)) + kBluestSurface };
 }
 
 /*
  * The mean of the candidates, by their probabilities. Unlike the best of them,
  * it does not leap between two that are nearly as good. The filter knows real
  * scenes; likelihood() adds the weight of true greys, and the tuning's say.
+ * A light that is not allowed counts for the nearest one that is.
  */
 double IlluminantFinder::searchCurve(const std::vector<Candidate> &candidates, const std::vector<Sample> &samples,
-				     std::optional<double> lux) const
+				     sensor::Range<double> allowed, std::optional<double> lux) const
 {
 	constexpr double kFilterWeight = 1.7;
 	constexpr double kLikelihoodWeight = 1.5;
+	/* So many mireds out of the scene's reach make a light e times less likely. */
+	constexpr double kReachSpread = 5.0;
+	constexpr double kNotAllowed = -3.0;
+	constexpr double kLeastSay = 0.25;
+	/* The costly terms cannot make up so much. */
+	constexpr double kHopeless = 25.0;
 
-	double total = 0.0;
-	for (const Sample &sample : samples)
-		total += sample.weight;
-
+	const sensor::Range<double> reach = reachOf(samples);
 	std::vector<double> scores;
 	scores.reserve(candidates.size());
 	for (const Candidate &candidate : candidates) {
-		double votes = 0.0;
-		double grey = 0.0;
-		for (const Sample &sample : samples) {
-			votes += sample.weight * std::log(likelihood(sample.chroma, candidate.white));
-			/* A curve of few points passes beside the true grey. */
-			grey += sample.weight * greyness(sample.chroma, candidate.white, tintSpread_);
-		}
+		const double at = std::clamp(candidate.mired, allowed.min, allowed.max);
+		const double outOfReach = std::max({ reach.min - candidate.mired, candidate.mired - reach.max, 0.0 });
+		scores.push_back(kFilterWeight * applyFilter(filter_, candidate.features) - outOfReach / kReachSpread +
+				 rarityPrior(at) + (at == candidate.mired ? 0.0 : kNotAllowed) +
+				 (lux ? daylightPrior(at, *lux) : 0.0));
+	}
 
-		scores.push_back(kFilterWeight * applyFilter(filter_, candidate.features) +
-				 kLikelihoodWeight * votes / total + plainGreyPrior(grey / total) +
-				 (lux ? daylightPrior(candidate.mired, *lux) : 0.0));
+	double total = 0.0;
+	/* Leaves out what is too green or magenta for any light to make grey. */
+	double couldBeGrey = 0.0;
+	for (const Sample &sample : samples) {
+		const double tint = sample.chroma.tint() - curve_.at(curve_.miredOf(sample.chroma.warmth())).tint();
+		total += sample.weight;
+		const double say = 2 - 2 * std::abs(tint) / SceneColours::kFine.mostTint;
+		couldBeGrey += sample.weight * std::clamp(say, kLeastSay, 1.0);
 	}
 
 	const double best = std::ranges::max(scores);
 	double sum = 0.0;
 	double chances = 0.0;
 	for (size_t i = 0; i < scores.size(); i++) {
-		const double chance = std::exp(scores[i] - best);
-		sum += chance * candidates[i].mired;
+		if (scores[i] < best - kHopeless)
+			continue;
+
+		double votes = 0.0;
+		double grey = 0.0;
+		for (const Sample &sample : samples) {
+			votes += sample.weight * std::log(likelihood(sample.chroma, candidates[i].white));
+			/* A curve of few points passes beside the true grey. */
+			grey += sample.weight * greyness(sample.chroma, candidates[i].white, tintSpread_);
+		}
+
+		const double greys = kLikelihoodWeight * votes / total + plainGreyPrior(grey / couldBeGrey);
+		const double chance = std::exp(scores[i] + greys - best);
+		sum += chance * std::clamp(candidates[i].mired, allowed.min, allowed.max);
 		chances += chance;
 	}
 	return sum / chances;
@@ -239,10 +255,10 @@ Chroma IlluminantFinder::tinted(const std::vector<Sample> &samples, double at) c
 {
 	constexpr double kShareByDay = 0.3;
 
-	const Chroma onCurve = whiteAt(at);
+	const Chroma onCurve = curve_.at(at);
 	const Chroma seen = nearbyMean(samples, onCurve);
-	const Chroma cooler = whiteAt(at - 1.0);
-	const Chroma warmer = whiteAt(at + 1.0);
+	const Chroma cooler = curve_.at(at - 1.0);
+	const Chroma warmer = curve_.at(at + 1.0);
 
 	const double heading = std::atan2(warmer.blue - cooler.blue, warmer.red - cooler.red);
 	const Chroma across{ -std::sin(heading), std::cos(heading) };
@@ -311,7 +327,7 @@ Chroma IlluminantFinder::drawnToKnownLights(Chroma white, double at) const
 	if (nearest == knownLights_.end())
 		return white;
 
-	const Chroma known = whiteAt(nearest->mired);
+	const Chroma known = curve_.at(nearest->mired);
 	const double freedom = std::clamp(distance(*nearest) - 1.0, 0.0, 1.0);
 	return { std::lerp(known.red, white.red, freedom), std::lerp(known.blue, white.blue, freedom) };
 }
@@ -325,10 +341,14 @@ std::optional<WhiteBalance> IlluminantFinder::find(std::span<const isp::Statisti
 
 	Chroma white;
 
-	if (curve_.size() < 2) {
+	if (!curve_.spansLights()) {
 		white = guessWithoutCurve(samples);
 	} else {
-		const double at = searchCurve(candidates(zones, kelvin), samples, lux);
+		const auto onCurve = [&](double end) {
+			return std::clamp(mired(end), curve_.coolest(), curve_.warmest());
+		};
+		const double at =
+			searchCurve(candidates(zones), samples, { onCurve(kelvin.max), onCurve(kelvin.min) }, lux);
 		white = drawnToKnownLights(tinted(samples, at), at);
 	}
 

@@ -15,6 +15,9 @@
 
 namespace parcam::ipa {
 
+/* From sodium and candles to blue sky, in kelvins. */
+inline constexpr sensor::Range<double> kAnyLight{ 1800.0, 15000.0 };
+
 class IlluminantFinder
 {
 public:
@@ -28,6 +31,11 @@ public:
 	void readTuning(const yaml::Node &awb);
 	void setFilter(const LightFilter &filter) { filter_ = filter; }
 
+	const WhiteCurve &curve() const { return curve_; }
+	void setCurve(const WhiteCurve &curve) { curve_ = curve; }
+	/* Darker zones have no say. */
+	double minLevel() const { return minLevel_; }
+
 	/* The ends of the sensor's curve. */
 	sensor::Range<double> kelvinRange() const;
 	WhiteBalance atTemperature(double kelvin) const;
@@ -37,19 +45,13 @@ public:
 	/* Nothing if the frame is too dark or too bright to tell. */
 	std::optional<WhiteBalance> find(std::span<const isp::Statistics::Zone> zones,
 					 sensor::Range<double> kelvin, std::optional<double> lux = {}) const;
-	/* What find() chooses among. It takes a curve. */
-	std::vector<Candidate> candidates(std::span<const isp::Statistics::Zone> zones,
-					  sensor::Range<double> kelvin) const;
+	/* What find() chooses among. It takes a curve, and goes past its ends. */
+	std::vector<Candidate> candidates(std::span<const isp::Statistics::Zone> zones) const;
 
 private:
 	struct Sample {
 		Chroma chroma;
 		double weight = 0.0;
-	};
-
-	struct CurvePoint {
-		double mired = 0.0;
-		Chroma white;
 	};
 
 	/* A light that the camera often meets. Its reach is in mireds. */
@@ -58,18 +60,17 @@ private:
 		double reach = 0.0;
 	};
 
-	Chroma whiteAt(double at) const;
 	std::vector<Sample> usableZones(std::span<const isp::Statistics::Zone> zones) const;
 	double searchCurve(const std::vector<Candidate> &candidates, const std::vector<Sample> &samples,
-			   std::optional<double> lux) const;
+			   sensor::Range<double> allowed, std::optional<double> lux) const;
+	sensor::Range<double> reachOf(const std::vector<Sample> &samples) const;
 	Chroma tinted(const std::vector<Sample> &samples, double at) const;
 	double likelihood(Chroma surface, Chroma white) const;
 	Chroma nearbyMean(const std::vector<Sample> &samples, Chroma centre) const;
 	Chroma drawnToKnownLights(Chroma white, double at) const;
 	static Chroma guessWithoutCurve(std::vector<Sample> samples);
 
-	/* By rising mired. Empty for a sensor that was never calibrated. */
-	std::vector<CurvePoint> curve_;
+	WhiteCurve curve_;
 	std::vector<KnownLight> knownLights_;
 	LightFilter filter_ = kFittedLightFilter;
 	double minLevel_ = 0.02;

@@ -143,8 +143,7 @@ double lampShare(double mired)
 
 SceneColours::Colour SceneColours::colourOf(Chroma chroma, double weight)
 {
-	return { static_cast<float>((chroma.red - chroma.blue) * M_SQRT1_2),
-		 static_cast<float>((chroma.red + chroma.blue) * M_SQRT1_2), static_cast<float>(weight) };
+	return { static_cast<float>(chroma.warmth()), static_cast<float>(chroma.tint()), static_cast<float>(weight) };
 }
 
 SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
@@ -227,7 +226,7 @@ void SceneColours::addHistogram(std::span<const Colour> colours, Colour white, c
 
 SceneColours::Features SceneColours::under(Chroma white, double mired) const
 {
-	constexpr double kFirstLight = 125.0;
+	constexpr double kFirstLight = 70.0;
 	constexpr double kLightSpacing = 55.0;
 	/* Small, so that the fit holds these weights down: the lights of one collection are no rule. */
 	constexpr double kLightScale = 0.3;
@@ -253,6 +252,20 @@ SceneColours::Features SceneColours::under(Chroma white, double mired) const
 		features[features.size() - kLights + i] =
 			static_cast<float>(kLightScale * std::max(1 - std::abs(place - static_cast<double>(i)), 0.0));
 	return features;
+}
+
+double SceneColours::straighten(const WhiteCurve &curve)
+{
+	constexpr size_t kSixthPowerMean = 2;
+	const float bright = guesses_.empty() ? 0.0F : guesses_[kSixthPowerMean].warmth;
+
+	for (std::vector<Colour> *colours : { &surfaces_, &edges_, &highlights_, &guesses_ }) {
+		for (Colour &colour : *colours) {
+			colour.tint -= static_cast<float>(curve.at(curve.miredOf(colour.warmth)).tint());
+			colour.warmth -= bright;
+		}
+	}
+	return curve.miredOf(bright);
 }
 
 float applyFilter(const LightFilter &filter, const SceneColours::Features &features)

@@ -9,13 +9,9 @@
 
 #include "parcam/isp/statistics.h"
 
-namespace parcam::ipa {
+#include "ipa/algorithms/white_curve.h"
 
-/* Logarithms of red and blue over green, in which a change of light is a shift. */
-struct Chroma {
-	double red = 0.0;
-	double blue = 0.0;
-};
+namespace parcam::ipa {
 
 /* Neither empty, clipped nor dark. */
 bool hasUsableColour(const isp::Statistics::Zone &zone, double minLevel);
@@ -45,7 +41,7 @@ public:
 	/* The classic guesses at white: each colour's geometric mean, mean, sixth-power mean and maximum. */
 	static constexpr size_t kGuesses = 4;
 	/* Colour temperatures, for how common each light is. */
-	static constexpr size_t kLights = 6;
+	static constexpr size_t kLights = 10;
 
 	/* Fine histograms of the zones, the edges and the highlights, and a coarse one for each guess. */
 	static constexpr size_t kBins = 3 * kFineBins + kGuesses * kCoarseBins;
@@ -60,6 +56,11 @@ public:
 	SceneColours(std::span<const isp::Statistics::Zone> zones, double minLevel);
 
 	Features under(Chroma white, double mired) const;
+	/*
+	 * Takes each tint from the curve's, and each warmth from that of the scene's bright parts. Grey then has
+	 * the same tint under any light. Returns where on the curve those parts lie, in mireds.
+	 */
+	double straighten(const WhiteCurve &curve);
 
 private:
 	struct Colour {
@@ -82,7 +83,8 @@ using LightFilter = SceneColours::Features;
 
 float applyFilter(const LightFilter &filter, const SceneColours::Features &features);
 
-/* Written by utils/awb. */
+/* Written by utils/awb. One chooses among the whites along a curve, and one among those across it. */
 extern const LightFilter kFittedLightFilter;
+extern const LightFilter kFittedTintFilter;
 
 } /* namespace parcam::ipa */

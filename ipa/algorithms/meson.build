@@ -23,6 +23,7 @@ algorithms = [
 
 # The parts that the algorithms are built from.
 algorithm_sources = files(
+    'curve_learner.cpp',
     'delay_finder.cpp',
     'exposure_controls.cpp',
     'exposure_split.cpp',
@@ -36,6 +37,7 @@ algorithm_sources = files(
     'readout.cpp',
     'scene_model.cpp',
     'test_steps.cpp',
+    'white_curve.cpp',
 )
 
 factories = []

@@ -5,6 +5,7 @@
 
 #include "ipa/algorithms/algorithm.h"
 #include "ipa/algorithms/readout.h"
+#include "ipa/algorithms/white_curve.h"
 
 namespace parcam::ipa {
 
@@ -24,11 +25,13 @@ private:
 
 	Size nodes_{ 17, 13 };
 	double strength_ = 1.0;
+	/* The tables are of the simulator's lens, and say nothing of a real one. */
+	bool simulated_ = false;
 	/* By temperature: as tuned, and on the ISP's grid over the mode's picture. */
 	std::map<double, Table> tuned_;
 	std::map<double, isp::ShadingGrid> grids_;
 
-	std::optional<double> blendedFor_;
+	double blendedFor_ = WhiteBalance().kelvin;
 	isp::ShadingGrid grid_;
 };
 
@@ -38,7 +41,7 @@ using Grid = isp::ShadingGrid;
 
 constexpr unsigned int kMaxNodes = 65;
 /* The ISP rebuilds its tables for any change, so they do not follow every tremor of AWB. */
-constexpr double kKelvinStep = 100.0;
+constexpr double kMiredStep = 5.0;
 
 /* Places run from 0 to 1, and the edges hold beyond. */
 double sample(const std::vector<double> &gains, Size nodes, double x, double y)
@@ -62,6 +65,7 @@ void Shading::readTuning(const yaml::Node &tuning)
 {
 	const yaml::Node node = tuning["shading"];
 	strength_ = node["strength"].number(0.0, 1.0, strength_);
+	simulated_ = node["simulated"].boolean(simulated_);
 	/* The grid spans the full picture, whatever its size. */
 	node["size"].size({});
 
@@ -93,10 +97,13 @@ void Shading::readTuning(const yaml::Node &tuning)
 		tuned_.clear();
 }
 
-int Shading::configure([[maybe_unused]] Context &context, const Configuration &configuration)
+int Shading::configure(Context &context, const Configuration &configuration)
 {
 	const ReadoutMap readout(configuration);
-	blendedFor_.reset();
+	grids_.clear();
+	grid_ = {};
+	if (simulated_ && !configuration.simulated)
+		return 0;
 
 	for (const auto &[kelvin, table] : tuned_) {
 		Grid &grid = grids_[kelvin];
@@ -112,6 +119,9 @@ int Shading::configure([[maybe_unused]] Context &context, const Configuration &c
 		}
 	}
 
+	/* AWB sees the first frame before it is prepared. */
+	if (!grids_.empty())
+		blend(blendedFor_, context);
 	return 0;
 }
 
@@ -149,7 +159,7 @@ void Shading::blend(double kelvin, Context &context)
 void Shading::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
 		      isp::Params *params)
 {
-	if (!grids_.empty() && (!blendedFor_ || std::abs(frame.balance.kelvin - *blendedFor_) > kKelvinStep)) {
+	if (!grids_.empty() && std::abs(mired(frame.balance.kelvin) - mired(blendedFor_)) > kMiredStep) {
 		blendedFor_ = frame.balance.kelvin;
 		blend(frame.balance.kelvin, context);
 	}

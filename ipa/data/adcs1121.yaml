@@ -11,6 +11,7 @@ agc:
   initial_exposure_us: 3000
 
 shading:
+  simulated: true
   size: 352x288
   grid: 9x7
   tables:

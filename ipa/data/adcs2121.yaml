@@ -11,6 +11,7 @@ agc:
   initial_exposure_us: 5800
 
 shading:
+  simulated: true
   size: 640x480
   grid: 9x7
   tables:

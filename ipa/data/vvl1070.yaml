@@ -11,6 +11,7 @@ agc:
   initial_exposure_us: 6100
 
 shading:
+  simulated: true
   size: 160x160
   grid: 9x7
   tables:

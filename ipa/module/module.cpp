@@ -39,7 +39,7 @@ class IPAParcam final : public wire::IPAParcamInterface
 {
 public:
 	int32_t init(const libcamera::IPASettings &settings, const libcamera::SharedFD &params,
-		     const libcamera::SharedFD &statistics, std::string *message) override;
+		     const libcamera::SharedFD &statistics, bool simulated, std::string *message) override;
 	int32_t configure(const wire::IPAConfigInfo &info, libcamera::ControlInfoMap *offered) override;
 
 	int32_t start(const ControlList &list) override
@@ -71,6 +71,7 @@ private:
 
 	std::unique_ptr<sensor::Description> sensor_;
 	std::unique_ptr<Controller> controller_;
+	bool simulated_ = false;
 	Mapped<isp::Params> params_;
 	Mapped<isp::Statistics> statistics_;
 };
@@ -117,11 +118,12 @@ Status IPAParcam::load(const libcamera::IPASettings &settings)
 }
 
 int32_t IPAParcam::init(const libcamera::IPASettings &settings, const libcamera::SharedFD &params,
-			const libcamera::SharedFD &statistics, std::string *message)
+			const libcamera::SharedFD &statistics, bool simulated, std::string *message)
 {
 	if (std::string_view(program_invocation_short_name) == "parcam_ipa_proxy")
 		libcamera::logSetStream(&isolatedLog());
 
+	simulated_ = simulated;
 	params_ = map<isp::Params>(params);
 	statistics_ = map<isp::Statistics>(statistics);
 
@@ -143,6 +145,7 @@ int32_t IPAParcam::configure(const wire::IPAConfigInfo &info, libcamera::Control
 
 	Configuration configuration = Configuration::of(*sensor_, *mode);
 	configuration.colourSpace = *colourSpace;
+	configuration.simulated = simulated_;
 	for (const libcamera::Size &size : info.outputs)
 		configuration.outputs.push_back({ size.width, size.height });
 

@@ -77,6 +77,7 @@ void readSensor(const yaml::Node &entry, Camera &camera)
 					 entry["options"].dump(),
 					 entry["capture"]["logic"].given() ? ", capture: { logic: {} }" : "");
 	camera.tuningFile = paths::tuningFile(camera.sensor->properties().name);
+	camera.simulated = entry["simulate"].given();
 	camera.hardware = readHardware(entry, *camera.sensor);
 }
 

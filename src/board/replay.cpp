@@ -19,6 +19,7 @@ Status attachClip(Camera &camera, const std::string &path, const replay::ClipOpt
 	camera.sensor = sensor::describe(recording);
 	camera.sensorEntry = recording.entry();
 	camera.tuningFile = paths::tuningFile(sensor::isKnown(recording.model) ? recording.model : "uncalibrated");
+	camera.simulated = recording.simulated;
 	camera.rotation = image::rotationOf((*clip)->orientation());
 	return {};
 }

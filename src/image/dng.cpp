@@ -179,6 +179,7 @@ void readLevels(const DngTags &tags, const libraw_colordata_t &colour, RawImage 
 void readSettings(const DngTags &tags, RawImage &image)
 {
 	image.model = readModel(tags);
+	image.simulated = tags.text(TIFFTAG_MAKE) == kSimulatorMake;
 	if (const std::optional<double> value = tags.number(TIFFTAG_ORIENTATION); value >= 1.0 && value <= 8.0)
 		image.orientation = static_cast<Orientation>(*value);
 

@@ -115,7 +115,7 @@ struct Directories {
 void collectPicture(TIFF *tiff, DngTags &tags, Directories &others)
 {
 	collectNumbers(tiff, tags);
-	for (uint32_t tag : { TIFFTAG_MODEL, TIFFTAG_SOFTWARE }) {
+	for (uint32_t tag : { TIFFTAG_MAKE, TIFFTAG_MODEL, TIFFTAG_SOFTWARE }) {
 		if (const char *text = nullptr; TIFFGetField(tiff, tag, &text) && text)
 			tags.textual.emplace(tag, std::string_view(text).substr(0, kMostValues));
 	}

@@ -12,6 +12,9 @@
 
 namespace parcam::image {
 
+/* The Make of a picture that a simulated camera took. */
+inline constexpr const char *kSimulatorMake = "parcam simulator";
+
 /*
  * LibRaw does not tell a missing tag from its default, and looks for one only where the standard
  * puts it. These are from whichever directory their writer chose. What is damaged counts as missing.

@@ -11,6 +11,7 @@
 #include "parcam/image/raw_file.h"
 
 #include "clip_stamp.h"
+#include "dng_tags.h"
 
 namespace parcam::image {
 
@@ -103,7 +104,7 @@ void describe(TIFF *tiff, const RawImage &image)
 	const RawFormat &format = image.format;
 
 	TIFFSetField(tiff, TIFFTAG_DNGVERSION, kVersion.data());
-	TIFFSetField(tiff, TIFFTAG_MAKE, "parcam");
+	TIFFSetField(tiff, TIFFTAG_MAKE, image.simulated ? kSimulatorMake : "parcam");
 	TIFFSetField(tiff, TIFFTAG_MODEL, image.model.c_str());
 	TIFFSetField(tiff, TIFFTAG_UNIQUECAMERAMODEL, image.model.empty() ? "parcam" : image.model.c_str());
 	TIFFSetField(tiff, TIFFTAG_SUBFILETYPE, 0);

@@ -76,7 +76,7 @@ sensor::Recording recordingOf(const image::RawImage &image)
 {
 	const sensor::RecordedValues guessed{ .blackLevel = image.blackLevel ? 0.0 : image::guessBlackLevel(image) };
 	return { image.model, image.format, valuesOf(image, guessed),
-		 image.whiteLevel.value_or(image.format.maxValue()) };
+		 image.whiteLevel.value_or(image.format.maxValue()), image.simulated };
 }
 
 Result<std::shared_ptr<const Clip>> Clip::open(const std::string &path, const ClipOptions &options)

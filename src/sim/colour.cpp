@@ -11,7 +11,8 @@ namespace {
 
 /* Wavelengths are in nanometres. */
 constexpr int kShortest = 400;
-constexpr int kLongest = 700;
+constexpr int kLongestSeen = 700;
+constexpr int kLongest = 1000;
 constexpr int kStep = 5;
 constexpr double kReferenceTemperature = 3200.0;
 
@@ -38,21 +39,25 @@ double blackBody(double wavelength, double temperature)
  * white. The response is then linear in it, and a matrix can undo it.
  */
 template<typename Sensitivity>
-Weights integrate(double temperature, Sensitivity sensitivity)
+Weights integrate(double temperature, bool infraredCut, Sensitivity sensitivity)
 {
 	Weights weights{};
 	double lux = 0.0;
 
-	for (int wavelength = kShortest; wavelength <= kLongest; wavelength += kStep) {
+	for (int wavelength = kShortest; wavelength <= (infraredCut ? kLongestSeen : kLongest); wavelength += kStep) {
 		const double power = blackBody(wavelength, temperature);
-		const double infraredCut = 1.0 - risingEdge(wavelength, 655.0);
-		const double seen = power * infraredCut * sensitivity(wavelength);
+		/* With no filter, it is silicon's own response that ends. */
+		const double passed = infraredCut ? 1.0 - risingEdge(wavelength, 655.0)
+						  : bell(std::max(wavelength, 650), 650.0, 150.0);
+		const double seen = power * passed * sensitivity(wavelength);
+		/* A picture does not say what a surface reflects of infrared, so that is the mean of its colours. */
+		const double infrared = infraredCut ? 0.0 : risingEdge(wavelength, 720.0);
 		const double red = risingEdge(wavelength, 588.0);
 		const double blue = 1.0 - risingEdge(wavelength, 490.0);
 
-		weights[0] += seen * red;
-		weights[1] += seen * (1.0 - red - blue);
-		weights[2] += seen * blue;
+		weights[0] += seen * std::lerp(red, 1.0 / 3, infrared);
+		weights[1] += seen * std::lerp(1.0 - red - blue, 1.0 / 3, infrared);
+		weights[2] += seen * std::lerp(blue, 1.0 / 3, infrared);
 		/* Close to the eye's luminous efficiency. */
 		lux += power * bell(wavelength, 559.0, 42.0);
 	}
@@ -62,12 +67,12 @@ Weights integrate(double temperature, Sensitivity sensitivity)
 	return weights;
 }
 
-/* Scaled so that white gives that much at the reference temperature. */
+/* Scaled so that white gives that much at the reference temperature, behind an infrared cut. */
 template<typename Sensitivity>
-Weights response(double temperature, double white, Sensitivity sensitivity)
+Weights response(double temperature, bool infraredCut, double white, Sensitivity sensitivity)
 {
-	const Weights reference = integrate(kReferenceTemperature, sensitivity);
-	Weights weights = integrate(temperature, sensitivity);
+	const Weights reference = integrate(kReferenceTemperature, true, sensitivity);
+	Weights weights = integrate(temperature, infraredCut, sensitivity);
 
 	for (double &weight : weights)
 		weight *= white / (reference[0] + reference[1] + reference[2]);
@@ -79,23 +84,26 @@ Weights response(double temperature, double white, Sensitivity sensitivity)
 std::array<Weights, 3> colourResponse(const Filters &filters, double temperature)
 {
 	const auto channel = [&](size_t index, double white) {
-		return response(temperature, white, [&](double wavelength) {
+		return response(temperature, filters.infraredCut, white, [&](double wavelength) {
 			/* Typical pigments: the datasheets' curves have no figures. */
 			const std::array<double, 3> passed{ risingEdge(wavelength, 580.0),
 							    bell(wavelength, 535.0, 42.0),
 							    bell(wavelength, 460.0, 32.0) };
 			const double neighbours = (passed[0] + 2.0 * passed[1] + passed[2]) / 4.0;
-			return std::lerp(passed[index], neighbours, filters.crosstalk);
+			/* All three are clear to infrared. */
+			return std::lerp(std::lerp(passed[index], neighbours, filters.crosstalk), 1.0,
+					 risingEdge(wavelength, 790.0));
 		});
 	};
 
 	return { channel(0, filters.red), channel(1, 1.0), channel(2, filters.blue) };
 }
 
-Weights monoResponse(double temperature)
+Weights monoResponse(const Filters &filters, double temperature)
 {
 	/* Fits the VVL1070's table from 400 to 700 nm. */
-	return response(temperature, 1.0, [](double wavelength) { return bell(wavelength, 620.0, 180.0); });
+	return response(temperature, filters.infraredCut, 1.0,
+			[](double wavelength) { return bell(wavelength, 620.0, 180.0); });
 }
 
 } /* namespace parcam::sim */

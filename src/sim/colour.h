@@ -13,6 +13,8 @@ struct Filters {
 	double blue = 1.0;
 	/* The share of a pixel's charge that comes through its neighbours' filters. */
 	double crosstalk = 0.0;
+	/* The lens has a filter that stops infrared. The figures above are with it. */
+	bool infraredCut = true;
 };
 
 /* Weights of a scene's linear red, green and blue. */
@@ -24,7 +26,7 @@ using Weights = std::array<double, 3>;
  */
 std::array<Weights, 3> colourResponse(const Filters &filters, double temperature);
 
-/* The same for pixels with no filter, behind glass that stops infrared. */
-Weights monoResponse(double temperature);
+/* The same for pixels with no colour filter. */
+Weights monoResponse(const Filters &filters, double temperature);
 
 } /* namespace parcam::sim */

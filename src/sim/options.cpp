@@ -141,7 +141,20 @@ ArraySpec readOptics(const Assumptions &simulate, ArraySpec spec, const Flaws &f
 	spec.aperture = simulate["aperture"].number(0.5, 64.0, spec.aperture);
 	spec.blur = simulate["blur"].number(0.0, 16.0, spec.blur);
 	spec.knee = simulate.real("knee", { .usual = 1.0, .drawn = { 0.7, 0.95 }, .allowed = { 0.1, 1.0 } });
-	return simulate["randomise"].boolean(false) ? randomised(spec, flaws) : spec;
+	spec.filters.infraredCut = simulate["ir_cut"].boolean(true);
+
+	const bool randomise = simulate["randomise"].boolean(false);
+	if (spec.cfa != Cfa::Mono) {
+		/* A chip's colours are drawn once. */
+		const auto factor = [&](std::string_view key, double least, double most) {
+			const auto drawn = randomise ? std::pair(1.0, 1.0) : std::pair(least, most);
+			return simulate.real(key, { .usual = 1.0, .drawn = drawn, .allowed = { 0.25, 4.0 } });
+		};
+		spec.filters.red *= factor("red_response", 0.85, 1.15);
+		spec.filters.blue *= factor("blue_response", 0.85, 1.15);
+		spec.filters.crosstalk *= factor("crosstalk", 0.7, 1.4);
+	}
+	return randomise ? randomised(spec, flaws) : spec;
 }
 
 } /* namespace parcam::sim */

@@ -117,7 +117,7 @@ double PixelArray::whiteCurrent(const Light &light) const
 
 double PixelArray::meanCurrent(const View &view) const
 {
-	const Weights weights = monoResponse(view.light.temperature);
+	const Weights weights = monoResponse(spec_.filters, view.light.temperature);
 	const Result<Planes> &planes = planesAt(*view.scene, view.sequence);
 	const Weights mean = planes ? planes->mean : Weights{};
 	return whiteCurrent(view.light) * std::inner_product(mean.begin(), mean.end(), weights.begin(), 0.0);
@@ -148,7 +148,7 @@ Status PixelArray::expose(const View &view)
 	view_ = &view;
 
 	if (spec_.cfa == Cfa::Mono)
-		response_.fill(monoResponse(view.light.temperature));
+		response_.fill(monoResponse(spec_.filters, view.light.temperature));
 	else
 		response_ = colourResponse(spec_.filters, view.light.temperature);
 	return {};

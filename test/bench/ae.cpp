@@ -15,6 +15,7 @@
 #include "ae_doctor.h"
 #include "ae_health.h"
 #include "ae_light.h"
+#include "ae_white.h"
 #include "ae_wrong.h"
 
 namespace parcam::bench {
@@ -234,6 +235,8 @@ int benchmark(const BenchOptions &options)
 		met &= reportDoctoredChips(options.sensors, scenes, seeds, options.verbose);
 	if (wanted("right") || wanted("light"))
 		met &= reportChangingLight(options.sensors, scenes, options.seed, options.verbose);
+	if (wanted("white"))
+		met &= reportWhiteBalance(options.sensors, options.scenes, options.seed);
 	if (!wanted("right"))
 		return met ? EXIT_SUCCESS : EXIT_FAILURE;
 
@@ -292,7 +295,8 @@ int main(int argc, char **argv)
 			options.plot = argument.substr(argument.find('=') + 1);
 		} else if (argument.starts_with("--sensor=")) {
 			options.sensors.push_back(argument.substr(argument.find('=') + 1));
-		} else if (argument == "--only=right" || argument == "--only=light" || argument == "--only=wrong" || argument == "--only=doctor") {
+		} else if (argument == "--only=right" || argument == "--only=light" || argument == "--only=wrong" ||
+			   argument == "--only=doctor" || argument == "--only=white") {
 			options.only = argument.substr(argument.find('=') + 1);
 		} else if (argument.starts_with("--seed=")) {
 			options.seed = std::strtoul(argument.substr(argument.find('=') + 1).begin(), nullptr, 10);
@@ -302,7 +306,8 @@ int main(int argc, char **argv)
 			options.scenes = argument;
 		} else {
 			fmt::print(stderr,
-				   "Usage: bench-ae [SCENES] [--sensor=NAME ...] [--only=right|light|wrong|doctor] "
+				   "Usage: bench-ae [SCENES] [--sensor=NAME ...] "
+				   "[--only=right|light|wrong|doctor|white] "
 				   "[--seed=N] [--plot=FILE.svg] [--verbose]\n");
 			return 2;
 		}

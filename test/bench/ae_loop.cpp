@@ -19,7 +19,9 @@ public:
 	explicit Ours(const board::Camera &camera)
 		: controller_(*require(ipa::Controller::create(camera.tuningFile, camera.sensor->properties().name)))
 	{
-		controller_->configure(ipa::Configuration::of(*camera.sensor, camera.sensor->modes().front()));
+		auto configuration = ipa::Configuration::of(*camera.sensor, camera.sensor->modes().front());
+		configuration.simulated = camera.simulated;
+		controller_->configure(configuration);
 		controller_->start(libcamera::ControlList(libcamera::controls::controls));
 	}
 

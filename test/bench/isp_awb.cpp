@@ -12,7 +12,6 @@ namespace parcam::bench {
 
 namespace {
 
-using Colour = std::array<double, 3>;
 using isp::Statistics;
 
 constexpr std::array kLights{ 2800, 3500, 4500, 5500, 7000 };
@@ -23,19 +22,6 @@ struct Outcome {
 	Colour middle{};
 	Colour white{};
 };
-
-Colour middleOf(const Statistics &statistics)
-{
-	Colour sum{};
-	for (size_t row = Statistics::kZoneRows / 2 - 2; row < Statistics::kZoneRows / 2 + 2; row++) {
-		for (size_t column = Statistics::kZoneColumns / 2 - 2; column < Statistics::kZoneColumns / 2 + 2;
-		     column++) {
-			const Statistics::Zone &zone = statistics.zones[row * Statistics::kZoneColumns + column];
-			sum = { sum[0] + zone.red, sum[1] + zone.green, sum[2] + zone.blue };
-		}
-	}
-	return sum;
-}
 
 /* Starts a camera, and lets it settle. */
 Result<Outcome> film(std::string_view sensor, const std::string &scene, int kelvin)
@@ -49,14 +35,6 @@ Result<Outcome> film(std::string_view sensor, const std::string &scene, int kelv
 	return Outcome{ middleOf((*camera)->statistics()), { 1 / red, 1 / green, 1 / blue } };
 }
 
-double degreesBetween(const Colour &a, const Colour &b)
-{
-	const auto dot = [](const Colour &u, const Colour &v) {
-		return std::inner_product(u.begin(), u.end(), v.begin(), 0.0);
-	};
-	return std::acos(std::min(dot(a, b) / std::sqrt(dot(a, a) * dot(b, b)), 1.0)) * 180 / std::numbers::pi;
-}
-
 void printErrors(std::string_view name, std::vector<double> errors)
 {
 	std::ranges::sort(errors);
@@ -66,6 +44,29 @@ void printErrors(std::string_view name, std::vector<double> errors)
 }
 
 } /* namespace */
+
+Colour middleOf(const Statistics &statistics)
+{
+	constexpr double kZones = 16;
+
+	Colour sum{};
+	for (size_t row = Statistics::kZoneRows / 2 - 2; row < Statistics::kZoneRows / 2 + 2; row++) {
+		for (size_t column = Statistics::kZoneColumns / 2 - 2; column < Statistics::kZoneColumns / 2 + 2;
+		     column++) {
+			const Statistics::Zone &zone = statistics.zones[row * Statistics::kZoneColumns + column];
+			sum = { sum[0] + zone.red, sum[1] + zone.green, sum[2] + zone.blue };
+		}
+	}
+	return { sum[0] / kZones, sum[1] / kZones, sum[2] / kZones };
+}
+
+double degreesBetween(const Colour &a, const Colour &b)
+{
+	const auto dot = [](const Colour &u, const Colour &v) {
+		return std::inner_product(u.begin(), u.end(), v.begin(), 0.0);
+	};
+	return std::acos(std::min(dot(a, b) / std::sqrt(dot(a, a) * dot(b, b)), 1.0)) * 180 / std::numbers::pi;
+}
 
 Status printWhiteBalance(std::span<const std::string> scenes)
 {

@@ -3,12 +3,12 @@
 
 #include "isp_camera.h"
 
-#include "parcam/sim/simulator.h"
+#include "ipa/tuning.h"
 
 namespace parcam::bench {
 
 Result<std::unique_ptr<SimulatedCamera>> SimulatedCamera::start(std::string_view sensor, const std::string &scene,
-								std::string_view keys)
+								std::string_view keys, std::string_view tuning)
 {
 	const auto document = yaml::Document::parse(
 		fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: {}, simulate: {{ pace: free, {} }} }}] }}",
@@ -28,10 +28,14 @@ Result<std::unique_ptr<SimulatedCamera>> SimulatedCamera::start(std::string_view
 	PARCAM_TRY(meter);
 	self->meter_ = *std::move(meter);
 
-	auto controller = ipa::Controller::create(camera.tuningFile, camera.sensor->properties().name);
+	const Result<yaml::Document> tuned = ipa::parseTuning(tuning, "the benchmark's tuning", sensor);
+	PARCAM_TRY(tuned);
+	auto controller = ipa::Controller::create(*tuned);
 	PARCAM_TRY(controller);
 	self->controller_ = *std::move(controller);
-	self->controller_->configure(ipa::Configuration::of(*camera.sensor, mode));
+	ipa::Configuration configuration = ipa::Configuration::of(*camera.sensor, mode);
+	configuration.simulated = camera.simulated;
+	self->controller_->configure(configuration);
 	self->controller_->start(libcamera::ControlList(libcamera::controls::controls));
 
 	PARCAM_TRY(self->sequencer_.emplace(camera, mode).start());

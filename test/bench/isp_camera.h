@@ -5,6 +5,7 @@
 
 #include "parcam/isp/isp.h"
 #include "parcam/sequencing/sequencer.h"
+#include "parcam/sim/simulator.h"
 
 #include "ipa/controller.h"
 
@@ -13,13 +14,14 @@ namespace parcam::bench {
 class SimulatedCamera
 {
 public:
-	/* The keys are those of a simulate mapping. */
+	/* The keys are those of a simulate mapping. The tuning is laid over the sensor's own. */
 	static Result<std::unique_ptr<SimulatedCamera>> start(std::string_view sensor, const std::string &scene,
-							      std::string_view keys);
+							      std::string_view keys, std::string_view tuning = {});
 
 	/* Takes a frame, and lets the IPA learn from it. With a leader, the exposure is that of the leader's last. */
 	Status next(const SimulatedCamera *leader = nullptr);
 
+	sim::Simulator &simulator() { return *board_.front().hardware->simulator(); }
 	const RawFormat &format() const { return board_.front().sensor->modes().front().format; }
 
 	/* Of the last frame. */

@@ -48,9 +48,12 @@ bench_ae_sources = files(
     'ae_light.cpp',
     'ae_loop.cpp',
     'ae_peer.cpp',
+    'ae_white.cpp',
     'ae_wrong.cpp',
+    'isp_awb.cpp',
+    'isp_camera.cpp',
 )
 
 bench_ae = executable('bench-ae', bench_ae_sources,
-                      dependencies : [controller_dep, doctor_dep, isp_dep, sequencer_dep],
+                      dependencies : [awb_fit_dep, controller_dep, doctor_dep, isp_dep, sequencer_dep],
                       override_options : unity + ['optimization=2'])

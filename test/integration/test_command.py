@@ -141,7 +141,9 @@ def test_list_names_every_sensor(parcam):
 def test_develop_makes_the_cameras_own_picture_of_its_dng(parcam, scene, sensor, name, kind):
     parcam.board(sensor, {"scene": "scene.png", "temperature": 3000})
     live = parcam.cam("live.ppm")
-    parcam("develop", parcam.cam("frame.dng", "-s", "role=raw"), "-o", name)
+    # cam's DNG does not say that the lens was the simulator's.
+    (parcam.folder / "lens.yaml").write_text("shading: { simulated: false }")
+    parcam("develop", parcam.cam("frame.dng", "-s", "role=raw"), "--tuning", "lens.yaml", "-o", name)
 
     assert Image.open(parcam.folder / name).format == kind
     assert np.abs(pixels(parcam.folder / name, (64, 48)) - pixels(live, (64, 48))).mean() < 3

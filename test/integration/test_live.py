@@ -271,7 +271,10 @@ def test_sony_acceptance(parcam):
     defects = truth(parcam)["defects"]
 
     weak = sum(defect["response"] < 0.7 for defect in defects)
-    assert figure(output, "Black or white pixels at high light") == (pytest.approx(weak, abs=1), "FAIL")
+    # Blue is so low that a leak of 50 mV in the exposure may be 30% of it. A full well is 912 mV.
+    hot_blue = sum(defect["x"] % 2 and defect["y"] % 2 and defect["leak"] * 912 / 30 > 50 for defect in defects)
+    count, verdict = figure(output, "Black or white pixels at high light")
+    assert weak <= count <= weak + hot_blue and verdict == "FAIL"
     assert figure(output, "White pixels in the dark") == (pytest.approx(len(defects) - weak, rel=0.05), "pass")
     # The corners get 80% of the centre's light, and the mean is 93%.
     assert figure(output, "Video signal shading") == (pytest.approx(20 / 0.93, abs=1), "pass")

@@ -105,12 +105,12 @@ TEST_F(Collection, TheFitLearnsWhatTheScenesHaveInCommon)
 	Result<std::vector<Example>> examples = load();
 	ASSERT_OK(examples);
 
-	const ipa::LightFilter filter = fitFilter(std::span(*examples).first(20));
+	const ipa::LightFilter filter = fitFilter(std::span(*examples).first(20), Axis::AlongTheCurve);
 	const std::vector<Statistics::Zone> &unseen = (*examples)[21].zones;
 	const auto score = [&](const auto &candidate) { return ipa::applyFilter(filter, candidate.features); };
 
 	EXPECT_EQ((*examples)[21].run, 1U);
-	EXPECT_NEAR(std::ranges::max(finder().candidates(unseen, kAuto), {}, score).mired, 200 + 7 * 17, 10);
+	EXPECT_NEAR(std::ranges::max(finder().candidates(unseen), {}, score).mired, 200 + 7 * 17, 10);
 }
 
 TEST_F(Collection, AWrongLineIsNamed)

@@ -170,6 +170,16 @@ TEST(Shading, FollowsTheCropTheFlipAndTheLight)
 	EXPECT_FLOAT_EQ(grid.gains[0].front(), 2.25F);
 }
 
+TEST(Shading, TheSimulatorsLensIsNotARealCameras)
+{
+	FedIpa bench("imx322", "shading: { simulated: true, grid: 2x2, tables: [{ green: [1, 1, 1, 2] }] }");
+	EXPECT_FALSE(bench.run().shading.enabled);
+
+	bench.configuration.simulated = true;
+	bench.restart();
+	EXPECT_FLOAT_EQ(bench.run().shading.gains[1].back(), 2.0F);
+}
+
 TEST(Tables, ForAnotherSizeOnlyShadingIsKept)
 {
 	FedIpa bench("vvl1070", "defects: { size: 2x2, pixels: [[1, 1]] }\n"
@@ -289,6 +299,31 @@ TEST(Awb, WaitsForAeToBringABlownPictureBack)
 	}
 	bench.run();
 	EXPECT_NEAR(redGain(), before, 0.01);
+}
+
+TEST(Awb, OnlyANominalCurveIsLearnt)
+{
+	for (bool nominal : { true, false }) {
+		std::string tuning(kCurve);
+		FedIpa bench("imx322", tuning.insert(tuning.find("curve"), fmt::format("nominal: {}, ", nominal)));
+		bench.paint([](unsigned int, unsigned int) { return std::array{ 0.115F, 0.2F, 0.115F }; });
+
+		const std::array<float, 3> gains = bench.run().gains;
+		/* The tint that is left. White may leave a trusted curve only by max_tint. */
+		const double magenta = std::log(gains[0] * gains[2] / std::pow(gains[1] * 0.2 / 0.115, 2));
+		if (nominal)
+			EXPECT_NEAR(magenta, 0.0, 0.04);
+		else
+			EXPECT_GT(magenta, 0.17);
+	}
+}
+
+TEST(Awb, TheIspsLimitCostsBrightnessAndNotColour)
+{
+	FedIpa bench("imx322", "");
+	bench.list.set(controls::ColourGains, { 1.0F, 16.0F });
+	bench.list.set(controls::DigitalGain, 4.0F);
+	EXPECT_THAT(bench.run().gains, ElementsAre(2.0F, 2.0F, 32.0F));
 }
 
 TEST(Awb, SeesTheZonesAfterShading)

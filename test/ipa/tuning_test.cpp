@@ -182,6 +182,18 @@ TEST_F(TuningBase, ATableKeepsItsOwnDimensions)
 	EXPECT_EQ(refusal("base: b.yaml\ndefects: { pixels: [[9, 9]] }\ncolumns: { offsets: [0, 0, 0] }"), "");
 }
 
+TEST_F(TuningBase, ACurveOrATableOfOnesOwnIsTrusted)
+{
+	Values values = merged("awb: { max_tint: 0.1 }\nshading: { strength: 0.5 }");
+	EXPECT_EQ(values["awb.nominal"], "\"true\"");
+	EXPECT_EQ(values["shading.simulated"], "\"true\"");
+
+	values = merged("awb: { curve: [{ kelvin: 3000, red: 1, blue: 1 }] }\n"
+			"shading: { grid: 2x2, tables: [{ green: [1, 1, 1, 2] }] }");
+	EXPECT_FALSE(values.contains("awb.nominal"));
+	EXPECT_FALSE(values.contains("shading.simulated"));
+}
+
 TEST_F(TuningBase, AWholeNoiseModelInheritsNoFloor)
 {
 	EXPECT_FALSE(merged("noise: { shot: 1e-4, read: 3e-4 }").contains("noise.floor"));

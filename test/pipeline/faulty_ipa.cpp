@@ -41,9 +41,9 @@ public:
 	}
 
 	int32_t init(const libcamera::IPASettings &settings, const libcamera::SharedFD &params,
-		     const libcamera::SharedFD &statistics, std::string *message) override
+		     const libcamera::SharedFD &statistics, bool simulated, std::string *message) override
 	{
-		return real_->init(settings, params, statistics, message);
+		return real_->init(settings, params, statistics, simulated, message);
 	}
 
 	int32_t configure(const wire::IPAConfigInfo &info, libcamera::ControlInfoMap *offered) override

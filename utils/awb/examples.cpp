@@ -28,8 +28,8 @@ using Rgb = std::array<double, 3>;
 using Painter = std::function<Rgb(size_t x, size_t y)>;
 
 constexpr unsigned int kRunLength = 20;
-constexpr unsigned int kPlainScenes = 120;
-constexpr unsigned int kPatchedScenes = 60;
+constexpr unsigned int kPlainScenes = 240;
+constexpr unsigned int kPatchedScenes = 120;
 constexpr size_t kMaxListBytes = 16 << 20;
 constexpr Size kGrid{ Statistics::kZoneColumns, Statistics::kZoneRows };
 constexpr Size kDrawnSize{ 2 * kGrid.width, 2 * kGrid.height };
@@ -112,6 +112,8 @@ Result<ipa::IlluminantFinder> readCamera(const std::string &path)
 
 	ipa::IlluminantFinder finder;
 	finder.readTuning(awb);
+	/* As parcam tune would have it. */
+	finder.setCurve(finder.curve().extendedTo(ipa::mired(ipa::kAnyLight.max), ipa::mired(ipa::kAnyLight.min)));
 	return finder;
 }
 
@@ -159,15 +161,14 @@ Result<std::vector<Example>> readMeasured(const std::string &folder)
 }
 
 /* The painter gives the camera's colours under a light that it takes for white. */
-Example lit(Example::Kind kind, unsigned int run, const ipa::IlluminantFinder &finder, double kelvin, Size size,
+Example lit(Example::Kind kind, unsigned int run, const ipa::IlluminantFinder &finder, ipa::Chroma light, Size size,
 	    const Painter &painter)
 {
-	const ipa::WhiteBalance balance = finder.atTemperature(kelvin);
-	const auto raw = [&](size_t x, size_t y) {
+	const auto raw = [&, red = std::exp(light.red), blue = std::exp(light.blue)](size_t x, size_t y) {
 		const Rgb colour = painter(x, y);
-		return Rgb{ colour[0] / balance.redGain, colour[1], colour[2] / balance.blueGain };
+		return Rgb{ colour[0] * red, colour[1], colour[2] * blue };
 	};
-	return { kind, run, finder, zonesOf(size, raw), { -std::log(balance.redGain), -std::log(balance.blueGain) } };
+	return { kind, run, finder, zonesOf(size, raw), light };
 }
 
 Status addPhotographs(const std::string &folder, std::vector<Example> &examples)
@@ -211,7 +212,8 @@ Status addPhotographs(const std::string &folder, std::vector<Example> &examples)
 				}
 				return colour;
 			};
-			examples.push_back(lit(Example::Kind::Photograph, run, finder, kKelvins[i], size, painter));
+			const ipa::Chroma light = finder.curve().at(ipa::mired(kKelvins[i]));
+			examples.push_back(lit(Example::Kind::Photograph, run, finder, light, size, painter));
 		}
 	}
 	return {};
@@ -274,14 +276,19 @@ Painter patchesOnGrey(Dice &dice)
 void addDrawn(std::vector<Example> &examples)
 {
 	constexpr unsigned int kScenes = kPlainScenes + kPatchedScenes;
+	constexpr double kMostTint = 0.09;
 	const size_t known = examples.size();
 	Dice dice;
 
 	for (unsigned int i = 0; i < kScenes; i++) {
-		const double kelvin = 1e6 / dice.between(125, 400);
+		/* One in three may have any light, and the rest a common one. */
+		const double mired = i % 3 ? dice.between(125, 400) : dice.between(67, 555);
+		/* Lamps lie a little off the curve, and so does a curve that is still being learnt. */
+		const double tint = i % 5 < 2 ? dice.between(-kMostTint, kMostTint) : 0.0;
 		const Painter painter = i < kPlainScenes ? greyBesideAColour(dice, i % 4 == 0) : patchesOnGrey(dice);
 		const ipa::IlluminantFinder &finder = examples[i * known / kScenes].finder;
-		examples.push_back(lit(Example::Kind::Drawn, i, finder, kelvin, kDrawnSize, painter));
+		const ipa::Chroma light = finder.curve().at(mired).tintedBy(tint);
+		examples.push_back(lit(Example::Kind::Drawn, i, finder, light, kDrawnSize, painter));
 	}
 }
 

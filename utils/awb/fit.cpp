@@ -4,9 +4,12 @@
 #include "fit.h"
 
 #include <cmath>
+#include <map>
 #include <numbers>
 #include <numeric>
 #include <valarray>
+
+#include "ipa/algorithms/curve_learner.h"
 
 namespace parcam::awb {
 
@@ -14,40 +17,53 @@ namespace {
 
 using Vector = std::valarray<double>;
 
-/* That of AwbAuto. */
-constexpr sensor::Range<double> kSearched{ 2500, 8000 };
 constexpr size_t kWeights = ipa::LightFilter().size();
 /* A large collection has more runs than this, and holds several out at a time. */
 constexpr unsigned int kMaxFolds = 15;
 /* Drawn scenes are many and alike. */
-constexpr double kDrawnWeight = 0.4;
+constexpr double kDrawnWeight = 0.12;
 
 /* An example's candidates, and the probability that each should get. */
 struct Lesson {
-	explicit Lesson(const Example &example)
-		: run(example.run), weight(example.kind == Example::Kind::Drawn ? kDrawnWeight : 1.0),
-		  candidates(example.finder.candidates(example.zones, kSearched)), wanted(candidates.size())
+	Lesson(const Example &example, Axis axis)
+		: run(example.run), weight(example.kind == Example::Kind::Drawn ? kDrawnWeight : 1.0)
 	{
 		/* About the error of a measured light. */
 		constexpr double kTolerance = 0.02;
 
-		for (size_t i = 0; i < candidates.size(); i++) {
-			const ipa::Chroma white = candidates[i].white;
-			wanted[i] =
-				-std::pow(std::hypot(white.red - example.light.red, white.blue - example.light.blue) /
-						  kTolerance,
-					  2) /
-				2;
+		const ipa::Chroma light = example.light;
+		std::vector<double> misses;
+		if (axis == Axis::AlongTheCurve) {
+			for (const auto &[mired, white, features] : example.finder.candidates(example.zones)) {
+				candidates.push_back(features);
+				misses.push_back(std::hypot(white.red - light.red, white.blue - light.blue));
+			}
+		} else {
+			const ipa::WhiteCurve &curve = example.finder.curve();
+			const double tint = light.tint() - curve.at(curve.miredOf(light.warmth())).tint();
+			candidates = ipa::CurveLearner::candidates({ example.zones, example.finder.minLevel() }, curve);
+			for (size_t i = 0; i < candidates.size(); i++)
+				misses.push_back(ipa::CurveLearner::tintAt(i) - tint);
 		}
+
+		wanted = -std::pow(Vector(misses.data(), misses.size()) / kTolerance, 2.0) / 2.0;
 		wanted = std::exp(wanted - wanted.max());
 		wanted /= wanted.sum();
 	}
 
 	unsigned int run;
 	double weight;
-	std::vector<ipa::IlluminantFinder::Candidate> candidates;
+	std::vector<ipa::SceneColours::Features> candidates;
 	Vector wanted;
 };
+
+std::vector<Lesson> lessonsOf(std::span<const Example> examples, Axis axis)
+{
+	std::vector<Lesson> lessons;
+	for (const Example &example : examples)
+		lessons.emplace_back(example, axis);
+	return lessons;
+}
 
 struct Point {
 	Vector weights;
@@ -73,7 +89,7 @@ Point evaluate(std::span<const Lesson *const> lessons, const Vector &weights)
 	for (const Lesson *lesson : lessons) {
 		Vector scores(lesson->candidates.size());
 		for (size_t i = 0; i < scores.size(); i++)
-			scores[i] = ipa::applyFilter(filter, lesson->candidates[i].features);
+			scores[i] = ipa::applyFilter(filter, lesson->candidates[i]);
 		scores -= scores.max();
 		scores -= std::log(std::exp(scores).sum());
 		point.loss -= lesson->weight * (lesson->wanted * scores).sum();
@@ -83,7 +99,7 @@ Point evaluate(std::span<const Lesson *const> lessons, const Vector &weights)
 			const auto surplus = static_cast<float>(std::exp(scores[i]) - lesson->wanted[i]);
 			/* Most candidates are rightly ruled out. */
 			for (size_t k = 0; std::abs(surplus) > 1e-6F && k < kWeights; k++)
-				slope[k] += surplus * lesson->candidates[i].features[k];
+				slope[k] += surplus * lesson->candidates[i][k];
 		}
 		for (size_t k = 0; k < kWeights; k++)
 			point.gradient[k] += lesson->weight * slope[k];
@@ -144,7 +160,7 @@ double errorOf(const Example &example, const ipa::LightFilter &filter)
 	ipa::IlluminantFinder finder = example.finder;
 	finder.setFilter(filter);
 	const ipa::WhiteBalance found =
-		finder.find(example.zones, kSearched).value_or(finder.atTemperature(ipa::WhiteBalance().kelvin));
+		finder.find(example.zones, ipa::kAnyLight).value_or(finder.atTemperature(ipa::WhiteBalance().kelvin));
 
 	const Vector white{ 1 / found.redGain, 1.0, 1 / found.blueGain };
 	const Vector light{ std::exp(example.light.red), 1.0, std::exp(example.light.blue) };
@@ -152,59 +168,105 @@ double errorOf(const Example &example, const ipa::LightFilter &filter)
 	return std::acos(std::min(cosine, 1.0)) * 180 / std::numbers::pi;
 }
 
-void printRow(std::string_view name, std::vector<double> errors)
+/* The filter for each run, which has not seen it. */
+class HeldOutFilters
+{
+public:
+	HeldOutFilters(std::span<const Example> examples, Axis axis)
+	{
+		const std::vector<Lesson> lessons = lessonsOf(examples, axis);
+		for (unsigned int fold = 0; fold < kMaxFolds; fold++)
+			filters_.push_back(learn(lessons, fold));
+	}
+
+	const ipa::LightFilter &operator[](const Example &example) const { return filters_[example.run % kMaxFolds]; }
+
+private:
+	std::vector<ipa::LightFilter> filters_;
+};
+
+/* Each run is filmed by a chip whose red and blue are up to 15% off its curve, and which learns as the run goes. */
+std::vector<double> errorsOnUntunedChips(std::span<const Example> examples, const HeldOutFilters &along)
+{
+	constexpr double kMostOff = 0.15;
+
+	const HeldOutFilters across(examples, Axis::AcrossTheCurve);
+	std::map<std::pair<unsigned int, std::string>, ipa::CurveLearner> chips;
+	std::vector<double> errors;
+
+	for (Example example : examples) {
+		if (example.kind != Example::Kind::Measured)
+			continue;
+
+		/* Steps of irrational turns spread evenly. */
+		const auto off = [&](double turn) {
+			return std::lerp(-kMostOff, kMostOff, std::fmod((example.run + 1) * turn, 1.0));
+		};
+		const ipa::Chroma shift{ off(std::numbers::phi), off(std::numbers::sqrt2) };
+		example.light = { example.light.red + shift.red, example.light.blue + shift.blue };
+		for (isp::Statistics::Zone &zone : example.zones) {
+			zone.red *= static_cast<float>(std::exp(shift.red));
+			zone.blue *= static_cast<float>(std::exp(shift.blue));
+		}
+
+		const ipa::WhiteCurve &nominal = example.finder.curve();
+		ipa::CurveLearner &chip =
+			chips.try_emplace({ example.run, nominal.describe() }, nominal, across[example]).first->second;
+		chip.observe(example.zones, example.finder.minLevel());
+		example.finder.setCurve(chip.curve());
+		errors.push_back(errorOf(example, along[example]));
+	}
+	return errors;
+}
+
+Errors printRow(std::string_view name, std::vector<double> errors)
+{
+	const Errors row = Errors::of(std::move(errors));
+	if (row.cases)
+		fmt::print("{:<34}{:>9}{:>9.2f}{:>9.2f}{:>15.2f}\n", name, row.cases, row.median, row.mean,
+			   row.worstQuarter);
+	return row;
+}
+
+} /* namespace */
+
+ipa::LightFilter fitFilter(std::span<const Example> examples, Axis axis)
+{
+	return learn(lessonsOf(examples, axis), std::nullopt);
+}
+
+Errors Errors::of(std::vector<double> errors)
 {
 	if (errors.empty())
-		return;
+		return {};
 
 	std::ranges::sort(errors, std::greater());
 	const auto meanOfWorst = [&](size_t count) {
 		return std::accumulate(errors.data(), errors.data() + count, 0.0) / static_cast<double>(count);
 	};
-	fmt::print("{:<34}{:>9}{:>9.2f}{:>9.2f}{:>15.2f}\n", name, errors.size(),
-		   (errors[(errors.size() - 1) / 2] + errors[errors.size() / 2]) / 2, meanOfWorst(errors.size()),
-		   meanOfWorst((errors.size() + 3) / 4));
+	return { errors.size(), (errors[(errors.size() - 1) / 2] + errors[errors.size() / 2]) / 2,
+		 meanOfWorst(errors.size()), meanOfWorst((errors.size() + 3) / 4) };
 }
 
-} /* namespace */
-
-ipa::LightFilter fitFilter(std::span<const Example> examples)
+Errors printCrossValidation(std::span<const Example> examples)
 {
-	return learn(std::vector<Lesson>(examples.begin(), examples.end()), std::nullopt);
-}
-
-std::vector<double> crossValidate(std::span<const Example> examples)
-{
-	const std::vector<Lesson> lessons(examples.begin(), examples.end());
-	std::array<std::optional<ipa::LightFilter>, kMaxFolds> filters;
-	std::vector<double> errors;
-
-	for (const Example &example : examples) {
-		const unsigned int fold = example.run % kMaxFolds;
-		if (!filters[fold])
-			filters[fold] = learn(lessons, fold);
-		errors.push_back(errorOf(example, *filters[fold]));
-	}
-	return errors;
-}
-
-void printCrossValidation(std::span<const Example> examples)
-{
-	const std::vector<double> errors = crossValidate(examples);
+	const HeldOutFilters along(examples, Axis::AlongTheCurve);
 	const auto of = [&](Example::Kind kind) {
-		std::vector<double> some;
-		for (size_t i = 0; i < examples.size(); i++) {
-			if (examples[i].kind == kind)
-				some.push_back(errors[i]);
+		std::vector<double> errors;
+		for (const Example &example : examples) {
+			if (example.kind == kind)
+				errors.push_back(errorOf(example, along[example]));
 		}
-		return some;
+		return errors;
 	};
 
 	fmt::print("\n{:<34}{:>9}{:>9}{:>9}{:>15}\n", "AWB error in degrees, held out", "cases", "median", "mean",
 		   "worst quarter");
-	printRow("Real scenes", of(Example::Kind::Measured));
+	const Errors real = printRow("Real scenes", of(Example::Kind::Measured));
+	printRow("Real scenes, on untuned chips", errorsOnUntunedChips(examples, along));
 	printRow("Photographs, lit anew", of(Example::Kind::Photograph));
 	printRow("Grey beside strong colours", of(Example::Kind::Drawn));
+	return real;
 }
 
 } /* namespace parcam::awb */

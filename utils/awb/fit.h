@@ -7,12 +7,25 @@
 
 namespace parcam::awb {
 
-ipa::LightFilter fitFilter(std::span<const Example> examples);
+/* Which whites a filter chooses among. */
+enum class Axis : uint8_t {
+	AlongTheCurve,
+	AcrossTheCurve,
+};
 
-/* For each example, AWB's error in degrees with a filter that was fitted without the example's run. */
-std::vector<double> crossValidate(std::span<const Example> examples);
+ipa::LightFilter fitFilter(std::span<const Example> examples, Axis axis);
 
-/* Prints a table of those errors. */
-void printCrossValidation(std::span<const Example> examples);
+/* In degrees. */
+struct Errors {
+	static Errors of(std::vector<double> errors);
+
+	size_t cases = 0;
+	double median = 0.0;
+	double mean = 0.0;
+	double worstQuarter = 0.0;
+};
+
+/* Prints AWB's errors with filters that were fitted without each example's run. Returns the real scenes'. */
+Errors printCrossValidation(std::span<const Example> examples);
 
 } /* namespace parcam::awb */

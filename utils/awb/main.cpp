@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* fit-awb: writes the source file of AWB's filter */
+/* fit-awb: writes the source file of AWB's filters */
 
 #include <fmt/ranges.h>
 
@@ -18,12 +18,11 @@ constexpr std::string_view kSource = R"(/* SPDX-License-Identifier: LGPL-2.1-or-
 namespace parcam::ipa {{
 
 /* clang-format off */
+/* Histograms run from blue at the top to orange, and from green at the left to magenta. */
 const LightFilter kFittedLightFilter{{
-	/* Under any light. Histograms run from blue at the top to orange, and from green at the left to magenta. */
-{}
-	/* Half of this is added under a lamp, and taken away by day. */
-{}
-	/* Lights, from 8000 to 2500 K. */
+{}}};
+
+const LightFilter kFittedTintFilter{{
 {}}};
 /* clang-format on */
 
@@ -51,18 +50,24 @@ std::string histogramsOf(std::span<const float> weights)
 			   tableOf(weights.subspan(2 * kBins, kBins)), tableOf(weights.subspan(3 * kBins)));
 }
 
-Status run(const std::string &folder, const std::string &output)
+std::string sourceOf(std::span<const float> weights)
 {
 	constexpr size_t kBins = ipa::SceneColours::kBins;
 
+	return fmt::format("\t/* Under any light. */\n{}\n"
+			   "\t/* Half of this is added under a lamp, and taken away by day. */\n{}\n"
+			   "\t/* Lights, from 14000 to 1800 K. */\n{}",
+			   histogramsOf(weights.first(kBins)), histogramsOf(weights.subspan(kBins, kBins)),
+			   tableOf(weights.subspan(2 * kBins)));
+}
+
+Status run(const std::string &folder, const std::string &output)
+{
 	const Result<std::vector<Example>> examples = loadExamples(folder);
 	PARCAM_TRY(examples);
 
-	const ipa::LightFilter filter = fitFilter(*examples);
-	const std::span<const float> weights(filter);
-	PARCAM_TRY(writeFile(output, fmt::format(kSource, histogramsOf(weights.first(kBins)),
-						 histogramsOf(weights.subspan(kBins, kBins)),
-						 tableOf(weights.subspan(2 * kBins)))));
+	PARCAM_TRY(writeFile(output, fmt::format(kSource, sourceOf(fitFilter(*examples, Axis::AlongTheCurve)),
+						 sourceOf(fitFilter(*examples, Axis::AcrossTheCurve)))));
 	printCrossValidation(*examples);
 	return {};
 }

@@ -54,6 +54,8 @@ struct Camera {
 	/* YAML from which sensor::fromEntry() makes the same description again. */
 	std::string sensorEntry;
 	std::string tuningFile;
+	/* Its pictures come, or came, through the simulator's lens. */
+	bool simulated = false;
 	Location location = Location::External;
 	/* In degrees, as libcamera's Rotation property. */
 	int rotation = 0;

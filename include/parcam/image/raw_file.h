@@ -42,6 +42,8 @@ struct RawImage {
 	std::optional<unsigned int> seriesLength{};
 	/* A frame that has this has an exposure, a gain and a black level too. */
 	std::optional<FrameTiming> timing{};
+	/* It was taken through the simulator's lens. */
+	bool simulated = false;
 	/* A file with no header may hold several. */
 	size_t framesInFile = 1;
 

@@ -30,6 +30,8 @@ struct Recording {
 	RecordedValues first;
 	/* The raw value at which the samples clip. */
 	double whiteLevel = 0.0;
+	/* It was taken through the simulator's lens. */
+	bool simulated = false;
 };
 
 std::unique_ptr<Description> describe(const Recording &recording);

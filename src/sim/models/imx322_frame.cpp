@@ -71,7 +71,8 @@ ArraySpec PixelLayout::arraySpec() const
 			 kRowsAbove + picture.height + kRowsBelow },
 		.picture = picture,
 		.cfa = cfa,
-		.filters = { .red = 0.60, .blue = 0.40, .crosstalk = 0.08 },
+		/* Fitted to a camera maker's whites under four lights. The datasheet's are through another IR cut. */
+		.filters = { .red = 0.82, .blue = 0.33, .crosstalk = 0.08 },
 		.aperture = 0.9,
 		.cornerLight = 0.8,
 		.sensitivity = 2293.0 * kElectronsPerDigit / kStandardLuxSeconds,
