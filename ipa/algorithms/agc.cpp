@@ -103,6 +103,9 @@ constexpr double kMeasurableEv = 1.5;
 constexpr double kTooDarkToTest = 1.0 / 16;
 /* From a frame to the first that its statistics can change, on the slower chips. */
 constexpr double kLeadFrames = 3.0;
+/* A step of the shutter that leaves less than this share of the gain waits until the light has fallen that much. */
+constexpr double kCoarseStepGain = 0.9;
+constexpr double kCoarseStepMargin = 1.25;
 /* How far short of the picture's level digital gain may fall after a false alarm. */
 constexpr double kFalseAlarmSlack = 1.1;
 /* With the highest colour gain, this is all that the ISP has. A tuning may allow more. */
@@ -347,7 +350,15 @@ void Agc::follow(const Context &context, const FrameContext &frame, bool cut)
 	if (cut && !acquiring_ && frame.use == FrameUse::Video)
 		sensor = std::clamp(sensor, before / cover / kFalseAlarmSlack, before);
 
-	aim_.sensor = aimAt(sensor).sensor;
+	/* If the gain law is off, a coarse step of the shutter that replaces gain looks like a change in the light. */
+	const auto gainAt = [&](double exposure) {
+		const Settings settings = split(context, frame.controls.exposure, { aim_.total, exposure }).settings;
+		return context.configuration.laws().gain(settings.gain);
+	};
+	sensor = aimAt(sensor).sensor;
+	const bool smallRise = sensor > aim_.sensor && sensor < aim_.sensor * std::min(kCoarseStepMargin, cover);
+	if (!smallRise || gainAt(sensor) > kCoarseStepGain * gainAt(aim_.sensor))
+		aim_.sensor = sensor;
 }
 
 /* AE will resume from the manual exposure, unless that is only an interlude between automatic requests. */
@@ -362,32 +373,38 @@ void Agc::followManual(double given, double sceneChange, bool interlude)
 bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 		 const isp::Statistics &statistics)
 {
-	if (frame.labelInDoubt) {
-		LOG(ParcamAgc, Debug) << "frame " << frame.info.sequence << ": wait, since its settings are in doubt";
-		frame.unsettled = true;
-		return false;
-	}
-
 	const ExposureControls &controls = frame.controls.exposure;
+	const Range<double> digital = digitalGains(context, controls);
 	adopt(context, controls);
 
 	const Laws &laws = context.configuration.laws();
 	const double taken = exposureOf(laws, frame.info.settings);
 	double given = taken * frame.digitalGain;
 
-	const Radiances scene = model_.observe(statistics, taken, context.configuration.blackFloor());
+	/* Caution with a dark frame prevents overshoot, which nobody sees while a shot is held. */
+	const double caution = acquiring_ && frame.use != FrameUse::Video ? 0.5 : 1.0;
+	const Radiances scene = model_.observe(statistics, taken, caution * context.configuration.blackFloor());
 	if (scene.empty())
 		return true;
 
+	const double ideal = metering_.exposureFor(scene, controls);
+	const double needed = reachable(context, controls, ideal);
+	trend_.add(frame.info.start, needed, evBetween(taken, needed) < kMeasurableEv);
+
+	/* In a ramp every frame has new settings, so the wait would not end. Digital gain needs no label. */
+	if (frame.labelInDoubt && !trend_.ramps()) {
+		LOG(ParcamAgc, Debug) << "frame " << frame.info.sequence << ": wait, since its settings are in doubt";
+		frame.digitalGain = std::clamp(needed / taken, digital.min, digital.max);
+		frame.unsettled = true;
+		return false;
+	}
+
 	scene_ = scene;
-	const double ideal = idealFor(controls);
 	metered_ = ideal / std::exp2(controls.exposureValue);
 	if (evBetween(given, ideal) < kWellExposedEv)
 		model_.remember(statistics);
 
-	const double needed = reachable(context, controls, ideal);
 	const double sceneChange = needed / std::exchange(needed_, needed);
-	trend_.add(frame.info.start, -std::log2(sceneChange), evBetween(taken, needed) < kMeasurableEv);
 	if (!controls.automatic()) {
 		followManual(given, sceneChange, lastAutomatic_ > request);
 		return false;
@@ -402,7 +419,6 @@ bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 
 	/* Where digital gain cannot make up for coarse codes, the nearest that they come has to do. */
 	const double next = exposureOf(laws, target(context, controls).settings);
-	const Range<double> digital = digitalGains(context, controls);
 	const double shortfall = std::min(next * digital.max / aim_.total, 1.0);
 	const double excess = recordedWith_ ? std::max(next * digital.min / aim_.total, 1.0) : 1.0;
 	const double miss = evBetween(given, needed * shortfall * excess);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* How fast the light is rising */
+/* How fast the light is changing */
 
 #pragma once
 
@@ -16,13 +16,22 @@ namespace parcam::ipa {
 class LightTrend
 {
 public:
-	/* The rise is in stops, since the frame before. One that is not measured truly breaks the trend. */
-	void add(TimePoint start, double rise, bool measuredTruly)
+	/* The exposure that a frame calls for. One that is not measured truly breaks the trend. */
+	void add(TimePoint start, double needed, bool measuredTruly)
 	{
-		const std::optional<TimePoint> before =
-			std::exchange(lastStart_, measuredTruly ? std::optional(start) : std::nullopt);
-		const double rate = before && measuredTruly && start > *before ? rise / toSeconds(start - *before) : 0.0;
-		rates_ = { rates_.second, rate < kFastestRamp ? rate : 0.0 };
+		double rate = 0.0;
+		if (measuredTruly && lastStart_ && start > *lastStart_)
+			rate = std::log2(lastNeeded_ / needed) / toSeconds(start - *lastStart_);
+
+		rates_ = { rates_.second, std::abs(rate) < kFastestRamp ? rate : 0.0 };
+		lastStart_ = measuredTruly ? std::optional(start) : std::nullopt;
+		lastNeeded_ = needed;
+	}
+
+	bool ramps() const
+	{
+		const auto [least, most] = std::minmax(rates_.first, rates_.second);
+		return least > kSlowestRamp || most < -kSlowestRamp;
 	}
 
 	/* In stops. It is 0 in light that falls. */
@@ -33,9 +42,11 @@ public:
 
 private:
 	/* In stops a second. Anything faster is a step. */
+	static constexpr double kSlowestRamp = 1.0;
 	static constexpr double kFastestRamp = 14.0;
 
 	std::optional<TimePoint> lastStart_;
+	double lastNeeded_ = 0.0;
 	std::pair<double, double> rates_;
 };
 

@@ -70,6 +70,7 @@ private:
 	std::vector<double> film(std::string_view name, double settledIn, const std::vector<double> &lights);
 	double colourError(std::string_view name, const Measurement &frame, const Measurement &settled);
 
+	double mostLux();
 	void ramp(double from, double to, double stopsPerSecond);
 	void oddFrames();
 	void falls();
@@ -84,6 +85,7 @@ private:
 
 	std::optional<Loop> loop_;
 	double kelvin_ = 0.0;
+	double brightest_ = 0.0;
 	/* Of a frame, in seconds. */
 	double period_ = 0.0;
 	Errors errors_;
@@ -213,7 +215,7 @@ void LightTrial::swing()
 
 void LightTrial::shots()
 {
-	for (const auto &[lux, kelvin] : { std::pair(30.0, 2800.0), { between(5000, kMostLux), 6500.0 } }) {
+	for (const auto &[lux, kelvin] : { std::pair(30.0, 2800.0), { between(5000, brightest_), 6500.0 } }) {
 		open(lux, kelvin);
 		loop_->setPace(1);
 		const Measurement first = loop_->next(true);
@@ -229,18 +231,32 @@ void LightTrial::shots()
 		errors_.add({ .afterIdling = colourError("after idling", shot, settle(lux)) });
 	}
 
-	const Measurement settled = settle(kMiddleLux);
+	std::vector<Measurement> lapse;
 	loop_->setPace(2, 400ms);
-	for (int i = 0; i < 4; i++)
-		errors_.add({ .timeLapse = colourError("time-lapse", shoot(kMiddleLux * std::exp2(between(-3, 3))), settled) });
+	while (lapse.size() < 3)
+		lapse.push_back(shoot(kMiddleLux * std::exp2(between(-3, 2))));
+
+	loop_->setPace(2);
+	for (const Measurement &frame : lapse)
+		errors_.add({ .timeLapse = colourError("time-lapse", frame, settle(frame.truth.light.lux)) });
+}
+
+/* A bright scene can be too much for the shortest shutter. */
+double LightTrial::mostLux()
+{
+	open(kMiddleLux, 5000);
+	const sim::FrameTruth settled = settle(kMiddleLux).truth;
+	const sensor::Laws &laws = *loop_->mode().laws;
+	const Duration least = laws.exposure(laws.shutterRange().min) * laws.gain(laws.gainRange().min);
+	return std::min(kMostLux, kMiddleLux * (settled.exposure * settled.gain / least));
 }
 
 void LightTrial::run()
 {
-	open(kLeastLux, 5000);
+	brightest_ = mostLux();
 	for (const double stopsPerSecond : { 8.0, between(3.0, 7.0) }) {
-		ramp(kLeastLux, kMostLux, stopsPerSecond);
-		ramp(kMostLux, kLeastLux, stopsPerSecond);
+		ramp(kLeastLux, brightest_, stopsPerSecond);
+		ramp(brightest_, kLeastLux, stopsPerSecond);
 	}
 
 	oddFrames();

@@ -102,7 +102,6 @@ Result<Measurement> Loop::tryNext(bool withPicture, const Script &script)
 	}
 
 	Measurement measurement;
-	std::optional<uint32_t> offered;
 	for (bool taken = false; !taken;) {
 		sequencing::Plan plan = exposer_->plan();
 		for (sequencing::Target &target : plan.targets)
@@ -112,13 +111,11 @@ Result<Measurement> Loop::tryNext(bool withPicture, const Script &script)
 		const Result<bool> outcome = step(plan, measurement.metadata);
 		PARCAM_TRY(outcome);
 		taken = *outcome;
-		if (capture_->request && !offered)
-			offered = capture_->info.sequence;
+		measurement.held += capture_->request && !taken;
 	}
 	completed_++;
 
 	measurement.sequence = capture_->info.sequence;
-	measurement.held = capture_->info.sequence - *offered;
 	measurement.truth = simulator().truth(capture_->info.sequence).value();
 	measureRaw(capture_->rows, measurement);
 	if (withPicture)

@@ -49,7 +49,7 @@ struct Measurement {
 	double picture = 0.0;
 	std::array<double, 3> colours{};
 	uint32_t sequence = 0;
-	/* How many frames its request let pass, from the first that it was offered. */
+	/* How many frames its request turned down. */
 	unsigned int held = 0;
 };
 
