@@ -106,6 +106,8 @@ constexpr double kLeadFrames = 3.0;
 /* A step of the shutter that leaves less than this share of the gain waits until the light has fallen that much. */
 constexpr double kCoarseStepGain = 0.9;
 constexpr double kCoarseStepMargin = 1.25;
+/* The share of its usual doubt about black that AE keeps for a shot. */
+constexpr double kShotCaution = 0.25;
 /* How far short of the picture's level digital gain may fall after a false alarm. */
 constexpr double kFalseAlarmSlack = 1.1;
 /* With the highest colour gain, this is all that the ISP has. A tuning may allow more. */
@@ -382,7 +384,7 @@ bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 	double given = taken * frame.digitalGain;
 
 	/* Caution with a dark frame prevents overshoot, which nobody sees while a shot is held. */
-	const double caution = acquiring_ && frame.use != FrameUse::Video ? 0.5 : 1.0;
+	const double caution = acquiring_ && frame.use != FrameUse::Video ? kShotCaution : 1.0;
 	const Radiances scene = model_.observe(statistics, taken, caution * context.configuration.blackFloor());
 	if (scene.empty())
 		return true;
