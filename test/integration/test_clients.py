@@ -78,7 +78,7 @@ def test_a_rate_out_of_reach_is_named_in_the_log(parcam, sensor, size, rate):
 @pytest.mark.parametrize("client", ["cam -c test --capture=20 --file=frame-#.ppm",
                                     "gst-launch-1.0 libcamerasrc ! multifilesink location=frame-%d"])
 def test_a_sensor_that_is_gone_ends_its_client_with_a_failure_and_no_false_frame(parcam, client):
-    parcam.board("lz0p3821", {"faults": [{"kind": "disappear", "frame": 6}]})
+    parcam.board("lz0p3821", {"faults": [{"kind": "disappear", "frame": 11}]})
     result = parcam.run(*client.split(), check=False, timeout=60)
     assert result.returncode == 1
     assert "the device has disappeared" in result.stderr
