@@ -76,8 +76,8 @@ public:
 				next += 2 * size.area();
 			}
 			own->temporal.sequence++;
-			isp->process(rows_[frame % kBuffers], *own, { buffers.data(), config.outputs.size() },
-				     statistics_);
+			isp->meter(rows_[frame % kBuffers], *own, statistics_);
+			isp->render(rows_[frame % kBuffers], *own, { buffers.data(), config.outputs.size() });
 		};
 		return add(work, target);
 	}

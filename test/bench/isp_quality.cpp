@@ -53,8 +53,7 @@ Result<image::Image> withIsp(Mosaic mosaic)
 
 	image::Image picture{ size, std::vector<uint8_t>(3 * size.area()) };
 	const isp::OutputBuffer output{ { { picture.rgb.data(), size_t{ 3 } * size.width } } };
-	isp::Statistics statistics;
-	(*isp)->process(rowsOf(mosaic.bytes(), mosaic.format), params, { &output, 1 }, statistics);
+	(*isp)->render(rowsOf(mosaic.bytes(), mosaic.format), params, { &output, 1 });
 	return picture;
 }
 

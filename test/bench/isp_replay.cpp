@@ -41,7 +41,8 @@ Result<FrameCost> timeIspAlone(const std::string &folder)
 	const isp::OutputBuffer output{ { { picture.data(), size.width }, { &picture[size.area()], size.width } } };
 	const auto statistics = std::make_unique<isp::Statistics>();
 	const auto work = [&](unsigned int i) {
-		(*isp)->process(frames[i].first.rows(), frames[i].second, { &output, 1 }, *statistics);
+		(*isp)->meter(frames[i].first.rows(), frames[i].second, *statistics);
+		(*isp)->render(frames[i].first.rows(), frames[i].second, { &output, 1 });
 	};
 
 	Stopwatch stopwatch;

@@ -58,7 +58,8 @@ int main(int argc, char **argv)
 
 	/* The first frame fits the tone table and starts the history. */
 	for (; params.temporal.sequence < 2; params.temporal.sequence++) {
-		isp->process(rows, params, { &output, 1 }, statistics);
+		isp->meter(rows, params, statistics);
+		isp->render(rows, params, { &output, 1 });
 		traceMark();
 	}
 }

@@ -220,7 +220,8 @@ Developed develop(Isp &isp, const Config &config, const RawFrame &raw, const Par
 		buffers.push_back(frames.emplace_back(format).buffer());
 
 	Developed result;
-	isp.process(raw.rows(), params, buffers, result.statistics);
+	isp.meter(raw.rows(), params, result.statistics);
+	isp.render(raw.rows(), params, buffers);
 	for (const OutputFrame &frame : frames)
 		result.outputs.push_back(frame.pixels());
 	return result;

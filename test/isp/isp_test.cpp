@@ -110,8 +110,7 @@ TEST(Isp, SkipsAnOutputWithoutABuffer)
 	const std::unique_ptr<Isp> isp = *Isp::create({ kInput, {}, { { Layout::Rgb, kInput.size }, format }, 2 });
 
 	OutputFrame frame(format);
-	Statistics statistics;
-	isp->process(raw.rows(), {}, std::array{ OutputBuffer{}, frame.buffer() }, statistics);
+	isp->render(raw.rows(), {}, std::array{ OutputBuffer{}, frame.buffer() });
 	EXPECT_EQ(frame.pixels(), develop(raw, {}, format));
 }
 
@@ -135,7 +134,8 @@ TEST(Isp, AllocatesNothingForAFrame)
 		params.temporal.sequence++;
 		params.tone[1] /= 2;
 		params.shading.gains[0][0] += 0.1F;
-		isp->process(raw.rows(), params, std::array<OutputBuffer, 1>{ frame.buffer() }, statistics);
+		isp->meter(raw.rows(), params, statistics);
+		isp->render(raw.rows(), params, std::array<OutputBuffer, 1>{ frame.buffer() });
 	}
 	EXPECT_EQ(allocations, before);
 }

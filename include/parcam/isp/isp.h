@@ -88,12 +88,6 @@ public:
 	virtual void meter(RawRows input, const Params &params, Statistics &statistics) = 0;
 	/* Takes one buffer for each configured output. */
 	virtual void render(RawRows input, const Params &params, std::span<const OutputBuffer> outputs) = 0;
-
-	void process(RawRows input, const Params &params, std::span<const OutputBuffer> outputs, Statistics &statistics)
-	{
-		render(input, params, outputs);
-		meter(input, params, statistics);
-	}
 };
 
 } /* namespace parcam::isp */
