@@ -15,7 +15,7 @@ using namespace sensor;
 namespace {
 
 /* Flat grey, in which nothing stands out but the hot pixels. */
-const std::string kSpotted = "ideal: true, defects: 4, black_error: 1, lux: 100, ";
+const std::string kSpotted = "ideal: true, defects: 4, black_error: 1, lux: 100, temperature: 3400, ";
 
 /* A deframed picture, held against what the chip is known to have. */
 class Shown
@@ -26,7 +26,7 @@ public:
 	{
 	}
 
-	/* Grey in daylight gives most green and least red. */
+	/* Grey in that lamplight gives any chip most green and least blue. */
 	void expectColours() const
 	{
 		const auto colour = [&](unsigned int dx, unsigned int dy) {
@@ -38,8 +38,8 @@ public:
 			return samples[samples.size() / 2];
 		};
 
-		EXPECT_LT(colour(0, 0), colour(1, 1));
-		EXPECT_LT(colour(1, 1), colour(0, 1));
+		EXPECT_LT(colour(1, 1), colour(0, 0));
+		EXPECT_LT(colour(0, 0), colour(0, 1));
 		EXPECT_EQ(colour(0, 1), colour(1, 0));
 	}
 

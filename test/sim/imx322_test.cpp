@@ -91,12 +91,23 @@ TEST(Imx322, SensitivityUnderStandardImagingConditionOne)
 	/* The grey reflects 18.1%, and is to have 706 cd/m2. */
 	Imx322Rig rig(kIdealFlat + ", aperture: 5.6, temperature: 3200, lux: 12243");
 	rig.stream();
-	const Picture frame = rig.payload();
-	const double green = Imx322Rig::signal(frame);
+	EXPECT_NEAR(Imx322Rig::signal(rig.payload()), 2293, 3);
+}
 
-	EXPECT_NEAR(green, 2293, 3);
-	EXPECT_THAT((frame.at(48, 17) - 240) / green, testing::AllOf(testing::Ge(0.46), testing::Le(0.61)));
-	EXPECT_THAT((frame.at(49, 18) - 240) / green, testing::AllOf(testing::Ge(0.34), testing::Le(0.49)));
+/* The datasheet's ratios are through Sony's own IR cut. A camera maker measured these through a lens. */
+TEST(Imx322, WhitesAreThoseOfARealCamera)
+{
+	/* Light A, TL84, D50 and D65. Only the first is a black body, as the model's lights are. */
+	for (const auto &[kelvin, red, blue] :
+	     { std::tuple(2856, 0.93, 0.31), { 4000, 0.65, 0.39 }, { 5003, 0.55, 0.49 }, { 6504, 0.53, 0.60 } }) {
+		Imx322Rig rig(kIdealFlat + fmt::format(", aperture: 5.6, temperature: {}, lux: 12243", kelvin));
+		rig.stream();
+		const Picture frame = rig.payload();
+		const double green = Imx322Rig::signal(frame);
+
+		EXPECT_NEAR((frame.at(48, 17) - 240) / green, red, 0.07 * red) << kelvin;
+		EXPECT_NEAR((frame.at(49, 18) - 240) / green, blue, 0.07 * blue) << kelvin;
+	}
 }
 
 TEST(Imx322, GainTable)
