@@ -126,8 +126,10 @@ void dropReplaced(const yaml::Node &lower, const yaml::Node &upper)
 		lower["awb"].erase("nominal");
 
 	/* The terms of the noise are fitted together, and a fit with no floor has counted it in the read noise. */
-	if (upper["noise"]["shot"] && upper["noise"]["read"])
+	if (upper["noise"]["shot"] && upper["noise"]["read"]) {
 		lower["noise"].erase("floor");
+		lower["noise"].erase("dark");
+	}
 }
 
 } /* namespace */

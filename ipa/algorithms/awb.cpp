@@ -6,6 +6,7 @@
 #include "ipa/algorithms/algorithm.h"
 #include "ipa/algorithms/curve_learner.h"
 #include "ipa/algorithms/illuminant.h"
+#include "ipa/algorithms/zone_denoise.h"
 #include "ipa/log.h"
 
 namespace parcam::ipa {
@@ -79,9 +80,11 @@ double boundedGain(double gain)
 }
 
 /* Shading differs between the colours, so the corners would have a white of their own. */
-std::vector<isp::Statistics::Zone> evenlyLit(const isp::Statistics &statistics, const Context &context)
+std::vector<isp::Statistics::Zone> evenlyLit(const isp::Statistics &statistics, const Context &context,
+					     const FrameContext &frame)
 {
 	std::vector<isp::Statistics::Zone> zones(statistics.zones.begin(), statistics.zones.end());
+	denoiseZones(zones, frame.noise);
 
 	for (size_t i = 0; i < context.active.zoneShading.size(); i++) {
 		const auto [red, green, blue] = context.active.zoneShading[i];
@@ -221,7 +224,7 @@ void Awb::learn(std::span<const isp::Statistics::Zone> zones)
 void Awb::search(const Context &context, const FrameContext &frame, const isp::Statistics &statistics,
 		 std::optional<double> lux)
 {
-	const std::vector<isp::Statistics::Zone> zones = evenlyLit(statistics, context);
+	const std::vector<isp::Statistics::Zone> zones = evenlyLit(statistics, context, frame);
 	if (learner_)
 		learn(zones);
 

@@ -6,6 +6,7 @@ algorithms = [
     'audit',
     'lux',
     'agc',
+    'noise',
     'flicker',
     'awb',
     'ccm',
@@ -15,14 +16,15 @@ algorithms = [
     'flare',
     'defects',
     'shading',
-    'noise',
     'denoise',
+    'dark',
     'sharpen',
     'focus',
 ]
 
 # The parts that the algorithms are built from.
 algorithm_sources = files(
+    'column_learner.cpp',
     'curve_learner.cpp',
     'delay_finder.cpp',
     'exposure_controls.cpp',
@@ -38,6 +40,7 @@ algorithm_sources = files(
     'scene_model.cpp',
     'test_steps.cpp',
     'white_curve.cpp',
+    'zone_denoise.cpp',
 )
 
 factories = []

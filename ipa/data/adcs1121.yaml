@@ -28,6 +28,7 @@ noise:
   shot: 1.822e-05
   read: 6.324e-04  # Not fitted: the 43 of 68000 electrons in the datasheet. Darks, clipped at zero, hide it.
   floor: 0.000e+00
+  dark: 3.529e-03  # The 240 of 68000 electrons a second in the datasheet. The chip subtracts their level.
 
 lux:
   full_scale: 15.8

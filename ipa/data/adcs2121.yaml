@@ -28,6 +28,7 @@ noise:
   shot: 1.447e-05
   read: 6.438e-04
   floor: 2.852e-04
+  dark: 3.529e-03  # The 240 of 68000 electrons a second in the datasheet. The chip subtracts their level.
 
 lux:
   full_scale: 30.97

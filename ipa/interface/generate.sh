@@ -42,3 +42,6 @@ generate parcam serializer serializer.h
 generate parcam proxy_h proxy.h
 generate parcam proxy_cpp proxy.cpp
 generate parcam proxy_worker proxy_worker.cpp
+
+# The generator leaves an unchanged file alone, and the build does not see the headers change through their links.
+touch "$output"/parcam_ipa_*.cpp

@@ -12,7 +12,7 @@ namespace parcam::wire {
 using namespace libcamera::ipa::parcam;
 
 /* The version of parcam.mojom and of the structures in shared memory. */
-inline constexpr uint32_t kVersion = 4;
+inline constexpr uint32_t kVersion = 5;
 
 inline IPACodes pack(const sensor::Settings &settings)
 {
@@ -71,7 +71,7 @@ inline int64_t nanoseconds(TimePoint time)
 inline IPAFrameInfo pack(const sequencing::FrameInfo &info)
 {
 	IPAFrameInfo packed(info.sequence, nanoseconds(info.start), pack(info.settings),
-			    info.opticalBlack.has_value(), info.opticalBlack.value_or(0.0), {});
+			    info.opticalBlack.has_value(), info.opticalBlack.value_or(0.0), {}, info.blackColumns);
 	if (info.byDelay) {
 		for (const sensor::Settings &candidate : info.byDelay->candidates)
 			packed.byDelay.push_back(pack(candidate));
@@ -85,6 +85,7 @@ inline sequencing::FrameInfo unpack(const IPAFrameInfo &packed)
 				    TimePoint(std::chrono::nanoseconds(packed.start)),
 				    unpack(packed.settings),
 				    {} };
+	info.blackColumns = packed.blackColumns;
 	if (packed.hasOpticalBlack)
 		info.opticalBlack = packed.opticalBlack;
 	if (packed.byDelay.size() == sensor::Delays::kMost + 1)

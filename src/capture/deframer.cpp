@@ -37,7 +37,7 @@ void gatherPixels(uint16_t *samples, size_t count, size_t step)
 }
 
 /* The mean of the samples near the median: hot pixels stay out, and noise still dithers. */
-double robustMean(std::span<const uint16_t> samples, int tolerance)
+double robustMean(std::span<const uint16_t> samples, int leastTolerance)
 {
 	/* The tolerance is wide, so the median of a few will do. */
 	std::array<uint16_t, 128> few;
@@ -46,8 +46,10 @@ double robustMean(std::span<const uint16_t> samples, int tolerance)
 	for (size_t i = 0; i < samples.size(); i += step)
 		few[taken++] = samples[i];
 
-	std::nth_element(few.begin(), few.begin() + taken / 2, few.begin() + taken);
+	std::sort(few.begin(), few.begin() + taken);
 	const int median = few[taken / 2];
+	/* Four deviations. Cutting into the noise would pass the median's error on to the mean. */
+	const int tolerance = std::max(leastTolerance, 6 * (median - few[taken / 4]));
 
 	unsigned int sum = 0;
 	unsigned int count = 0;
@@ -112,6 +114,7 @@ Result<Frame> Deframer::deframe(const RasterBuffer &buffer)
 
 	frame.rows = rows_;
 	frame.opticalBlack = measureBlack();
+	frame.blackColumns = measureBlackColumns();
 	return frame;
 }
 
@@ -212,8 +215,31 @@ std::optional<double> Deframer::measureBlack() const
 	if (!count)
 		return std::nullopt;
 
-	/* A sixteenth of full scale is beyond the noise at any gain worth using. */
 	return robustMean({ samples.data(), count }, 1 << (raster_.bitDepth - 4));
+}
+
+std::vector<float> Deframer::measureBlackColumns() const
+{
+	const Rect &area = raster_.opticalBlack;
+	const auto lines = std::span(lines_).subspan(area.y, area.height);
+	if (area.empty() || area.x != raster_.picture.x || area.width != raster_.picture.width ||
+	    std::ranges::count(lines, nullptr))
+		return {};
+
+	std::vector<float> means(area.width);
+	const float share = 1.0F / static_cast<float>(area.height);
+	const auto add = [&](const auto *samples) {
+		for (size_t x = 0; x < means.size(); x++)
+			means[x] += share * samples[area.x + x];
+	};
+
+	for (const uint8_t *line : lines) {
+		if (sampleBytes_ == 1)
+			add(line);
+		else
+			add(reinterpret_cast<const uint16_t *>(line));
+	}
+	return means;
 }
 
 } /* namespace parcam::capture */

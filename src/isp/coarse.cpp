@@ -264,6 +264,11 @@ void CoarseGuide::Blocks::compute(int y, Line<int16_t> out)
 
 	for (unsigned int colour = 0; colour < 3; colour++) {
 		HWY_DYNAMIC_DISPATCH(medianRow)(blocks[colour], size().width, out[colour]);
+		/* A block at an end is its own neighbour, and so its own median. */
+		if (const size_t last = size().width - 1; last > 1) {
+			out[colour][0] = out[colour][1];
+			out[colour][last] = out[colour][last - 1];
+		}
 
 		/* The colour's place in a cell. Red's is in the order's bits, and blue lies opposite. */
 		const unsigned int place = static_cast<unsigned int>(cfa) ^ (colour == 2 ? 3 : colour);

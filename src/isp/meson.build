@@ -17,6 +17,7 @@ isp_sources = files(
     'meter.cpp',
     'output.cpp',
     'pack.cpp',
+    'profile.cpp',
     'resampler.cpp',
     'roots.cpp',
     'samples.cpp',

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <string.h>
 
+#include "profile.h"
+
 namespace parcam::isp {
 
 namespace {
@@ -105,6 +107,20 @@ void Meter::gather(unsigned int y, Band &band, Histogram &histogram) const
 		gatherBand<uint16_t, false>(y, band, histogram);
 }
 
+/* Over the bands between those two, while their rows are still in the cache. */
+void Meter::gatherProfile(size_t from, size_t to, float *means) const
+{
+	static_assert(Statistics::kMaxBands <= Statistics::kProfiles * kMaxProfileRows);
+
+	const bool greenFirst = format_.cfa == Cfa::GRBG || format_.cfa == Cfa::GBRG;
+	std::array<GreenRows, kMaxProfileRows> rows;
+	for (size_t i = from; i < to; i++) {
+		const size_t y = 2 * (firstRow_ + i * rowStep_);
+		rows[i - from] = { input_[y + !greenFirst], input_[y + greenFirst] };
+	}
+	measureProfile(format_, std::span(rows).first(to - from), means);
+}
+
 unsigned int Meter::cellsIn(unsigned int fromZone, unsigned int toZone) const
 {
 	return zoneStarts_[toZone] - zoneStarts_[fromZone];
@@ -186,8 +202,18 @@ void Meter::measure(RawRows input, const RawRange &range, Statistics &statistics
 	range_ = range;
 
 	statistics.histogram = {};
-	for (unsigned int i = 0; i < bands_.size(); i++)
-		gather(2 * (firstRow_ + i * rowStep_), bands_[i], statistics.histogram);
+	const bool profiled = format_.size.width <= Statistics::kMaxProfileColumns &&
+			      bands_.size() >= Statistics::kProfiles;
+	statistics.profileColumns = profiled ? format_.size.width : 0;
+
+	for (size_t part = 0; part < Statistics::kProfiles; part++) {
+		const size_t from = part * bands_.size() / Statistics::kProfiles;
+		const size_t to = (part + 1) * bands_.size() / Statistics::kProfiles;
+		for (size_t i = from; i < to; i++)
+			gather(2 * (firstRow_ + i * rowStep_), bands_[i], statistics.histogram);
+		if (profiled)
+			gatherProfile(from, to, statistics.profiles[part].data());
+	}
 
 	finishZones(statistics);
 	finishBands(statistics);

@@ -41,6 +41,7 @@ private:
 
 	unsigned int cellsIn(unsigned int fromZone, unsigned int toZone) const;
 	float level(uint64_t sum, uint64_t samples) const;
+	void gatherProfile(size_t from, size_t to, float *means) const;
 	void finishZones(Statistics &statistics) const;
 	void finishBands(Statistics &statistics) const;
 

@@ -311,6 +311,8 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 	if (*state && start != underWay_.end()) {
 		info = { sequenceBase_ + sequence, start->time, (*state)->actual,
 			 frame ? frame->opticalBlack : std::nullopt, (*state)->byDelay };
+		if (frame)
+			info->blackColumns = frame->blackColumns;
 		if (const std::optional<std::string> warning = rateMonitor_.check(*info, *mode_.laws))
 			LOG(Parcam, Warning)
 				<< camera_.id << ": " << *warning << ". " << camera_.sensor->properties().rateHint;

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <string.h>
 
+#include "parcam/sim/simulator.h"
+
 #include "isp_camera.h"
 #include "isp_frames.h"
 #include "isp_quality.h"
@@ -61,11 +63,13 @@ isp::Params spatialOnly(isp::Params params)
 	return params;
 }
 
-/* With the noisy camera's gains, but its own black level. */
+/* With the noisy camera's gains, but its own black level, and no columns to correct. */
 image::Image noiseless(const SimulatedCamera &clean, RawRows rows, const SimulatedCamera &noisy)
 {
 	isp::Params params = spatialOnly(noisy.params());
 	params.denoise = {};
+	params.columns.count = 0;
+	params.flare = {};
 	params.blackLevel = clean.params().blackLevel;
 	return Video(clean.format()).add(rows, params);
 }
@@ -157,30 +161,54 @@ Status printFilm(const Night &night, const std::string &scene, bool pan, const s
 	return {};
 }
 
-double spreadOfMeans(const image::Image &picture)
+/* A grey wall's last frame: its level, and how far its colours' means lie apart. */
+Result<std::string> filmWall(std::string_view sensor, std::string_view aperture, double lux,
+			     const std::string &pictures)
 {
-	std::array<double, 3> sums{};
-	for (size_t i = 0; i < picture.rgb.size(); i++)
-		sums[i % 3] += picture.rgb[i];
-	return (std::ranges::max(sums) - std::ranges::min(sums)) / static_cast<double>(picture.size.area());
-}
+	constexpr unsigned int kFrames = 24;
 
-Status printDarkness(const std::string &pictures)
-{
-	const auto started = SimulatedCamera::start("imx322", "flat", "aperture: 2, lux: 0.03, poisson: true");
+	const std::string lens = aperture.empty() ? "" : fmt::format(", aperture: {}", aperture);
+	const auto started = SimulatedCamera::start(sensor, "flat", fmt::format("lux: {}{}", lux, lens));
 	PARCAM_TRY(started);
 	SimulatedCamera &camera = **started;
 	Video video(camera.format());
 
-	for (unsigned int frame = 0; frame < kNightFrames; frame++) {
+	for (unsigned int frame = 0; frame < kFrames; frame++) {
 		PARCAM_TRY(camera.next());
 		video.add(camera.rows(), camera.params());
 	}
 
-	fmt::print("{:<34}{:>9.1f}{:>9.1f}\n", "Grey at 0.03 lux, spread in codes",
-		   spreadOfMeans(Video(camera.format()).add(camera.rows(), spatialOnly(camera.params()))),
-		   spreadOfMeans(video.picture()));
-	return keep(video.picture(), pictures, "darkness");
+	const image::Image &picture = video.picture();
+	std::array<double, 3> means{};
+	for (size_t i = 0; i < picture.rgb.size(); i++)
+		means[i % 3] += picture.rgb[i] / static_cast<double>(picture.size.area());
+
+	PARCAM_TRY(keep(picture, pictures, fmt::format("{}-f{}-{}lux", sensor, aperture, lux)));
+	return fmt::format("{:>7.0f} /{:>4.1f}", means[1], std::ranges::max(means) - std::ranges::min(means));
+}
+
+Status printDarkness(const std::string &pictures)
+{
+	constexpr std::array kLux{ 0.0, 0.03, 0.1, 0.3, 1.0, 3.0 };
+
+	fmt::print("\n{:<22}", "Grey, level / cast");
+	for (double lux : kLux)
+		fmt::print("{:>9} lux", lux);
+	fmt::print("\n");
+
+	for (std::string_view sensor : sim::Simulator::models()) {
+		for (std::string_view aperture : { "", "2", "4" }) {
+			const std::string lens = aperture.empty() ? "own lens" : fmt::format("f/{}", aperture);
+			std::string row = fmt::format("{:<10}{:<12}", sensor, lens);
+			for (double lux : kLux) {
+				const Result<std::string> cell = filmWall(sensor, aperture, lux, pictures);
+				PARCAM_TRY(cell);
+				row += *cell;
+			}
+			fmt::print("{}\n", row);
+		}
+	}
+	return {};
 }
 
 } /* namespace */

@@ -37,6 +37,7 @@ TEST(Plain, OpticalBlackIgnoresAHotPixel)
 	ASSERT_OK(frame);
 	EXPECT_THAT(leftEdge<uint8_t>(*frame), ElementsAre(90, 92));
 	EXPECT_EQ(frame->opticalBlack, 17.0);
+	EXPECT_THAT(frame->blackColumns, ElementsAre());
 }
 
 TEST(Plain, TakesTheLastSampleOfAPixelThatLastsTwo)
@@ -80,6 +81,8 @@ TEST(Stream, SplitsHeaderPictureAndBlackLineInParallelAndSerial)
 		EXPECT_THAT(std::vector(frame->header.begin(), frame->header.end()), ElementsAre(0xa2, 0xa7, 0x05));
 		EXPECT_THAT(leftEdge<uint8_t>(*frame), ElementsAre(101, 103));
 		EXPECT_EQ(frame->opticalBlack, 17.0);
+		ASSERT_EQ(frame->blackColumns.size(), 2U);
+		EXPECT_EQ(frame->blackColumns[0] + frame->blackColumns[1], 34.0F);
 	}
 }
 

@@ -56,6 +56,32 @@ TEST(Statistics, MonoCountsAsEveryColour)
 	EXPECT_EQ(statistics.histogram[51], 768U);
 }
 
+TEST(Statistics, ProfilesHoldEachColumnsGreenInEachEighth)
+{
+	for (Cfa cfa : { Cfa::RGGB, Cfa::GRBG, Cfa::GBRG, Cfa::BGGR, Cfa::Mono }) {
+		for (unsigned int depth : { 8U, 12U, 16U }) {
+			const RawFormat format{ { 70, 256 }, depth, cfa };
+			const auto green = [&](unsigned int x, unsigned int y) {
+				return (255 - x - y / 32 * 20) << (depth - 8);
+			};
+			const RawFrame raw(format, [&](unsigned int x, unsigned int y) {
+				return cfa == Cfa::Mono || colourAt(cfa, x, y) == 1 ? green(x, y) : 0;
+			});
+			const Statistics statistics = measure(raw);
+
+			ASSERT_EQ(statistics.profileColumns, 70U);
+			for (unsigned int i = 0; i < 8 * 70; i++)
+				ASSERT_NEAR(statistics.profiles[i / 70][i % 70],
+					    green(i % 70, i / 70 * 32) / static_cast<double>(format.maxValue()), 1e-6);
+		}
+	}
+
+	for (Size size : { Size{ 64, 14 }, { 2050, 16 } }) {
+		const RawFrame raw({ size, 8, Cfa::Mono }, [](unsigned int, unsigned int) { return 0; });
+		EXPECT_EQ(measure(raw).profileColumns, 0U);
+	}
+}
+
 TEST(Statistics, DetailSeesStripesOfAnyDirection)
 {
 	/* Steps of 0.2 between stripes two pixels wide. A half or more of the pairs straddle one. */

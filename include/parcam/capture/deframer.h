@@ -19,6 +19,8 @@ struct Frame {
 	std::span<const uint8_t> header;
 	/* The mean black sample, if the chip sends any. */
 	std::optional<double> opticalBlack;
+	/* The mean of each of the picture's columns in the black rows. Empty if there are none. */
+	std::vector<float> blackColumns;
 	/* Rows of the picture that were lost. Each repeats another row of its colours. */
 	unsigned int damagedRows = 0;
 };
@@ -44,6 +46,7 @@ private:
 
 	unsigned int concealLostRows();
 	std::optional<double> measureBlack() const;
+	std::vector<float> measureBlackColumns() const;
 
 	Raster raster_;
 	size_t sampleBytes_;

@@ -20,6 +20,8 @@ struct Statistics {
 	static constexpr unsigned int kBins = 256;
 	static constexpr unsigned int kMaxBands = 128;
 	static constexpr unsigned int kBandColumns = 8;
+	static constexpr unsigned int kProfiles = 8;
+	static constexpr unsigned int kMaxProfileColumns = 2048;
 	/* A 2x2 cell counts as clipped if any of its samples is above this level. */
 	static constexpr float kClipLevel = 0.97F;
 
@@ -48,6 +50,14 @@ struct Statistics {
 	float firstBandRow = 0.0F;
 	float rowsPerBand = 0.0F;
 	std::array<std::array<float, kBandColumns>, kMaxBands> bands{};
+
+	/*
+	 * Mean green of each column in each eighth of the height, in which the columns' offsets show. These are
+	 * fractions of the largest raw value, with black left in. A picture that is too wide or too low has none.
+	 */
+	using Profiles = std::array<std::array<float, kMaxProfileColumns>, kProfiles>;
+	uint32_t profileColumns = 0;
+	Profiles profiles{};
 };
 
 static_assert(std::is_trivially_copyable_v<Statistics>);

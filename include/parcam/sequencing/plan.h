@@ -63,6 +63,8 @@ struct FrameInfo {
 	std::optional<double> opticalBlack;
 	/* What it was taken with if the chip's delays are not as assumed. Missing if they cannot matter. */
 	std::optional<sensor::SettingsByDelay> byDelay{};
+	/* The mean of each of the picture's columns in the black rows. Empty if there are none. */
+	std::vector<float> blackColumns{};
 
 	/* Whether the gain and the offset are those of the label, whatever the chip's delay. */
 	bool conversionIsSure() const
