@@ -35,7 +35,8 @@ constexpr Duration kLongExposure = 1s;
 
 /* Levels in standard deviations of the noise at black, from where each measure is whole to where it is none. */
 constexpr sensor::Range<double> kDrownedLevels{ 1.0, 3.0 };
-constexpr sensor::Range<double> kColourLevels{ 0.3, 1.2 };
+constexpr sensor::Range<double> kColourLevels{ 0.5, 1.5 };
+constexpr sensor::Range<double> kLampLevels{ 0.3, 1.2 };
 constexpr sensor::Range<double> kBlackLevels{ 0.08, 0.25 };
 
 /* How much further the coarse denoise reaches in a drowned picture. */
@@ -136,7 +137,7 @@ void Dark::process([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t 
 	/* These give way to light at once. */
 	const auto follow = [share](double &value, double now) { value = std::min(now, std::lerp(value, now, share)); };
 	follow(drowned_, below(mean, kDrownedLevels));
-	follow(colourless_, below(std::max(mean, brightest), kColourLevels));
+	follow(colourless_, std::min(below(mean, kColourLevels), below(brightest, kLampLevels)));
 	follow(black_, below(mean, kBlackLevels));
 }
 

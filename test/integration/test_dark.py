@@ -33,7 +33,7 @@ def stripes(plane, width=1):
     return np.diff(columns, 2).std() / np.sqrt(6)
 
 
-@pytest.mark.parametrize("sensor, lens", [*((sensor, {}) for sensor in COLOUR), ("lz0p3821", {"aperture": 2})])
+@pytest.mark.parametrize("sensor, lens", [*((sensor, {}) for sensor in COLOUR), ("imx322", {"aperture": 2})])
 @pytest.mark.parametrize("lux", [0.03, 0.1, 0.3])
 def test_a_dim_grey_has_no_cast(parcam, sensor, lens, lux):
     assert np.ptp(picture(parcam, sensor, 10, lux=lux, **lens).mean(axis=(0, 1))) < 6
