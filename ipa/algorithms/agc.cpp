@@ -257,8 +257,8 @@ Target Agc::split(const Context &context, const ExposureControls &controls, cons
 		return { .settings = *recordedWith_, .lowest = *recordedWith_, .highest = *recordedWith_ };
 
 	const bool fixed = controls.digital.mode != DigitalGainControl::Automatic;
-	return split_.split(fixed ? aim.total / controls.digital.value : aim.sensor, context.configuration.laws(), controls,
-			    context.flickerPeriod(controls));
+	const double exposure = fixed ? aim.total / controls.digital.value : aim.sensor;
+	return split_.split(exposure, context.configuration.laws(), controls, context.flickerPeriod(controls));
 }
 
 /* Neither a test step nor the caution of a cold start is a choice of AE's. */
@@ -280,7 +280,7 @@ Target Agc::target(const Context &context, const ExposureControls &controls) con
 	const Aim aim = aimFor(context, controls);
 	Target target = split(context, controls, aim);
 
-	if (const std::optional<TestStep> step = context.active.testSteps.held(); step && controls.allAutomatic()) {
+	if (const TestStep *step = context.active.testSteps.held(); step && controls.allAutomatic()) {
 		const Settings test = step->applyTo(target.settings, laws);
 		if (target.accepts(test, laws))
 			target.settings = test;
@@ -322,6 +322,7 @@ void Agc::adopt(const Context &context, const ExposureControls &controls)
 /* Moves the aim towards what the frame has called for. */
 void Agc::follow(const Context &context, const FrameContext &frame, bool cut)
 {
+	const Laws &laws = context.configuration.laws();
 	const double before = aim_.total;
 	bool hurries = acquiring_ || cut;
 
@@ -344,7 +345,7 @@ void Agc::follow(const Context &context, const FrameContext &frame, bool cut)
 	const double cover = digital.max / digital.min;
 	double sensor = std::min(aim_.total, needed_);
 	if (hurries) {
-		const Duration lead = kLeadFrames * context.configuration.laws().frameDuration(frame.info.settings.frame);
+		const Duration lead = kLeadFrames * laws.frameDuration(frame.info.settings.frame);
 		sensor /= std::min(std::exp2(trend_.riseWithin(lead)), cover);
 	}
 
@@ -354,8 +355,7 @@ void Agc::follow(const Context &context, const FrameContext &frame, bool cut)
 
 	/* If the gain law is off, a coarse step of the shutter that replaces gain looks like a change in the light. */
 	const auto gainAt = [&](double exposure) {
-		const Settings settings = split(context, frame.controls.exposure, { aim_.total, exposure }).settings;
-		return context.configuration.laws().gain(settings.gain);
+		return laws.gain(split(context, frame.controls.exposure, { aim_.total, exposure }).settings.gain);
 	};
 	sensor = aimAt(sensor).sensor;
 	const bool smallRise = sensor > aim_.sensor && sensor < aim_.sensor * std::min(kCoarseStepMargin, cover);
@@ -445,17 +445,17 @@ void Agc::process(Context &context, uint32_t request, FrameContext &frame, const
 	if (bracketEnd_ && request >= *bracketEnd_)
 		bracketEnd_.reset();
 
+	const double taken = exposureOf(context.configuration.laws(), frame.info.settings);
 	if (context.configuration.mode.recorded) {
 		recordedWith_ = frame.info.settings;
 		if (!metered_)
-			aim_.total = needed_ = initialExposure_ = exposureOf(context.configuration.laws(), *recordedWith_);
+			aim_.total = needed_ = initialExposure_ = taken;
 	}
 
 	frame.digitalGain = digitalGainFor(context, frame);
 	if (hasExposureControl(context.configuration))
 		context.active.exposureSettled = update(context, request, frame, *statistics);
 
-	const double taken = exposureOf(context.configuration.laws(), frame.info.settings);
 	context.active.mayTest = context.active.exposureSettled && frame.controls.exposure.allAutomatic() &&
 				 metered_ && taken > kTooDarkToTest * *metered_;
 	reportExposure(context, frame, metadata);

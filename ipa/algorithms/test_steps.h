@@ -3,8 +3,6 @@
 
 #pragma once
 
-#include <optional>
-
 #include "parcam/sensor/description.h"
 
 namespace parcam::ipa {
@@ -42,7 +40,7 @@ public:
 	void nextFrame() { framesLeft_ -= framesLeft_ > 0; }
 
 	bool underWay() const { return framesLeft_ > 0; }
-	std::optional<TestStep> held() const { return framesLeft_ > framesAfter_ ? std::optional(step_) : std::nullopt; }
+	const TestStep *held() const { return framesLeft_ > framesAfter_ ? &step_ : nullptr; }
 
 private:
 	TestStep step_;

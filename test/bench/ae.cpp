@@ -55,7 +55,8 @@ struct Summary {
 void Summary::add(const Run &run)
 {
 	for (const Response &response : run.ours) {
-		unsigned int &worst = settled[!response.stepEv ? 4 : (std::abs(response.stepEv) > 2 ? 2 : 0) + response.allowance()];
+		const size_t column = (std::abs(response.stepEv) > 2 ? 2 : 0) + response.allowance();
+		unsigned int &worst = response.stepEv ? settled[column] : settled.back();
 		worst = std::max(worst, response.settled);
 		overshoot = std::max(overshoot, response.overshoot);
 		ripple = std::max(ripple, response.ripple);
@@ -145,9 +146,10 @@ bool report(std::string_view sensor, const Summary &summary)
 
 	fmt::print(
 		"{:<9} {:>6} {:>6} {:>5} {:>7} {:>5} {:>9.1f}% {:>6.2f}% {:>5}/{:<3} {:>7.2f}% {:>6} {:>6.2f}%  {}\n",
-		sensor, fmt::format("{}/{}", smallRise, smallFall), fmt::format("{}/{}", rise, fall), cold, median(summary.ours),
-		median(summary.peer), 100 * summary.overshoot, 100 * summary.ripple, summary.found, summary.flickerRuns,
-		100 * summary.banding, summary.falseDetections, 100 * summary.manualError, met ? "met" : "MISSED");
+		sensor, fmt::format("{}/{}", smallRise, smallFall), fmt::format("{}/{}", rise, fall), cold,
+		median(summary.ours), median(summary.peer), 100 * summary.overshoot, 100 * summary.ripple,
+		summary.found, summary.flickerRuns, 100 * summary.banding, summary.falseDetections,
+		100 * summary.manualError, met ? "met" : "MISSED");
 	return met;
 }
 

@@ -13,7 +13,7 @@ namespace parcam::bench {
 struct Response {
 	/* Of the light. Zero is a cold start. */
 	int stepEv = 0;
-	/* Raw levels over the final one, and the same of the processed picture, from the first frame in the new light. */
+	/* Raw levels and the processed picture, over their final values, from the first frame in the new light. */
 	std::vector<double> levels;
 	std::vector<double> pictures{};
 	/* The first frame, counted from 1, from which all are within 5% of the final level. Held frames count. */

@@ -202,7 +202,8 @@ bool Patient::settlesInTime() const
 
 	/* No algorithm sees a correction before the chip shows it. A large step takes two. */
 	return std::ranges::all_of(steps, [&](const Response &step) {
-		return step.settled - step.allowance() <= (isLarge(step) ? (slow ? 12 : 8) + 2 * extraDelay : (slow ? 6 : 4) + extraDelay);
+		return step.settled - step.allowance() <=
+		       (isLarge(step) ? (slow ? 12 : 8) + 2 * extraDelay : (slow ? 6 : 4) + extraDelay);
 	});
 }
 

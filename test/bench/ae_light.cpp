@@ -101,7 +101,8 @@ void LightTrial::open(double lux, double kelvin, std::string_view steps)
 {
 	kelvin_ = kelvin;
 	loop_.emplace(contender_, sensor_,
-		      fmt::format("{}, lux: {}, temperature: {}, seed: {}, light: [{}]", sceneKey(scene_), lux, kelvin, seed_, steps),
+		      fmt::format("{}, lux: {}, temperature: {}, seed: {}, light: [{}]", sceneKey(scene_), lux,
+				  kelvin, seed_, steps),
 		      sensor_ == "imx322" ? "modes: 720p30-12" : "");
 
 	const sensor::Laws &laws = *loop_->mode().laws;

@@ -116,7 +116,11 @@ Result<Measurement> Loop::tryNext(bool withPicture, const Script &script)
 	completed_++;
 
 	measurement.sequence = capture_->info.sequence;
-	measurement.truth = simulator().truth(capture_->info.sequence).value();
+	const std::optional<sim::FrameTruth> truth = simulator().truth(measurement.sequence);
+	if (!truth)
+		return error(EIO, "the chip model has sent no frame {}", measurement.sequence);
+
+	measurement.truth = *truth;
 	measureRaw(capture_->rows, measurement);
 	if (withPicture)
 		measurePicture(measurement);

@@ -8,6 +8,7 @@
 #include "ipa/algorithms/flicker_detector.h"
 #include "ipa/algorithms/metering.h"
 #include "ipa/algorithms/scene_model.h"
+#include "ipa/raw_levels.h"
 
 #include <libcamera/control_ids.h>
 
@@ -242,6 +243,29 @@ TEST(FlickerDetector, IsNotFooledByStripesStillOrRolling)
 	EXPECT_EQ(watch(100, 0.0, 30, kProbed), std::nullopt);
 	for (double drift : { 0.02, 0.1, 0.5, 0.7 })
 		EXPECT_EQ(watch(100, 0.0, 30, kSteady, drift), std::nullopt) << drift;
+}
+
+TEST(RawLevels, StatisticsAreRestatedForAnotherBlackAndWhite)
+{
+	/* Raw values of 0.3 and 0.95, metered from 0 to 1, for a frame whose range is 0.1 to 0.9. */
+	isp::Statistics statistics;
+	statistics.zones[0] = { 0.3F, 0.3F, 0.1F, 10, 0, 0.64F };
+	statistics.zones[1] = { 0.95F, 0.95F, 0.95F, 10, 0 };
+	statistics.histogram[76] = statistics.histogram[243] = 10;
+	statistics.bandCount = 1;
+	statistics.bands[0][0] = 0.5F;
+
+	restate(statistics, { 0.0F, 1.0F }, { 0.1F, 0.9F });
+
+	EXPECT_NEAR(statistics.zones[0].green, 0.25, 1e-6);
+	EXPECT_NEAR(statistics.zones[0].blue, 0.0, 1e-6);
+	EXPECT_NEAR(statistics.zones[0].detail, 1.0, 1e-6);
+	EXPECT_NEAR(statistics.bands[0][0], 0.5, 1e-6);
+	EXPECT_EQ(statistics.zones[0].clippedCells, 0U);
+	EXPECT_EQ(statistics.zones[1].clippedCells, 10U);
+	EXPECT_EQ(statistics.zones[2].green, 0.0F) << "an empty zone";
+	EXPECT_EQ(statistics.histogram[63] + statistics.histogram[64], 10U);
+	EXPECT_EQ(statistics.histogram.back(), 10U);
 }
 
 } /* namespace */

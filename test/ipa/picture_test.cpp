@@ -74,8 +74,8 @@ public:
 			/* The made-up frame never follows AE, so it comes until the request's patience ends. */
 			for (bool taken = false; !taken; sequence_++) {
 				Statistics metered = statistics;
-				taken = controller_->process(request_, { sequence_, TimePoint(sequence_ * 1s), settings, {} },
-							     metered, params_, metadata);
+				const FrameInfo info{ sequence_, TimePoint(sequence_ * 1s), settings, {} };
+				taken = controller_->process(request_, info, metered, params_, metadata);
 			}
 		}
 		return params_;

@@ -131,20 +131,21 @@ TEST(AutoExposures, ASmallStepSettlesInSecondsNotFrames)
 
 TEST(AutoExposures, AFirstFrameIsHeldForAtMostASecondAndAManualOneNotAtAll)
 {
-	/* Light that never lets AE settle: it grows or shrinks fourfold with each frame. */
+	/* Light that never lets AE settle: it changes at least fourfold with each frame. */
 	std::string steps;
 	for (unsigned int frame = 0; frame < 60; frame++)
-		steps += fmt::format("{{ frame: {}, lux: {} }},", frame, 40 << 2 * (frame % 5));
+		steps += fmt::format("{{ frame: {}, lux: {} }},", frame, 10 << 2 * (frame % 4));
 
-	Rig rig("lz0p3821", fmt::format("light: [{}]", steps));
-	rig->configure({ StreamRole::Raw });
+	const auto firstFrame = [&](const ControlList &list) {
+		Rig rig("lz0p3821", fmt::format("light: [{}]", steps));
+		rig->configure({ StreamRole::Raw });
+		return rig->capture(1, {}, list).front().sequence;
+	};
 
-	const uint32_t firstValid = rig->capture(1, {}, manual(100, 1.5F)).front().sequence;
+	const uint32_t firstValid = firstFrame(manual(100, 1.5F));
 	EXPECT_LE(firstValid, 2U);
 
-	rig->reacquire();
-	rig->configure({ StreamRole::Raw });
-	const uint32_t held = rig->capture(1).front().sequence - firstValid;
+	const uint32_t held = firstFrame({}) - firstValid;
 	EXPECT_GT(held, 2U);
 	EXPECT_LT(held, 30U);
 }
@@ -158,7 +159,8 @@ TEST(AutoExposures, OneOddFrameLeavesNoEcho)
 
 		const std::vector<Shot> shots = rig->capture(26);
 		for (const Shot &shot : shots)
-			EXPECT_EQ(stopsBetween(shot, shots.back()) > 0.3, shot.sequence == 20) << lux << ' ' << shot.sequence;
+			EXPECT_EQ(stopsBetween(shot, shots.back()) > 0.3, shot.sequence == 20)
+				<< lux << ' ' << shot.sequence;
 	}
 }
 
