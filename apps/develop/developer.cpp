@@ -64,7 +64,8 @@ Size fullPicture(const std::string &model, Size shot)
 }
 
 template<typename Picture>
-Result<Rendering<Picture>> render(const image::RawImage &raw, const yaml::Document &tuning, const Adjustments &adjustments)
+Result<Rendering<Picture>> render(const image::RawImage &raw, const yaml::Document &tuning,
+				  const Adjustments &adjustments)
 {
 	const Result<std::unique_ptr<ipa::Controller>> created = ipa::Controller::create(tuning);
 	PARCAM_TRY(created);

@@ -35,7 +35,8 @@ struct Rendering {
 
 /* The picture is an Image or a WideImage. */
 template<typename Picture>
-Result<Rendering<Picture>> render(const image::RawImage &raw, const yaml::Document &tuning, const Adjustments &adjustments);
+Result<Rendering<Picture>> render(const image::RawImage &raw, const yaml::Document &tuning,
+				  const Adjustments &adjustments);
 
 /* With the levels untouched: full scale stays full scale, linearly. */
 template<typename Picture>

@@ -43,8 +43,8 @@ bool writePng(png_structp png, png_infop info, const Picture &image, std::string
 	png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_AVG);
 	png_set_compression_strategy(png, Z_RLE);
 
-	png_set_IHDR(png, info, image.size.width, image.size.height, 8 * sizeof(image.rgb[0]), PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
-		     PNG_COMPRESSION_TYPE_BASE, PNG_FILTER_TYPE_BASE);
+	png_set_IHDR(png, info, image.size.width, image.size.height, 8 * sizeof(image.rgb[0]), PNG_COLOR_TYPE_RGB,
+		     PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_BASE, PNG_FILTER_TYPE_BASE);
 	png_set_sRGB(png, info, PNG_sRGB_INTENT_PERCEPTUAL);
 	png_write_info(png, info);
 	if constexpr (std::endian::native == std::endian::little)

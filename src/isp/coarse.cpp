@@ -223,7 +223,7 @@ HWY_EXPORT(drawGrey);
 constexpr unsigned int kGuidePlanes = 4;
 /* Three blocks, and then three of those threes, span 36 pixels across and 72 down. */
 constexpr int kFarSpacing = 3;
-constexpr float kNearDeviations = 5.0F;
+constexpr float kNearDeviations = 3.0F;
 constexpr float kFarDeviations = 2.4F;
 /* Below this share of the noise in the dark, colour tells more about errors of the black level than about the scene. */
 constexpr double kColourlessDeviations = 0.04;

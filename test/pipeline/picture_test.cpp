@@ -123,9 +123,12 @@ TEST(Picture, QuarterTurnsShowTheWholeViewAndLeaveTheRawStreamAsItIsRead)
 	const Scratch scratch;
 	Rig rig("lz0p3821", writeScene(scratch));
 
-	for (const auto &[orientation, turns, mirror] :
-	     { std::tuple(Orientation::Rotate90, 1, false), { Orientation::Rotate90Mirror, 1, true }, { Orientation::Rotate270, 3, false }, { Orientation::Rotate270Mirror, 3, true } }) {
-		const auto config = rig->generate({ StreamRole::Raw, StreamRole::Viewfinder, StreamRole::StillCapture });
+	for (const auto &[orientation, turns, mirror] : { std::tuple(Orientation::Rotate90, 1, false),
+							  { Orientation::Rotate90Mirror, 1, true },
+							  { Orientation::Rotate270, 3, false },
+							  { Orientation::Rotate270Mirror, 3, true } }) {
+		const auto config =
+			rig->generate({ StreamRole::Raw, StreamRole::Viewfinder, StreamRole::StillCapture });
 		const std::string raw = config->at(0).toString();
 		config->at(1).pixelFormat = formats::BGR888;
 		config->at(1).size = { 144, 176 };
@@ -199,7 +202,8 @@ TEST(Picture, SixteenBitStreamsAreTheStillWithMoreSteps)
 	       { "lz0p3821", formats::R16, formats::R8, 0 },
 	       { "adcs1121", formats::R16, formats::R8, 0 } }) {
 		Rig rig(sensor);
-		const auto config = rig->generate({ StreamRole::StillCapture, StreamRole::Viewfinder, StreamRole::Raw });
+		const auto config =
+			rig->generate({ StreamRole::StillCapture, StreamRole::Viewfinder, StreamRole::Raw });
 		config->at(0).pixelFormat = narrow;
 		config->at(1).pixelFormat = wide;
 		config->at(2).pixelFormat = formats::R16;
