@@ -3,6 +3,8 @@
 
 #include "isp_camera.h"
 
+#include "parcam/sim/simulator.h"
+
 #include "ipa/tuning.h"
 
 namespace parcam::bench {
@@ -55,6 +57,12 @@ Result<bool> SimulatedCamera::take(const sequencing::Plan &plan)
 	libcamera::ControlList metadata(libcamera::controls::controls);
 	meter_->meter(rows(), params_, statistics_);
 	return controller_->process(capture_->request, capture_->info, statistics_, params_, metadata);
+}
+
+double SimulatedCamera::trueBlackLevel() const
+{
+	const sim::Simulator &model = *board_.front().hardware->simulator();
+	return model.truth(capture_->info.sequence).value().blackLevel / format().maxValue();
 }
 
 Status SimulatedCamera::next(const SimulatedCamera *leader)

@@ -26,6 +26,8 @@ public:
 
 	/* Of the last frame. */
 	RawRows rows() const { return capture_->rows; }
+	/* As the chip model has it, in fractions of the largest raw value. */
+	double trueBlackLevel() const;
 	const isp::Params &params() const { return params_; }
 	const isp::Statistics &statistics() const { return statistics_; }
 

@@ -63,14 +63,14 @@ isp::Params spatialOnly(isp::Params params)
 	return params;
 }
 
-/* With the noisy camera's gains, but its own black level, and no columns to correct. */
+/* With the noisy camera's gains, and no columns to correct. Without noise, optical black would round to a code. */
 image::Image noiseless(const SimulatedCamera &clean, RawRows rows, const SimulatedCamera &noisy)
 {
 	isp::Params params = spatialOnly(noisy.params());
 	params.denoise = {};
 	params.columns.count = 0;
 	params.flare = {};
-	params.blackLevel = clean.params().blackLevel;
+	params.blackLevel = static_cast<float>(clean.trueBlackLevel());
 	return Video(clean.format()).add(rows, params);
 }
 
