@@ -56,7 +56,7 @@ double Ordeal::between(double min, double max)
 Status Ordeal::stream(unsigned int frames, const Loop::Script &script)
 {
 	for (unsigned int i = 0; i < frames; i++, frames_++)
-		PARCAM_TRY(loop_.tryNext(false, script));
+		PARCAM_TRY(loop_.deliver(script));
 	return {};
 }
 

@@ -89,10 +89,15 @@ void Loop::measureRaw(RawRows rows, Measurement &measurement) const
 
 Measurement Loop::next(bool withPicture, const Script &script)
 {
-	return *require(tryNext(withPicture, script));
+	Measurement measurement = *require(deliver(script));
+	measurement.truth = simulator().truth(measurement.sequence).value();
+	measureRaw(capture_->rows, measurement);
+	if (withPicture)
+		measurePicture(measurement);
+	return measurement;
 }
 
-Result<Measurement> Loop::tryNext(bool withPicture, const Script &script)
+Result<Measurement> Loop::deliver(const Script &script)
 {
 	for (; queued_ < completed_ + depth_; queued_++) {
 		libcamera::ControlList controls(libcamera::controls::controls);
@@ -116,14 +121,6 @@ Result<Measurement> Loop::tryNext(bool withPicture, const Script &script)
 	completed_++;
 
 	measurement.sequence = capture_->info.sequence;
-	const std::optional<sim::FrameTruth> truth = simulator().truth(measurement.sequence);
-	if (!truth)
-		return error(EIO, "the chip model has sent no frame {}", measurement.sequence);
-
-	measurement.truth = *truth;
-	measureRaw(capture_->rows, measurement);
-	if (withPicture)
-		measurePicture(measurement);
 	return measurement;
 }
 

@@ -66,8 +66,11 @@ public:
 	sim::Simulator &simulator() { return *board_.front().hardware->simulator(); }
 	const sensor::Mode &mode() const { return board_.front().sensor->modes().front(); }
 
-	/* An error is what the watchdog would reset the sensor for. */
-	Result<Measurement> tryNext(bool withPicture, const Script &script);
+	/*
+	 * Only the frame's number and metadata. An error is what the watchdog would reset the sensor for.
+	 * A sub-frame that was taken for a picture uses up a number, so the model's may then differ.
+	 */
+	Result<Measurement> deliver(const Script &script);
 	const sensor::Properties &properties() const { return board_.front().sensor->properties(); }
 	std::optional<sensor::Delays> announcedDelays() const { return exposer_->announcedDelays(); }
 
