@@ -48,6 +48,7 @@ private:
 	void adopt(const Context &context, const ExposureControls &controls);
 	double digitalGainFor(const Context &context, const FrameContext &frame) const;
 	bool update(const Context &context, uint32_t request, FrameContext &frame, const isp::Statistics &statistics);
+	bool hideTrade(const Context &context, FrameContext &frame, double needed);
 	void follow(const Context &context, const FrameContext &frame, bool cut);
 	void followManual(double given, double sceneChange, bool interlude);
 
@@ -79,6 +80,8 @@ private:
 	/* After a cut, until a frame taken with the new exposure confirms it. */
 	bool acquiring_ = true;
 	bool gliding_ = false;
+	/* By what share of its decibels the last trade's gain was more than its law says. */
+	double gainExcess_ = 0.0;
 
 	/* The latest request that was queued with AE on. */
 	std::optional<uint32_t> lastAutomatic_;
@@ -110,6 +113,9 @@ constexpr double kCoarseStepMargin = 1.25;
 constexpr double kShotCaution = 0.25;
 /* How far short of the picture's level digital gain may fall after a false alarm. */
 constexpr double kFalseAlarmSlack = 1.1;
+/* A smaller error of level does not show. No gain law is off by more than this share of its decibels. */
+constexpr double kUnseenEv = 0.03;
+constexpr double kMostGainError = 0.35;
 /* With the highest colour gain, this is all that the ISP has. A tuning may allow more. */
 constexpr double kMaxManualDigitalGain = 4.0;
 
@@ -281,7 +287,7 @@ Target Agc::target(const Context &context, const ExposureControls &controls) con
 	Target target = split(context, controls, aim);
 
 	if (const TestStep *step = context.active.testSteps.held(); step && controls.allAutomatic()) {
-		const Settings test = step->applyTo(target.settings, laws);
+		const Settings test = step->applyTo(target.settings, laws, gainExcess_);
 		if (target.accepts(test, laws))
 			target.settings = test;
 	}
@@ -320,6 +326,29 @@ void Agc::adopt(const Context &context, const ExposureControls &controls)
 }
 
 /* Moves the aim towards what the frame has called for. */
+/*
+ * Where a test has traded shutter for gain, an error of the gain law looks like a change in the light. Digital gain
+ * takes it out, but only if the frame is too dark. So the next trade aims lower by as much as this one was too bright.
+ */
+bool Agc::hideTrade(const Context &context, FrameContext &frame, double needed)
+{
+	const Laws &laws = context.configuration.laws();
+	const ExposureControls &controls = frame.controls.exposure;
+	const Settings plain = split(context, controls, aim_).settings;
+	const double tradedEv = std::log2(frame.sensorGain / laws.gain(plain.gain));
+	const double errorEv = std::log2(needed_ / needed);
+
+	if (acquiring_ || !controls.allAutomatic() || frame.info.settings.shutter >= plain.shutter ||
+	    std::abs(errorEv) < kUnseenEv || std::abs(errorEv) > kMostGainError * tradedEv)
+		return false;
+
+	const Range<double> digital = digitalGains(context, controls);
+	const double missing = aim_.total / needed_ * needed / exposureOf(laws, frame.info.settings);
+	frame.digitalGain = std::clamp(missing, digital.min, digital.max);
+	gainExcess_ = std::max(errorEv / tradedEv, 0.0);
+	return true;
+}
+
 void Agc::follow(const Context &context, const FrameContext &frame, bool cut)
 {
 	const Laws &laws = context.configuration.laws();
@@ -391,6 +420,8 @@ bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 
 	const double ideal = metering_.exposureFor(scene, controls);
 	const double needed = reachable(context, controls, ideal);
+	if (hideTrade(context, frame, needed))
+		return context.active.exposureSettled;
 	trend_.add(frame.info.start, needed, evBetween(taken, needed) < kMeasurableEv);
 
 	/* In a ramp every frame has new settings, so the wait would not end. Digital gain needs no label. */

@@ -19,9 +19,10 @@ constexpr double kTradeSlack = 0.04;
 
 } /* namespace */
 
-Settings TestStep::applyTo(const Settings &settings, const Laws &laws) const
+Settings TestStep::applyTo(const Settings &settings, const Laws &laws, double gainExcess) const
 {
-	const double level = exposureOf(laws, settings) * (kind == Shutter ? 1.0 - share : 1.0);
+	const double allowance = kind == Trade ? std::pow(1.0 + share, -gainExcess) : 1.0;
+	const double level = exposureOf(laws, settings) * (kind == Shutter ? 1.0 - share : allowance);
 	const double gain = laws.gain(settings.gain);
 	const GainCode higher = laws.gainCode(gain * (1.0 + share), kind == Trade ? Rounding::Nearest : Rounding::Up);
 	const GainCode lower = laws.gainCode(gain * (1.0 - share), Rounding::Down);

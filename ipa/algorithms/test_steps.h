@@ -17,7 +17,8 @@ struct TestStep {
 		Trade,
 	};
 
-	sensor::Settings applyTo(const sensor::Settings &settings, const sensor::Laws &laws) const;
+	/* A trade allows for a gain that is more than its law says, by that share of its decibels. */
+	sensor::Settings applyTo(const sensor::Settings &settings, const sensor::Laws &laws, double gainExcess) const;
 
 	Kind kind = Shutter;
 	/* The least by which the control moves. */
