@@ -94,7 +94,11 @@ def test_cam_short_of_memory_fails_with_a_message(parcam):
     parcam.board("imx322", {"scene": "flat"})
     statuses = set()
     for megabytes in [*range(48, 160, 8), 4000]:
-        result = parcam.run("prlimit", f"--as={megabytes << 20}", "cam", "-c", "test", "--capture=2", check=False)
+        cam = ["cam", "-c", "test", "--capture=2"]
+        result = parcam.run("prlimit", f"--as={megabytes << 20}", *cam, check=False)
+        # glibc aborts as libcamera starts a thread, if the stack fits with under 32 KB to spare. Nobody can catch it.
+        if "failed to register TLS destructor" in result.stderr:
+            result = parcam.run("prlimit", f"--as={(megabytes + 1) << 20}", *cam, check=False)
         assert result.returncode == 0 or "memory" in result.stderr, megabytes
         statuses.add(result.returncode)
     assert statuses == {0, 1}

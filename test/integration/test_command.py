@@ -109,8 +109,10 @@ def test_the_debug_log_has_a_line_for_each_decision_of_ae(parcam, isolation):
 
     parcam.env |= {"LIBCAMERA_LOG_LEVELS": "ParcamAgc:DEBUG", "LIBCAMERA_LOG_NO_COLOR": "1", **isolation}
     parcam.cam("frame.ppm", "--metadata")
-    logged = re.findall(r"DEBUG ParcamAgc agc.cpp:\d+ frame \d+: had (\d+) us", parcam.last.stderr)
-    assert logged[:8] == re.findall(r"\bExposureTime = (\d+)", parcam.last.stdout)
+    logged = dict(re.findall(r"DEBUG ParcamAgc agc.cpp:\d+ frame (\d+): had (\d+) us", parcam.last.stderr))
+    shown = re.findall(r"seq: 0*(\d+)", parcam.last.stdout)
+    assert len(shown) == 8
+    assert [logged[frame] for frame in shown] == parcam.history("ExposureTime")
 
 
 def test_a_locale_with_decimal_commas_changes_nothing(parcam):
