@@ -76,6 +76,11 @@ private:
 	Mapped<isp::Statistics> statistics_;
 };
 
+bool isolated()
+{
+	return std::string_view(program_invocation_short_name) == "parcam_ipa_proxy";
+}
+
 /* libcamera closes an isolated module's standard error, so there its log is kept for the pipeline to print. */
 std::ostringstream &isolatedLog()
 {
@@ -86,7 +91,7 @@ std::ostringstream &isolatedLog()
 
 void IPAParcam::passOnLog()
 {
-	if (isolatedLog().view().empty())
+	if (!isolated() || isolatedLog().view().empty())
 		return;
 
 	const std::string lines = isolatedLog().str();
@@ -120,7 +125,7 @@ Status IPAParcam::load(const libcamera::IPASettings &settings)
 int32_t IPAParcam::init(const libcamera::IPASettings &settings, const libcamera::SharedFD &params,
 			const libcamera::SharedFD &statistics, bool simulated, std::string *message)
 {
-	if (std::string_view(program_invocation_short_name) == "parcam_ipa_proxy")
+	if (isolated())
 		libcamera::logSetStream(&isolatedLog());
 
 	simulated_ = simulated;
