@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <numeric>
 
 namespace parcam::ipa {
 
@@ -20,6 +19,8 @@ constexpr double kMostSpread = 4.0;
 constexpr float kEdgeDeviations = 4.0F;
 /* And it may always have lines of this contrast, so that little is learnt in good light, where little shows. */
 constexpr float kFaintContrast = 0.005F;
+/* Hot pixels spoil a few columns. If fewer than this are black, light or a fault has reached the black rows. */
+constexpr double kLeastBlackShare = 0.9;
 /* Keeps what changes over more than about 50 columns for the scene's. */
 constexpr float kLeastVariance = 0.015F;
 
@@ -90,13 +91,24 @@ void ColumnLearner::learn(const isp::Statistics &statistics, const Frame &frame)
 
 void ColumnLearner::averageBlack(const Frame &frame)
 {
+	const auto limit = static_cast<float>(kEdgeDeviations * kMostSpread * frame.readNoise);
+	double sum = 0.0;
+	size_t count = 0;
+	for (size_t x = 0; x < known_.size(); x++) {
+		if (std::abs(frame.blackColumns[x] - frame.black - known_[x] * frame.gain) < limit) {
+			sum += frame.blackColumns[x];
+			count++;
+		}
+	}
+	if (static_cast<double>(count) < kLeastBlackShare * static_cast<double>(known_.size()))
+		return;
+
 	const double weight = frame.blackRows * std::pow(frame.gain / frame.readNoise, 2);
 	blackWeight_ += weight - blackWeight_ / kBlackMemoryFrames;
 
 	const auto share = static_cast<float>(weight / blackWeight_);
 	const auto scale = static_cast<float>(1.0 / frame.gain);
-	const float black = std::reduce(frame.blackColumns.begin(), frame.blackColumns.end()) /
-			    static_cast<float>(known_.size());
+	const auto black = static_cast<float>(sum / static_cast<double>(count));
 	for (size_t x = 0; x < known_.size(); x++)
 		blackMeans_[x] += share * ((frame.blackColumns[x] - black) * scale - known_[x] - blackMeans_[x]);
 }
