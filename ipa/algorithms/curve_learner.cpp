@@ -92,26 +92,30 @@ void CurveLearner::observe(std::span<const Statistics::Zone> zones, double minLe
 	constexpr size_t kMaxScenes = 32;
 	/* The root mean square difference of two layouts. */
 	constexpr double kSameScene = 0.25;
+	/* A look is costly. After so many at one scene, one in so many is enough. */
+	constexpr unsigned int kLooks = 8;
 
 	/* A frame that is mostly dark or blown would replace a better look at its scene. */
 	const auto usable = [&](const Statistics::Zone &zone) { return hasUsableColour(zone, minLevel); };
 	if (8 * std::ranges::count_if(zones, usable) < std::ssize(zones))
 		return;
 
-	const Scene seen{ layoutOf(zones), evidenceOf(SceneColours(zones, minLevel)) };
-	const auto distance = [&](const Scene &scene) {
+	const Layout layout = layoutOf(zones);
+	const auto distance = [&](const Scene &known) {
 		double sum = 0.0;
-		for (size_t i = 0; i < seen.layout.size(); i++)
-			sum += std::pow(scene.layout[i] - seen.layout[i], 2);
-		return std::sqrt(sum / seen.layout.size());
+		for (size_t i = 0; i < layout.size(); i++)
+			sum += std::pow(known.layout[i] - layout[i], 2);
+		return std::sqrt(sum / layout.size());
 	};
 
 	/* A scene keeps its first layout, so that a slow pan comes to a new one. */
-	const auto nearest = std::ranges::min_element(scenes_, {}, distance);
-	if (nearest != scenes_.end() && distance(*nearest) < kSameScene)
-		nearest->evidence = seen.evidence;
-	else
-		scenes_.push_back(seen);
+	auto scene = std::ranges::min_element(scenes_, {}, distance);
+	if (scene == scenes_.end() || distance(*scene) >= kSameScene)
+		scene = scenes_.insert(scenes_.end(), { layout });
+
+	if (++scene->looks > kLooks && scene->looks % kLooks)
+		return;
+	scene->evidence = evidenceOf(SceneColours(zones, minLevel));
 
 	if (scenes_.size() > kMaxScenes)
 		scenes_.pop_front();

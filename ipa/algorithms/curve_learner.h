@@ -45,7 +45,8 @@ private:
 
 	struct Scene {
 		Layout layout;
-		Evidence evidence;
+		Evidence evidence{};
+		unsigned int looks = 0;
 	};
 
 	static Layout layoutOf(std::span<const isp::Statistics::Zone> zones);
