@@ -247,7 +247,8 @@ TEST(Faults, WhenFramesStopRequestsFailAndARestartWorks)
 			fmt::format("pace: {}, faults: [{{ kind: {}, frame: 10, seconds: 13 }}]", pace, kind));
 		rig->configure({ StreamRole::Raw });
 
-		ASSERT_EQ(rig->start(), 0);
+		/* On a slow machine, AE would still be holding the first request when the fault comes. */
+		ASSERT_EQ(rig->start(manual(6000, 1.0F)), 0);
 		const std::vector<Shot> shots = rig->stream(10);
 		EXPECT_TRUE(shots.front().good);
 		EXPECT_FALSE(shots.back().good);
