@@ -16,6 +16,8 @@ namespace {
 
 /* An application that heeds a cancelled request stops the camera within this. */
 constexpr std::chrono::milliseconds kTimeToStop = 2s;
+/* Once interrupted, it may first have files to finish. */
+constexpr std::chrono::milliseconds kTimeToQuit = 10s;
 /* rpicam-apps restarts a failed stream without end. */
 constexpr unsigned int kMostFailedStreams = 3;
 
@@ -37,6 +39,7 @@ HangGuard::HangGuard(std::string camera)
 {
 	rateTimer_.timeout.connect(this, &HangGuard::nameHighestRate);
 	failureTimer_.timeout.connect(this, &HangGuard::interruptProgram);
+	quitTimer_.timeout.connect(this, &HangGuard::endProgram);
 }
 
 void HangGuard::started(std::optional<Duration> atHighestRate)
@@ -64,6 +67,7 @@ void HangGuard::failed()
 void HangGuard::stopped()
 {
 	failureTimer_.stop();
+	quitTimer_.stop();
 	if (std::exchange(state_, State::Stopped) != State::Streaming)
 		return;
 
@@ -98,9 +102,20 @@ void HangGuard::interruptProgram()
 	sigaction(SIGINT, nullptr, &action);
 	const bool ignored = action.sa_handler == SIG_IGN;
 
-	kill(getpid(), ignored && std::exchange(interrupted_, true) ? SIGTERM : SIGINT);
-	if (ignored)
+	const bool again = std::exchange(interrupted_, true);
+	kill(getpid(), ignored && again ? SIGTERM : SIGINT);
+	if (ignored && !again)
 		failureTimer_.start(kTimeToStop);
+	else
+		quitTimer_.start(kTimeToQuit);
+}
+
+/* libcamerasrc deadlocks if a request wakes its task just as the pipeline stops. */
+void HangGuard::endProgram()
+{
+	LOG(Parcam, Error) << camera_ << ": ending the program, which has not stopped the camera "
+			   << kTimeToQuit / 1s << " s after the interrupt";
+	_exit(EXIT_FAILURE);
 }
 
 } /* namespace parcam::pipeline */

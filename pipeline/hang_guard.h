@@ -40,6 +40,7 @@ private:
 
 	void nameHighestRate();
 	void interruptProgram();
+	void endProgram();
 
 	static inline unsigned int streamingCameras = 0;
 
@@ -52,6 +53,7 @@ private:
 
 	libcamera::Timer rateTimer_;
 	libcamera::Timer failureTimer_;
+	libcamera::Timer quitTimer_;
 };
 
 } /* namespace parcam::pipeline */
