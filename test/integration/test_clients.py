@@ -92,7 +92,8 @@ def test_cam_ends_in_good_order_as_a_background_job_which_ignores_interrupts(par
 
 def test_a_client_that_hangs_on_its_way_out_is_ended(parcam):
     parcam.board("lz0p3821", {"faults": [{"kind": "disappear", "frame": 11}]})
-    stuck = "gst-launch-1.0 libcamerasrc ! queue ! identity sleep-time=600000000 ! fakesink"
+    stuck = "gst-launch-1.0 libcamerasrc ! queue leaky=downstream max-size-buffers=1 " \
+            "! identity sleep-time=600000000 ! fakesink"
     result = parcam.run(*stuck.split(), check=False, timeout=60)
     assert result.returncode == 1
     assert "ending the program" in result.stderr
