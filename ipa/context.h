@@ -17,8 +17,8 @@
 #include "parcam/isp/params.h"
 #include "parcam/sequencing/plan.h"
 
+#include "ipa/algorithms/ae/test_steps.h"
 #include "ipa/algorithms/offset_law.h"
-#include "ipa/algorithms/test_steps.h"
 
 namespace parcam::ipa {
 

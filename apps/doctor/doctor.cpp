@@ -14,12 +14,12 @@ namespace parcam::doctor {
 
 namespace {
 
-class Examination
+class CameraCheck
 {
 public:
-	Examination(board::Camera &camera, size_t modeIndex, const DoctorOptions &options, Evidence &evidence,
+	CameraCheck(board::Camera &camera, size_t modeIndex, const DoctorOptions &options, Evidence &evidence,
 		    const Printer &print)
-		: camera_(camera), shooter_(camera, modeIndex), options_(options), evidence_(evidence), print_(print)
+		: camera_(camera), capturer_(camera, modeIndex), options_(options), evidence_(evidence), print_(print)
 	{
 	}
 
@@ -35,27 +35,27 @@ private:
 	void report(const Conclusion &conclusion);
 
 	board::Camera &camera_;
-	live::Shooter shooter_;
+	live::RawCapturer capturer_;
 	const DoctorOptions &options_;
 	Evidence &evidence_;
 	const Printer &print_;
 	Diagnosis diagnosis_;
 };
 
-void Examination::printLine(std::string_view verdict, std::string_view subject, std::string_view text)
+void CameraCheck::printLine(std::string_view verdict, std::string_view subject, std::string_view text)
 {
 	diagnosis_.failures += verdict == "FAIL";
 	diagnosis_.untold += verdict == "?";
 	print_(fmt::format("  {:<4}  {:<13} {}", verdict, subject, text));
 }
 
-void Examination::report(const board::Finding &finding)
+void CameraCheck::report(const board::Finding &finding)
 {
 	const auto &[subject, outcome] = finding;
 	printLine(outcome ? "ok" : "FAIL", subject, outcome ? *outcome : outcome.error().message);
 }
 
-void Examination::report(const Conclusion &conclusion)
+void CameraCheck::report(const Conclusion &conclusion)
 {
 	const bool wrong = conclusion.corrects() && !options_.mends;
 
@@ -83,35 +83,35 @@ void Examination::report(const Conclusion &conclusion)
 	std::ranges::copy(conclusion.options, std::back_inserter(diagnosis_.options));
 }
 
-Status Examination::measure(const WiringReport &wiring, const LiveInstruments::Listener &listener)
+Status CameraCheck::measure(const WiringReport &wiring, const LiveInstruments::Listener &listener)
 {
 	/* The camera's own description is replaced with each value that is found. */
 	const Result<std::unique_ptr<sensor::Description>> assumed = live::describeEntry(camera_.sensorEntry);
 	PARCAM_TRY(assumed);
 
-	LiveInstruments instruments(shooter_, options_, wiring.goodLight, evidence_, listener);
+	LiveInstruments instruments(capturer_, options_, wiring.goodLight, evidence_, listener);
 	PARCAM_TRY((*assumed)->checkAssumptions(instruments));
-	checkResponse(instruments, shooter_);
+	checkResponse(instruments, capturer_);
 	return {};
 }
 
 /* What is to be saved must have been seen to work. */
-void Examination::tryCorrections()
+void CameraCheck::tryCorrections()
 {
 	if (std::ranges::all_of(diagnosis_.options, &sensor::Measured::agrees))
 		return;
 
-	const WiringReport again = checkWiring(camera_, shooter_.mode(), evidence_, [](const board::Finding &) {});
+	const WiringReport again = checkWiring(camera_, capturer_.mode(), evidence_, [](const board::Finding &) {});
 	for (const auto &[subject, outcome] : again.findings) {
 		if (!outcome)
 			printLine("FAIL", subject, "with the measured options, " + outcome.error().message);
 	}
 }
 
-Status Examination::examineOpenCamera()
+Status CameraCheck::examineOpenCamera()
 {
 	size_t reported = 0;
-	WiringReport wiring = checkWiring(camera_, shooter_.mode(), evidence_, [&](const board::Finding &finding) {
+	WiringReport wiring = checkWiring(camera_, capturer_.mode(), evidence_, [&](const board::Finding &finding) {
 		report(finding);
 		reported++;
 	});
@@ -136,7 +136,7 @@ Status Examination::examineOpenCamera()
 	if (wiring.framesCame)
 		PARCAM_TRY(measure(wiring, [&](const Conclusion &conclusion) { conclusions.push_back(conclusion); }));
 	if (std::ranges::any_of(conclusions, &Conclusion::corrects)) {
-		WiringReport again = checkWiring(camera_, shooter_.mode(), evidence_, [](const board::Finding &) {});
+		WiringReport again = checkWiring(camera_, capturer_.mode(), evidence_, [](const board::Finding &) {});
 		if (again.sound())
 			wiring = std::move(again);
 	}
@@ -147,9 +147,9 @@ Status Examination::examineOpenCamera()
 	return {};
 }
 
-Result<Diagnosis> Examination::run()
+Result<Diagnosis> CameraCheck::run()
 {
-	print_(fmt::format("{}: {}, mode {}", camera_.id, camera_.sensor->properties().title, shooter_.mode().name));
+	print_(fmt::format("{}: {}, mode {}", camera_.id, camera_.sensor->properties().title, capturer_.mode().name));
 	for (const board::Finding &finding : camera_.hardware->survey())
 		report(finding);
 
@@ -180,7 +180,7 @@ Result<Diagnosis> examine(board::Camera &camera, const DoctorOptions &options, c
 		print(line);
 		evidence.report(line);
 	};
-	Result<Diagnosis> diagnosis = Examination(camera, name - names.begin(), options, evidence, printAndKeep).run();
+	Result<Diagnosis> diagnosis = CameraCheck(camera, name - names.begin(), options, evidence, printAndKeep).run();
 
 	PARCAM_TRY(evidence.finish());
 	return diagnosis;

@@ -136,7 +136,7 @@ public:
 
 	Status open() override { return real_->open(); }
 	std::vector<board::Finding> survey() override { return real_->survey(); }
-	std::vector<board::Finding> review() override { return real_->review(); }
+	std::vector<board::Finding> diagnose() override { return real_->diagnose(); }
 	capture::Receiver &receiver() override { return real_->receiver(); }
 	sim::Simulator *simulator() override { return real_->simulator(); }
 

@@ -89,7 +89,7 @@ bool Conclusion::corrects() const
 /* Tells a scene or a receiver that does not suit a measurement from a camera that has failed. */
 Status LiveInstruments::stillStreams()
 {
-	Bench bench(shooter_.camera(), shooter_.mode());
+	Bench bench(capturer_.camera(), capturer_.mode());
 	PARCAM_TRY(bench.start(bench.darkest()));
 	PARCAM_TRY(bench.next(bench.darkest()));
 	return {};
@@ -108,7 +108,7 @@ void LiveInstruments::check(std::string_view subject, const std::function<Status
 			conclusion_.doubt = measured.error().message;
 	}
 
-	if (const Status applied = shooter_.setOptions(conclusion_.options); !applied) {
+	if (const Status applied = capturer_.setOptions(conclusion_.options); !applied) {
 		conclusion_.refutation = "no option covers this: " + applied.error().message;
 		conclusion_.options.clear();
 	}
@@ -118,7 +118,7 @@ void LiveInstruments::check(std::string_view subject, const std::function<Status
 
 std::vector<Mode> LiveInstruments::modes() const
 {
-	std::vector<Mode> modes{ shooter_.mode() };
+	std::vector<Mode> modes{ capturer_.mode() };
 	for (const Mode &mode : sensor().modes()) {
 		if (options_.mode.empty() && mode.name != modes.front().name && (!mode.externalSync || wiring().sync))
 			modes.push_back(mode);
@@ -128,7 +128,7 @@ std::vector<Mode> LiveInstruments::modes() const
 
 Result<Mode> LiveInstruments::adapted(Flips flips, Rect window) const
 {
-	return sensor().mode({ shooter_.modeIndex(), flips, window });
+	return sensor().mode({ capturer_.modeIndex(), flips, window });
 }
 
 Result<LiveInstruments::Exposure> LiveInstruments::findExposure()
@@ -139,12 +139,12 @@ Result<LiveInstruments::Exposure> LiveInstruments::findExposure()
 	constexpr double kClipping = 3.0;
 	constexpr double kLeastLevel = 0.04;
 
-	const Mode &mode = shooter_.mode();
+	const Mode &mode = capturer_.mode();
 	const sensor::Laws &laws = *mode.laws;
 	const double black = std::max(laws.blackLevel(laws.defaultOffset()), 0.0) / mode.format.maxValue();
-	Settings settings = settingsFor(laws, guess_.value_or(shooter_.fullExposure() / 4));
+	Settings settings = settingsFor(laws, guess_.value_or(capturer_.fullExposure() / 4));
 
-	Bench bench(shooter_.camera(), mode);
+	Bench bench(capturer_.camera(), mode);
 	PARCAM_TRY(bench.start(settings));
 
 	for (unsigned int tries = 1;; tries++) {
@@ -189,8 +189,8 @@ Result<std::vector<sensor::Estimate>> LiveInstruments::strengths(std::span<const
 {
 	constexpr size_t kFrames = 10;
 
-	const Mode &mode = shooter_.mode();
-	Bench bench(shooter_.camera(), mode);
+	const Mode &mode = capturer_.mode();
+	Bench bench(capturer_.camera(), mode);
 	PARCAM_TRY(bench.start(settings.front()));
 
 	/* It is taken from a frame of its own, so that its noise is in no other. */
@@ -227,7 +227,7 @@ Result<sensor::Contrast> LiveInstruments::contrast(const Mode &mode)
 	const Result<Settings> bright = workingSettings(mode, kOverexposure);
 	PARCAM_TRY(bright);
 
-	Bench bench(shooter_.camera(), mode);
+	Bench bench(capturer_.camera(), mode);
 	PARCAM_TRY(bench.start(*bright));
 
 	/* With the same gain, which may move the black level. */
@@ -250,7 +250,7 @@ Result<sensor::Estimate> LiveInstruments::rate(const Mode &mode, const Settings 
 {
 	constexpr size_t kFrames = 10;
 
-	Bench bench(shooter_.camera(), mode);
+	Bench bench(capturer_.camera(), mode);
 	PARCAM_TRY(bench.start(settings));
 
 	std::vector<FrameStart> starts;
@@ -277,11 +277,11 @@ Result<sensor::Range<unsigned int>> LiveInstruments::invalidFrames()
 	constexpr double kAlike = 0.04;
 	constexpr double kUnlike = 0.3;
 
-	const Mode &mode = shooter_.mode();
+	const Mode &mode = capturer_.mode();
 	const Result<Settings> settings = workingSettings(mode);
 	PARCAM_TRY(settings);
 
-	Bench bench(shooter_.camera(), mode);
+	Bench bench(capturer_.camera(), mode);
 	PARCAM_TRY(bench.start(*settings));
 
 	const Exposure &working = **exposure_;
@@ -324,10 +324,10 @@ Result<std::vector<uint8_t>> LiveInstruments::firstHeader()
 {
 	constexpr unsigned int kMostFrames = 12;
 
-	const sensor::Laws &laws = shooter_.laws();
-	const Settings longest = shooter_.settings(laws.exposure(laws.shutterRange().max), laws.gainRange().min);
+	const sensor::Laws &laws = capturer_.laws();
+	const Settings longest = capturer_.settings(laws.exposure(laws.shutterRange().max), laws.gainRange().min);
 
-	Bench bench(shooter_.camera(), shooter_.mode());
+	Bench bench(capturer_.camera(), capturer_.mode());
 	PARCAM_TRY(bench.start(longest));
 
 	for (unsigned int count = 0; count < kMostFrames; count++) {
@@ -342,7 +342,7 @@ Result<std::vector<uint8_t>> LiveInstruments::firstHeader()
 
 Result<std::vector<double>> LiveInstruments::blackLevels(std::span<const sensor::OffsetCode> offsets)
 {
-	Bench bench(shooter_.camera(), shooter_.mode());
+	Bench bench(capturer_.camera(), capturer_.mode());
 	Settings settings = bench.darkest();
 	settings.offset = offsets.front();
 	PARCAM_TRY(bench.start(settings));
@@ -387,7 +387,7 @@ Result<Cfa> LiveInstruments::bayerOrder(Flips flips)
 	const Result<Settings> settings = workingSettings(*mode);
 	PARCAM_TRY(settings);
 
-	Bench bench(shooter_.camera(), *mode);
+	Bench bench(capturer_.camera(), *mode);
 	PARCAM_TRY(bench.start(*settings));
 	const Result<Bench::Take> take = bench.hold(*settings);
 	PARCAM_TRY(take);

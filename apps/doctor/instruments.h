@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "apps/live/shooter.h"
+#include "apps/live/raw_capturer.h"
 
 #include "bench.h"
 #include "doctor.h"
@@ -31,9 +31,9 @@ public:
 	using Listener = std::function<void(const Conclusion &)>;
 
 	/* The light is a first guess at what gives the working level. */
-	LiveInstruments(live::Shooter &shooter, const DoctorOptions &options, std::optional<Duration> light,
+	LiveInstruments(live::RawCapturer &capturer, const DoctorOptions &options, std::optional<Duration> light,
 			Evidence &evidence, const Listener &listener)
-		: shooter_(shooter), options_(options), guess_(light), evidence_(evidence), listener_(listener)
+		: capturer_(capturer), options_(options), guess_(light), evidence_(evidence), listener_(listener)
 	{
 	}
 
@@ -42,8 +42,8 @@ public:
 	void remark(std::string text) override { conclusion_.remark = std::move(text); }
 	void refute(std::string text) override { conclusion_.refutation = std::move(text); }
 
-	const sensor::Description &sensor() const override { return *shooter_.camera().sensor; }
-	const bus::Wiring &wiring() const override { return shooter_.camera().hardware->wiring(); }
+	const sensor::Description &sensor() const override { return *capturer_.camera().sensor; }
+	const bus::Wiring &wiring() const override { return capturer_.camera().hardware->wiring(); }
 	std::vector<sensor::Mode> modes() const override;
 	Result<sensor::Mode> adapted(Flips flips, Rect window) const override;
 
@@ -72,7 +72,7 @@ private:
 	Result<Exposure> findExposure();
 	size_t findRed(const SiteLevels &levels, std::array<size_t, 2> sites, Cfa assumed);
 
-	live::Shooter &shooter_;
+	live::RawCapturer &capturer_;
 	const DoctorOptions &options_;
 	const std::optional<Duration> guess_;
 	Evidence &evidence_;

@@ -23,17 +23,17 @@ struct Subject {
  * A scene's highlights bend and clip, and its shadows drown. The pixels between
  * them serve as a grey card. One frame chooses them, so its noise biases no other.
  */
-Result<Subject> chooseSubject(LiveInstruments &instruments, live::Shooter &shooter)
+Result<Subject> chooseSubject(LiveInstruments &instruments, live::RawCapturer &capturer)
 {
 	/* Above black, as parts of full scale. Twice the top is still short of any chip's bend. */
 	constexpr sensor::Range<double> kTones{ 0.07, 0.28 };
 	constexpr size_t kMostPixels = 30'000;
 	constexpr size_t kLeastPixels = 300;
 
-	const Result<sensor::Settings> settings = instruments.workingSettings(shooter.mode());
+	const Result<sensor::Settings> settings = instruments.workingSettings(capturer.mode());
 	PARCAM_TRY(settings);
 
-	const RawFormat format = shooter.mode().format;
+	const RawFormat format = capturer.mode().format;
 	std::vector<size_t> pixels;
 	double black = 0.0;
 	double signal = 0.0;
@@ -45,7 +45,7 @@ Result<Subject> chooseSubject(LiveInstruments &instruments, live::Shooter &shoot
 
 	/* A chip that lags may show the exposure that it woke with until the last of these. */
 	const std::vector frames(sensor::Delays::kMost, *settings);
-	PARCAM_TRY(shooter.take(frames, [&](size_t index, const live::LiveFrame &frame) {
+	PARCAM_TRY(capturer.take(frames, [&](size_t index, const live::LiveFrame &frame) {
 		if (index + 1 < frames.size())
 			return;
 
@@ -71,9 +71,10 @@ Result<Subject> chooseSubject(LiveInstruments &instruments, live::Shooter &shoot
 	return Subject{ *settings, { level, black + 2 * signal / count } };
 }
 
-Status checkDelay(LiveInstruments &instruments, live::Shooter &shooter, const Subject &subject, live::Control control)
+Status checkDelay(LiveInstruments &instruments, live::RawCapturer &capturer, const Subject &subject,
+		  live::Control control)
 {
-	const auto measure = [&] { return live::measureLag(shooter, subject.settings, control, subject.gauge); };
+	const auto measure = [&] { return live::measureLag(capturer, subject.settings, control, subject.gauge); };
 
 	const Result<std::optional<int>> lag = measure();
 	PARCAM_TRY(lag);
@@ -99,7 +100,7 @@ Status checkDelay(LiveInstruments &instruments, live::Shooter &shooter, const Su
 	return {};
 }
 
-Status checkGainLaw(LiveInstruments &instruments, live::Shooter &shooter, const Subject &subject)
+Status checkGainLaw(LiveInstruments &instruments, live::RawCapturer &capturer, const Subject &subject)
 {
 	/* Parts of the span in decibels, out of order, so that light which drifts does not pass for a slope. */
 	constexpr std::array kSteps{ 0.0, 1.0, 0.5, 0.17, 0.83, 0.33, 0.67, 0.0 };
@@ -108,7 +109,7 @@ Status checkGainLaw(LiveInstruments &instruments, live::Shooter &shooter, const 
 	constexpr double kTolerance = 0.01;
 	constexpr double kWorstError = 0.04;
 
-	const sensor::Laws &laws = shooter.laws();
+	const sensor::Laws &laws = capturer.laws();
 	const double least = laws.gain(laws.gainRange().min);
 	const double span = std::min(kSpan, laws.gain(laws.gainRange().max) / least);
 
@@ -120,7 +121,7 @@ Status checkGainLaw(LiveInstruments &instruments, live::Shooter &shooter, const 
 	for (double step : kSteps)
 		codes.push_back(laws.gainCode(first * std::pow(span, step), sensor::Rounding::Nearest));
 
-	const Result<live::GainCurve> curve = live::measureGains(shooter, subject.settings, codes, subject.gauge);
+	const Result<live::GainCurve> curve = live::measureGains(capturer, subject.settings, codes, subject.gauge);
 	PARCAM_TRY(curve);
 	if (curve->points.size() <= kSteps.size() / 2)
 		return error(EIO, "the scene is too bright for the higher gains; dim the light");
@@ -141,20 +142,20 @@ Status checkGainLaw(LiveInstruments &instruments, live::Shooter &shooter, const 
 
 } /* namespace */
 
-void checkResponse(LiveInstruments &instruments, live::Shooter &shooter)
+void checkResponse(LiveInstruments &instruments, live::RawCapturer &capturer)
 {
-	const auto [shortest, longest] = shooter.laws().shutterRange();
-	const auto [least, most] = shooter.laws().gainRange();
+	const auto [shortest, longest] = capturer.laws().shutterRange();
+	const auto [least, most] = capturer.laws().gainRange();
 	if (shortest == longest)
 		return;
 
-	const Result<Subject> subject = chooseSubject(instruments, shooter);
+	const Result<Subject> subject = chooseSubject(instruments, capturer);
 	bool labelled = true;
 
 	const auto checkDelayOf = [&](std::string_view name, live::Control control) {
 		instruments.check(name, [&]() -> Status {
 			PARCAM_TRY(subject);
-			Status status = checkDelay(instruments, shooter, *subject, control);
+			Status status = checkDelay(instruments, capturer, *subject, control);
 			labelled &= !!status;
 			return status;
 		});
@@ -169,7 +170,7 @@ void checkResponse(LiveInstruments &instruments, live::Shooter &shooter)
 		PARCAM_TRY(subject);
 		if (!labelled)
 			return error(EIO, "it changes the settings in every frame, so it needs the delays");
-		return checkGainLaw(instruments, shooter, *subject);
+		return checkGainLaw(instruments, capturer, *subject);
 	});
 }
 

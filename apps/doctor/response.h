@@ -8,6 +8,6 @@
 namespace parcam::doctor {
 
 /* The picture's origin and the invalid frames are settled. */
-void checkResponse(LiveInstruments &instruments, live::Shooter &shooter);
+void checkResponse(LiveInstruments &instruments, live::RawCapturer &capturer);
 
 } /* namespace parcam::doctor */

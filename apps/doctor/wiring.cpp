@@ -233,7 +233,7 @@ void WiringCheck::stream(Bench &bench)
 		status = sweep(bench);
 	}
 
-	std::ranges::move(camera_.hardware->review(), std::back_inserter(report_.findings));
+	std::ranges::move(camera_.hardware->diagnose(), std::back_inserter(report_.findings));
 	const bool whole = report("frames", status ? checkFraming() : status.error());
 	if (filledFrames_)
 		report("data lines", lines_.verdict());

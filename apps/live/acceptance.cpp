@@ -16,13 +16,13 @@ namespace {
 constexpr size_t kFrames = 8;
 constexpr double kSaturatingLight = 20.0;
 
-class Inspection
+class AcceptanceRun
 {
 public:
-	Inspection(Shooter &shooter, Stagehand &stagehand)
-		: shooter_(shooter), stagehand_(stagehand),
-		  acceptance_(shooter.camera().sensor->properties().acceptance),
-		  gain_(shooter.laws().gainCode(acceptance_.gain, sensor::Rounding::Nearest))
+	AcceptanceRun(RawCapturer &capturer, SceneOperator &sceneOperator)
+		: capturer_(capturer), sceneOperator_(sceneOperator),
+		  acceptance_(capturer.camera().sensor->properties().acceptance),
+		  gain_(capturer.laws().gainCode(acceptance_.gain, sensor::Rounding::Nearest))
 	{
 	}
 
@@ -33,29 +33,29 @@ public:
 private:
 	Status shoot(Lighting lighting, Duration exposure, size_t frames);
 
-	Shooter &shooter_;
-	Stagehand &stagehand_;
+	RawCapturer &capturer_;
+	SceneOperator &sceneOperator_;
 	const sensor::Acceptance &acceptance_;
 	const sensor::GainCode gain_;
 	std::map<Lighting, tune::Mosaic> pictures_;
 };
 
-Status Inspection::shoot(Lighting lighting, Duration exposure, size_t frames)
+Status AcceptanceRun::shoot(Lighting lighting, Duration exposure, size_t frames)
 {
 	if (std::ranges::none_of(acceptance_.criteria,
 				 [&](const sensor::Criterion &one) { return lightingFor(one.figure) == lighting; }))
 		return {};
 
 	const Result<std::vector<image::RawImage>> pictures =
-		shooter_.shoot(shooter_.settings(exposure, gain_), frames);
+		capturer_.shoot(capturer_.settings(exposure, gain_), frames);
 	PARCAM_TRY(pictures);
 	pictures_.insert_or_assign(lighting, toMillivolts(*pictures, acceptance_.fullScale));
 	return {};
 }
 
-Result<Rejection> Inspection::shootLit()
+Result<Rejection> AcceptanceRun::shootLit()
 {
-	const sensor::Laws &laws = shooter_.laws();
+	const sensor::Laws &laws = capturer_.laws();
 	const Aim aim{
 		.meter = [this](const tune::Mosaic &mosaic) {
 			return meanSignal(mosaic, acceptance_.standardOverall ? Area::Whole : Area::Centre);
@@ -64,7 +64,7 @@ Result<Rejection> Inspection::shootLit()
 		.gain = gain_,
 	};
 
-	const Result<Exposed> exposed = expose(shooter_, stagehand_, aim, shooter_.fullExposure() / 2);
+	const Result<Exposed> exposed = expose(capturer_, sceneOperator_, aim, capturer_.fullExposure() / 2);
 	PARCAM_TRY(exposed);
 	if (const Rejection rejection = exposed->rejection ? exposed->rejection : judgeFlat(exposed->picture))
 		return rejection;
@@ -78,10 +78,10 @@ Result<Rejection> Inspection::shootLit()
 	return std::nullopt;
 }
 
-Result<Rejection> Inspection::shootDark()
+Result<Rejection> AcceptanceRun::shootDark()
 {
 	const Result<std::vector<image::RawImage>> trial =
-		shooter_.shoot(shooter_.settings(acceptance_.darkExposure, gain_), 1);
+		capturer_.shoot(capturer_.settings(acceptance_.darkExposure, gain_), 1);
 	PARCAM_TRY(trial);
 	if (const Rejection rejection = judgeDark(trial->front()))
 		return rejection;
@@ -90,7 +90,7 @@ Result<Rejection> Inspection::shootDark()
 	return std::nullopt;
 }
 
-void Inspection::print() const
+void AcceptanceRun::print() const
 {
 	say(fmt::format("Acceptance: {}", acceptance_.conditions));
 
@@ -117,17 +117,17 @@ void Inspection::print() const
 
 } /* namespace */
 
-Status checkAcceptance(Shooter &shooter, Stagehand &stagehand)
+Status checkAcceptance(RawCapturer &capturer, SceneOperator &sceneOperator)
 {
-	if (shooter.camera().sensor->properties().acceptance.criteria.empty()) {
+	if (capturer.camera().sensor->properties().acceptance.criteria.empty()) {
 		say("Acceptance: parcam knows no limits for this sensor");
 		return {};
 	}
 
-	Inspection inspection(shooter, stagehand);
-	PARCAM_TRY(stagehand.perform({ Subject::Kind::Flat, kHalogenKelvin }, [&] { return inspection.shootLit(); }));
-	PARCAM_TRY(stagehand.perform({ Subject::Kind::Dark }, [&] { return inspection.shootDark(); }));
-	inspection.print();
+	AcceptanceRun run(capturer, sceneOperator);
+	PARCAM_TRY(sceneOperator.perform({ Subject::Kind::Flat, kHalogenKelvin }, [&] { return run.shootLit(); }));
+	PARCAM_TRY(sceneOperator.perform({ Subject::Kind::Dark }, [&] { return run.shootDark(); }));
+	run.print();
 	return {};
 }
 

@@ -58,9 +58,9 @@ std::vector<fs::path> dngsIn(const std::string &folder, const std::string &prefi
 }
 
 /* The tuner takes a folder's shots together, so they must all be this camera's, in this mode. */
-Status checkEarlierShots(const std::string &folder, const Shooter &shooter)
+Status checkEarlierShots(const std::string &folder, const RawCapturer &capturer)
 {
-	const std::string_view sensor = shooter.camera().sensor->properties().name;
+	const std::string_view sensor = capturer.camera().sensor->properties().name;
 	const auto describe = [](const RawFormat &format) {
 		return fmt::format("{}x{} {} at {} bits", format.size.width, format.size.height, name(format.cfa),
 				   format.bitDepth);
@@ -71,9 +71,9 @@ Status checkEarlierShots(const std::string &folder, const Shooter &shooter)
 		if (shot && !shot->model.empty() && shot->model != sensor)
 			return error(EEXIST, "{}: is from the {}, not the {}; name another folder", path.string(),
 				     shot->model, sensor);
-		if (shot && shot->format != shooter.mode().format)
+		if (shot && shot->format != capturer.mode().format)
 			return error(EEXIST, "{}: is {}, but this mode gives {}; name another folder", path.string(),
-				     describe(shot->format), describe(shooter.mode().format));
+				     describe(shot->format), describe(capturer.mode().format));
 	}
 	return {};
 }
@@ -90,8 +90,9 @@ bool isWholeSeries(const std::vector<fs::path> &paths)
 class Recorder
 {
 public:
-	Recorder(Shooter &shooter, Stagehand &stagehand, const CaptureOptions &options)
-		: shooter_(shooter), stagehand_(stagehand), options_(options), guess_(shooter.fullExposure() / 2)
+	Recorder(RawCapturer &capturer, SceneOperator &sceneOperator, const CaptureOptions &options)
+		: capturer_(capturer), sceneOperator_(sceneOperator), options_(options),
+		  guess_(capturer.fullExposure() / 2)
 	{
 	}
 
@@ -107,8 +108,8 @@ private:
 	void resumeFrom(const Subject &subject, const std::vector<fs::path> &earlier);
 	Status save(const std::string &prefix, const std::vector<fs::path> &earlier);
 
-	Shooter &shooter_;
-	Stagehand &stagehand_;
+	RawCapturer &capturer_;
+	SceneOperator &sceneOperator_;
 	const CaptureOptions &options_;
 
 	Duration guess_;
@@ -124,7 +125,7 @@ private:
 std::vector<sensor::GainCode> Recorder::gains() const
 {
 	constexpr double kWidestRange = 9.0;
-	const sensor::Laws &laws = shooter_.laws();
+	const sensor::Laws &laws = capturer_.laws();
 	const double least = laws.gain(laws.gainRange().min);
 	const double range = std::min(laws.gain(laws.maxAnalogueGain()) / least, kWidestRange);
 
@@ -153,14 +154,14 @@ Result<Rejection> Recorder::shootDarks()
 	for (sensor::GainCode gain : gains()) {
 		/* Hot pixels grow with the exposure. */
 		Result<std::vector<image::RawImage>> pictures =
-			shooter_.shoot(shooter_.settings(shooter_.fullExposure(), gain), options_.frames);
+			capturer_.shoot(capturer_.settings(capturer_.fullExposure(), gain), options_.frames);
 		PARCAM_TRY(pictures);
 		if (const Rejection rejection = judgeDark(pictures->back()))
 			return rejection;
 
-		if (shots_.empty() && shooter_.mode().raster.opticalBlack.empty())
+		if (shots_.empty() && capturer_.mode().raster.opticalBlack.empty())
 			darkLevel_ = tune::Mosaic(pictures->back()).cells({ 1, 1 }).means[0][tune::Green] *
-				     shooter_.mode().format.maxValue();
+				     capturer_.mode().format.maxValue();
 		keep(std::move(*pictures));
 	}
 
@@ -169,14 +170,14 @@ Result<Rejection> Recorder::shootDarks()
 
 Result<Rejection> Recorder::shootFlats()
 {
-	const sensor::Laws &laws = shooter_.laws();
+	const sensor::Laws &laws = capturer_.laws();
 	const Result<Exposed> exposed =
-		expose(shooter_, stagehand_, { .level = kFlatLevel, .gain = laws.gainRange().min }, guess_);
+		expose(capturer_, sceneOperator_, { .level = kFlatLevel, .gain = laws.gainRange().min }, guess_);
 	PARCAM_TRY(exposed);
 	if (exposed->rejection)
 		return exposed->rejection;
 
-	Result<std::vector<image::RawImage>> pictures = shooter_.shoot(exposed->settings, options_.frames);
+	Result<std::vector<image::RawImage>> pictures = capturer_.shoot(exposed->settings, options_.frames);
 	PARCAM_TRY(pictures);
 	for (const image::RawImage &picture : *pictures) {
 		if (const Rejection rejection = judgeFlat(picture))
@@ -191,11 +192,11 @@ Result<Rejection> Recorder::shootFlats()
 	for (sensor::GainCode gain : gains()) {
 		/* Some chips have gain only at their longest exposure. */
 		const sensor::Settings settings =
-			shooter_.settings(guess_ * laws.gain(exposed->settings.gain) / laws.gain(gain), gain);
+			capturer_.settings(guess_ * laws.gain(exposed->settings.gain) / laws.gain(gain), gain);
 		if (settings.gain == exposed->settings.gain)
 			continue;
 
-		pictures = shooter_.shoot(settings, 1);
+		pictures = capturer_.shoot(settings, 1);
 		PARCAM_TRY(pictures);
 		if (const Rejection rejection = judgeFlat(pictures->front()))
 			say(fmt::format("No flat at a gain of {:.2g}: {}", laws.gain(gain), *rejection));
@@ -208,8 +209,8 @@ Result<Rejection> Recorder::shootFlats()
 
 Result<Rejection> Recorder::shootChart()
 {
-	Aim aim{ .level = kWhiteLevel, .gain = shooter_.laws().gainRange().min };
-	Result<Exposed> exposed = expose(shooter_, stagehand_, aim, guess_ / 4);
+	Aim aim{ .level = kWhiteLevel, .gain = capturer_.laws().gainRange().min };
+	Result<Exposed> exposed = expose(capturer_, sceneOperator_, aim, guess_ / 4);
 	PARCAM_TRY(exposed);
 
 	const std::optional<tune::Placement> placement = tune::findChart(tune::Mosaic(exposed->picture));
@@ -220,14 +221,14 @@ Result<Rejection> Recorder::shootChart()
 	aim.meter = [&](const tune::Mosaic &mosaic) {
 		return std::ranges::max(mosaic.mean(placement->pixels(tune::kWhitePatch, mosaic.format.size)));
 	};
-	exposed = expose(shooter_, stagehand_, aim, shooter_.laws().exposure(exposed->settings.shutter));
+	exposed = expose(capturer_, sceneOperator_, aim, capturer_.laws().exposure(exposed->settings.shutter));
 	PARCAM_TRY(exposed);
 
 	if (const Rejection rejection = exposed->rejection ? exposed->rejection
 							   : judgeChart(exposed->picture, *placement))
 		return rejection;
 
-	const std::optional<double> lux = stagehand_.lux();
+	const std::optional<double> lux = sceneOperator_.lux();
 	keep({ exposed->picture }, lux ? fmt::format("{:g}l_", *lux) : "");
 	return std::nullopt;
 }
@@ -240,7 +241,7 @@ void Recorder::resumeFrom(const Subject &subject, const std::vector<fs::path> &e
 	if (!first || !last)
 		return;
 
-	if (subject.kind == Subject::Kind::Dark && shooter_.mode().raster.opticalBlack.empty())
+	if (subject.kind == Subject::Kind::Dark && capturer_.mode().raster.opticalBlack.empty())
 		darkLevel_ = first->blackLevel;
 	if (subject.kind == Subject::Kind::Flat && first->gain != last->gain)
 		hasFlatsWithGain_ = true;
@@ -313,7 +314,7 @@ Status Recorder::record(const Subject &subject)
 	for (const fs::path &path : earlier)
 		PARCAM_TRY(tune::checkWritable(path));
 
-	const Result<bool> done = stagehand_.perform(subject, [&] {
+	const Result<bool> done = sceneOperator_.perform(subject, [&] {
 		shots_.clear();
 		return dark ? shootDarks() : (subject.kind == Subject::Kind::Flat ? shootFlats() : shootChart());
 	});
@@ -323,7 +324,7 @@ Status Recorder::record(const Subject &subject)
 
 } /* namespace */
 
-Status captureShots(Shooter &shooter, Stagehand &stagehand, const CaptureOptions &options)
+Status captureShots(RawCapturer &capturer, SceneOperator &sceneOperator, const CaptureOptions &options)
 {
 	std::error_code failure;
 	fs::create_directories(options.folder, failure);
@@ -333,9 +334,9 @@ Status captureShots(Shooter &shooter, Stagehand &stagehand, const CaptureOptions
 		return error(failure.value(), "{}: cannot keep shots there: {}; name a folder that you can write to",
 			     options.folder, failure.message());
 
-	PARCAM_TRY(checkEarlierShots(options.folder, shooter));
+	PARCAM_TRY(checkEarlierShots(options.folder, capturer));
 
-	Recorder recorder(shooter, stagehand, options);
+	Recorder recorder(capturer, sceneOperator, options);
 	PARCAM_TRY(recorder.record({ Subject::Kind::Dark }));
 
 	/* Light by light, so that each is set up once. */

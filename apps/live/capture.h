@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include "shooter.h"
-#include "stagehand.h"
+#include "raw_capturer.h"
+#include "scene_operator.h"
 
 namespace parcam::live {
 
@@ -17,6 +17,6 @@ struct CaptureOptions {
 	bool overwrite = false;
 };
 
-Status captureShots(Shooter &shooter, Stagehand &stagehand, const CaptureOptions &options);
+Status captureShots(RawCapturer &capturer, SceneOperator &sceneOperator, const CaptureOptions &options);
 
 } /* namespace parcam::live */

@@ -53,18 +53,18 @@ double brightest(const tune::Mosaic &mosaic)
 	return tune::quantile(std::move(levels), 0.995);
 }
 
-Result<Exposed> expose(Shooter &shooter, Stagehand &stagehand, const Aim &aim, Duration guess)
+Result<Exposed> expose(RawCapturer &capturer, SceneOperator &sceneOperator, const Aim &aim, Duration guess)
 {
-	const sensor::Laws &laws = shooter.laws();
-	const Duration full = shooter.fullExposure();
+	const sensor::Laws &laws = capturer.laws();
+	const Duration full = capturer.fullExposure();
 	/* Steps are too coarse below a few lines. */
-	const Duration least = std::max(aim.leastShare * full, 8 * shooter.mode().lineDuration);
+	const Duration least = std::max(aim.leastShare * full, 8 * capturer.mode().lineDuration);
 
-	Exposed result{ shooter.settings(guess, aim.gain), {}, {} };
+	Exposed result{ capturer.settings(guess, aim.gain), {}, {} };
 	double factor = 1.0;
 
 	for (unsigned int round = 1;; round++) {
-		Result<std::vector<image::RawImage>> pictures = shooter.shoot(result.settings, 1);
+		Result<std::vector<image::RawImage>> pictures = capturer.shoot(result.settings, 1);
 		PARCAM_TRY(pictures);
 		result.picture = std::move(pictures->front());
 
@@ -77,13 +77,13 @@ Result<Exposed> expose(Shooter &shooter, Stagehand &stagehand, const Aim &aim, D
 
 		Duration wanted = laws.exposure(result.settings.shutter) * factor;
 		if (const Duration middle = std::sqrt(least / full) * full;
-		    (wanted < least || wanted > full) && stagehand.scaleLight(wanted / middle)) {
-			result.settings = shooter.settings(middle, aim.gain);
+		    (wanted < least || wanted > full) && sceneOperator.scaleLight(wanted / middle)) {
+			result.settings = capturer.settings(middle, aim.gain);
 			continue;
 		}
 
 		const sensor::Settings next =
-			shooter.settings(std::min(wanted, std::max(full, kLongestExposure)), aim.gain);
+			capturer.settings(std::min(wanted, std::max(full, kLongestExposure)), aim.gain);
 		if (within(factor, kNear) || next == result.settings)
 			break;
 		result.settings = next;

@@ -5,8 +5,8 @@
 
 #include "apps/tune/placement.h"
 
-#include "shooter.h"
-#include "stagehand.h"
+#include "raw_capturer.h"
+#include "scene_operator.h"
 
 namespace parcam::live {
 
@@ -32,7 +32,7 @@ struct Exposed {
 	Rejection rejection;
 };
 
-Result<Exposed> expose(Shooter &shooter, Stagehand &stagehand, const Aim &aim, Duration guess);
+Result<Exposed> expose(RawCapturer &capturer, SceneOperator &sceneOperator, const Aim &aim, Duration guess);
 
 /* By the tuner's own rules, so that it takes what passes here. */
 Rejection judgeDark(const image::RawImage &picture);

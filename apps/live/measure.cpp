@@ -23,8 +23,8 @@ constexpr double kGainTolerance = 0.2;
 class MeasuringRun
 {
 public:
-	MeasuringRun(Shooter &shooter, Stagehand &stagehand, const MeasureOptions &options)
-		: shooter_(shooter), stagehand_(stagehand), options_(options)
+	MeasuringRun(RawCapturer &capturer, SceneOperator &sceneOperator, const MeasureOptions &options)
+		: capturer_(capturer), sceneOperator_(sceneOperator), options_(options)
 	{
 	}
 
@@ -32,8 +32,8 @@ public:
 
 private:
 	bool wants(std::string_view part) const { return std::ranges::count(options_.parts, part); }
-	const sensor::Properties &properties() const { return shooter_.camera().sensor->properties(); }
-	bool hasGain() const { return shooter_.laws().gainRange().min != shooter_.laws().gainRange().max; }
+	const sensor::Properties &properties() const { return capturer_.camera().sensor->properties(); }
+	bool hasGain() const { return capturer_.laws().gainRange().min != capturer_.laws().gainRange().max; }
 
 	void correct(std::string_view key, const std::string &value);
 	Status checkClock();
@@ -43,8 +43,8 @@ private:
 	Status checkGains();
 	void conclude() const;
 
-	Shooter &shooter_;
-	Stagehand &stagehand_;
+	RawCapturer &capturer_;
+	SceneOperator &sceneOperator_;
 	const MeasureOptions &options_;
 
 	sensor::Settings reference_;
@@ -57,7 +57,7 @@ private:
 
 void MeasuringRun::correct(std::string_view key, const std::string &value)
 {
-	const Status status = shooter_.setOption(std::string(key), value);
+	const Status status = capturer_.setOption(std::string(key), value);
 	if (!status)
 		say("  No option covers this: " + status.error().message);
 	(status ? corrected_ : unsettled_) = true;
@@ -68,10 +68,10 @@ Status MeasuringRun::checkClock()
 	/* Beyond any oscillator's error. */
 	constexpr double kSuspicious = 0.04;
 
-	const Result<double> rate = measureRate(shooter_);
+	const Result<double> rate = measureRate(capturer_);
 	PARCAM_TRY(rate);
 
-	const double line = toMicroseconds(shooter_.mode().lineDuration);
+	const double line = toMicroseconds(capturer_.mode().lineDuration);
 	say(fmt::format("Line time: {:.3f} us, assumed {:.3f} us", line / *rate, line));
 
 	if (std::abs(*rate - 1.0) > kSuspicious)
@@ -84,7 +84,7 @@ Status MeasuringRun::checkClock()
 Status MeasuringRun::checkDelay(Control control)
 {
 	const std::string_view name = control == Control::Gain ? "Gain" : "Shutter";
-	const Result<std::optional<int>> measured = measureLag(shooter_, reference_, control);
+	const Result<std::optional<int>> measured = measureLag(capturer_, reference_, control);
 	PARCAM_TRY(measured);
 
 	const std::optional<int> &lag = *measured;
@@ -108,7 +108,7 @@ Status MeasuringRun::checkDelay(Control control)
 		} else {
 			correct(option.key, std::to_string(static_cast<int>(option.frames) + *lag));
 
-			const Result<std::optional<int>> again = measureLag(shooter_, reference_, control);
+			const Result<std::optional<int>> again = measureLag(capturer_, reference_, control);
 			PARCAM_TRY(again);
 			if (*again == 0) {
 				say("  With the override, pixels and metadata agree");
@@ -123,7 +123,7 @@ Status MeasuringRun::checkDelay(Control control)
 
 Status MeasuringRun::checkLinearity()
 {
-	const Result<Linearity> linearity = measureLinearity(shooter_, reference_);
+	const Result<Linearity> linearity = measureLinearity(capturer_, reference_);
 	PARCAM_TRY(linearity);
 
 	say(fmt::format("Exposure: linear within {:.2f}% of full scale, from {:.3g} to {:.3g} ms",
@@ -135,12 +135,12 @@ Status MeasuringRun::checkGains()
 {
 	constexpr size_t kRows = 8;
 
-	const auto [least, most] = shooter_.laws().gainRange();
+	const auto [least, most] = capturer_.laws().gainRange();
 	std::vector<sensor::GainCode> all;
 	for (sensor::GainCode code = least; code <= most; code.value++)
 		all.push_back(code);
 
-	const Result<GainCurve> curve = measureGains(shooter_, reference_, all);
+	const Result<GainCurve> curve = measureGains(capturer_, reference_, all);
 	PARCAM_TRY(curve);
 
 	const std::vector<GainPoint> &points = curve->points;
@@ -173,14 +173,14 @@ Result<Rejection> MeasuringRun::checkResponse()
 	constexpr double kSteady = 0.01;
 
 	/* A long exposure leaves the shutter room to make up for the highest gain. */
-	const Aim aim{ .level = 0.5, .gain = shooter_.laws().gainRange().min, .leastShare = 0.7 };
-	const Result<Exposed> exposed = expose(shooter_, stagehand_, aim, shooter_.fullExposure() / 2);
+	const Aim aim{ .level = 0.5, .gain = capturer_.laws().gainRange().min, .leastShare = 0.7 };
+	const Result<Exposed> exposed = expose(capturer_, sceneOperator_, aim, capturer_.fullExposure() / 2);
 	PARCAM_TRY(exposed);
 	if (const Rejection rejection = exposed->rejection ? exposed->rejection : judgeFlat(exposed->picture))
 		return rejection;
 
 	reference_ = exposed->settings;
-	const Result<double> unsteadiness = measureUnsteadiness(shooter_, reference_);
+	const Result<double> unsteadiness = measureUnsteadiness(capturer_, reference_);
 	PARCAM_TRY(unsteadiness);
 	if (*unsteadiness > kSteady)
 		return fmt::format(
@@ -209,14 +209,14 @@ void MeasuringRun::conclude() const
 		return;
 	}
 
-	say(fmt::format("\nGive camera {} these options in the board file:\n\n    options:", shooter_.camera().id));
-	for (const auto &[key, value] : shooter_.options())
+	say(fmt::format("\nGive camera {} these options in the board file:\n\n    options:", capturer_.camera().id));
+	for (const auto &[key, value] : capturer_.options())
 		say(fmt::format("      {}: {}", key, value));
 }
 
 Status MeasuringRun::run()
 {
-	say(fmt::format("{}: {}, mode {}", shooter_.camera().id, properties().title, shooter_.mode().name));
+	say(fmt::format("{}: {}, mode {}", capturer_.camera().id, properties().title, capturer_.mode().name));
 
 	if (wants("clock"))
 		PARCAM_TRY(checkClock());
@@ -226,9 +226,9 @@ Status MeasuringRun::run()
 		"Any colour of light will do for now. The dimmer it is, the more gain codes can be measured."
 	};
 	if (wants("delays") || wants("linearity") || wants("gain"))
-		PARCAM_TRY(stagehand_.perform(flat, [this] { return checkResponse(); }));
+		PARCAM_TRY(sceneOperator_.perform(flat, [this] { return checkResponse(); }));
 	if (wants("acceptance"))
-		PARCAM_TRY(checkAcceptance(shooter_, stagehand_));
+		PARCAM_TRY(checkAcceptance(capturer_, sceneOperator_));
 
 	conclude();
 	return unsettled_ ? Status(error(EIO, "the sensor differs from its description in a way that no option mends"))
@@ -237,14 +237,14 @@ Status MeasuringRun::run()
 
 } /* namespace */
 
-Status measureSensor(Shooter &shooter, Stagehand &stagehand, const MeasureOptions &options)
+Status measureSensor(RawCapturer &capturer, SceneOperator &sceneOperator, const MeasureOptions &options)
 {
 	if (!options.gainsFile.empty() && !std::ranges::count(options.parts, "gain"))
 		return error(EINVAL, "--gains has nothing to write; add gain to --only");
 	if (!options.gainsFile.empty())
 		PARCAM_TRY(tune::checkWritable(options.gainsFile));
 
-	return MeasuringRun(shooter, stagehand, options).run();
+	return MeasuringRun(capturer, sceneOperator, options).run();
 }
 
 } /* namespace parcam::live */

@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include "shooter.h"
-#include "stagehand.h"
+#include "raw_capturer.h"
+#include "scene_operator.h"
 
 namespace parcam::live {
 
@@ -15,10 +15,10 @@ struct MeasureOptions {
 };
 
 /* Each finding goes into the camera's options at once, so that the later ones build on it. */
-Status measureSensor(Shooter &shooter, Stagehand &stagehand, const MeasureOptions &options);
+Status measureSensor(RawCapturer &capturer, SceneOperator &sceneOperator, const MeasureOptions &options);
 
 /* Against the datasheet's limits. */
-Status checkAcceptance(Shooter &shooter, Stagehand &stagehand);
+Status checkAcceptance(RawCapturer &capturer, SceneOperator &sceneOperator);
 
 /* Where datasheets measure. */
 inline constexpr unsigned int kHalogenKelvin = 3200;

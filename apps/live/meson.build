@@ -6,9 +6,9 @@ live_sources = files(
     'exposure.cpp',
     'figures.cpp',
     'measure.cpp',
+    'raw_capturer.cpp',
     'response.cpp',
-    'shooter.cpp',
-    'stagehand.cpp',
+    'scene_operator.cpp',
     'yaml_edit.cpp',
 )
 

@@ -97,26 +97,26 @@ sensor::Estimate fitRate(std::span<const FrameStart> starts, Duration period)
 	return { 1.0 / line.slope, 2 * line.worst / times.back().y / line.slope };
 }
 
-Result<double> measureRate(Shooter &shooter)
+Result<double> measureRate(RawCapturer &capturer)
 {
 	constexpr size_t kFrames = 24;
-	const Settings settings = shooter.settings(0s, shooter.laws().gainRange().min);
+	const Settings settings = capturer.settings(0s, capturer.laws().gainRange().min);
 
 	std::vector<FrameStart> starts;
-	PARCAM_TRY(shooter.watch(std::vector(kFrames, settings), [&](size_t, const LiveFrame &frame) {
+	PARCAM_TRY(capturer.watch(std::vector(kFrames, settings), [&](size_t, const LiveFrame &frame) {
 		starts.push_back({ frame.info.sequence, frame.info.start });
 	}));
 
-	return fitRate(starts, shooter.laws().frameDuration(settings.frame)).value;
+	return fitRate(starts, capturer.laws().frameDuration(settings.frame)).value;
 }
 
-Result<double> measureUnsteadiness(Shooter &shooter, const Settings &reference)
+Result<double> measureUnsteadiness(RawCapturer &capturer, const Settings &reference)
 {
 	constexpr size_t kFrames = 8;
 
 	std::vector<Sample> signals;
 	const std::vector settings(kLongestLag + kFrames, reference);
-	PARCAM_TRY(shooter.take(settings, [&](size_t index, const LiveFrame &frame) {
+	PARCAM_TRY(capturer.take(settings, [&](size_t index, const LiveFrame &frame) {
 		/* A chip that lags may still show the exposure that it woke with. */
 		if (index < kLongestLag)
 			return;
@@ -129,7 +129,8 @@ Result<double> measureUnsteadiness(Shooter &shooter, const Settings &reference)
 	return line.deviation / line.mean.y;
 }
 
-Result<std::optional<int>> measureLag(Shooter &shooter, const Settings &reference, Control control, const Gauge &gauge)
+Result<std::optional<int>> measureLag(RawCapturer &capturer, const Settings &reference, Control control,
+				      const Gauge &gauge)
 {
 	/* A maximal-length sequence of 15, which is unlike itself at every shift, and its start again. */
 	constexpr std::string_view kPattern = "00010011010111100010";
@@ -137,7 +138,7 @@ Result<std::optional<int>> measureLag(Shooter &shooter, const Settings &referenc
 	constexpr double kFollows = 0.95;
 	constexpr double kStep = 1.4;
 
-	const sensor::Laws &laws = shooter.laws();
+	const sensor::Laws &laws = capturer.laws();
 	const bool ofGain = control == Control::Gain;
 	const Duration exposure =
 		laws.exposure(ofGain && gainIsTied(laws, reference) ? laws.shutterRange().max : reference.shutter);
@@ -151,7 +152,7 @@ Result<std::optional<int>> measureLag(Shooter &shooter, const Settings &referenc
 
 	/* What the metadata promises, and what the pixels show. */
 	std::map<int64_t, Sample> frames;
-	PARCAM_TRY(shooter.watch(settings, [&](size_t, const LiveFrame &frame) {
+	PARCAM_TRY(capturer.watch(settings, [&](size_t, const LiveFrame &frame) {
 		frames[frame.info.sequence] = { toSeconds(frame.exposure()) * frame.gain(), gauge.level(frame) };
 	}));
 
@@ -170,20 +171,20 @@ Result<std::optional<int>> measureLag(Shooter &shooter, const Settings &referenc
 	return std::nullopt;
 }
 
-Result<Linearity> measureLinearity(Shooter &shooter, const Settings &reference)
+Result<Linearity> measureLinearity(RawCapturer &capturer, const Settings &reference)
 {
 	constexpr int kSteps = 16;
 	constexpr double kReach = 1.6;
-	const sensor::Laws &laws = shooter.laws();
+	const sensor::Laws &laws = capturer.laws();
 	const Duration longest =
 		std::min(kReach * laws.exposure(reference.shutter), laws.exposure(laws.shutterRange().max));
 
 	std::vector<Settings> settings;
 	for (int step = 1; step <= kSteps; step++)
-		settings.push_back(shooter.settings(longest * step / kSteps, reference.gain));
+		settings.push_back(capturer.settings(longest * step / kSteps, reference.gain));
 
 	std::vector<Sample> levels;
-	PARCAM_TRY(shooter.take(settings, [&](size_t, const LiveFrame &frame) {
+	PARCAM_TRY(capturer.take(settings, [&](size_t, const LiveFrame &frame) {
 		if (const double level = frame.centre(); level < Gauge().highest || levels.empty())
 			levels.push_back({ toSeconds(frame.exposure()), level });
 	}));
@@ -191,12 +192,13 @@ Result<Linearity> measureLinearity(Shooter &shooter, const Settings &reference)
 	return Linearity{ levels.front().x * 1s, levels.back().x * 1s, Line(levels).worst };
 }
 
-Result<GainCurve> measureGains(Shooter &shooter, const Settings &reference, std::span<const sensor::GainCode> codes,
+Result<GainCurve> measureGains(RawCapturer &capturer, const Settings &reference,
+			       std::span<const sensor::GainCode> codes,
 			       const Gauge &gauge)
 {
 	/* Few enough that a wrong law does not drive the last of them to clip. */
 	constexpr size_t kCodesAtOnce = 16;
-	const sensor::Laws &laws = shooter.laws();
+	const sensor::Laws &laws = capturer.laws();
 
 	GainCurve curve;
 	double unity = 0.0;
@@ -208,7 +210,7 @@ Result<GainCurve> measureGains(Shooter &shooter, const Settings &reference, std:
 		const std::vector<Settings> pairs = gainPairs(laws, reference, codes.subspan(from, count), excess);
 
 		Sample bright{};
-		PARCAM_TRY(shooter.take(pairs, [&](size_t index, const LiveFrame &frame) {
+		PARCAM_TRY(capturer.take(pairs, [&](size_t index, const LiveFrame &frame) {
 			Sample sample{ toSeconds(frame.exposure()), gauge.level(frame) };
 			if (index % 2 == 0) {
 				bright = sample;

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "shooter.h"
+#include "raw_capturer.h"
 
 namespace parcam::live {
 
@@ -24,10 +24,10 @@ struct Gauge {
 sensor::Estimate fitRate(std::span<const FrameStart> starts, Duration period);
 
 /* The frames' real rate over the described one. It needs no light. */
-Result<double> measureRate(Shooter &shooter);
+Result<double> measureRate(RawCapturer &capturer);
 
 /* The standard deviation of the level from frame to frame, as a share of the signal. */
-Result<double> measureUnsteadiness(Shooter &shooter, const sensor::Settings &reference);
+Result<double> measureUnsteadiness(RawCapturer &capturer, const sensor::Settings &reference);
 
 enum class Control : uint8_t {
 	Shutter,
@@ -35,7 +35,7 @@ enum class Control : uint8_t {
 };
 
 /* How many frames after the metadata the pixels change. None if they follow no such pattern. */
-Result<std::optional<int>> measureLag(Shooter &shooter, const sensor::Settings &reference, Control control,
+Result<std::optional<int>> measureLag(RawCapturer &capturer, const sensor::Settings &reference, Control control,
 				      const Gauge &gauge = {});
 
 struct Linearity {
@@ -45,7 +45,7 @@ struct Linearity {
 	double worst;
 };
 
-Result<Linearity> measureLinearity(Shooter &shooter, const sensor::Settings &reference);
+Result<Linearity> measureLinearity(RawCapturer &capturer, const sensor::Settings &reference);
 
 struct GainPoint {
 	sensor::GainCode code;
@@ -62,7 +62,7 @@ struct GainCurve {
 	double worstDecibels = 0.0;
 };
 
-Result<GainCurve> measureGains(Shooter &shooter, const sensor::Settings &reference,
+Result<GainCurve> measureGains(RawCapturer &capturer, const sensor::Settings &reference,
 			       std::span<const sensor::GainCode> codes, const Gauge &gauge = {});
 
 } /* namespace parcam::live */

@@ -13,7 +13,7 @@ namespace parcam::command {
 namespace {
 
 struct LiveChoice {
-	using Work = std::function<Status(live::Shooter &, live::Stagehand &)>;
+	using Work = std::function<Status(live::RawCapturer &, live::SceneOperator &)>;
 
 	void addTo(CLI::App &command)
 	{
@@ -41,16 +41,16 @@ Status LiveChoice::run(const Work &work) const
 	const Result<size_t> modeIndex = findMode(chosen, mode);
 	PARCAM_TRY(modeIndex);
 
-	live::Shooter shooter(chosen, *modeIndex);
-	if (const auto [least, most] = shooter.laws().shutterRange(); least == most)
+	live::RawCapturer capturer(chosen, *modeIndex);
+	if (const auto [least, most] = capturer.laws().shutterRange(); least == most)
 		return error(EINVAL, "{} sets its own exposure; turn that off in the board file's options for now",
 			     chosen.id);
 
 	PARCAM_TRY(chosen.hardware->open());
-	using Choice = live::Stagehand::Choice;
+	using Choice = live::SceneOperator::Choice;
 	const Choice who = manual ? Choice::Person : Choice::SimulatorIfAny;
-	const auto stagehand = live::Stagehand::create(*chosen.hardware, who);
-	const Status status = work(shooter, *stagehand);
+	const auto sceneOperator = live::SceneOperator::create(*chosen.hardware, who);
+	const Status status = work(capturer, *sceneOperator);
 	chosen.hardware->close();
 
 	return status ? status : error(status.error().code, "{}: {}", chosen.id, status.error().message);
@@ -90,8 +90,8 @@ void addCapture(CLI::App &tune, Action &action)
 
 	command->callback([&action, choice, options] {
 		action = [=] {
-			return choice->run([&](auto &shooter, auto &stagehand) {
-				return live::captureShots(shooter, stagehand, *options);
+			return choice->run([&](auto &capturer, auto &sceneOperator) {
+				return live::captureShots(capturer, sceneOperator, *options);
 			});
 		};
 	});
@@ -112,8 +112,8 @@ void addMeasure(CLI::App &tune, Action &action)
 
 	command->callback([&action, choice, options] {
 		action = [=] {
-			return choice->run([&](auto &shooter, auto &stagehand) {
-				return live::measureSensor(shooter, stagehand, *options);
+			return choice->run([&](auto &capturer, auto &sceneOperator) {
+				return live::measureSensor(capturer, sceneOperator, *options);
 			});
 		};
 	});

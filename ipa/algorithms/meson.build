@@ -3,12 +3,12 @@
 # Each is the file of that name. They run in this order, so each may use what those before it have found.
 algorithms = [
     'black_level',
-    'audit',
-    'lux',
-    'agc',
+    'ae/delay_estimator',
+    'ae/lux',
+    'ae/agc',
     'noise',
-    'flicker',
-    'awb',
+    'ae/flicker',
+    'awb/awb',
     'ccm',
     'tone',
     'crop',
@@ -24,29 +24,29 @@ algorithms = [
 
 # The parts that the algorithms are built from.
 algorithm_sources = files(
+    'ae/delay_scorer.cpp',
+    'ae/exposure_controls.cpp',
+    'ae/exposure_split.cpp',
+    'ae/flicker_detector.cpp',
+    'ae/level_change.cpp',
+    'ae/metering.cpp',
+    'ae/scene_model.cpp',
+    'ae/test_steps.cpp',
+    'awb/curve_learner.cpp',
+    'awb/illuminant_classifier.cpp',
+    'awb/illuminant_classifier_weights.cpp',
+    'awb/illuminant_estimator.cpp',
+    'awb/white_curve.cpp',
+    'awb/zone_denoise.cpp',
     'column_learner.cpp',
-    'curve_learner.cpp',
-    'delay_finder.cpp',
-    'exposure_controls.cpp',
-    'exposure_split.cpp',
-    'flicker_detector.cpp',
-    'illuminant.cpp',
-    'level_change.cpp',
-    'light_filter.cpp',
-    'light_filter_weights.cpp',
-    'metering.cpp',
     'offset_law.cpp',
     'readout.cpp',
-    'scene_model.cpp',
-    'test_steps.cpp',
-    'white_curve.cpp',
-    'zone_denoise.cpp',
 )
 
 factories = []
 foreach name : algorithms
     algorithm_sources += files(name + '.cpp')
-    factories += 'X(@0@)'.format(name)
+    factories += 'X(@0@)'.format(name.split('/')[-1])
 endforeach
 
 configure_file(output : 'algorithm_list.h',

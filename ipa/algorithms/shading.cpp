@@ -4,8 +4,8 @@
 #include <map>
 
 #include "ipa/algorithms/algorithm.h"
+#include "ipa/algorithms/awb/white_curve.h"
 #include "ipa/algorithms/readout.h"
-#include "ipa/algorithms/white_curve.h"
 
 namespace parcam::ipa {
 

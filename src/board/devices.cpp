@@ -111,10 +111,10 @@ Devices::Bridge readBridge(const yaml::Node &node, const Devices &sensor)
 	return chip;
 }
 
-Devices::Logic readLogic(const yaml::Node &node, const Devices &others, const sensor::Description &sensor)
+Devices::Fpga readFpga(const yaml::Node &node, const Devices &others, const sensor::Description &sensor)
 {
-	Devices::Logic chip{ logic::readOptions(node), others.bridge ? others.bridge->adapter : others.i2cAdapter,
-			     logic::pulsesFor(sensor.modes().front()) };
+	Devices::Fpga chip{ fpga::readOptions(node), others.bridge ? others.bridge->adapter : others.i2cAdapter,
+			    fpga::pulsesFor(sensor.modes().front()) };
 	if (node["device"] || (!others.bridge && others.bus != sensor::ControlBus::I2c))
 		chip.adapter = readAdapter(node["device"]);
 	return chip;
@@ -171,8 +171,8 @@ Devices Devices::read(const yaml::Node &entry, const sensor::Description &sensor
 	}
 
 	if (const yaml::Node node = entry["capture"]["logic"]; node.given()) {
-		devices.logic = readLogic(node, devices, sensor);
-		devices.capture.startDelay = devices.capture.startDelay.value_or(logic::Receiver::kStartDelay);
+		devices.fpga = readFpga(node, devices, sensor);
+		devices.capture.startDelay = devices.capture.startDelay.value_or(fpga::Receiver::kStartDelay);
 		if (devices.bridge)
 			checkBridgeBehindLogic(entry["capture"]["bridge"], devices.bridge->options);
 	} else if (std::ranges::any_of(sensor.modes(), retimesPulses)) {

@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "parcam/bridge/options.h"
+#include "parcam/capture/bridge/options.h"
 
 namespace parcam::board {
 

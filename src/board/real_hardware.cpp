@@ -86,8 +86,8 @@ std::vector<Finding> RealHardware::claim(Claims &claims) const
 		claimControl(claims, findings);
 	if (!taken && devices_.bridge)
 		claimBridge(*devices_.bridge, claims, findings);
-	if (!taken && devices_.logic)
-		findings.push_back(claimI2c("logic bus", devices_.logic->adapter, claims.logicBus));
+	if (!taken && devices_.fpga)
+		findings.push_back(claimI2c("logic bus", devices_.fpga->adapter, claims.fpgaBus));
 
 	/* Last, so that the chip wakes with its reset and straps in place. */
 	if (allGood(findings)) {
@@ -101,11 +101,11 @@ std::vector<Finding> RealHardware::claim(Claims &claims) const
 		findings.push_back({ "bridge", claims.bridged->probe() });
 	}
 
-	if (allGood(findings) && devices_.logic) {
-		const logic::Device device(devices_.logic->options, systemTimebase(), *claims.logicBus);
-		claims.wiring.sync = &claims.sync.emplace(device, devices_.logic->pulses);
-		claims.behindLogic.emplace(claims.outermost(), device);
-		findings.push_back({ "logic", claims.behindLogic->probe() });
+	if (allGood(findings) && devices_.fpga) {
+		const fpga::Device device(devices_.fpga->options, systemTimebase(), *claims.fpgaBus);
+		claims.wiring.sync = &claims.sync.emplace(device, devices_.fpga->pulses);
+		claims.behindFpga.emplace(claims.outermost(), device);
+		findings.push_back({ "logic", claims.behindFpga->probe() });
 	}
 
 	return findings;
@@ -113,8 +113,8 @@ std::vector<Finding> RealHardware::claim(Claims &claims) const
 
 capture::Receiver &RealHardware::Claims::outermost()
 {
-	if (behindLogic)
-		return *behindLogic;
+	if (behindFpga)
+		return *behindFpga;
 	if (bridged)
 		return *bridged;
 	return *receiver;
@@ -125,11 +125,11 @@ capture::Receiver &RealHardware::receiver()
 	return claims_->outermost();
 }
 
-std::vector<Finding> RealHardware::review()
+std::vector<Finding> RealHardware::diagnose()
 {
-	if (!claims_->behindLogic)
+	if (!claims_->behindFpga)
 		return {};
-	return { { "logic sees", claims_->behindLogic->review() } };
+	return { { "logic sees", claims_->behindFpga->diagnose() } };
 }
 
 std::vector<Finding> RealHardware::survey()

@@ -7,11 +7,11 @@
 #include <optional>
 
 #include "parcam/board/hardware.h"
-#include "parcam/bridge/receiver.h"
 #include "parcam/bus/devices.h"
+#include "parcam/capture/bridge/receiver.h"
+#include "parcam/capture/fpga/receiver.h"
+#include "parcam/capture/fpga/sync_generator.h"
 #include "parcam/capture/v4l2.h"
-#include "parcam/logic/receiver.h"
-#include "parcam/logic/sync_generator.h"
 #include "parcam/sensor/description.h"
 
 namespace parcam::board {
@@ -29,10 +29,10 @@ struct Devices {
 		std::optional<bus::GpioLine> reset;
 	};
 
-	struct Logic {
-		logic::Options options;
+	struct Fpga {
+		fpga::Options options;
 		bus::I2cAdapter adapter;
-		logic::PulseShape pulses;
+		fpga::PulseShape pulses;
 	};
 
 	/* Reads control and capture from a camera's entry. Errors go to its document. */
@@ -46,7 +46,7 @@ struct Devices {
 	unsigned int dacChannel = 0;
 	capture::V4l2Options capture;
 	std::optional<Bridge> bridge;
-	std::optional<Logic> logic;
+	std::optional<Fpga> fpga;
 };
 
 class RealHardware final : public Hardware
@@ -59,7 +59,7 @@ public:
 
 	Status open() override;
 	std::vector<Finding> survey() override;
-	std::vector<Finding> review() override;
+	std::vector<Finding> diagnose() override;
 	void close() override { claims_.reset(); }
 
 	const bus::Wiring &wiring() override { return claims_->wiring; }
@@ -77,11 +77,11 @@ private:
 
 		std::unique_ptr<bus::I2c> bridgeBus;
 		std::unique_ptr<bus::Pin> bridgeReset;
-		std::unique_ptr<bus::I2c> logicBus;
-		std::optional<logic::SyncGenerator> sync;
+		std::unique_ptr<bus::I2c> fpgaBus;
+		std::optional<fpga::SyncGenerator> sync;
 		/* Last, so that they stop their chips while those still have their buses and their power. */
 		std::optional<bridge::BridgedReceiver> bridged;
-		std::optional<logic::Receiver> behindLogic;
+		std::optional<fpga::Receiver> behindFpga;
 
 		/* The one that is nearest to the sensor. */
 		capture::Receiver &outermost();

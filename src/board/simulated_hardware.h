@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "parcam/board/hardware.h"
-#include "parcam/bridge/receiver.h"
+#include "parcam/capture/bridge/receiver.h"
 #include "parcam/sensor/description.h"
 #include "parcam/sim/simulator.h"
 

@@ -55,7 +55,7 @@ void EventQueue::countUnseenFrames(const Filled &frame)
 {
 	const std::optional<TimePoint> last = std::exchange(lastTimestamp_, frame.timestamp);
 
-	if (!lastSync_ && frame.afterDrought && last && frame.sequence - *origin_ == nextToEnd_ &&
+	if (!lastSync_ && frame.afterUnderrun && last && frame.sequence - *origin_ == nextToEnd_ &&
 	    frame.timestamp - *last > 1.5 * readout_)
 		*origin_ -= kUnseenFrames;
 }

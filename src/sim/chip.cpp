@@ -5,8 +5,8 @@
 
 namespace parcam::sim {
 
-Chip::Chip(Host &host, const Departures &departures)
-	: host_(host), laggard_(departures)
+Chip::Chip(Host &host, const ChipDeviations &deviations)
+	: host_(host), delayedResponse_(deviations)
 {
 	pullUp(Pin::Xce);
 }

@@ -72,7 +72,7 @@ public:
 class Chip : public Process, public I2cTarget
 {
 public:
-	Chip(Host &host, const Departures &departures);
+	Chip(Host &host, const ChipDeviations &deviations);
 
 	virtual ArraySpec array() const = 0;
 	virtual Ports ports() const = 0;
@@ -84,7 +84,7 @@ public:
 	Frequency clock() const { return clock_; }
 	bool clocked() const { return clock_.hertz > 0.0; }
 
-	const Departures &departures() const { return laggard_.departures(); }
+	const ChipDeviations &deviations() const { return delayedResponse_.deviations(); }
 	/* Falls back to its state at power-on, as after a dip in a supply. */
 	virtual void brownOut() = 0;
 
@@ -118,7 +118,7 @@ protected:
 	void startFrame(std::shared_ptr<BusFrame> frame);
 	/* Ends the frame under way, if any, at the line that it has reached. */
 	void cutFrame();
-	Laggard &laggard() { return laggard_; }
+	DelayedResponse &delayedResponse() { return delayedResponse_; }
 
 	Host &host() const { return host_; }
 
@@ -128,7 +128,7 @@ private:
 	Frequency clock_;
 	TimePoint alarm_ = kNever;
 	std::shared_ptr<BusFrame> lastFrame_;
-	Laggard laggard_;
+	DelayedResponse delayedResponse_;
 };
 
 /* Each reads the keys of the simulate mapping that are its own, and notes the options that suit them. */

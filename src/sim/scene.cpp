@@ -18,10 +18,10 @@ namespace parcam::sim {
 
 namespace {
 
-class Still final : public Scene
+class StillScene final : public Scene
 {
 public:
-	explicit Still(std::function<image::AnyImage(Size)> source)
+	explicit StillScene(std::function<image::AnyImage(Size)> source)
 		: source_(std::move(source))
 	{
 	}
@@ -43,10 +43,10 @@ private:
 };
 
 /* Holds the picture in use and the next, which another thread reads meanwhile. */
-class Film final : public Scene
+class SequenceScene final : public Scene
 {
 public:
-	explicit Film(std::vector<std::string> paths)
+	explicit SequenceScene(std::vector<std::string> paths)
 		: paths_(std::move(paths))
 	{
 	}
@@ -94,7 +94,7 @@ Result<std::shared_ptr<Scene>> openFilm(const std::string &folder)
 
 	/* Reading them all would take as long as playing them. */
 	PARCAM_TRY(image::loadAnyDepth(paths->front()));
-	return std::make_shared<Film>(*std::move(paths));
+	return std::make_shared<SequenceScene>(*std::move(paths));
 }
 
 } /* namespace */
@@ -103,11 +103,11 @@ Result<std::shared_ptr<Scene>> Scene::open(std::string_view name, const std::str
 {
 	const std::string word = lowercase(name);
 	if (word == "chart")
-		return std::make_shared<Still>(drawChart);
+		return std::make_shared<StillScene>(drawChart);
 	if (word == "flat")
-		return std::make_shared<Still>(drawFlat);
+		return std::make_shared<StillScene>(drawFlat);
 	if (word == "stripes")
-		return std::make_shared<Still>(drawStripes);
+		return std::make_shared<StillScene>(drawStripes);
 
 	if (std::error_code ignored; std::filesystem::is_directory(path, ignored))
 		return openFilm(path);
@@ -117,7 +117,7 @@ Result<std::shared_ptr<Scene>> Scene::open(std::string_view name, const std::str
 		return error(photo.error().code, "{}; expected chart, flat, stripes, a picture or a folder of pictures",
 			     photo.error().message);
 
-	return std::make_shared<Still>([kept = *std::move(photo)](Size) mutable { return std::move(kept); });
+	return std::make_shared<StillScene>([kept = *std::move(photo)](Size) mutable { return std::move(kept); });
 }
 
 } /* namespace parcam::sim */

@@ -111,7 +111,7 @@ private:
 		if (options_.truth.empty())
 			return {};
 		const std::string chip =
-			describeTruth(array_, chip_->departures(), options_.clockError, receiver_.lastValidReadout());
+			describeTruth(array_, chip_->deviations(), options_.clockError, receiver_.lastValidReadout());
 		return writeFile(options_.truth, assumptions_.describeOptions() + chip);
 	}
 

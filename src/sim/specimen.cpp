@@ -79,50 +79,50 @@ ArraySpec randomised(ArraySpec spec, const Flaws &flaws)
 	return spec;
 }
 
-Departures readDepartures(Assumptions &assumptions, std::string_view option)
+ChipDeviations readDeviations(Assumptions &assumptions, std::string_view option)
 {
 	constexpr int kMaxDelay = 4;
 	constexpr int kUsualDelay = 1;
 
 	/* Nothing shows before the frame that latches it, which is where the gain usually does. */
-	Departures departures;
-	departures.shutterDelay = assumptions.whole(
+	ChipDeviations deviations;
+	deviations.shutterDelay = assumptions.whole(
 		"extra_shutter_delay",
 		{ .usual = 0, .drawn = { -kUsualDelay, 2 }, .allowed = { -kUsualDelay, kMaxDelay } });
-	departures.gainDelay =
+	deviations.gainDelay =
 		assumptions.whole("extra_gain_delay", { .usual = 0, .drawn = { 0, 2 }, .allowed = { 0, kMaxDelay } });
-	departures.gainError =
+	deviations.gainError =
 		assumptions.real("gain_error", { .usual = 0.0, .drawn = { -0.25, 0.25 }, .allowed = { -0.5, 0.5 } });
 
-	assumptions.option(option, kUsualDelay + departures.shutterDelay);
-	assumptions.option("gain_delay", departures.gainDelay);
-	assumptions.option("gain_scale", fmt::format("{:g}", 1.0 + departures.gainError));
-	return departures;
+	assumptions.option(option, kUsualDelay + deviations.shutterDelay);
+	assumptions.option("gain_delay", deviations.gainDelay);
+	assumptions.option("gain_scale", fmt::format("{:g}", 1.0 + deviations.gainError));
+	return deviations;
 }
 
-void Laggard::apply(Readout &readout, std::optional<Duration> latched)
+void DelayedResponse::apply(Readout &readout, std::optional<Duration> latched)
 {
 	/* An invalid frame's exposure is no setting that could be handed on. */
 	if (!readout.valid)
 		exposures_.clear();
-	else if (departures_.shutterDelay < 0)
+	else if (deviations_.shutterDelay < 0)
 		readout.exposure = latched.value_or(readout.exposure);
 	else
-		readout.exposure = delayed(exposures_, readout.exposure, departures_.shutterDelay);
+		readout.exposure = delayed(exposures_, readout.exposure, deviations_.shutterDelay);
 
-	const Readout earlier = delayed(conversions_, readout, departures_.gainDelay);
-	readout.gain = std::pow(earlier.gain, 1.0 + departures_.gainError);
+	const Readout earlier = delayed(conversions_, readout, deviations_.gainDelay);
+	readout.gain = std::pow(earlier.gain, 1.0 + deviations_.gainError);
 	readout.trim = earlier.trim;
 	readout.black = earlier.black;
 }
 
-void Laggard::restart()
+void DelayedResponse::restart()
 {
 	exposures_.clear();
 	conversions_.clear();
 }
 
-std::string describeTruth(const PixelArray &array, const Departures &departures, double clockError,
+std::string describeTruth(const PixelArray &array, const ChipDeviations &deviations, double clockError,
 			  const std::optional<Readout> &readout)
 {
 	const ArraySpec &spec = array.spec();
@@ -133,7 +133,7 @@ std::string describeTruth(const PixelArray &array, const Departures &departures,
 				    readout->maxCode);
 
 	text += fmt::format("extra_shutter_delay: {}\nextra_gain_delay: {}\ngain_error: {:.6f}\nclock_error: {:.6f}\n",
-			    departures.shutterDelay, departures.gainDelay, departures.gainError, clockError);
+			    deviations.shutterDelay, deviations.gainDelay, deviations.gainError, clockError);
 
 	text += fmt::format("knee: {:g}\n", spec.knee);
 	text += fmt::format("shading:\n  grid: {}x{}\n", kGrid.width, kGrid.height);

@@ -14,7 +14,7 @@ namespace parcam::sim {
 ArraySpec randomised(ArraySpec spec, const Flaws &flaws);
 
 /* From what the datasheet says, or the model assumes. */
-struct Departures {
+struct ChipDeviations {
 	/* In frames. At -1, an exposure shows in the frame that latches it. */
 	int shutterDelay = 0;
 	unsigned int gainDelay = 0;
@@ -23,14 +23,14 @@ struct Departures {
 };
 
 /* The option is the one for the shutter's delay, which is usually one frame. */
-Departures readDepartures(Assumptions &assumptions, std::string_view option = "shutter_delay");
+ChipDeviations readDeviations(Assumptions &assumptions, std::string_view option = "shutter_delay");
 
 /* Turns what a frame should be taken with into what it is taken with. */
-class Laggard
+class DelayedResponse
 {
 public:
-	explicit Laggard(const Departures &departures)
-		: departures_(departures)
+	explicit DelayedResponse(const ChipDeviations &deviations)
+		: deviations_(deviations)
 	{
 	}
 
@@ -39,16 +39,16 @@ public:
 	/* A chip that starts afresh has no older settings to show. */
 	void restart();
 
-	const Departures &departures() const { return departures_; }
+	const ChipDeviations &deviations() const { return deviations_; }
 
 private:
-	Departures departures_;
+	ChipDeviations deviations_;
 	std::deque<Duration> exposures_;
 	std::deque<Readout> conversions_;
 };
 
 /* As YAML. The black level is that of the readout, if there is one. */
-std::string describeTruth(const PixelArray &array, const Departures &departures, double clockError,
+std::string describeTruth(const PixelArray &array, const ChipDeviations &deviations, double clockError,
 			  const std::optional<Readout> &readout);
 
 } /* namespace parcam::sim */

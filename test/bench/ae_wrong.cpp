@@ -32,10 +32,10 @@ struct WrongChipRun {
 	std::string story{};
 };
 
-class Dice
+class RandomSource
 {
 public:
-	explicit Dice(unsigned int seed)
+	explicit RandomSource(unsigned int seed)
 		: engine_(seed)
 	{
 	}
@@ -73,7 +73,7 @@ unsigned int steadyFrom(const std::vector<double> &levels)
 
 void runWrongChip(WrongChipRun &run)
 {
-	Dice dice(run.seed);
+	RandomSource dice(run.seed);
 	int shutterError = 0;
 	int gainError = 0;
 	while (!shutterError && !gainError) {
@@ -138,7 +138,7 @@ void runWrongChip(WrongChipRun &run)
 }
 
 /* Light that steps by whole stops at about AE's own pace is the likeliest to look like a late control. */
-std::string restlessLight(Dice &dice, bool ramps)
+std::string restlessLight(RandomSource &dice, bool ramps)
 {
 	std::string steps;
 	int stops = 3;
@@ -151,7 +151,7 @@ std::string restlessLight(Dice &dice, bool ramps)
 
 void runRightChip(WrongChipRun &run)
 {
-	Dice dice(run.seed);
+	RandomSource dice(run.seed);
 	const std::string lights[] = {
 		restlessLight(dice, false),
 		fmt::format("motion: {}, {}", dice.from(2, 30), restlessLight(dice, true)),

@@ -6,3 +6,6 @@ gtests += executable('capture-test',
                      include_directories : parcam_root,
                      dependencies : [test_dep, capture_dep, isp_targets_dep],
                      override_options : test_options)
+
+subdir('bridge')
+subdir('fpga')

@@ -114,10 +114,10 @@ protected:
 		return format;
 	}
 
-	bool fill(uint32_t sequence, int periods, bool afterDrought = false)
+	bool fill(uint32_t sequence, int periods, bool afterUnderrun = false)
 	{
 		const TimePoint end = kOrigin + periods * kPeriod + kReadout;
-		return queue_.filled({ sequence, end, Stamp::End, afterDrought, {} });
+		return queue_.filled({ sequence, end, Stamp::End, afterUnderrun, {} });
 	}
 
 	bool fill(uint32_t sequence, TimePoint timestamp, Stamp stamp)

@@ -2,8 +2,8 @@
 /* Whole cameras: parcam's drivers, the chip models, the simulated logic and parcam's deframers */
 
 #include "parcam/board/board.h"
-#include "parcam/logic/receiver.h"
-#include "parcam/logic/sync_generator.h"
+#include "parcam/capture/fpga/receiver.h"
+#include "parcam/capture/fpga/sync_generator.h"
 #include "parcam/sequencing/intake.h"
 
 #include "rig.h"
@@ -38,7 +38,7 @@ public:
 		  description(sensor::describe(document.root())), mode(description->modes().front()),
 		  simulator(sim::Simulator::create(which.sensor, document.root()["simulate"])),
 		  rig(*simulator, *description, mode, { .step = { 8, 2 } }), receiver(rig, device()),
-		  sync_(device(), logic::pulsesFor(mode)), wiring_(rig.wiring()),
+		  sync_(device(), fpga::pulsesFor(mode)), wiring_(rig.wiring()),
 		  driver_(description->createDriver(wiring_))
 	{
 		EXPECT_OK(document.finish());
@@ -83,16 +83,16 @@ public:
 	const sensor::Mode &mode;
 	const std::unique_ptr<sim::Simulator> simulator;
 	LogicRig rig;
-	logic::Receiver receiver;
+	fpga::Receiver receiver;
 	uint32_t sequence = 0;
 	/* What the chip model should have found in the end. */
 	testing::Matcher<Violations> verdict = IsEmpty();
 
 private:
-	logic::Device device() const { return { {}, *rig.wiring().time, *rig.wiring().i2c }; }
+	fpga::Device device() const { return { {}, *rig.wiring().time, *rig.wiring().i2c }; }
 	Status compare(const capture::Frame &frame) const;
 
-	logic::SyncGenerator sync_;
+	fpga::SyncGenerator sync_;
 	bus::Wiring wiring_;
 	std::unique_ptr<sensor::Driver> driver_;
 	std::optional<sequencing::Intake> intake_;
@@ -179,8 +179,8 @@ TEST_P(EachMode, CrossesSampleForSample)
 
 	/* parcam takes a frame's time back by this much, give or take half a line. */
 	const double lead = camera.rig.latency() / camera.mode.lineDuration - camera.rig.format().raster.pulseLines;
-	EXPECT_GE(lead, logic::Receiver::kStartDelay.least);
-	EXPECT_LE(lead, logic::Receiver::kStartDelay.most);
+	EXPECT_GE(lead, fpga::Receiver::kStartDelay.least);
+	EXPECT_LE(lead, fpga::Receiver::kStartDelay.most);
 }
 
 constexpr Size kImx322Hidden{ 6, 1 };
@@ -233,9 +233,9 @@ TEST_P(EachCamera, StreamsValidFramesSampleForSample)
 	}
 	EXPECT_TRUE(camera.simulator->truth(2).value().valid);
 
-	const Result<std::string> review = camera.receiver.review();
-	ASSERT_OK(review);
-	EXPECT_THAT(*review, HasSubstr("3 whole frames, and no overflow"));
+	const Result<std::string> diagnosis = camera.receiver.diagnose();
+	ASSERT_OK(diagnosis);
+	EXPECT_THAT(*diagnosis, HasSubstr("3 whole frames, and no overflow"));
 }
 
 const CameraCase kCameras[] = {

@@ -33,10 +33,11 @@ rig_dep = declare_dependency(link_with : [rig_lib, design_lib] + verilated_libs,
 
 executable('hdl-test', files('cameras_test.cpp', 'pins_test.cpp', 'registers_test.cpp'),
            dependencies : [test_dep, rig_dep, sequencer_dep],
+           include_directories : parcam_root,
            override_options : test_options,
            build_by_default : false)
 
-executable('bench-logic', bench_chip_source, files('logic_path.cpp'),
+executable('bench-logic', bench_chip_source, files('fpga_path.cpp'),
            include_directories : include_directories('..'),
            dependencies : rig_dep,
            override_options : test_options,

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Small frames from the sensor's pins to the receiver's, with faults on the way */
 
-#include "parcam/logic/review.h"
+#include "src/capture/fpga/diagnosis.h"
 
 #include "small_sensors.h"
 #include "support/matchers.h"
@@ -19,7 +19,7 @@ class Table
 public:
 	explicit Table(SmallSensor small, Design::Form form = Design::Form::Source, Frequency clock = Fpga::kUsualClock)
 		: kind(std::move(small)), fpga(form, clock), device({}, fpga, fpga),
-		  plan(*logic::makePlan({}, kind.format)), window{ plan.taken.width + 3, plan.taken.height + 1 }
+		  plan(*fpga::makePlan({}, kind.format)), window{ plan.taken.width + 3, plan.taken.height + 1 }
 	{
 	}
 
@@ -55,13 +55,13 @@ public:
 
 	Lines whole(size_t frame) const { return padded(kind.taken(frame), window); }
 	Lines top(size_t frame, unsigned int lines) const { return padded(whole(frame), { window.width, lines }); }
-	logic::Readings readings() { return *device.read(); }
-	std::string complaint() { return test::messageOf(logic::review(plan, readings())); }
+	fpga::Readings readings() { return *device.read(); }
+	std::string complaint() { return test::messageOf(fpga::diagnose(plan, readings())); }
 
 	SmallSensor kind;
 	Fpga fpga;
-	logic::Device device;
-	logic::WindowPlan plan;
+	fpga::Device device;
+	fpga::WindowPlan plan;
 	Sensor *sensor = nullptr;
 	/* As a receiver that rounds up would have it. */
 	Size window;
@@ -74,7 +74,7 @@ void expectThreeWholeFrames(Table &table)
 	EXPECT_THAT(table.received(), ElementsAre(table.whole(0), table.whole(1), table.whole(2)));
 	EXPECT_THAT(table.fpga.takeViolations(), IsEmpty());
 
-	const logic::Readings readings = table.readings();
+	const fpga::Readings readings = table.readings();
 	EXPECT_FALSE(readings.overflow || readings.overrun || readings.damage);
 	EXPECT_EQ((Size{ readings.lineSamples, readings.frameLines }), table.kind.counts);
 	EXPECT_EQ(readings.wholeFrames, 3U);
@@ -265,7 +265,7 @@ TEST(Codes, ThatAreDamagedCutTheFrameShortAndSpareTheNext)
 TEST(Codes, OnOtherDataLinesAreNamed)
 {
 	Table table(smallImx322());
-	table.plan.codeLines = logic::CodeLines::LowerTen;
+	table.plan.codeLines = fpga::CodeLines::LowerTen;
 	table.start();
 	table.send(0, 3);
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The I2C target, the registers and the pulse generator, on the pins */
 
-#include "parcam/logic/device.h"
+#include "parcam/capture/fpga/device.h"
 
 #include "fpga.h"
 #include "support/matchers.h"
@@ -100,7 +100,7 @@ TEST(Registers, AreClearedByAReset)
 
 struct PulseCase {
 	PulseRules rules;
-	logic::PulseShape shape;
+	fpga::PulseShape shape;
 	bus::SyncGenerator::Timing asked;
 	PulseTiming expected;
 };
@@ -109,7 +109,7 @@ class Generator : public testing::TestWithParam<Design::Form>
 {
 protected:
 	Fpga fpga_{ GetParam() };
-	logic::Device device_{ {}, fpga_, fpga_ };
+	fpga::Device device_{ {}, fpga_, fpga_ };
 };
 
 TEST_P(Generator, KeepsEachDatasheetsRules)
@@ -139,7 +139,7 @@ INSTANTIATE_TEST_SUITE_P(SourceAndNetlist, Generator, testing::Values(Design::Fo
 TEST(Pulses, ReachTheLongestFrame)
 {
 	Fpga fpga;
-	ASSERT_OK(logic::Device({}, fpga, fpga).startPulses({}, { 10, 65535 }));
+	ASSERT_OK(fpga::Device({}, fpga, fpga).startPulses({}, { 10, 65535 }));
 	EXPECT_EQ(fpga.measurePulses(kImx322Pulses), (PulseTiming{ 10, 65535 }));
 }
 
@@ -148,7 +148,7 @@ TEST(Pulses, TakeAllOfANewTimingOrNoneOfIt)
 	/* Frames are far shorter than a byte on this bus, so some begin between any two. */
 	Fpga fpga;
 	fpga.setI2cTiming({ .low = 20us, .high = 20us });
-	logic::Device device({}, fpga, fpga);
+	fpga::Device device({}, fpga, fpga);
 	Sensor *sensor = fpga.attach(makeImx322({ .dck = megahertz(37.125), .dckPerInck = 1 }));
 	for (int i = 0; i < 1000; i++)
 		sensor->send({});

@@ -5,7 +5,7 @@
 
 #include <functional>
 
-#include "parcam/logic/device.h"
+#include "parcam/capture/fpga/device.h"
 
 #include "fpga.h"
 
@@ -43,7 +43,7 @@ struct SmallSensor {
 	std::function<Lines(size_t)> sent{};
 	std::function<Lines(size_t)> taken{};
 	/* For a sensor that makes no pulses. */
-	std::optional<logic::PulseShape> shape{};
+	std::optional<fpga::PulseShape> shape{};
 	bus::SyncGenerator::Timing timing{};
 	/* From one line pulse to the next, and from one frame pulse to the next. */
 	Size counts{};

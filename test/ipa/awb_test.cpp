@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The search for the light, and the tool that fits its filter */
+/* The search for the light, and the tool that fits its classifier */
 
 #include <png.h>
 
@@ -20,9 +20,9 @@ constexpr std::string_view kCamera =
 	"               { kelvin: 10000, red: 0.35, blue: 0.7 }] }\n";
 constexpr sensor::Range<double> kAuto{ 2500, 8000 };
 
-ipa::IlluminantFinder finder()
+ipa::IlluminantEstimator finder()
 {
-	ipa::IlluminantFinder made;
+	ipa::IlluminantEstimator made;
 	made.readTuning(yaml::Document::parse(kCamera, "tuning")->root()["awb"]);
 	return made;
 }
@@ -105,9 +105,9 @@ TEST_F(Collection, TheFitLearnsWhatTheScenesHaveInCommon)
 	Result<std::vector<Example>> examples = load();
 	ASSERT_OK(examples);
 
-	const ipa::LightFilter filter = fitFilter(std::span(*examples).first(20), Axis::AlongTheCurve);
+	const ipa::IlluminantClassifier classifier = fitClassifier(std::span(*examples).first(20), Axis::AlongTheCurve);
 	const std::vector<Statistics::Zone> &unseen = (*examples)[21].zones;
-	const auto score = [&](const auto &candidate) { return ipa::applyFilter(filter, candidate.features); };
+	const auto score = [&](const auto &candidate) { return ipa::classifierScore(classifier, candidate.features); };
 
 	EXPECT_EQ((*examples)[21].run, 1U);
 	EXPECT_NEAR(std::ranges::max(finder().candidates(unseen), {}, score).mired, 200 + 7 * 17, 10);

@@ -3,11 +3,11 @@
 
 #include <functional>
 
-#include "ipa/algorithms/exposure_controls.h"
-#include "ipa/algorithms/exposure_split.h"
-#include "ipa/algorithms/flicker_detector.h"
-#include "ipa/algorithms/metering.h"
-#include "ipa/algorithms/scene_model.h"
+#include "ipa/algorithms/ae/exposure_controls.h"
+#include "ipa/algorithms/ae/exposure_split.h"
+#include "ipa/algorithms/ae/flicker_detector.h"
+#include "ipa/algorithms/ae/metering.h"
+#include "ipa/algorithms/ae/scene_model.h"
 #include "ipa/raw_levels.h"
 
 #include <libcamera/control_ids.h>

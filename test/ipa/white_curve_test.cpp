@@ -5,8 +5,8 @@
 
 #include "parcam/base/paths.h"
 
-#include "ipa/algorithms/curve_learner.h"
-#include "ipa/algorithms/illuminant.h"
+#include "ipa/algorithms/awb/curve_learner.h"
+#include "ipa/algorithms/awb/illuminant_estimator.h"
 #include "ipa/tuning.h"
 
 #include "support/matchers.h"
@@ -28,9 +28,9 @@ WhiteCurve nominal()
 	return curveOf("[{ kelvin: 2500, red: 1, blue: 0.25 }, { kelvin: 5000, red: 0.5, blue: 0.5 }]");
 }
 
-IlluminantFinder finderOf(const WhiteCurve &curve)
+IlluminantEstimator finderOf(const WhiteCurve &curve)
 {
-	IlluminantFinder finder;
+	IlluminantEstimator finder;
 	finder.setCurve(curve);
 	return finder;
 }
@@ -49,7 +49,7 @@ Zones wall(Chroma colour, unsigned int number = 0)
 	return zones;
 }
 
-double miredFound(const IlluminantFinder &finder, Chroma colour)
+double miredFound(const IlluminantEstimator &finder, Chroma colour)
 {
 	return mired(finder.find(wall(colour), kAnyLight)->kelvin);
 }
@@ -69,14 +69,14 @@ TEST(WhiteCurve, GoesStraightOnPastItsEnds)
 
 TEST(Illuminant, GreyIsFoundFromCandlelightToBlueSky)
 {
-	const IlluminantFinder finder = finderOf(nominal().extendedTo(mired(15000), mired(1800)));
+	const IlluminantEstimator finder = finderOf(nominal().extendedTo(mired(15000), mired(1800)));
 	for (double kelvin : { 1800, 1900, 2000, 2300, 9000, 10000, 11000, 15000 })
 		EXPECT_NEAR(miredFound(finder, nominal().at(mired(kelvin))), mired(kelvin), 5) << kelvin;
 }
 
 TEST(Illuminant, PastTheCurvesEndTheEstimateStaysThere)
 {
-	const IlluminantFinder finder = finderOf(nominal());
+	const IlluminantEstimator finder = finderOf(nominal());
 	for (double kelvin : { 5500, 7000, 10000, 20000 })
 		EXPECT_NEAR(miredFound(finder, nominal().at(mired(kelvin))), 200, 5) << kelvin;
 	for (double kelvin : { 2300, 1900, 1500 })
@@ -86,7 +86,7 @@ TEST(Illuminant, PastTheCurvesEndTheEstimateStaysThere)
 TEST(Illuminant, APlainColourMakesNoCliffAsTheLightChanges)
 {
 	constexpr int kStep = 8;
-	const IlluminantFinder finder = finderOf(nominal().extendedTo(mired(15000), mired(1800)));
+	const IlluminantEstimator finder = finderOf(nominal().extendedTo(mired(15000), mired(1800)));
 
 	/* Pale blue, sky blue, wood and leaves. */
 	for (Chroma surface : { Chroma{ -0.25, 0.25 }, { -0.6, 0.6 }, { 0.35, -0.55 }, { -0.35, -0.7 } }) {
@@ -102,7 +102,7 @@ TEST(Illuminant, APlainColourMakesNoCliffAsTheLightChanges)
 
 TEST(Illuminant, TheImx322sTuningTakesTheWhitesThatWereMeasuredOnOne)
 {
-	IlluminantFinder finder;
+	IlluminantEstimator finder;
 	finder.readTuning(loadTuning(paths::tuningFile("imx322"), "imx322")->root()["awb"]);
 
 	/* Light A, TL84, D50 and D65. */

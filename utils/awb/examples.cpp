@@ -100,7 +100,7 @@ Result<std::vector<Statistics::Zone>> readLinearPng(const std::string &path)
 	});
 }
 
-Result<ipa::IlluminantFinder> readCamera(const std::string &path)
+Result<ipa::IlluminantEstimator> readCamera(const std::string &path)
 {
 	const Result<yaml::Document> tuning = ipa::loadTuning(path, {});
 	PARCAM_TRY(tuning);
@@ -110,7 +110,7 @@ Result<ipa::IlluminantFinder> readCamera(const std::string &path)
 	if (awb["curve"].items().size() < 2)
 		return error(EINVAL, "{}: awb.curve needs two points or more", path);
 
-	ipa::IlluminantFinder finder;
+	ipa::IlluminantEstimator finder;
 	finder.readTuning(awb);
 	/* As parcam tune would have it. */
 	finder.setCurve(finder.curve().extendedTo(ipa::mired(ipa::kAnyLight.max), ipa::mired(ipa::kAnyLight.min)));
@@ -161,7 +161,7 @@ Result<std::vector<Example>> readMeasured(const std::string &folder)
 }
 
 /* The painter gives the camera's colours under a light that it takes for white. */
-Example lit(Example::Kind kind, unsigned int run, const ipa::IlluminantFinder &finder, ipa::Chroma light, Size size,
+Example lit(Example::Kind kind, unsigned int run, const ipa::IlluminantEstimator &finder, ipa::Chroma light, Size size,
 	    const Painter &painter)
 {
 	const auto raw = [&, red = std::exp(light.red), blue = std::exp(light.blue)](size_t x, size_t y) {
@@ -186,7 +186,7 @@ Status addPhotographs(const std::string &folder, std::vector<Example> &examples)
 	}
 	std::ranges::sort(paths);
 
-	const ipa::IlluminantFinder finder = examples.back().finder;
+	const ipa::IlluminantEstimator finder = examples.back().finder;
 	for (unsigned int run = 0; run < paths.size(); run++) {
 		const Result<image::Image> photo = image::load(paths[run]);
 		PARCAM_TRY(photo);
@@ -220,7 +220,7 @@ Status addPhotographs(const std::string &folder, std::vector<Example> &examples)
 }
 
 /* The standard fixes the generator's numbers, but not those of its distributions. */
-class Dice
+class RandomSource
 {
 public:
 	double between(double low, double high)
@@ -245,25 +245,25 @@ private:
 	std::minstd_rand random_;
 };
 
-Painter greyBesideAColour(Dice &dice, bool alone)
+Painter greyBesideAColour(RandomSource &random, bool alone)
 {
-	const double grey = dice.between(0.3, 1.0);
-	const double edge = alone ? 0 : dice.between(8, 29) * kDrawnSize.width / kGrid.width;
-	const Rgb colour = dice.colour({ 0.5, 1.5 }, 0.3);
+	const double grey = random.between(0.3, 1.0);
+	const double edge = alone ? 0 : random.between(8, 29) * kDrawnSize.width / kGrid.width;
+	const Rgb colour = random.colour({ 0.5, 1.5 }, 0.3);
 	return [=](double x, double) { return x < edge ? colour : Rgb{ grey, grey, grey }; };
 }
 
 /* As on a test chart. Without these the fit trusts the brightest zone above any amount of grey. */
-Painter patchesOnGrey(Dice &dice)
+Painter patchesOnGrey(RandomSource &random)
 {
 	const auto whole = [&](unsigned int low, unsigned int high) {
-		return static_cast<unsigned int>(dice.between(low, high));
+		return static_cast<unsigned int>(random.between(low, high));
 	};
-	const double grey = dice.between(0.15, 0.6);
+	const double grey = random.between(0.15, 0.6);
 	std::vector<Rgb> pixels(kDrawnSize.area(), { grey, grey, grey });
 
 	for (unsigned int left = whole(4, 30); left > 0; left--) {
-		const Rgb colour = left % 4 ? dice.colour({ 0.2, 1.2 }, 0.05) : dice.colour({ 0.0, 0.0 }, 0.05);
+		const Rgb colour = left % 4 ? random.colour({ 0.2, 1.2 }, 0.05) : random.colour({ 0.0, 0.0 }, 0.05);
 		const Size size{ whole(4, 14), whole(4, 14) };
 		const size_t x = whole(0, kDrawnSize.width - size.width);
 		const size_t y = whole(0, kDrawnSize.height - size.height);
@@ -278,15 +278,16 @@ void addDrawn(std::vector<Example> &examples)
 	constexpr unsigned int kScenes = kPlainScenes + kPatchedScenes;
 	constexpr double kMostTint = 0.09;
 	const size_t known = examples.size();
-	Dice dice;
+	RandomSource random;
 
 	for (unsigned int i = 0; i < kScenes; i++) {
 		/* One in three may have any light, and the rest a common one. */
-		const double mired = i % 3 ? dice.between(125, 400) : dice.between(67, 555);
+		const double mired = i % 3 ? random.between(125, 400) : random.between(67, 555);
 		/* Lamps lie a little off the curve, and so does a curve that is still being learnt. */
-		const double tint = i % 5 < 2 ? dice.between(-kMostTint, kMostTint) : 0.0;
-		const Painter painter = i < kPlainScenes ? greyBesideAColour(dice, i % 4 == 0) : patchesOnGrey(dice);
-		const ipa::IlluminantFinder &finder = examples[i * known / kScenes].finder;
+		const double tint = i % 5 < 2 ? random.between(-kMostTint, kMostTint) : 0.0;
+		const Painter painter =
+			i < kPlainScenes ? greyBesideAColour(random, i % 4 == 0) : patchesOnGrey(random);
+		const ipa::IlluminantEstimator &finder = examples[i * known / kScenes].finder;
 		const ipa::Chroma light = finder.curve().at(mired).tintedBy(tint);
 		examples.push_back(lit(Example::Kind::Drawn, i, finder, light, kDrawnSize, painter));
 	}

@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "ipa/algorithms/illuminant.h"
+#include "ipa/algorithms/awb/illuminant_estimator.h"
 
 namespace parcam::awb {
 
@@ -23,7 +23,7 @@ struct Example {
 	/* Those of one run may show the same place, so they are held out together. */
 	unsigned int run;
 	/* It has the camera's white curve. */
-	ipa::IlluminantFinder finder;
+	ipa::IlluminantEstimator finder;
 	std::vector<isp::Statistics::Zone> zones;
 	ipa::Chroma light;
 };

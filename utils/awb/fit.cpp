@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Fits AWB's filter, and scores it on scenes that the fit has not seen */
+/* Fits AWB's classifier, and scores it on scenes that the fit has not seen */
 
 #include "fit.h"
 
@@ -9,7 +9,7 @@
 #include <numeric>
 #include <valarray>
 
-#include "ipa/algorithms/curve_learner.h"
+#include "ipa/algorithms/awb/curve_learner.h"
 
 namespace parcam::awb {
 
@@ -17,15 +17,15 @@ namespace {
 
 using Vector = std::valarray<double>;
 
-constexpr size_t kWeights = ipa::LightFilter().size();
+constexpr size_t kWeights = ipa::IlluminantClassifier().size();
 /* A large collection has more runs than this, and holds several out at a time. */
 constexpr unsigned int kMaxFolds = 15;
 /* Drawn scenes are many and alike. */
 constexpr double kDrawnWeight = 0.12;
 
 /* An example's candidates, and the probability that each should get. */
-struct Lesson {
-	Lesson(const Example &example, Axis axis)
+struct TrainingSample {
+	TrainingSample(const Example &example, Axis axis)
 		: run(example.run), weight(example.kind == Example::Kind::Drawn ? kDrawnWeight : 1.0)
 	{
 		/* About the error of a measured light. */
@@ -57,12 +57,12 @@ struct Lesson {
 	Vector wanted;
 };
 
-std::vector<Lesson> lessonsOf(std::span<const Example> examples, Axis axis)
+std::vector<TrainingSample> lessonsOf(std::span<const Example> examples, Axis axis)
 {
-	std::vector<Lesson> lessons;
+	std::vector<TrainingSample> samples;
 	for (const Example &example : examples)
-		lessons.emplace_back(example, axis);
-	return lessons;
+		samples.emplace_back(example, axis);
+	return samples;
 }
 
 struct Point {
@@ -71,38 +71,38 @@ struct Point {
 	Vector gradient;
 };
 
-ipa::LightFilter toFilter(const Vector &weights)
+ipa::IlluminantClassifier toFilter(const Vector &weights)
 {
-	ipa::LightFilter filter;
-	std::copy_n(std::begin(weights), kWeights, filter.begin());
-	return filter;
+	ipa::IlluminantClassifier classifier;
+	std::copy_n(std::begin(weights), kWeights, classifier.begin());
+	return classifier;
 }
 
-/* The cross-entropy of the lessons, and a penalty on large weights. It is convex. */
-Point evaluate(std::span<const Lesson *const> lessons, const Vector &weights)
+/* The cross-entropy of the samples, and a penalty on large weights. It is convex. */
+Point evaluate(std::span<const TrainingSample *const> samples, const Vector &weights)
 {
 	constexpr double kPenalty = 0.15;
 
-	const ipa::LightFilter filter = toFilter(weights);
+	const ipa::IlluminantClassifier classifier = toFilter(weights);
 	Point point{ weights, kPenalty * (weights * weights).sum() / 2, kPenalty * weights };
 
-	for (const Lesson *lesson : lessons) {
-		Vector scores(lesson->candidates.size());
+	for (const TrainingSample *sample : samples) {
+		Vector scores(sample->candidates.size());
 		for (size_t i = 0; i < scores.size(); i++)
-			scores[i] = ipa::applyFilter(filter, lesson->candidates[i]);
+			scores[i] = ipa::classifierScore(classifier, sample->candidates[i]);
 		scores -= scores.max();
 		scores -= std::log(std::exp(scores).sum());
-		point.loss -= lesson->weight * (lesson->wanted * scores).sum();
+		point.loss -= sample->weight * (sample->wanted * scores).sum();
 
-		ipa::LightFilter slope{};
+		ipa::IlluminantClassifier slope{};
 		for (size_t i = 0; i < scores.size(); i++) {
-			const auto surplus = static_cast<float>(std::exp(scores[i]) - lesson->wanted[i]);
+			const auto surplus = static_cast<float>(std::exp(scores[i]) - sample->wanted[i]);
 			/* Most candidates are rightly ruled out. */
 			for (size_t k = 0; std::abs(surplus) > 1e-6F && k < kWeights; k++)
-				slope[k] += surplus * lesson->candidates[i][k];
+				slope[k] += surplus * sample->candidates[i][k];
 		}
 		for (size_t k = 0; k < kWeights; k++)
-			point.gradient[k] += lesson->weight * slope[k];
+			point.gradient[k] += sample->weight * slope[k];
 	}
 	return point;
 }
@@ -128,25 +128,25 @@ Vector nextStep(const std::vector<Point> &path)
 	return step;
 }
 
-ipa::LightFilter learn(std::span<const Lesson> all, std::optional<unsigned int> heldOut)
+ipa::IlluminantClassifier learn(std::span<const TrainingSample> all, std::optional<unsigned int> heldOut)
 {
 	constexpr unsigned int kMaxSteps = 100;
 	constexpr unsigned int kMaxRetreats = 8;
 	constexpr double kLeastProgress = 1e-5;
 
-	std::vector<const Lesson *> lessons;
-	for (const Lesson &lesson : all) {
-		if (lesson.run % kMaxFolds != heldOut)
-			lessons.push_back(&lesson);
+	std::vector<const TrainingSample *> samples;
+	for (const TrainingSample &sample : all) {
+		if (sample.run % kMaxFolds != heldOut)
+			samples.push_back(&sample);
 	}
 
-	std::vector<Point> path{ evaluate(lessons, Vector(kWeights)) };
+	std::vector<Point> path{ evaluate(samples, Vector(kWeights)) };
 	while (path.size() <= kMaxSteps) {
 		const Point &here = path.back();
 		Vector step = nextStep(path);
-		Point next = evaluate(lessons, here.weights + step);
+		Point next = evaluate(samples, here.weights + step);
 		for (unsigned int i = 0; i < kMaxRetreats && !(next.loss < here.loss); i++)
-			next = evaluate(lessons, here.weights + (step /= 3));
+			next = evaluate(samples, here.weights + (step /= 3));
 
 		if (!(next.loss < (1 - kLeastProgress) * here.loss))
 			break;
@@ -155,10 +155,10 @@ ipa::LightFilter learn(std::span<const Lesson> all, std::optional<unsigned int> 
 	return toFilter(path.back().weights);
 }
 
-double errorOf(const Example &example, const ipa::LightFilter &filter)
+double errorOf(const Example &example, const ipa::IlluminantClassifier &classifier)
 {
-	ipa::IlluminantFinder finder = example.finder;
-	finder.setFilter(filter);
+	ipa::IlluminantEstimator finder = example.finder;
+	finder.setClassifier(classifier);
 	const ipa::WhiteBalance found =
 		finder.find(example.zones, ipa::kAnyLight).value_or(finder.atTemperature(ipa::WhiteBalance().kelvin));
 
@@ -168,29 +168,32 @@ double errorOf(const Example &example, const ipa::LightFilter &filter)
 	return std::acos(std::min(cosine, 1.0)) * 180 / std::numbers::pi;
 }
 
-/* The filter for each run, which has not seen it. */
-class HeldOutFilters
+/* The classifier for each run, which has not seen it. */
+class HeldOutClassifiers
 {
 public:
-	HeldOutFilters(std::span<const Example> examples, Axis axis)
+	HeldOutClassifiers(std::span<const Example> examples, Axis axis)
 	{
-		const std::vector<Lesson> lessons = lessonsOf(examples, axis);
+		const std::vector<TrainingSample> samples = lessonsOf(examples, axis);
 		for (unsigned int fold = 0; fold < kMaxFolds; fold++)
-			filters_.push_back(learn(lessons, fold));
+			classifiers_.push_back(learn(samples, fold));
 	}
 
-	const ipa::LightFilter &operator[](const Example &example) const { return filters_[example.run % kMaxFolds]; }
+	const ipa::IlluminantClassifier &operator[](const Example &example) const
+	{
+		return classifiers_[example.run % kMaxFolds];
+	}
 
 private:
-	std::vector<ipa::LightFilter> filters_;
+	std::vector<ipa::IlluminantClassifier> classifiers_;
 };
 
 /* Each run is filmed by a chip whose red and blue are up to 15% off its curve, and which learns as the run goes. */
-std::vector<double> errorsOnUntunedChips(std::span<const Example> examples, const HeldOutFilters &along)
+std::vector<double> errorsOnUntunedChips(std::span<const Example> examples, const HeldOutClassifiers &along)
 {
 	constexpr double kMostOff = 0.15;
 
-	const HeldOutFilters across(examples, Axis::AcrossTheCurve);
+	const HeldOutClassifiers across(examples, Axis::AcrossTheCurve);
 	std::map<std::pair<unsigned int, std::string>, ipa::CurveLearner> chips;
 	std::vector<double> errors;
 
@@ -230,7 +233,7 @@ Errors printRow(std::string_view name, std::vector<double> errors)
 
 } /* namespace */
 
-ipa::LightFilter fitFilter(std::span<const Example> examples, Axis axis)
+ipa::IlluminantClassifier fitClassifier(std::span<const Example> examples, Axis axis)
 {
 	return learn(lessonsOf(examples, axis), std::nullopt);
 }
@@ -250,7 +253,7 @@ Errors Errors::of(std::vector<double> errors)
 
 Errors printCrossValidation(std::span<const Example> examples)
 {
-	const HeldOutFilters along(examples, Axis::AlongTheCurve);
+	const HeldOutClassifiers along(examples, Axis::AlongTheCurve);
 	const auto of = [&](Example::Kind kind) {
 		std::vector<double> errors;
 		for (const Example &example : examples) {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Fits AWB's filter, and scores it on scenes that the fit has not seen */
+/* Fits AWB's classifier, and scores it on scenes that the fit has not seen */
 
 #pragma once
 
@@ -7,13 +7,13 @@
 
 namespace parcam::awb {
 
-/* Which whites a filter chooses among. */
+/* Which whites a classifier chooses among. */
 enum class Axis : uint8_t {
 	AlongTheCurve,
 	AcrossTheCurve,
 };
 
-ipa::LightFilter fitFilter(std::span<const Example> examples, Axis axis);
+ipa::IlluminantClassifier fitClassifier(std::span<const Example> examples, Axis axis);
 
 /* In degrees. */
 struct Errors {
@@ -25,7 +25,7 @@ struct Errors {
 	double worstQuarter = 0.0;
 };
 
-/* Prints AWB's errors with filters that were fitted without each example's run. Returns the real scenes'. */
+/* Prints AWB's errors with classifiers that were fitted without each example's run. Returns the real scenes'. */
 Errors printCrossValidation(std::span<const Example> examples);
 
 } /* namespace parcam::awb */

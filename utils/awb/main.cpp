@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* fit-awb: writes the source file of AWB's filters */
+/* fit-awb: writes the source file of AWB's classifiers */
 
 #include <fmt/ranges.h>
 
@@ -13,16 +13,16 @@ namespace {
 constexpr std::string_view kSource = R"(/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Written by fit-awb. docs/white-balance.md has the command, and credits the scenes. */
 
-#include "ipa/algorithms/light_filter.h"
+#include "ipa/algorithms/awb/illuminant_classifier.h"
 
 namespace parcam::ipa {{
 
 /* clang-format off */
 /* Histograms run from blue at the top to orange, and from green at the left to magenta. */
-const LightFilter kFittedLightFilter{{
+const IlluminantClassifier kTemperatureClassifier{{
 {}}};
 
-const LightFilter kFittedTintFilter{{
+const IlluminantClassifier kTintClassifier{{
 {}}};
 /* clang-format on */
 
@@ -66,8 +66,8 @@ Status run(const std::string &folder, const std::string &output)
 	const Result<std::vector<Example>> examples = loadExamples(folder);
 	PARCAM_TRY(examples);
 
-	PARCAM_TRY(writeFile(output, fmt::format(kSource, sourceOf(fitFilter(*examples, Axis::AlongTheCurve)),
-						 sourceOf(fitFilter(*examples, Axis::AcrossTheCurve)))));
+	PARCAM_TRY(writeFile(output, fmt::format(kSource, sourceOf(fitClassifier(*examples, Axis::AlongTheCurve)),
+						 sourceOf(fitClassifier(*examples, Axis::AcrossTheCurve)))));
 	printCrossValidation(*examples);
 	return {};
 }
@@ -78,7 +78,7 @@ Status run(const std::string &folder, const std::string &output)
 int main(int argc, char **argv)
 {
 	if (argc != 3 || argv[1][0] == '-') {
-		fmt::print(stderr, "Usage: fit-awb SCENES ipa/algorithms/light_filter_weights.cpp\n"
+		fmt::print(stderr, "Usage: fit-awb SCENES ipa/algorithms/awb/illuminant_classifier_weights.cpp\n"
 				   "SCENES has a folder named lights, as docs/white-balance.md describes.\n");
 		return EXIT_FAILURE;
 	}

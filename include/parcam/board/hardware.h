@@ -33,7 +33,7 @@ public:
 	/* Does what open() does, and tells how it went for each device. */
 	virtual std::vector<Finding> survey() = 0;
 	/* What the board's own parts have seen of the last stream. The camera is open. */
-	virtual std::vector<Finding> review() { return {}; }
+	virtual std::vector<Finding> diagnose() { return {}; }
 	virtual void close() = 0;
 
 	virtual const bus::Wiring &wiring() = 0;

@@ -28,7 +28,7 @@ public:
 		TimePoint timestamp{};
 		Stamp stamp = Stamp::End;
 		/* Whether the driver had run out of buffers before it got this one. */
-		bool afterDrought = false;
+		bool afterUnderrun = false;
 		std::optional<RasterBuffer> buffer;
 	};
 

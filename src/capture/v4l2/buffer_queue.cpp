@@ -222,7 +222,7 @@ Result<std::optional<EventQueue::Filled>> BufferQueue::dequeue()
 	EventQueue::Filled frame;
 	frame.sequence = descriptor.sequence;
 	frame.timestamp = descriptor.time();
-	frame.afterDrought = slot.queuedAt > std::exchange(lastFilled_, frame.timestamp);
+	frame.afterUnderrun = slot.queuedAt > std::exchange(lastFilled_, frame.timestamp);
 	if ((descriptor.flags & V4L2_BUF_FLAG_TSTAMP_SRC_MASK) == V4L2_BUF_FLAG_TSTAMP_SRC_SOE)
 		frame.stamp = EventQueue::Stamp::Start;
 	lock.unlock();

@@ -23,7 +23,7 @@ struct DriverTraits {
 	/* Lines past the buffer's end are written over its top. */
 	bool circular = false;
 	/* Set if it asks pad 0 of what feeds it for the bus's lanes: the name of its own subdevice. */
-	std::string_view padZeroAsker{};
+	std::string_view laneQuerySubdev{};
 };
 
 inline DriverTraits DriverTraits::of(std::string_view driver)
@@ -34,8 +34,8 @@ inline DriverTraits DriverTraits::of(std::string_view driver)
 		  .stamp = Start,
 		  .countsLines = false,
 		  .circular = true,
-		  .padZeroAsker = "unicam" },
-		{ .driver = "rp1-cfe", .stamp = Start, .countsLines = false, .padZeroAsker = "csi2" },
+		  .laneQuerySubdev = "unicam" },
+		{ .driver = "rp1-cfe", .stamp = Start, .countsLines = false, .laneQuerySubdev = "csi2" },
 		{ .driver = "sun6i-csi", .stamp = NextStart },
 	} };
 

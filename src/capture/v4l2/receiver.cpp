@@ -132,11 +132,11 @@ Status RouteReceiver::startBuffers(Stream &stream, const Raster &raster) const
 	stream.syncFd = stream.nodes.subscribeToFrameSync();
 
 	status = stream.buffers->start();
-	if (status || status.error().code != EINVAL || traits.padZeroAsker.empty() || route_.links.size() < 2)
+	if (status || status.error().code != EINVAL || traits.laneQuerySubdev.empty() || route_.links.size() < 2)
 		return status;
 
 	const std::string &between = route_.links.front()->sink()->entity()->name();
-	if (between == traits.padZeroAsker)
+	if (between == traits.laneQuerySubdev)
 		return status;
 
 	return error(EINVAL,

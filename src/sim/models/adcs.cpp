@@ -115,7 +115,7 @@ class Adcs final : public Chip
 {
 public:
 	Adcs(Host &host, const Part &part, Assumptions &assumptions)
-		: Chip(host, readDepartures(assumptions)), part_(withOrigin(part, assumptions)),
+		: Chip(host, readDeviations(assumptions)), part_(withOrigin(part, assumptions)),
 		  rowOverhead_(assumptions.wholeOption(
 			  "row_overhead", { .usual = 158, .drawn = { 120, 220 }, .allowed = { 0, 10'000 } })),
 		  subRowOverhead_(assumptions.wholeOption(
@@ -362,7 +362,7 @@ void Adcs::control(uint8_t value)
 
 		exposing_ = latch();
 		framesSinceRun_ = 0;
-		laggard().restart();
+		delayedResponse().restart();
 		if (exposing_)
 			setAlarm(after(std::max(now(), readoutEnd_), exposing_->nextExposure));
 	} else if (value != kControlReset && (registers_[Config] & kConfigFinishFrame)) {
@@ -478,7 +478,7 @@ void Adcs::alarm()
 	frame->readout.exposure = exposing_->nextExposure;
 	/* Rows that were reset at one pace and read at another are unevenly exposed. */
 	frame->readout.valid = frame->linePeriod == exposing_->linePeriod && frame->lines == exposing_->lines;
-	laggard().apply(frame->readout, frame->nextExposure);
+	delayedResponse().apply(frame->readout, frame->nextExposure);
 	frame->readout.valid &= framesSinceRun_ > invalidFrames_;
 
 	exposing_ = frame;

@@ -30,7 +30,7 @@ class Imx322 final : public Chip
 {
 public:
 	Imx322(Host &host, Assumptions &assumptions)
-		: Chip(host, readDepartures(assumptions)), layout_(assumptions),
+		: Chip(host, readDeviations(assumptions)), layout_(assumptions),
 		  invalidFrames_(assumptions.wholeOption("invalid_frames",
 							 { .usual = 1, .drawn = { 1, 3 }, .allowed = { 1, 16 } }))
 	{
@@ -254,7 +254,7 @@ bool Imx322::operating() const
 void Imx322::halt()
 {
 	cutFrame();
-	laggard().restart();
+	delayedResponse().restart();
 	frame_.reset();
 	setAlarm(kNever);
 	phase_ = Phase::Stopped;
@@ -400,7 +400,7 @@ void Imx322::latch()
 	if (timingIsRight && lines >= 1.0)
 		nextExposure_ = linePeriod() * (lines - kShutterLossLines);
 
-	laggard().apply(frame_->readout, nextExposure_);
+	delayedResponse().apply(frame_->readout, nextExposure_);
 	frame_->readout.valid &= framesLatched_++ >= invalidFrames_;
 }
 

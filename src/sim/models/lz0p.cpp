@@ -145,7 +145,7 @@ private:
 };
 
 Lz0p::Lz0p(Host &host, PixelLayout layout, const Flaws &flaws, Assumptions &assumptions)
-	: Chip(host, readDepartures(assumptions)), layout_(std::move(layout)), loaded_(part_.decode(0, *this))
+	: Chip(host, readDeviations(assumptions)), layout_(std::move(layout)), loaded_(part_.decode(0, *this))
 {
 	const double span =
 		assumptions.real("full_scale_volts", { .usual = 1.0, .drawn = { 0.9, 1.1 }, .allowed = { 0.5, 2.0 } });
@@ -273,7 +273,7 @@ void Lz0p::frameSync(const bus::SyncGenerator::Timing &timing)
 	const Word word = follows ? frame_->word : loaded_;
 	if (!follows) {
 		nextExposure_.reset();
-		laggard().restart();
+		delayedResponse().restart();
 	}
 
 	frame_ = std::make_shared<RasterFrame>(layout_);
@@ -342,7 +342,7 @@ void Lz0p::latch()
 
 	const unsigned int unexposed = loaded_.shutter < frame_->lines ? loaded_.shutter : 0;
 	nextExposure_ = frame_->linePeriod * (frame_->lines - unexposed);
-	laggard().apply(frame_->readout, nextExposure_);
+	delayedResponse().apply(frame_->readout, nextExposure_);
 }
 
 } /* namespace */

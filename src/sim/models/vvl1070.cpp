@@ -176,7 +176,7 @@ class Vvl1070 final : public Chip
 {
 public:
 	Vvl1070(Host &host, Assumptions &assumptions)
-		: Chip(host, readDepartures(assumptions, "header_delay")), traits_(assumptions)
+		: Chip(host, readDeviations(assumptions, "header_delay")), traits_(assumptions)
 	{
 		pullUp(Pin::Sel1);
 		pullUp(Pin::Synci);
@@ -284,7 +284,7 @@ void Vvl1070::setVoltage(Voltage voltage)
 void Vvl1070::restart()
 {
 	cutFrame();
-	laggard().restart();
+	delayedResponse().restart();
 	lastPixelPeriod_.reset();
 	sync0End_ = {};
 	setAlarm(clocked() && high(Pin::Rst) ? after(now(), pixelPeriod() * kLinePixels) : kNever);
@@ -379,7 +379,7 @@ void Vvl1070::alarm()
 	readout.black = traits_.black;
 	readout.maxCode = UINT8_MAX;
 	readout.codesPerElectron = (readout.maxCode - traits_.black) / kFullScale;
-	laggard().apply(readout, pixelPeriod() * latched_.pixelPeriods());
+	delayedResponse().apply(readout, pixelPeriod() * latched_.pixelPeriods());
 
 	lastPixelPeriod_ = pixelPeriod();
 	sync0End_ = after(now(), pixelPeriod());

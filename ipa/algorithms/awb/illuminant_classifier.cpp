@@ -1,0 +1,276 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A learnt judge of whether a scene's colours are usual under a given light */
+
+#include "ipa/algorithms/awb/illuminant_classifier.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace parcam::ipa {
+
+namespace {
+
+using Zone = isp::Statistics::Zone;
+using Levels = std::array<double, 3>;
+
+Chroma chromaOf(const Levels &levels)
+{
+	return { std::log(levels[0] / levels[1]), std::log(levels[2] / levels[1]) };
+}
+
+Levels levelsOf(const Zone &zone)
+{
+	return { zone.red, zone.green, zone.blue };
+}
+
+/* Calls the function with each usable zone of the eight around one. */
+template<typename Function>
+void forNeighbours(std::span<const Zone> zones, size_t index, double minLevel, Function function)
+{
+	constexpr size_t kColumns = isp::Statistics::kZoneColumns;
+	const size_t column = index % kColumns;
+	const size_t row = index / kColumns;
+
+	for (size_t y = row ? row - 1 : 0; y < std::min(row + 2, zones.size() / kColumns); y++) {
+		for (size_t x = column ? column - 1 : 0; x < std::min(column + 2, kColumns); x++) {
+			const Zone &other = zones[y * kColumns + x];
+			if ((x != column || y != row) && hasUsableColour(other, minLevel))
+				function(levelsOf(other));
+		}
+	}
+}
+
+/* From near 0 to 1. A textured zone shows new surfaces, and a plain one only more of the same wall or sky. */
+double textureAt(std::span<const Zone> zones, size_t index, double minLevel)
+{
+	constexpr double kHalfWeightContrast = 0.1;
+	constexpr double kLeastWeight = 0.01;
+	const Levels own = levelsOf(zones[index]);
+
+	/* The mean over three colours and eight neighbours. Unusable ones count as equal. */
+	double contrast = 0.0;
+	forNeighbours(zones, index, minLevel, [&](const Levels &other) {
+		for (size_t colour = 0; colour < 3; colour++)
+			contrast += 2 * std::abs(other[colour] - own[colour]) / (other[colour] + own[colour]) / (3 * 8);
+	});
+	return kLeastWeight + contrast / (contrast + kHalfWeightContrast);
+}
+
+/* How far a zone stands above those around it. What a glint adds has the light's own colour. */
+Levels riseAt(std::span<const Zone> zones, size_t index, double minLevel)
+{
+	const Levels own = levelsOf(zones[index]);
+
+	Levels rise{};
+	forNeighbours(zones, index, minLevel, [&](const Levels &other) {
+		for (size_t colour = 0; colour < 3; colour++)
+			rise[colour] += (own[colour] - other[colour]) / 8;
+	});
+	return rise;
+}
+
+/* How much each colour differs between zones that share a side. Dark ones count: an error in black cancels. */
+std::vector<Levels> stepsOf(std::span<const Zone> zones)
+{
+	constexpr size_t kColumns = isp::Statistics::kZoneColumns;
+	std::vector<Levels> steps;
+
+	const auto add = [&](const Zone &a, const Zone &b) {
+		if (hasUsableColour(a, 0.0) && hasUsableColour(b, 0.0))
+			steps.push_back(
+				{ std::abs(a.red - b.red), std::abs(a.green - b.green), std::abs(a.blue - b.blue) });
+	};
+
+	for (size_t i = 0; i < zones.size(); i++) {
+		if (i % kColumns)
+			add(zones[i - 1], zones[i]);
+		if (i >= kColumns)
+			add(zones[i - kColumns], zones[i]);
+	}
+	return steps;
+}
+
+void dropFaint(std::vector<Levels> &differences, double least)
+{
+	std::erase_if(differences,
+		      [&](const Levels &each) { return !(each[1] > least && std::ranges::min(each) > 0); });
+}
+
+std::array<Levels, SceneColours::kGuesses> guessesFrom(std::span<const Levels> surfaces)
+{
+	constexpr double kPower = 6.0;
+	const auto count = static_cast<double>(surfaces.size());
+	Levels geometric{};
+	Levels mean{};
+	Levels bright{};
+	Levels brightest{};
+
+	for (size_t colour = 0; colour < 3; colour++) {
+		for (const Levels &surface : surfaces) {
+			geometric[colour] += std::log(surface[colour]) / count;
+			mean[colour] += surface[colour] / count;
+			bright[colour] += std::pow(surface[colour], kPower) / count;
+			brightest[colour] = std::max(brightest[colour], surface[colour]);
+		}
+		geometric[colour] = std::exp(geometric[colour]);
+		bright[colour] = std::pow(bright[colour], 1 / kPower);
+	}
+	return { geometric, mean, bright, brightest };
+}
+
+/* A value's place among so many nodes. Half of them lie within the knee of zero. */
+float placeOf(float value, float knee, size_t nodes)
+{
+	return (value / (std::abs(value) + knee) + 1) / 2 * static_cast<float>(nodes - 1);
+}
+
+} /* namespace */
+
+bool hasUsableColour(const Zone &zone, double minLevel)
+{
+	return zone.cells && zone.clippedCells * 50 <= zone.cells && zone.green >= minLevel && zone.red > 0.0F &&
+	       zone.blue > 0.0F;
+}
+
+double lampShare(double mired)
+{
+	constexpr double kHalfway = 220.0;
+	constexpr double kSpread = 40.0;
+
+	return (1 + std::tanh((mired - kHalfway) / kSpread)) / 2;
+}
+
+SceneColours::Colour SceneColours::colourOf(Chroma chroma, double weight)
+{
+	return { static_cast<float>(chroma.warmth()), static_cast<float>(chroma.tint()), static_cast<float>(weight) };
+}
+
+SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
+{
+	/* Of the mean level. Fainter edges and highlights are mostly noise. */
+	constexpr double kLeastStep = 0.05;
+	constexpr double kLeastRise = 0.02;
+	/* Small, so that the fit does not lean on what one zone can change. */
+	constexpr double kGuessWeight = 0.5;
+
+	std::vector<Levels> usable;
+	std::vector<Levels> rises;
+	double mean = 0.0;
+	float texture = 0.0F;
+	for (size_t i = 0; i < zones.size(); i++) {
+		mean += zones[i].green / static_cast<double>(zones.size());
+		if (!hasUsableColour(zones[i], minLevel))
+			continue;
+
+		usable.push_back(levelsOf(zones[i]));
+		rises.push_back(riseAt(zones, i, minLevel));
+		surfaces_.push_back(colourOf(chromaOf(usable.back()), textureAt(zones, i, minLevel)));
+		texture += surfaces_.back().weight;
+	}
+	if (usable.empty())
+		return;
+
+	for (Colour &surface : surfaces_)
+		surface.weight /= texture;
+
+	std::vector<Levels> steps = stepsOf(zones);
+	dropFaint(steps, kLeastStep * mean);
+	dropFaint(rises, kLeastRise * mean);
+
+	/* A few do not speak for all. */
+	const auto voice = [&](size_t count) {
+		return 1 / static_cast<double>(std::max(count, usable.size() / 2 + 1));
+	};
+	for (const Levels &step : steps)
+		edges_.push_back(colourOf(chromaOf(step), voice(steps.size())));
+
+	double meanRise = 0.0;
+	for (const Levels &rise : rises)
+		meanRise += rise[1] / static_cast<double>(rises.size());
+	for (const Levels &rise : rises)
+		highlights_.push_back(colourOf(chromaOf(rise), voice(rises.size()) * rise[1] / meanRise));
+
+	for (const Levels &guess : guessesFrom(usable))
+		guesses_.push_back(colourOf(chromaOf(guess), kGuessWeight));
+}
+
+void SceneColours::addHistogram(std::span<const Colour> colours, Colour white, const Grid &grid, float *bins)
+{
+	constexpr float kWarmthKnee = 0.3F;
+	constexpr float kTintKnee = 0.15F;
+	/* Keeps a place short of the last node. */
+	constexpr float kMostWarmth = 100.0F;
+
+	for (const Colour &colour : colours) {
+		const float tint = colour.tint - white.tint;
+		const float warmth = colour.warmth - white.warmth;
+		if (!(std::abs(tint) < grid.mostTint && std::abs(warmth) < kMostWarmth))
+			continue;
+
+		const float say = colour.weight * std::min(2 - 2 * std::abs(tint) / grid.mostTint, 1.0F);
+		const float u = placeOf(warmth, kWarmthKnee, grid.warmths);
+		const float v = placeOf(tint, kTintKnee, grid.tints);
+		const auto row = static_cast<unsigned int>(u);
+		const auto column = static_cast<unsigned int>(v);
+		const float lower = say * (u - static_cast<float>(row));
+		const float right = v - static_cast<float>(column);
+
+		float *corner = bins + row * grid.tints + column;
+		corner[0] += (say - lower) * (1 - right);
+		corner[1] += (say - lower) * right;
+		corner[grid.tints] += lower * (1 - right);
+		corner[grid.tints + 1] += lower * right;
+	}
+}
+
+SceneColours::Features SceneColours::under(Chroma white, double mired) const
+{
+	constexpr double kFirstLight = 70.0;
+	constexpr double kLightSpacing = 55.0;
+	/* Small, so that the fit holds these weights down: the lights of one collection are no rule. */
+	constexpr double kLightScale = 0.3;
+
+	Features features{};
+	const std::span<float> bins = std::span(features).first(kBins);
+	addHistogram(surfaces_, colourOf(white), kFine, &bins[0]);
+	addHistogram(edges_, colourOf(white), kFine, &bins[kFineBins]);
+	addHistogram(highlights_, colourOf(white), kFine, &bins[2 * kFineBins]);
+
+	/* With the root, that a colour is there counts for more than its area. */
+	for (float &bin : bins.first(3 * kFineBins))
+		bin = std::sqrt(bin);
+
+	for (size_t i = 0; i < guesses_.size(); i++)
+		addHistogram({ &guesses_[i], 1 }, colourOf(white), kCoarse, &bins[3 * kFineBins + i * kCoarseBins]);
+
+	const auto side = static_cast<float>(lampShare(mired) - 0.5);
+	std::ranges::transform(bins, &features[kBins], [&](float bin) { return side * bin; });
+
+	const double place = std::clamp((mired - kFirstLight) / kLightSpacing, 0.0, kLights - 1.0);
+	for (size_t i = 0; i < kLights; i++)
+		features[features.size() - kLights + i] =
+			static_cast<float>(kLightScale * std::max(1 - std::abs(place - static_cast<double>(i)), 0.0));
+	return features;
+}
+
+double SceneColours::straighten(const WhiteCurve &curve)
+{
+	constexpr size_t kSixthPowerMean = 2;
+	const float bright = guesses_.empty() ? 0.0F : guesses_[kSixthPowerMean].warmth;
+
+	for (std::vector<Colour> *colours : { &surfaces_, &edges_, &highlights_, &guesses_ }) {
+		for (Colour &colour : *colours) {
+			colour.tint -= static_cast<float>(curve.at(curve.miredOf(colour.warmth)).tint());
+			colour.warmth -= bright;
+		}
+	}
+	return curve.miredOf(bright);
+}
+
+float classifierScore(const IlluminantClassifier &classifier, const SceneColours::Features &features)
+{
+	return std::transform_reduce(classifier.begin(), classifier.end(), features.begin(), 0.0F);
+}
+
+} /* namespace parcam::ipa */

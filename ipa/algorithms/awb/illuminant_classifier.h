@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A learnt judge of whether a scene's colours are usual under a given light */
+
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "parcam/isp/statistics.h"
+
+#include "ipa/algorithms/awb/white_curve.h"
+
+namespace parcam::ipa {
+
+/* Neither empty, clipped nor dark. */
+bool hasUsableColour(const isp::Statistics::Zone &zone, double minLevel);
+
+/* From 0 for a light as blue as the day's to 1 for one as warm as most lamps. */
+double lampShare(double mired);
+
+/*
+ * The colours of the zones, of the edges between them, of the highlights and of the whole scene. Taken
+ * relative to a candidate white they no longer depend on the camera, so one classifier serves all.
+ */
+class SceneColours
+{
+public:
+	/* A histogram's bins, from blue to orange and from green to magenta. They are finest around grey. */
+	struct Grid {
+		size_t warmths;
+		size_t tints;
+		/* No light makes grey this green or magenta. From half of it on, a colour loses its say. */
+		float mostTint;
+	};
+
+	static constexpr Grid kFine{ 13, 9, 0.8F };
+	static constexpr Grid kCoarse{ 9, 3, 2.0F };
+	static constexpr size_t kFineBins = kFine.warmths * kFine.tints;
+	static constexpr size_t kCoarseBins = kCoarse.warmths * kCoarse.tints;
+	/* The classic guesses at white: each colour's geometric mean, mean, sixth-power mean and maximum. */
+	static constexpr size_t kGuesses = 4;
+	/* Colour temperatures, for how common each light is. */
+	static constexpr size_t kLights = 10;
+
+	/* Fine histograms of the zones, the edges and the highlights, and a coarse one for each guess. */
+	static constexpr size_t kBins = 3 * kFineBins + kGuesses * kCoarseBins;
+
+	/*
+	 * The bins, the bins again, and the light. Lamps light wood and walls, and the day leaves
+	 * and sky. So the second copy changes its sign between the two, and tells how they differ.
+	 */
+	using Features = std::array<float, 2 * kBins + kLights>;
+
+	/* The zones are the whole grid's. */
+	SceneColours(std::span<const isp::Statistics::Zone> zones, double minLevel);
+
+	Features under(Chroma white, double mired) const;
+	/*
+	 * Takes each tint from the curve's, and each warmth from that of the scene's bright parts. Grey then has
+	 * the same tint under any light. Returns where on the curve those parts lie, in mireds.
+	 */
+	double straighten(const WhiteCurve &curve);
+
+private:
+	struct Colour {
+		float warmth;
+		float tint;
+		float weight;
+	};
+
+	static Colour colourOf(Chroma chroma, double weight = 1.0);
+	static void addHistogram(std::span<const Colour> colours, Colour white, const Grid &grid, float *bins);
+
+	std::vector<Colour> surfaces_;
+	std::vector<Colour> edges_;
+	std::vector<Colour> highlights_;
+	std::vector<Colour> guesses_;
+};
+
+/* Its product with the features is the logarithm of the light's probability, but for a constant. */
+using IlluminantClassifier = SceneColours::Features;
+
+float classifierScore(const IlluminantClassifier &classifier, const SceneColours::Features &features);
+
+/* Written by utils/awb. One chooses among the whites along a curve, and one among those across it. */
+extern const IlluminantClassifier kTemperatureClassifier;
+extern const IlluminantClassifier kTintClassifier;
+
+} /* namespace parcam::ipa */

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Holds what the logic has measured against what the mode should give */
+
+#pragma once
+
+#include "parcam/capture/fpga/device.h"
+
+namespace parcam::fpga {
+
+/* The figures, for people; or the first thing that is wrong, and its cure. */
+Result<std::string> diagnose(const WindowPlan &plan, const Readings &readings);
+
+} /* namespace parcam::fpga */
