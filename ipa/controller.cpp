@@ -121,7 +121,10 @@ Plan Controller::plan() const
 	plan.delays = context_.active.delays;
 	plan.meteringInterval = kMeteringInterval;
 	plan.refusals = refusals_;
-	plan.idle = targetFor(context_.active.controls).settings;
+
+	const Target idle = targetFor(context_.active.controls);
+	plan.idle = idle.settings;
+	plan.idleSecond = idle.second;
 
 	for (uint32_t request : waiting_) {
 		plan.targets.push_back(targetFor(frames_.get(request).controls));

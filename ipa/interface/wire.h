@@ -12,7 +12,7 @@ namespace parcam::wire {
 using namespace libcamera::ipa::parcam;
 
 /* The version of parcam.mojom and of the structures in shared memory. */
-inline constexpr uint32_t kVersion = 5;
+inline constexpr uint32_t kVersion = 6;
 
 inline IPACodes pack(const sensor::Settings &settings)
 {
@@ -24,9 +24,20 @@ inline sensor::Settings unpack(const IPACodes &codes)
 	return { { codes.shutter }, { codes.gain }, { codes.frame }, { codes.offset } };
 }
 
+inline std::vector<IPACodes> pack(const std::optional<sensor::Settings> &settings)
+{
+	return settings ? std::vector{ pack(*settings) } : std::vector<IPACodes>();
+}
+
+inline std::optional<sensor::Settings> unpack(const std::vector<IPACodes> &codes)
+{
+	return codes.empty() ? std::nullopt : std::optional(unpack(codes.front()));
+}
+
 inline IPATarget pack(const sequencing::Target &target)
 {
-	IPATarget packed(target.request, pack(target.settings), pack(target.lowest), pack(target.highest), {});
+	IPATarget packed(target.request, pack(target.settings), pack(target.lowest), pack(target.highest), {},
+			 pack(target.second));
 	if (target.exposure)
 		packed.exposure = { target.exposure->min, target.exposure->max };
 	return packed;
@@ -38,12 +49,14 @@ inline sequencing::Target unpack(const IPATarget &packed)
 				   unpack(packed.highest) };
 	if (packed.exposure.size() == 2)
 		target.exposure = { packed.exposure[0], packed.exposure[1] };
+	target.second = unpack(packed.second);
 	return target;
 }
 
 inline IPAPlan pack(const sequencing::Plan &plan)
 {
-	IPAPlan packed({}, pack(plan.idle), {}, std::llround(plan.meteringInterval.count()), plan.refusals);
+	IPAPlan packed({}, pack(plan.idle), {}, std::llround(plan.meteringInterval.count()), plan.refusals,
+		       pack(plan.idleSecond));
 	if (plan.delays)
 		packed.delays = { plan.delays->gain, plan.delays->shutter };
 	for (const sequencing::Target &target : plan.targets)
@@ -56,6 +69,7 @@ inline sequencing::Plan unpack(const IPAPlan &packed)
 	sequencing::Plan plan{ {}, unpack(packed.idle) };
 	plan.meteringInterval = std::chrono::nanoseconds(packed.meteringInterval);
 	plan.refusals = packed.refusals;
+	plan.idleSecond = unpack(packed.idleSecond);
 	if (packed.delays.size() == 2 && std::ranges::max(packed.delays) <= sensor::Delays::kMost)
 		plan.delays = { packed.delays[0], packed.delays[1] };
 	for (const IPATarget &target : packed.targets)
@@ -71,7 +85,8 @@ inline int64_t nanoseconds(TimePoint time)
 inline IPAFrameInfo pack(const sequencing::FrameInfo &info)
 {
 	IPAFrameInfo packed(info.sequence, nanoseconds(info.start), pack(info.settings),
-			    info.opticalBlack.has_value(), info.opticalBlack.value_or(0.0), {}, info.blackColumns);
+			    info.opticalBlack.has_value(), info.opticalBlack.value_or(0.0), {}, info.blackColumns,
+			    info.channel);
 	if (info.byDelay) {
 		for (const sensor::Settings &candidate : info.byDelay->candidates)
 			packed.byDelay.push_back(pack(candidate));
@@ -86,6 +101,7 @@ inline sequencing::FrameInfo unpack(const IPAFrameInfo &packed)
 				    unpack(packed.settings),
 				    {} };
 	info.blackColumns = packed.blackColumns;
+	info.channel = packed.channel ? 1 : 0;
 	if (packed.hasOpticalBlack)
 		info.opticalBlack = packed.opticalBlack;
 	if (packed.byDelay.size() == sensor::Delays::kMost + 1)

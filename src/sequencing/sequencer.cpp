@@ -4,6 +4,7 @@
 #include "parcam/sequencing/sequencer.h"
 
 #include <algorithm>
+#include <ranges>
 
 #include "log.h"
 
@@ -161,28 +162,57 @@ capture::Demand Sequencer::demand() const
 	return plan_.targets.size() > driver_->latency() ? capture::Demand::Full : capture::Demand::Short;
 }
 
+Sequencer::Order Sequencer::orderFor(const Target &target, unsigned int turn) const
+{
+	return turn && target.second ? Order{ *target.second, 1 } : Order{ target.settings, 0 };
+}
+
+/* By the codes, since a write may land late. A frame that mixes the two channels' codes has no channel. */
+std::optional<unsigned int> Sequencer::channelOf(uint32_t sequence, const sensor::Settings &settings) const
+{
+	for (const Order &order : orders_ | std::views::reverse) {
+		if (order.sequence <= sequence && order.settings.shutter == settings.shutter &&
+		    order.settings.gain == settings.gain)
+			return order.channel;
+	}
+	return std::ranges::any_of(orders_, &Order::channel) ? std::nullopt : std::optional(0U);
+}
+
+bool Sequencer::serves(const Target &target, unsigned int turn, uint32_t sequence,
+		       const sensor::Settings &settings) const
+{
+	const unsigned int channel = orderFor(target, turn).channel;
+	return channelOf(sequence, settings) == channel && (channel || target.accepts(settings, *mode_.laws));
+}
+
+const sensor::Settings &Sequencer::place(Order order, uint32_t sequence)
+{
+	return orders_.push({ mode_.laws->constrain(order.settings), order.channel, sequence }).settings;
+}
+
 Sequencer::Forecast Sequencer::forecast() const
 {
 	Forecast result;
 	Pacer pacer = pacer_;
+	unsigned int turn = turn_;
 	auto target = plan_.targets.begin();
 	const uint32_t next = current_->sequence + 1;
 	const uint32_t firstOpen = current_->sequence + driver_->latency() + (written_ ? 1 : 0);
 
 	for (uint32_t sequence = nextToEnd_; sequence < firstOpen && target != plan_.targets.end(); sequence++) {
 		const std::optional<sensor::Settings> expected = driver_->expected(sequence);
-		if (expected && target->accepts(*expected, *mode_.laws)) {
+		if (expected && serves(*target, turn, sequence, *expected)) {
 			const auto ahead = static_cast<int32_t>(sequence - current_->sequence);
 			const TimePoint start = current_->time + ahead * mode_.laws->frameDuration(expected->frame);
 			if (pacer.take({ start, expected->frame, target->interval }))
-				++target;
+				turn = (target++)->second && !turn;
 		} else if (sequence == next) {
-			result.blocked = &*target;
+			result.blocked = orderFor(*target, turn);
 		}
 	}
 
 	if (target != plan_.targets.end())
-		result.unserved = &*target;
+		result.unserved = orderFor(*target, turn);
 	return result;
 }
 
@@ -203,7 +233,8 @@ Status Sequencer::steer()
 		streaming_ = true;
 		PARCAM_TRY(receiver_.rewind());
 
-		const sensor::Settings &first = plan_.targets.front().settings;
+		orders_.clear();
+		const sensor::Settings &first = place(orderFor(plan_.targets.front(), turn_), 0);
 		PARCAM_TRY(driver_->start(mode_, first));
 		firstBlanking_ = std::max(mode_.laws->frameDuration(first.frame) - mode_.readoutDuration, Duration());
 		watchdog_.streamStarted(time_.now());
@@ -215,16 +246,19 @@ Status Sequencer::steer()
 	const TimePoint unmoved = driver_->nextFrameStart();
 
 	if (!written_ && time_.now() >= writeTime()) {
-		const Target *target = forecast().unserved;
+		const bool second = plan_.idleSecond && !orders_.back().channel;
+		const Order order = forecast().unserved.value_or(Order{ second ? *plan_.idleSecond : plan_.idle, second });
 		written_ = true;
-		PARCAM_TRY(driver_->write(target ? target->settings : plan_.idle));
+		PARCAM_TRY(driver_->write(place(order, current_->sequence + driver_->latency())));
 	}
 
-	if (const Target *target = forecast().blocked;
-	    target && !brokenOff_ && driver_->nextFrameStart() - time_.now() > kWorthBreakingOff) {
-		const Result<bool> broken = driver_->breakOff(target->settings);
+	if (const std::optional<Order> order = forecast().blocked;
+	    order && !brokenOff_ && driver_->nextFrameStart() - time_.now() > kWorthBreakingOff) {
+		const Result<bool> broken = driver_->breakOff(order->settings);
 		PARCAM_TRY(broken);
 		brokenOff_ = *broken;
+		if (brokenOff_)
+			place(*order, current_->sequence + 1);
 	}
 
 	if (driver_->nextFrameStart() != unmoved)
@@ -278,6 +312,7 @@ Result<std::optional<Capture>> Sequencer::frameEnded(const Arrival &arrival)
 	lastCaptured_ = (*capture)->info.start;
 	if ((*capture)->request) {
 		lastServed_ = (*capture)->request;
+		turn_ = plan_.targets.front().second && !turn_;
 		plan_.targets.erase(plan_.targets.begin());
 		watchdog_.served();
 	}
@@ -308,9 +343,11 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 
 	const auto start = std::ranges::find(underWay_, sequence, &FrameStart::sequence);
 	std::optional<FrameInfo> info;
-	if (*state && start != underWay_.end()) {
+	const std::optional<unsigned int> channel = *state ? channelOf(sequence, (*state)->nominal) : std::nullopt;
+	if (channel && start != underWay_.end()) {
 		info = { sequenceBase_ + sequence, start->time, (*state)->actual,
 			 frame ? frame->opticalBlack : std::nullopt, (*state)->byDelay };
+		info->channel = *channel;
 		if (frame)
 			info->blackColumns = frame->blackColumns;
 		if (const std::optional<std::string> warning = rateMonitor_.check(*info, *mode_.laws))
@@ -336,7 +373,7 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 		PARCAM_TRY(skip(sequence, *suspicion));
 	else if (!info)
 		PARCAM_TRY(skip(sequence, "the frames' settings cannot be told; the control writes come too late"));
-	else if (!plan_.targets.front().accepts((*state)->nominal, *mode_.laws))
+	else if (!serves(plan_.targets.front(), turn_, sequence, (*state)->nominal))
 		PARCAM_TRY(skip(sequence, "the sensor does not take the settings asked for; check its control lines"));
 	else if (pacer_.take({ info->start, info->settings.frame, plan_.targets.front().interval }))
 		return Capture{ plan_.targets.front().request, *info, frame->rows, *buffer, {}, (*state)->period };

@@ -28,6 +28,11 @@ struct Target {
 	std::optional<sensor::Range<double>> exposure{};
 	/* The least mean time between frames. The pipeline adds it, and leaves out those that come sooner. */
 	Duration interval{};
+	/*
+	 * If set, frames alternate between the settings above, channel 0, and these, channel 1. Such requests
+	 * get the two channels in turn. The ranges above apply to channel 0; any frame of channel 1 will do.
+	 */
+	std::optional<sensor::Settings> second{};
 
 	bool accepts(const sensor::Settings &frame, const sensor::Laws &laws) const
 	{
@@ -52,6 +57,8 @@ struct Plan {
 	Duration meteringInterval{};
 	/* Counts the frames that the IPA has turned down. When it rises, every target needs a frame again. */
 	uint32_t refusals = 0;
+	/* As Target::second, for the idle frames. */
+	std::optional<sensor::Settings> idleSecond{};
 };
 
 /* A captured frame, before the ISP has seen it. */
@@ -65,6 +72,8 @@ struct FrameInfo {
 	std::optional<sensor::SettingsByDelay> byDelay{};
 	/* The mean of each of the picture's columns in the black rows. Empty if there are none. */
 	std::vector<float> blackColumns{};
+	/* 1 if it was taken with a plan's second settings. */
+	unsigned int channel = 0;
 
 	/* Whether the gain and the offset are those of the label, whatever the chip's delay. */
 	bool conversionIsSure() const

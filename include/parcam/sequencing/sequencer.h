@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "parcam/base/ring.h"
 #include "parcam/board/board.h"
 #include "parcam/sensor/driver.h"
 #include "parcam/sequencing/frame_source.h"
@@ -52,18 +53,29 @@ public:
 	void stop();
 
 private:
+	/* What the driver is asked to give a frame. */
+	struct Order {
+		sensor::Settings settings;
+		unsigned int channel = 0;
+		uint32_t sequence = 0;
+	};
+
 	/* How the frames under way are expected to serve the requests. */
 	struct Forecast {
-		/* The first request that they leave without a frame, if any. */
-		const Target *unserved = nullptr;
-		/* The request that waits behind a next frame which nobody wants, if any. */
-		const Target *blocked = nullptr;
+		/* For the first request that they leave without a frame, if any. */
+		std::optional<Order> unserved;
+		/* For the request that waits behind a next frame which nobody wants, if any. */
+		std::optional<Order> blocked;
 	};
 
 	Status shutDown();
 	void readMail();
 	capture::Demand demand() const;
 
+	Order orderFor(const Target &target, unsigned int turn) const;
+	std::optional<unsigned int> channelOf(uint32_t sequence, const sensor::Settings &settings) const;
+	bool serves(const Target &target, unsigned int turn, uint32_t sequence, const sensor::Settings &settings) const;
+	const sensor::Settings &place(Order order, uint32_t sequence);
 	Forecast forecast() const;
 	TimePoint writeTime() const;
 	Status steer();
@@ -95,6 +107,9 @@ private:
 	/* Without the requests that have their frames. */
 	Plan plan_;
 	std::optional<uint32_t> lastServed_;
+	/* The channel that the next request gets, if it has two. */
+	unsigned int turn_ = 0;
+	Ring<Order, 16> orders_;
 	TimePoint lastCaptured_{};
 	unsigned int heldBuffers_ = 0;
 
