@@ -17,7 +17,7 @@ namespace parcam::live {
 
 namespace {
 
-/* Passed over at a stream's start, while the chip's own black clamp settles. */
+/* Frames skipped at a stream's start, while the chip's own black clamp settles. */
 constexpr size_t kSettlingFrames = 1;
 /* More requests than any sensor's latency. */
 constexpr size_t kQueueDepth = 8;

@@ -32,11 +32,11 @@ struct LiveFrame {
 /* From an entry such as board::Camera::sensorEntry. */
 Result<std::unique_ptr<sensor::Description>> describeEntry(const std::string &entry);
 
-/* Each call is a stream of its own, so the sensor rests while people and calculations take their time. */
+/* Each call starts and stops a stream, so the sensor is idle between shots. */
 class RawCapturer
 {
 public:
-	/* It must be quick: the sensor runs on. */
+	/* It must return quickly, since the sensor keeps streaming. */
 	using Visitor = std::function<void(size_t index, const LiveFrame &frame)>;
 
 	/* The camera's hardware is open. */
@@ -57,11 +57,11 @@ public:
 
 	/* One frame for each entry, with those settings. */
 	Status take(std::span<const sensor::Settings> settings, const Visitor &visit);
-	/* Asks for them frame after frame, and passes on whatever comes. */
+	/* Requests one entry a frame, and passes on each frame whatever settings it really had. */
 	Status watch(std::span<const sensor::Settings> settings, const Visitor &visit);
 	Result<std::vector<image::RawImage>> shoot(const sensor::Settings &settings, size_t count);
 
-	/* Describes the camera afresh, as if its board file had these options. References to modes and laws end. */
+	/* Rebuilds the description with these options. That invalidates references to modes and laws. */
 	Status setOptions(std::span<const sensor::Measured> options);
 	Status setOption(const std::string &key, const std::string &value)
 	{

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Whoever sets the scene: a person, or the simulator */
+/* Sets the scene for a shot, by asking a person or by telling the simulator */
 
 #include "scene_operator.h"
 

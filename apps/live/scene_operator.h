@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Whoever sets the scene: a person, or the simulator */
+/* Sets the scene for a shot, by asking a person or by telling the simulator */
 
 #pragma once
 
@@ -20,7 +20,7 @@ struct Subject {
 
 	Kind kind = Kind::Dark;
 	unsigned int kelvin = 0;
-	/* What a person should know besides. */
+	/* Further instructions for a person. */
 	std::string advice{};
 };
 
@@ -39,7 +39,7 @@ public:
 
 	virtual ~SceneOperator() = default;
 
-	/* Has the scene set and the work done, until that is not rejected. False if it was skipped. */
+	/* Sets the scene and runs the work, again until the work accepts it. Returns false if it was skipped. */
 	Result<bool> perform(const Subject &subject, const std::function<Result<Rejection>()> &work);
 
 	/* Returns whether the light is now that many times as strong. */

@@ -31,7 +31,7 @@ std::string permissionCure(const std::string &path)
 
 	if (found)
 		return fmt::format("join its group with 'sudo usermod -aG {} $USER', and log in again", found->gr_name);
-	return "give a group of yours read and write access with a udev rule (see docs/bring-up.md), or run as root";
+	return "give a group of yours read and write access with a udev rule (see docs/install.md), or run as root";
 }
 
 } /* namespace */

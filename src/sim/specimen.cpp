@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* How one chip differs from its kind, and the file that gives it away */
+/* How one chip differs from the typical one, and the truth file that records it */
 
 #include "specimen.h"
 
@@ -102,7 +102,7 @@ ChipDeviations readDeviations(Assumptions &assumptions, std::string_view option)
 
 void DelayedResponse::apply(Readout &readout, std::optional<Duration> latched)
 {
-	/* An invalid frame's exposure is no setting that could be handed on. */
+	/* An invalid frame's exposure is meaningless, so later frames must not inherit it. */
 	if (!readout.valid)
 		exposures_.clear();
 	else if (deviations_.shutterDelay < 0)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* How one chip differs from its kind, and the file that gives it away */
+/* How one chip differs from the typical one, and the truth file that records it */
 
 #pragma once
 
@@ -13,7 +13,7 @@ namespace parcam::sim {
 /* Another lens, other filters, noise and defects, and a black level of its own. */
 ArraySpec randomised(ArraySpec spec, const Flaws &flaws);
 
-/* From what the datasheet says, or the model assumes. */
+/* How a chip deviates from its datasheet, or from what the model assumes. */
 struct ChipDeviations {
 	/* In frames. At -1, an exposure shows in the frame that latches it. */
 	int shutterDelay = 0;
@@ -25,7 +25,7 @@ struct ChipDeviations {
 /* The option is the one for the shutter's delay, which is usually one frame. */
 ChipDeviations readDeviations(Assumptions &assumptions, std::string_view option = "shutter_delay");
 
-/* Turns what a frame should be taken with into what it is taken with. */
+/* Applies a chip's extra delays and gain error to each frame's readout. */
 class DelayedResponse
 {
 public:

@@ -219,7 +219,7 @@ Status addPhotographs(const std::string &folder, std::vector<Example> &examples)
 	return {};
 }
 
-/* The standard fixes the generator's numbers, but not those of its distributions. */
+/* The C++ standard fixes a generator's output but not a distribution's, so this keeps the fit portable. */
 class RandomSource
 {
 public:

@@ -97,7 +97,7 @@ Point evaluate(std::span<const TrainingSample *const> samples, const Vector &wei
 		ipa::IlluminantClassifier slope{};
 		for (size_t i = 0; i < scores.size(); i++) {
 			const auto surplus = static_cast<float>(std::exp(scores[i]) - sample->wanted[i]);
-			/* Most candidates are rightly ruled out. */
+			/* Most candidates have next to no probability or error, and can be skipped. */
 			for (size_t k = 0; std::abs(surplus) > 1e-6F && k < kWeights; k++)
 				slope[k] += surplus * sample->candidates[i][k];
 		}
@@ -201,7 +201,7 @@ std::vector<double> errorsOnUntunedChips(std::span<const Example> examples, cons
 		if (example.kind != Example::Kind::Measured)
 			continue;
 
-		/* Steps of irrational turns spread evenly. */
+		/* Multiples of irrational numbers, modulo 1, spread evenly. */
 		const auto off = [&](double turn) {
 			return std::lerp(-kMostOff, kMostOff, std::fmod((example.run + 1) * turn, 1.0));
 		};

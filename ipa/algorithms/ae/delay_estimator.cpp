@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Checks each frame's label against its pixels, and learns the chip's true delays */
+/* Checks each frame's reported settings against its pixels, and learns the chip's true delays */
 
 #include "ipa/algorithms/ae/delay_scorer.h"
 #include "ipa/algorithms/algorithm.h"
@@ -8,9 +8,9 @@
 namespace parcam::ipa {
 
 /*
- * AE is quick because it trusts the labels. Where the pixels contradict them,
- * this marks the frames whose settings are in doubt, and AE waits those out.
- * What it learns is the chip's, so it outlives streams and modes.
+ * AE is quick because it trusts each frame's label, the settings that the driver reports for it. Where
+ * the pixels contradict the labels, this marks the frames in doubt, and AE ignores those. The delays
+ * belong to the chip, so they are kept across streams and modes.
  */
 class DelayEstimator final : public Algorithm
 {
@@ -52,18 +52,18 @@ namespace {
 
 using sensor::Delays;
 
-/* Labels that differ by less than this are as good as one. */
+/* Exposures that differ by less than this count as equal. */
 constexpr double kSameExposure = 0.02;
 /* The share of a step by which a law may be off. */
 constexpr double kShutterLawError = 0.05;
 constexpr double kGainLawError = 0.28;
 
-/* The lead of two more steps after the one that got a delay adopted. */
+/* The lead that a newly adopted delay has after two more steps have confirmed it. */
 constexpr double kConvincingLead = 4.0;
-/* A control that has made such a step has a delay worth knowing. */
+/* A control's delay matters only once it has made a step this large. */
 constexpr double kTellingStep = 0.03;
 
-/* A test holds its settings for longer than any delay, and then waits until their end has shown. */
+/* A test holds its settings for longer than any delay, then waits until the return to normal has shown. */
 constexpr unsigned int kTestHeldFrames = Delays::kMost + 1;
 constexpr unsigned int kFramesAfterTest = 8;
 constexpr unsigned int kMostTests = 12;
@@ -145,18 +145,18 @@ bool DelayEstimator::needsTest(const Context &context, DelayScorer::Control cont
 	if (scorer_->adopted().*control != context.lasting.announcedDelays.value_or(assumed_).*control)
 		return lead < kConvincingLead;
 
-	/* A test would bring the bands back, so a mere doubt is left to AE's own steps. */
+	/* A test would bring the flicker's bands back, so an unproven delay waits for AE's own steps. */
 	if (cancelsFlicker_)
 		return false;
 
-	/* Its steps have spoken against it, or have all been lost in clipped frames. */
+	/* The control has moved, but its steps contradicted the adopted delay or fell in clipped frames. */
 	return (control == &Delays::gain ? gainStep_ : shutterStep_) > kTellingStep &&
 	       lead < DelayScorer::kHeadStart + 0.5;
 }
 
 /*
- * A settled AE makes no steps to learn from, so this asks for small ones, which
- * digital gain hides. A scene cannot keep time with them, as it can with AE's own.
+ * A settled AE makes no steps to learn from, so this asks for small ones, which digital gain hides.
+ * AE's own steps follow changes in the scene; these do not, so the scene cannot imitate them.
  */
 void DelayEstimator::test(Context &context, const FrameContext &frame)
 {
@@ -182,7 +182,7 @@ void DelayEstimator::announce(Context &context)
 	const Delays known = context.lasting.announcedDelays.value_or(assumed_);
 	const bool testing = testsLeft_ || context.active.testSteps.underWay();
 
-	/* One line should name both, so it waits for the tests of both, as long as there are any left. */
+	/* One warning should name both delays, so it waits for both tests while any tests are left. */
 	for (const DelayScorer::Control control : { &Delays::gain, &Delays::shutter }) {
 		if (needsTest(context, control) && (found.*control != known.*control || testing))
 			return;
@@ -212,7 +212,7 @@ void DelayEstimator::process(Context &context, [[maybe_unused]] uint32_t request
 
 	const auto settings = frame.info.byDelay.value_or(sensor::SettingsByDelay::always(frame.info.settings));
 
-	/* The numbers begin again with each stream. */
+	/* Sequence numbers restart with each stream. */
 	if (earlier_ && earlier_->sequence < frame.info.sequence) {
 		const auto seen = LevelChange::between(earlier_->statistics, *statistics, configuration.blackFloor());
 		weigh(context, settings, seen);

@@ -15,7 +15,7 @@ using sensor::Delays;
 constexpr double kClearMiss = 3.0;
 constexpr double kPlausibleDeficit = 0.5;
 constexpr double kLeadToAdopt = 0.75;
-/* However wrong a pair has been, it can come back from here. */
+/* A pair never falls further behind than this, so that it can recover. */
 constexpr double kWorstDeficit = 12.0;
 constexpr size_t kMissesKept = 5;
 

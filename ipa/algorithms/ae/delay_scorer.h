@@ -41,7 +41,7 @@ public:
 	std::vector<sensor::Delays> plausible() const;
 	/* The points by which a control's adopted delay is ahead of its best rival. */
 	double lead(Control control) const;
-	/* The error of a change of level in the scene as it is now. */
+	/* The standard error of a measured change of level, in the present scene. */
 	double noise() const { return noise_; }
 
 	/* The board file's lead before there is any evidence. It takes two contradictions to lose it. */

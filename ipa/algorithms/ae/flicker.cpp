@@ -103,7 +103,7 @@ void Flicker::probe(Context &context, const FrameContext &frame)
 		return;
 	}
 
-	/* Gain adds noise, so it is the least that does nearly as well as any. */
+	/* Gain adds noise, so use the least that gives nearly the best contrast. */
 	constexpr std::array kGains{ 1.1, 1.15, 1.22, 1.3, 1.45, 1.6 };
 	const double best = contrast(std::ranges::max(kGains, {}, contrast));
 	/* A very short shutter cannot be shortened enough to move the bands. */

@@ -15,10 +15,10 @@ namespace {
 using isp::Statistics;
 
 constexpr size_t kHistory = 5;
-/* Few enough that the mains' drift does not turn the phase far between them. */
+/* Paired frames must be close enough in time that drift of the mains barely shifts the phase. */
 constexpr size_t kPairs = 4;
 constexpr size_t kMinBands = 12;
-/* Noise alone lends a sine two degrees of freedom; it must stand out from several times that. */
+/* A sine fitted to pure noise explains two degrees of freedom. A real one must explain several times that. */
 constexpr double kNoiseDegrees = 8.0;
 /* Between frames of unlike levels, clipping and errors in black would pass for bands. */
 constexpr double kMaxLevelRatio = 1.3;
@@ -186,7 +186,7 @@ void FlickerDetector::gather(Candidate &candidate, const Profile &now) const
 		const Phasor difference = response(candidate.frequency, now.timing, origin_) -
 					  response(candidate.frequency, before->timing, origin_);
 		const bool alike = now.mean < before->mean * kMaxLevelRatio && before->mean < now.mean * kMaxLevelRatio;
-		/* With one shutter, and so one gain, nothing but the light differs, and less contrast will do. */
+		/* Frames with the same shutter and gain differ only by the light, so less contrast will do. */
 		const double least = before->timing.exposure == now.timing.exposure ? kMinContrast / 3 : kMinContrast;
 		if (alike && std::abs(difference) > std::max(std::abs(best), least)) {
 			partner = &*before;
@@ -226,7 +226,7 @@ std::optional<FlickerDetector::Verdict> FlickerDetector::weigh(const Candidate &
 	return Verdict{ std::abs(cross) / expected, seen > 0.0 ? std::norm(cross) / (expected * seen) : 0.0, leastFit };
 }
 
-/* A cancelled flicker gives no more evidence, so a finding stands until some speaks against it. */
+/* Cancelled flicker gives no more evidence, so the result stands until a frame contradicts it. */
 void FlickerDetector::decide()
 {
 	double bestFit = minFit_;
@@ -266,7 +266,7 @@ bool FlickerDetector::add(const Statistics &statistics, const Timing &timing)
 	}
 
 	for (Candidate &candidate : candidates_) {
-		/* Only a run of pairs counts: what is older than the history is dropped. */
+		/* Only consecutive pairs count, so evidence older than the history is dropped. */
 		std::erase_if(candidate.evidence, [&](const Evidence &pair) {
 			return history_.size() == kHistory && pair.time < history_.front().timing.firstRow;
 		});

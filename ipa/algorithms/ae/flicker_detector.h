@@ -38,7 +38,7 @@ public:
 	/* Rows of two modes cannot be compared. A period that was found stays. */
 	void forgetFrames();
 
-	/* Returns whether the picture changed in a way that bands which stand still could hide behind. */
+	/* Returns whether the picture changed in a way that could hide the onset of stationary bands. */
 	bool add(const isp::Statistics &statistics, const Timing &timing);
 
 	std::optional<Duration> period() const { return period_; }

@@ -9,9 +9,9 @@
 
 namespace parcam::ipa {
 
-/* As natural logarithms. A frame that clips or drowns leaves one side open, or both. */
+/* Bounds, as natural logarithms. A frame that is clipped or lost in noise makes one or both infinite. */
 struct LevelChange {
-	/* The floor is the level that could be black. */
+	/* Levels up to the floor cannot be told from black. */
 	static LevelChange between(const isp::Statistics &before, const isp::Statistics &now, double floor);
 
 	bool closed() const { return std::isfinite(least) && std::isfinite(most); }

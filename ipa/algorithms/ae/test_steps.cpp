@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Brief changes of the sensor's settings, made to learn from and hidden from the picture */
+/* Small test changes of shutter or gain, compensated so that the picture does not show them */
 
 #include "ipa/algorithms/ae/test_steps.h"
 
@@ -12,7 +12,7 @@ namespace {
 using namespace sensor;
 using sequencing::exposureOf;
 
-/* By how much a step may dim the raw frame more than it has to, and the most gain that it adds to prevent that. */
+/* How much further than asked a step may dim the raw frame, and the most gain added to limit that. */
 constexpr double kSlack = 0.015;
 constexpr double kMostMakeUp = 1.08;
 constexpr double kTradeSlack = 0.04;

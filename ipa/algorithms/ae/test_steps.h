@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Brief changes of the sensor's settings, made to learn from and hidden from the picture */
+/* Small test changes of shutter or gain, compensated so that the picture does not show them */
 
 #pragma once
 
@@ -17,7 +17,7 @@ struct TestStep {
 		Trade,
 	};
 
-	/* A trade allows for a gain that is more than its law says, by that share of its decibels. */
+	/* By this share of its decibels, the real gain exceeds its law. A trade allows for it. */
 	sensor::Settings applyTo(const sensor::Settings &settings, const sensor::Laws &laws, double gainExcess) const;
 
 	Kind kind = Shutter;
@@ -25,7 +25,7 @@ struct TestStep {
 	double share = 0.0;
 };
 
-/* One step at a time is held for some frames, and then has some more for its end to show. */
+/* Runs one step at a time: holds it for some frames, then waits for the return to normal to show. */
 class TestSteps
 {
 public:

@@ -30,7 +30,7 @@ private:
 	void follow(const WhiteBalance &found, const FrameContext &frame);
 
 	IlluminantEstimator finder_;
-	/* Only a nominal curve has one. */
+	/* Present only if the curve is nominal. */
 	std::optional<CurveLearner> learner_;
 	std::optional<double> loggedTint_;
 	bool enabled_ = true;
@@ -79,7 +79,7 @@ double boundedGain(double gain)
 	return std::isnan(gain) ? 1.0 : std::clamp<double>(gain, kGainRange.min, kGainRange.max);
 }
 
-/* Shading differs between the colours, so the corners would have a white of their own. */
+/* Lens shading differs between the colours, so without its correction the corners would be tinted. */
 std::vector<isp::Statistics::Zone> evenlyLit(const isp::Statistics &statistics, const Context &context,
 					     const FrameContext &frame)
 {
@@ -95,7 +95,7 @@ std::vector<isp::Statistics::Zone> evenlyLit(const isp::Statistics &statistics, 
 	return zones;
 }
 
-/* After a step in the light, what is left unclipped is the shadows, and AE is about to bring the rest back. */
+/* After a step in the light only the shadows are unclipped. AE will soon bring the rest back. */
 bool isBlownForNow(const isp::Statistics &statistics, const Context &context, const FrameContext &frame)
 {
 	if (!frame.controls.exposure.automatic() || context.active.exposureSettled)
@@ -237,7 +237,7 @@ void Awb::search(const Context &context, const FrameContext &frame, const isp::S
 
 void Awb::follow(const WhiteBalance &found, const FrameContext &frame)
 {
-	/* The glide is for the eye, and after a pause there is no picture to glide from. */
+	/* Smoothing only hides changes between consecutive frames, so it is skipped after a pause. */
 	const bool afterPause = frame.use != FrameUse::Video && frame.elapsed >= kPause;
 	const double share = afterPause || estimates_ < kStartupEstimates ? 1.0 : glide(frame.elapsed, timeConstant_);
 	const double redStep = boundedGain(found.redGain) / balance_.redGain;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Learns how far a chip and its lens lie from their kind's white curve */
+/* Learns this camera's offset from its sensor's nominal white curve */
 
 #include "ipa/algorithms/awb/curve_learner.h"
 
@@ -17,7 +17,7 @@ double bell(double distance, double spread)
 	return std::exp(-distance * distance / (2 * spread * spread)) / spread;
 }
 
-/* How usual it is for a chip to lie that far from its kind. Many are close, and a lens can move one far. */
+/* The prior probability of a camera's tint. Most are near the nominal curve, but a lens can move one far. */
 double chipPrior(double tint)
 {
 	return 0.4 * bell(tint, 0.025) + 0.6 * bell(tint, 0.12);
@@ -45,7 +45,7 @@ CurveLearner::Layout CurveLearner::layoutOf(std::span<const Statistics::Zone> zo
 {
 	constexpr size_t kSide = 4;
 	constexpr size_t kColumns = Statistics::kZoneColumns;
-	/* Of the mean level. Below it, a part is mostly noise. */
+	/* As a share of the mean level. A darker region is mostly noise. */
 	constexpr double kDark = 0.1;
 	static_assert(Layout().size() * kSide * kSide == Statistics().zones.size());
 
@@ -65,7 +65,7 @@ CurveLearner::Evidence CurveLearner::evidenceOf(const SceneColours &colours) con
 {
 	/* Lamps lie off the curve too. */
 	constexpr double kLightSpread = 0.025;
-	/* The chance that a scene misleads, as a pale green wall does. It bounds any one scene's say. */
+	/* The chance that a scene misleads, as a pale green wall does. It limits the weight of any one scene. */
 	constexpr double kMisleading = 0.02;
 
 	Evidence ofLight;
@@ -92,12 +92,12 @@ CurveLearner::Evidence CurveLearner::evidenceOf(const SceneColours &colours) con
 void CurveLearner::observe(std::span<const Statistics::Zone> zones, double minLevel)
 {
 	constexpr size_t kMaxScenes = 32;
-	/* The root mean square difference of two layouts. */
+	/* Two layouts whose root mean square difference is less than this show the same scene. */
 	constexpr double kSameScene = 0.25;
-	/* A look is costly. After so many at one scene, one in so many is enough. */
+	/* Scoring a frame is costly. After this many frames of one scene, only one in this many is scored. */
 	constexpr unsigned int kLooks = 8;
 
-	/* A frame that is mostly dark or blown would replace a better look at its scene. */
+	/* A frame that is mostly dark or clipped would replace better evidence of its scene. */
 	const auto usable = [&](const Statistics::Zone &zone) { return hasUsableColour(zone, minLevel); };
 	if (8 * std::ranges::count_if(zones, usable) < std::ssize(zones))
 		return;
@@ -110,7 +110,7 @@ void CurveLearner::observe(std::span<const Statistics::Zone> zones, double minLe
 		return std::sqrt(sum / layout.size());
 	};
 
-	/* A scene keeps its first layout, so that a slow pan comes to a new one. */
+	/* A scene keeps its first layout, so that a slow pan eventually counts as a new scene. */
 	auto scene = std::ranges::min_element(scenes_, {}, distance);
 	if (scene == scenes_.end() || distance(*scene) >= kSameScene)
 		scene = scenes_.insert(scenes_.end(), { layout });

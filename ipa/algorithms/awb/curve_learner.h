@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Learns how far a chip and its lens lie from their kind's white curve */
+/* Learns this camera's offset from its sensor's nominal white curve */
 
 #pragma once
 
@@ -21,7 +21,7 @@ public:
 	static constexpr size_t kTints = 37;
 	static constexpr double kTintStep = 0.02;
 
-	/* A nominal curve that spans lights. */
+	/* The nominal curve must have at least two points. */
 	explicit CurveLearner(const WhiteCurve &nominal, const IlluminantClassifier &classifier = kTintClassifier);
 
 	/* A scene counts once, however long it is seen. */
@@ -38,7 +38,7 @@ public:
 	static std::vector<SceneColours::Features> candidates(SceneColours colours, const WhiteCurve &nominal);
 
 private:
-	/* The logarithm of each part's share of the light. It tells scenes apart, and not lights. */
+	/* Each region's log share of the brightness. It identifies a scene, whatever the light's colour. */
 	using Layout = std::array<double, 48>;
 	/* The logarithm of each tint's likelihood. */
 	using Evidence = std::array<double, kTints>;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A learnt judge of whether a scene's colours are usual under a given light */
+/* A learnt classifier that scores a candidate light by the scene's colours under it */
 
 #include "ipa/algorithms/awb/illuminant_classifier.h"
 
@@ -119,7 +119,7 @@ std::array<Levels, SceneColours::kGuesses> guessesFrom(std::span<const Levels> s
 	return { geometric, mean, bright, brightest };
 }
 
-/* A value's place among so many nodes. Half of them lie within the knee of zero. */
+/* Maps a value to a fractional bin index. Half of the bins lie within the knee of zero. */
 float placeOf(float value, float knee, size_t nodes)
 {
 	return (value / (std::abs(value) + knee) + 1) / 2 * static_cast<float>(nodes - 1);
@@ -148,7 +148,7 @@ SceneColours::Colour SceneColours::colourOf(Chroma chroma, double weight)
 
 SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
 {
-	/* Of the mean level. Fainter edges and highlights are mostly noise. */
+	/* As a share of the mean level. Fainter edges and highlights are mostly noise. */
 	constexpr double kLeastStep = 0.05;
 	constexpr double kLeastRise = 0.02;
 	/* Small, so that the fit does not lean on what one zone can change. */
@@ -178,18 +178,18 @@ SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
 	dropFaint(steps, kLeastStep * mean);
 	dropFaint(rises, kLeastRise * mean);
 
-	/* A few do not speak for all. */
-	const auto voice = [&](size_t count) {
+	/* A histogram of only a few samples gets less total weight. */
+	const auto weightFor = [&](size_t count) {
 		return 1 / static_cast<double>(std::max(count, usable.size() / 2 + 1));
 	};
 	for (const Levels &step : steps)
-		edges_.push_back(colourOf(chromaOf(step), voice(steps.size())));
+		edges_.push_back(colourOf(chromaOf(step), weightFor(steps.size())));
 
 	double meanRise = 0.0;
 	for (const Levels &rise : rises)
 		meanRise += rise[1] / static_cast<double>(rises.size());
 	for (const Levels &rise : rises)
-		highlights_.push_back(colourOf(chromaOf(rise), voice(rises.size()) * rise[1] / meanRise));
+		highlights_.push_back(colourOf(chromaOf(rise), weightFor(rises.size()) * rise[1] / meanRise));
 
 	for (const Levels &guess : guessesFrom(usable))
 		guesses_.push_back(colourOf(chromaOf(guess), kGuessWeight));
@@ -199,7 +199,7 @@ void SceneColours::addHistogram(std::span<const Colour> colours, Colour white, c
 {
 	constexpr float kWarmthKnee = 0.3F;
 	constexpr float kTintKnee = 0.15F;
-	/* Keeps a place short of the last node. */
+	/* Keeps the bin index below the last bin, so that interpolation stays in range. */
 	constexpr float kMostWarmth = 100.0F;
 
 	for (const Colour &colour : colours) {
@@ -228,7 +228,7 @@ SceneColours::Features SceneColours::under(Chroma white, double mired) const
 {
 	constexpr double kFirstLight = 70.0;
 	constexpr double kLightSpacing = 55.0;
-	/* Small, so that the fit holds these weights down: the lights of one collection are no rule. */
+	/* Small, so that the fit's penalty keeps these weights down: one data set's lights may not be typical. */
 	constexpr double kLightScale = 0.3;
 
 	Features features{};
@@ -237,7 +237,7 @@ SceneColours::Features SceneColours::under(Chroma white, double mired) const
 	addHistogram(edges_, colourOf(white), kFine, &bins[kFineBins]);
 	addHistogram(highlights_, colourOf(white), kFine, &bins[2 * kFineBins]);
 
-	/* With the root, that a colour is there counts for more than its area. */
+	/* The square root makes a colour's presence count for more than its area. */
 	for (float &bin : bins.first(3 * kFineBins))
 		bin = std::sqrt(bin);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A learnt judge of whether a scene's colours are usual under a given light */
+/* A learnt classifier that scores a candidate light by the scene's colours under it */
 
 #pragma once
 
@@ -30,7 +30,7 @@ public:
 	struct Grid {
 		size_t warmths;
 		size_t tints;
-		/* No light makes grey this green or magenta. From half of it on, a colour loses its say. */
+		/* No light makes grey this green or magenta. From half of this tint on, a colour has less weight. */
 		float mostTint;
 	};
 
@@ -40,25 +40,26 @@ public:
 	static constexpr size_t kCoarseBins = kCoarse.warmths * kCoarse.tints;
 	/* The classic guesses at white: each colour's geometric mean, mean, sixth-power mean and maximum. */
 	static constexpr size_t kGuesses = 4;
-	/* Colour temperatures, for how common each light is. */
+	/* Bins of colour temperature, whose weights are the prior probability of each light. */
 	static constexpr size_t kLights = 10;
 
 	/* Fine histograms of the zones, the edges and the highlights, and a coarse one for each guess. */
 	static constexpr size_t kBins = 3 * kFineBins + kGuesses * kCoarseBins;
 
 	/*
-	 * The bins, the bins again, and the light. Lamps light wood and walls, and the day leaves
-	 * and sky. So the second copy changes its sign between the two, and tells how they differ.
+	 * The histograms twice, then the light's temperature. Indoor and outdoor scenes have different
+	 * surfaces, so the second copy has opposite signs for lamps and daylight, and its weights learn that
+	 * difference.
 	 */
 	using Features = std::array<float, 2 * kBins + kLights>;
 
-	/* The zones are the whole grid's. */
+	/* Takes all the zones of the statistics' grid. */
 	SceneColours(std::span<const isp::Statistics::Zone> zones, double minLevel);
 
 	Features under(Chroma white, double mired) const;
 	/*
-	 * Takes each tint from the curve's, and each warmth from that of the scene's bright parts. Grey then has
-	 * the same tint under any light. Returns where on the curve those parts lie, in mireds.
+	 * Restates tints relative to the curve, and warmths relative to the scene's bright parts, so that grey
+	 * has the same tint under any light. Returns where on the curve those parts lie, in mireds.
 	 */
 	double straighten(const WhiteCurve &curve);
 
@@ -78,7 +79,7 @@ private:
 	std::vector<Colour> guesses_;
 };
 
-/* Its product with the features is the logarithm of the light's probability, but for a constant. */
+/* Weights. Their dot product with the features is the light's log probability, plus a constant. */
 using IlluminantClassifier = SceneColours::Features;
 
 float classifierScore(const IlluminantClassifier &classifier, const SceneColours::Features &features);

@@ -10,7 +10,7 @@ namespace parcam::ipa {
 
 namespace {
 
-/* In mireds. The search goes past any curve's ends, so that a light there is known for what it is. */
+/* In mireds. The search goes past the curve's ends, so that a light out there is still recognised. */
 constexpr sensor::Range<double> kSearched{ 40.0, 620.0 };
 constexpr double kMiredStep = 5.0;
 constexpr double kGreySpread = 0.02;
@@ -29,8 +29,8 @@ double greyness(Chroma surface, Chroma white, double tintSpread)
 }
 
 /*
- * Much of one exact grey, as around a chart, is seldom chance. Real scenes rarely have that,
- * so the classifier has not learnt it. Returns the logarithm of a factor on a light's probability.
+ * A large area of one exact grey, as around a chart, is seldom chance. The classifier's training
+ * scenes rarely have that, so it is scored here. Returns a term of the light's log probability.
  */
 double plainGreyPrior(double share)
 {
@@ -124,11 +124,10 @@ IlluminantEstimator::usableZones(std::span<const isp::Statistics::Zone> zones) c
 }
 
 /*
- * How usual it is, up to a factor, that a surface looks like this under that
- * light. Earth, wood, skin and stone are warm and few things are blue, so the
- * spread is lopsided. A strong colour is about as likely under any light: a
- * green or red area, however large, has next to no say. True greys are common
- * too, and without their narrow peak the warm side is flat enough to drift along.
+ * The relative likelihood of a surface's colour under a light. Earth, wood, skin and stone are warm
+ * and few things are blue, so the distribution is skewed. A strong colour is about equally likely
+ * under any light, so a large green or red area barely counts. True greys add a narrow peak, without
+ * which the estimate would drift along the flat warm side.
  */
 double IlluminantEstimator::likelihood(Chroma surface, Chroma white) const
 {
@@ -162,13 +161,14 @@ IlluminantEstimator::candidates(std::span<const isp::Statistics::Zone> zones) co
 }
 
 /*
- * The lights, in mireds, under which the scene's colours are at all usual. Something is nearly always
- * as warm as grey, and not everything is far warmer. The classifier cannot tell so of a scene that
- * lies past the curve's end: to it, that is a strong colour under every light.
+ * The range of lights, in mireds, under which the scene's colours are plausible: nearly every scene
+ * has something at least as warm as grey, and something not far warmer. The classifier cannot find
+ * this for a light past the curve's end, where the scene looks strongly coloured under every
+ * candidate.
  */
 sensor::Range<double> IlluminantEstimator::reachOf(const std::vector<Sample> &samples) const
 {
-	/* Of means that lean so far towards the warmest zone and the coolest. */
+	/* The softness of the soft maximum and minimum that find the warmest and the coolest zone. */
 	constexpr double kSoftness = 0.02;
 	/* In mireds: how far from grey the coolest zone may be to the warm side, and the warmest to the cool. */
 	constexpr double kWarmestSurface = 200.0;
@@ -187,10 +187,9 @@ sensor::Range<double> IlluminantEstimator::reachOf(const std::vector<Sample> &sa
 }
 
 /*
- * The mean of the candidates, by their probabilities. Unlike the best of them,
- * it does not leap between two that are nearly as good. The classifier knows real
- * scenes; likelihood() adds the weight of true greys, and the tuning's say.
- * A light that is not allowed counts for the nearest one that is.
+ * The probability-weighted mean of the candidates, which does not jump between two near ties as the
+ * best one would. The classifier covers real scenes; likelihood() adds true greys and the tuning's
+ * spreads. A light that the mode does not allow counts as the nearest one that it does.
  */
 double IlluminantEstimator::searchCurve(const std::vector<Candidate> &candidates, const std::vector<Sample> &samples,
 					sensor::Range<double> allowed, std::optional<double> lux) const
@@ -200,8 +199,8 @@ double IlluminantEstimator::searchCurve(const std::vector<Candidate> &candidates
 	/* So many mireds out of the scene's reach make a light e times less likely. */
 	constexpr double kReachSpread = 5.0;
 	constexpr double kNotAllowed = -3.0;
-	constexpr double kLeastSay = 0.25;
-	/* The costly terms cannot make up so much. */
+	constexpr double kLeastWeight = 0.25;
+	/* A candidate this far behind cannot catch up, so its costly terms are skipped. */
 	constexpr double kHopeless = 25.0;
 
 	const sensor::Range<double> reach = reachOf(samples);
@@ -223,7 +222,7 @@ double IlluminantEstimator::searchCurve(const std::vector<Candidate> &candidates
 		const double tint = sample.chroma.tint() - curve_.at(curve_.miredOf(sample.chroma.warmth())).tint();
 		total += sample.weight;
 		const double say = 2 - 2 * std::abs(tint) / SceneColours::kFine.mostTint;
-		couldBeGrey += sample.weight * std::clamp(say, kLeastSay, 1.0);
+		couldBeGrey += sample.weight * std::clamp(say, kLeastWeight, 1.0);
 	}
 
 	const double best = std::ranges::max(scores);
@@ -237,7 +236,7 @@ double IlluminantEstimator::searchCurve(const std::vector<Candidate> &candidates
 		double grey = 0.0;
 		for (const Sample &sample : samples) {
 			votes += sample.weight * std::log(likelihood(sample.chroma, candidates[i].white));
-			/* A curve of few points passes beside the true grey. */
+			/* A curve with few points may miss the true grey between them. */
 			grey += sample.weight * greyness(sample.chroma, candidates[i].white, tintSpread_);
 		}
 
@@ -321,7 +320,7 @@ Chroma IlluminantEstimator::guessWithoutCurve(std::vector<Sample> samples)
 	return { quantile(&Chroma::red, kRedQuantile), quantile(&Chroma::blue, kBlueQuantile) };
 }
 
-/* A known light takes all estimates within its reach, and lets go gradually by twice as far. */
+/* An estimate within a known light's reach snaps to it. The pull fades out by twice that distance. */
 Chroma IlluminantEstimator::drawnToKnownLights(Chroma white, double at) const
 {
 	const auto distance = [&](const KnownLight &light) { return std::abs(at - light.mired) / light.reach; };

@@ -33,7 +33,7 @@ public:
 
 	const WhiteCurve &curve() const { return curve_; }
 	void setCurve(const WhiteCurve &curve) { curve_ = curve; }
-	/* Darker zones have no say. */
+	/* Darker zones are ignored. */
 	double minLevel() const { return minLevel_; }
 
 	/* The ends of the sensor's curve. */
@@ -45,7 +45,7 @@ public:
 	/* Nothing if the frame is too dark or too bright to tell. */
 	std::optional<WhiteBalance> find(std::span<const isp::Statistics::Zone> zones,
 					 sensor::Range<double> kelvin, std::optional<double> lux = {}) const;
-	/* What find() chooses among. It takes a curve, and goes past its ends. */
+	/* The lights that find() chooses among. They need a curve, and extend past its ends. */
 	std::vector<Candidate> candidates(std::span<const isp::Statistics::Zone> zones) const;
 
 private:

@@ -29,7 +29,7 @@ struct Chroma {
 	Chroma tintedBy(double step) const { return { red + step * M_SQRT1_2, blue + step * M_SQRT1_2 }; }
 };
 
-/* Past its ends it goes straight on. Whoever wants a white that was measured keeps within them. */
+/* It is extrapolated in a straight line past its ends. Only the part between them was measured. */
 class WhiteCurve
 {
 public:
@@ -47,7 +47,7 @@ public:
 	double miredOf(double warmth) const;
 
 	WhiteCurve tintedBy(double step) const;
-	/* With new ends, unless it reaches further already. */
+	/* Extended to these mireds, unless it reaches further already. */
 	WhiteCurve extendedTo(double coolest, double warmest) const;
 
 	/* As read() takes it, on one line. */
@@ -59,7 +59,7 @@ private:
 		Chroma white;
 	};
 
-	/* The two points on whose line the curve has that value of the key, which rises along it. */
+	/* The segment in which the key, which rises along the curve, has that value. */
 	template<typename Key>
 	std::pair<Point, Point> lineAt(double value, Key key) const;
 

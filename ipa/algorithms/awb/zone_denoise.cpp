@@ -16,7 +16,7 @@ using Zone = Statistics::Zone;
 constexpr int kRadius = 4;
 /* A zone is left alone if its weakest colour has less noise than this. */
 constexpr float kCleanShare = 0.01F;
-/* Of the three colours' squared differences together, in variances of one mean. Noise averages 5. */
+/* A limit on the sum of three colours' squared differences, in variances of one mean. Noise averages 5. */
 constexpr float kMostDistance = 25.0F;
 
 /* Along one row or column of the grid. */

@@ -17,7 +17,7 @@ Status BridgedReceiver::start(const capture::ReceiverFormat &format)
 	if (bridging_)
 		return error(EBUSY, "the bridge has already started");
 
-	/* A receiver locks only to lanes that it has seen at rest, and it has the last word on the width. */
+	/* The receiver starts first: it locks only to lanes that it has seen at rest, and it decides the width. */
 	PARCAM_TRY(chip_.reset());
 	PARCAM_TRY(inner_.start(format));
 

@@ -49,7 +49,7 @@ Status Tc358746::reset()
 	wiring_.time->sleepFor(kWakeTime);
 	PARCAM_TRY(identify());
 
-	/* A program that was killed has left it streaming. */
+	/* A program that was killed may have left it streaming. */
 	return stop();
 }
 

@@ -133,7 +133,7 @@ Status Device::disable()
 	return explain(Block(kControl, kControl).write(i2c_, options_.address));
 }
 
-/* The figures stand still during a message, so they belong together. */
+/* The FPGA freezes its counters during a message, so one read gives a consistent set. */
 Result<Readings> Device::read()
 {
 	Block block(kFlags, kFrames);

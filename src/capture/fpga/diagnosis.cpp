@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Holds what the logic has measured against what the mode should give */
+/* Compares the FPGA's measurements with what the mode should give */
 
 #include "diagnosis.h"
 

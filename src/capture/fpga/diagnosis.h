@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Holds what the logic has measured against what the mode should give */
+/* Compares the FPGA's measurements with what the mode should give */
 
 #pragma once
 
@@ -7,7 +7,7 @@
 
 namespace parcam::fpga {
 
-/* The figures, for people; or the first thing that is wrong, and its cure. */
+/* The measurements as text; or the first thing that is wrong, and its cure. */
 Result<std::string> diagnose(const WindowPlan &plan, const Readings &readings);
 
 } /* namespace parcam::fpga */

@@ -30,7 +30,7 @@ Status planPulses(const capture::ReceiverFormat &format, WindowPlan &plan)
 {
 	const Raster &raster = format.raster;
 	const unsigned int clocks = lineClocks(format);
-	/* A sensor's own low pulse hides what is missing from the gate. */
+	/* The gate is the line less the sensor's own low pulse, so the window starts where that pulse ends. */
 	const unsigned int first = format.windowClock.value_or(
 		std::max(clocks + 1 - std::min(clocks, raster.gate.width), kEarliestClock));
 
@@ -100,7 +100,7 @@ Duration sendingTime(unsigned int width, Frequency pixelRate)
 	return (width + kGapClocks) * pixelRate.period();
 }
 
-/* The slowest clock suits the most receivers. At twice the need, one frame is out before the next begins. */
+/* The slowest clock suits the most receivers. At twice the rate needed, frames cannot overlap. */
 unsigned int chooseDivider(Frequency clock, const WindowPlan &plan)
 {
 	unsigned int divider = kLargestDivider;

@@ -26,7 +26,7 @@ Status Receiver::start(const capture::ReceiverFormat &format)
 	PARCAM_TRY(plan);
 	plan_ = *plan;
 
-	/* A program that was killed has left it sending. The receiver has the last word on the size. */
+	/* A killed program may have left the FPGA sending. The receiver decides the final size. */
 	PARCAM_TRY(device_.identify());
 	PARCAM_TRY(device_.disable());
 	PARCAM_TRY(inner_.start(plan_.output));
@@ -59,7 +59,7 @@ void Receiver::stopLogic()
 		static_cast<void>(device_.disable());
 }
 
-/* A frame that the sensor broke off is open until the next, and would then end as number 0. */
+/* The FPGA ends a cut frame only when the next starts. Drop it now, or it would arrive as frame 0. */
 Status Receiver::rewind()
 {
 	if (!started_)

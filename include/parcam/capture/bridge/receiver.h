@@ -18,7 +18,7 @@ public:
 
 	~BridgedReceiver() override { stopBridge(); }
 
-	/* What the bridge is, or why it cannot be used. */
+	/* Identifies the bridge, or says why it cannot be used. */
 	Result<std::string> probe();
 
 	Status start(const capture::ReceiverFormat &format) override;

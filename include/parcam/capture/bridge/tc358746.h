@@ -24,7 +24,7 @@ public:
 	Tc358746(const Options &options, const Wiring &wiring);
 
 	const Link &link() const { return link_; }
-	/* For people. */
+	/* A description for the log and the doctor. */
 	std::string toString() const;
 
 	/* Checks the chip's id, and brings its lanes to rest from any state. */

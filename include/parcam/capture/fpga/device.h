@@ -34,7 +34,7 @@ struct PulseShape {
 	bool high = false;
 	/* The width of a line pulse, in periods of the clock on sync_clk. */
 	unsigned int clocks = 6;
-	/* The master clock's periods in one of those. */
+	/* Periods of the master clock in one period of sync_clk. */
 	unsigned int clockDivisor = 1;
 };
 
@@ -50,10 +50,10 @@ public:
 
 	const Options &options() const { return options_; }
 
-	/* What it is, or why it cannot be used. */
+	/* Identifies the design, or says why it cannot be used. */
 	Result<std::string> identify();
 
-	/* While it is disabled. The window is the receiver's. */
+	/* Call it only while disabled. The window is the size that the receiver captures. */
 	Status configure(const WindowPlan &plan, Size window);
 	/* Frames pass from the next one that starts, and the readings begin anew. */
 	Status enable();

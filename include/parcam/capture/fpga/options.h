@@ -14,7 +14,7 @@ struct Options {
 	bus::I2cAddress address{ 0x2c };
 	/* Its own oscillator. */
 	Frequency clock = megahertz(80);
-	/* From that to the receiver's pixel clock. None leaves the choice to each mode's plan. */
+	/* From the oscillator to the receiver's pixel clock. If empty, each mode's plan chooses. */
 	std::optional<unsigned int> divider{};
 };
 

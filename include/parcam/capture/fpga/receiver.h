@@ -21,9 +21,9 @@ public:
 
 	~Receiver() override { stopLogic(); }
 
-	/* What the logic is, or why it cannot be used. */
+	/* Identifies the design, or says why it cannot be used. */
 	Result<std::string> probe() { return device_.identify(); }
-	/* What it has seen of the stream under way, or why that is wrong. */
+	/* Describes the running stream by the FPGA's counters, or says what is wrong with it. */
 	Result<std::string> diagnose();
 
 	Status start(const capture::ReceiverFormat &format) override;
