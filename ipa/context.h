@@ -44,6 +44,7 @@ struct Configuration {
 	std::vector<Size> outputs{};
 	/* The lens is the simulator's. */
 	bool simulated = false;
+	std::optional<NightOptions> night{};
 
 	static Configuration of(const sensor::Description &sensor, const sensor::Mode &mode)
 	{
@@ -179,6 +180,7 @@ struct ActiveState {
 	TestSteps testSteps;
 	/* The chip's delays, if they have turned out not to be as assumed. */
 	std::optional<sensor::Delays> delays;
+	NightState night;
 };
 
 /* The same, for what holds in any mode and so outlives configure(). */
@@ -208,6 +210,8 @@ struct FrameContext : libcamera::ipa::FrameContext {
 	FrameUse use = FrameUse::Video;
 	/* An algorithm that has not settled on this frame sets it. A shot is then taken again, for a while. */
 	bool unsettled = false;
+	/* The request waits for another frame, however long it has waited. */
+	bool withheld = false;
 	FrameInfo info;
 	Duration exposure{};
 	double sensorGain = 1.0;
@@ -219,6 +223,10 @@ struct FrameContext : libcamera::ipa::FrameContext {
 	/* As a fraction of the largest raw value. */
 	double blackLevel = 0.0;
 	double digitalGain = 1.0;
+	/* The light that would bring this frame's green to full scale, if the tuning tells. */
+	std::optional<double> fullScaleLux;
+	/* Set at night, when infrared reaches the sensor: the gains that level its mosaic. */
+	std::optional<WhiteBalance> nightBalance;
 	WhiteBalance balance;
 	ColourMatrix matrix{};
 	isp::NoiseLevel noise;

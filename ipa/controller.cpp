@@ -125,6 +125,7 @@ Plan Controller::plan() const
 	const Target idle = targetFor(context_.active.controls);
 	plan.idle = idle.settings;
 	plan.idleSecond = idle.second;
+	plan.night = context_.active.night;
 
 	for (uint32_t request : waiting_) {
 		plan.targets.push_back(targetFor(frames_.get(request).controls));
@@ -160,6 +161,11 @@ void Controller::label(FrameContext &frame, const FrameInfo &info) const
 /* Whether the frame's request is to wait for a better one. A recording has none. */
 bool Controller::holds(const FrameContext &frame)
 {
+	if (frame.withheld) {
+		heldSince_.reset();
+		return true;
+	}
+
 	const ExposureControls &exposure = frame.controls.exposure;
 	if (frame.use != FrameUse::Shot || !frame.unsettled || !exposure.automatic() ||
 	    context_.configuration.mode.recorded)

@@ -12,6 +12,7 @@ namespace parcam::ipa {
 LOG_DECLARE_CATEGORY(ParcamAgc)
 LOG_DECLARE_CATEGORY(ParcamAwb)
 LOG_DECLARE_CATEGORY(ParcamFlicker)
+LOG_DECLARE_CATEGORY(ParcamNight)
 LOG_DECLARE_CATEGORY(ParcamTuning)
 
 } /* namespace parcam::ipa */

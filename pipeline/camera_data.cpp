@@ -117,7 +117,7 @@ Status CameraData::configureIpa(const ModeOption &mode)
 	const sensor::ModeRequest &request = mode.request;
 	const wire::IPAConfigInfo info(request.index, request.flips.horizontal, request.flips.vertical,
 				       wire::pack(request.window), setup_.colourSpace.toString(), outputs,
-				       keepControls_);
+				       keepControls_, wire::pack(board_->night));
 
 	const Result<libcamera::ControlInfoMap> offered = ipa_->configure(info);
 	PARCAM_TRY(offered);

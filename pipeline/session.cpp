@@ -67,6 +67,9 @@ Status Session::start(std::unique_ptr<sequencing::CaptureThread> capture, const 
 	processor_ = std::move(*processor);
 	processor_->done.connect(this, &Session::rendered);
 
+	if (camera_.night)
+		night_.emplace(camera_.hardware->wiring(), *camera_.night);
+
 	capture_ = std::move(capture);
 	capture_->captured.connect(this, &Session::captured);
 	capture_->failed.connect(this, &Session::fail);
@@ -113,6 +116,10 @@ Status Session::queue(libcamera::Request *request, const libcamera::ControlList 
 
 void Session::planChanged(const sequencing::Plan &plan)
 {
+	/* A picture without its lamp or its filter is better than none. */
+	if (const Status switched = night_ ? night_->set(plan.night) : Status(); !switched)
+		report(camera_.id, switched.error());
+
 	capture_->mailbox().setPlan(timing_.paced(plan));
 }
 
@@ -235,6 +242,10 @@ void Session::halt()
 	processor_.reset();
 	capture_.reset();
 	captures_.clear();
+
+	if (const Status parked = night_ ? night_->park() : Status(); !parked)
+		report(camera_.id, parked.error());
+	night_.reset();
 	thread()->removeMessages(this);
 }
 

@@ -11,6 +11,7 @@
 
 #include <libcamera/request.h>
 
+#include "parcam/board/night_switch.h"
 #include "parcam/sequencing/capture_thread.h"
 
 #include "pipeline/buffers.h"
@@ -79,6 +80,7 @@ private:
 
 	std::unique_ptr<sequencing::CaptureThread> capture_;
 	std::unique_ptr<Processor> processor_;
+	std::optional<board::NightSwitch> night_;
 	MappingCache mappings_;
 	Duration rollingShutterSkew_{};
 

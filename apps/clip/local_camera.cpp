@@ -7,6 +7,7 @@
 #include <deque>
 #include <mutex>
 
+#include "parcam/board/night_switch.h"
 #include "parcam/isp/isp.h"
 #include "parcam/sequencing/capture_thread.h"
 
@@ -52,6 +53,7 @@ Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controlle
 	const sensor::Mode &mode = camera.sensor->modes()[setup.modeIndex];
 	ipa::Configuration configuration = ipa::Configuration::of(*camera.sensor, mode);
 	configuration.simulated = camera.simulated;
+	configuration.night = camera.night;
 	isp::Config config{ .input = mode.format, .mirror = {}, .outputs = {}, .pixelAspect = mode.rowSkip };
 	if (setup.pictureSize.area()) {
 		configuration.outputs.push_back(setup.pictureSize);
@@ -72,11 +74,21 @@ Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controlle
 	for (uint32_t request = 0; request < kQueuedRequests; request++)
 		controller.queueRequest(request, none);
 
+	std::optional<board::NightSwitch> night;
+	if (camera.night)
+		night.emplace(camera.hardware->wiring(), *camera.night);
+
 	CaptureQueue queue;
 	sequencing::CaptureThread thread(sequencing::FrameSource::create(camera, mode));
 	thread.captured.connect(&queue, [&](const sequencing::Capture &capture) { queue.push(capture); });
 	thread.failed.connect(&queue, [&](const Error &failure) { queue.push(failure); });
-	thread.mailbox().setPlan(controller.plan());
+
+	const auto followPlan = [&] {
+		const sequencing::Plan plan = controller.plan();
+		thread.mailbox().setPlan(plan);
+		return night ? night->set(plan.night) : Status();
+	};
+	PARCAM_TRY(followPlan());
 	PARCAM_TRY(thread.begin());
 
 	while (true) {
@@ -88,7 +100,7 @@ Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controlle
 		const bool taken = controller.process(capture->request, capture->info, *statistics, *params, metadata);
 		if (taken)
 			controller.queueRequest(*capture->request + kQueuedRequests, none);
-		thread.mailbox().setPlan(controller.plan());
+		PARCAM_TRY(followPlan());
 		if (!taken) {
 			thread.mailbox().release(capture->buffer);
 			continue;

@@ -53,6 +53,16 @@ Matrix saturate(float saturation)
 	return Matrix(kIdentity) * saturation + Matrix(kGrey) * (1.0F - saturation);
 }
 
+/* Weighs each colour by the light that its pixels have collected, which gives the grey with the least noise. */
+ColourMatrix greyOfAllPixels(const WhiteBalance &balance)
+{
+	const double sum = 1.0 / balance.redGain + 2.0 + 1.0 / balance.blueGain;
+	const auto red = static_cast<float>(1.0 / balance.redGain / sum);
+	const auto blue = static_cast<float>(1.0 / balance.blueGain / sum);
+	const float green = 1.0F - red - blue;
+	return { red, green, blue, red, green, blue, red, green, blue };
+}
+
 ColourMatrix bounded(std::span<const float> values)
 {
 	ColourMatrix matrix{};
@@ -131,6 +141,9 @@ void Ccm::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 				     : bounded(matrices_.getInterpolated(std::lround(frame.balance.kelvin)).data());
 	if (context.configuration.mono())
 		return;
+
+	if (frame.nightBalance)
+		frame.matrix = greyOfAllPixels(frame.balance);
 
 	metadata.set(controls::ColourCorrectionMatrix, frame.matrix);
 	metadata.set(controls::Saturation, frame.controls.colour.saturation);

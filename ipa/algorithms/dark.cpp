@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A picture with less light than noise: black stays black, and colour that cannot be told is left out */
+/* A picture with less light than noise: black stays black, and colour fades as the noise overtakes it */
 
 #include <numbers>
 #include <span>
@@ -35,9 +35,11 @@ constexpr Duration kLongExposure = 1s;
 
 /* Levels in standard deviations of the noise at black, from where each measure is whole to where it is none. */
 constexpr sensor::Range<double> kDrownedLevels{ 1.0, 3.0 };
-constexpr sensor::Range<double> kColourLevels{ 0.5, 1.5 };
+constexpr sensor::Range<double> kColourLevels{ 0.7, 2.0 };
 constexpr sensor::Range<double> kLampLevels{ 0.3, 1.2 };
 constexpr sensor::Range<double> kBlackLevels{ 0.08, 0.25 };
+/* A white surface is up to this many times the mean. What is brighter is a lamp, which keeps its colour. */
+constexpr double kWhiteOverMean = 8.0;
 
 /* How much further the coarse denoise reaches in a drowned picture. */
 constexpr double kChromaReach = 3.0;
@@ -137,11 +139,12 @@ void Dark::process([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t 
 	/* These give way to light at once. */
 	const auto follow = [share](double &value, double now) { value = std::min(now, std::lerp(value, now, share)); };
 	follow(drowned_, below(mean, kDrownedLevels));
-	follow(colourless_, std::min(below(mean, kColourLevels), below(brightest, kLampLevels)));
+	const double lamp = brightest - kWhiteOverMean * std::max(mean, 0.0);
+	follow(colourless_, std::min(below(mean, kColourLevels), below(lamp, kLampLevels)));
 	follow(black_, below(mean, kBlackLevels));
 }
 
-void Dark::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
+void Dark::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
 		   isp::Params *params)
 {
 	const double noise = std::sqrt(frame.noise.floor);
@@ -163,6 +166,11 @@ void Dark::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t 
 	const double lift = black_ * (averaged ? kNoiseOfVideo : kNoiseOfStill) * noise;
 	for (size_t colour = 0; colour < 3; colour++)
 		params->flare[colour] += static_cast<float>(lift * params->gains[1] / params->gains[colour]);
+
+	/* A camera that switches its filter goes grey once, and not between every two cars at dusk. */
+	const std::optional<NightOptions> &night = context.configuration.night;
+	if (night && night->hasFilter && night->mode == NightMode::Auto)
+		return;
 
 	/* Towards the mix with the least noise. */
 	constexpr std::array kGrey{ 0.2, 0.6, 0.2 };

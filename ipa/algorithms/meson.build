@@ -6,6 +6,7 @@ algorithms = [
     'ae/delay_estimator',
     'ae/lux',
     'ae/agc',
+    'night',
     'noise',
     'ae/flicker',
     'awb/awb',
@@ -39,6 +40,7 @@ algorithm_sources = files(
     'awb/white_curve.cpp',
     'awb/zone_denoise.cpp',
     'column_learner.cpp',
+    'day_night.cpp',
     'offset_law.cpp',
     'readout.cpp',
 )

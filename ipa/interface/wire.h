@@ -12,7 +12,7 @@ namespace parcam::wire {
 using namespace libcamera::ipa::parcam;
 
 /* The version of parcam.mojom and of the structures in shared memory. */
-inline constexpr uint32_t kVersion = 6;
+inline constexpr uint32_t kVersion = 7;
 
 inline IPACodes pack(const sensor::Settings &settings)
 {
@@ -56,7 +56,7 @@ inline sequencing::Target unpack(const IPATarget &packed)
 inline IPAPlan pack(const sequencing::Plan &plan)
 {
 	IPAPlan packed({}, pack(plan.idle), {}, std::llround(plan.meteringInterval.count()), plan.refusals,
-		       pack(plan.idleSecond));
+		       pack(plan.idleSecond), plan.night.filterOut, plan.night.lampOn);
 	if (plan.delays)
 		packed.delays = { plan.delays->gain, plan.delays->shutter };
 	for (const sequencing::Target &target : plan.targets)
@@ -70,6 +70,7 @@ inline sequencing::Plan unpack(const IPAPlan &packed)
 	plan.meteringInterval = std::chrono::nanoseconds(packed.meteringInterval);
 	plan.refusals = packed.refusals;
 	plan.idleSecond = unpack(packed.idleSecond);
+	plan.night = { packed.filterOut, packed.lampOn };
 	if (packed.delays.size() == 2 && std::ranges::max(packed.delays) <= sensor::Delays::kMost)
 		plan.delays = { packed.delays[0], packed.delays[1] };
 	for (const IPATarget &target : packed.targets)
@@ -108,6 +109,23 @@ inline sequencing::FrameInfo unpack(const IPAFrameInfo &packed)
 		std::ranges::transform(packed.byDelay, info.byDelay.emplace().candidates.begin(),
 				       [](const IPACodes &codes) { return unpack(codes); });
 	return info;
+}
+
+inline std::vector<IPANight> pack(const std::optional<NightOptions> &night)
+{
+	if (!night)
+		return {};
+	return { { static_cast<uint8_t>(night->mode), night->hasFilter, night->hasLamp, night->nightLux, night->dayLux,
+		   night->delay.count(), night->travel.count() } };
+}
+
+inline std::optional<NightOptions> unpack(const std::vector<IPANight> &packed)
+{
+	if (packed.empty())
+		return std::nullopt;
+
+	const auto &[mode, hasFilter, hasLamp, nightLux, dayLux, delay, travel] = packed.front();
+	return NightOptions{ NightMode{ mode }, hasFilter, hasLamp, nightLux, dayLux, Duration(delay), Duration(travel) };
 }
 
 inline libcamera::Rectangle pack(const Rect &rect)

@@ -151,6 +151,7 @@ int32_t IPAParcam::configure(const wire::IPAConfigInfo &info, libcamera::Control
 	Configuration configuration = Configuration::of(*sensor_, *mode);
 	configuration.colourSpace = *colourSpace;
 	configuration.simulated = simulated_;
+	configuration.night = wire::unpack(info.night);
 	for (const libcamera::Size &size : info.outputs)
 		configuration.outputs.push_back({ size.width, size.height });
 

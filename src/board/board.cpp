@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "parcam/base/paths.h"
+#include "parcam/board/night_switch.h"
 #include "parcam/sim/simulator.h"
 
 #include "real_hardware.h"
@@ -21,12 +22,16 @@ namespace {
 
 constexpr int kVersion = 1;
 constexpr unsigned int kMaxThreads = 16;
+constexpr std::string_view kNoIrCutTuning = "no-ir-cut";
 
 std::string readTuningFile(const yaml::Node &node, const std::string &fallback)
 {
 	const std::string path = node.path();
 	if (path.empty())
 		return fallback;
+
+	if (node.text() == kNoIrCutTuning && access(path.c_str(), F_OK) != 0)
+		return paths::tuningFile(kNoIrCutTuning);
 
 	if (access(path.c_str(), R_OK) != 0)
 		node.fail(fmt::format("cannot read {}: {}; give the path from this file's folder, or remove the key "
@@ -44,6 +49,37 @@ WatchdogRules readWatchdog(const yaml::Node &node)
 		.blackLevel = node["black_level"].boolean(true),
 		.reset = node["reset"].boolean(true),
 	};
+}
+
+std::optional<NightOptions> readNight(const yaml::Node &entry)
+{
+	const yaml::Node node = entry["night"];
+	if (!node.given())
+		return std::nullopt;
+
+	NightOptions night;
+	night.mode = node["mode"].choice<NightMode>(
+		{ { "auto", NightMode::Auto }, { "day", NightMode::Day }, { "night", NightMode::Night } }, night.mode);
+	night.delay = node["delay"].number(0.0, 3600.0, toSeconds(night.delay)) * 1s;
+	night.travel = node["travel_ms"].number(10.0, 1000.0, night.travel / 1ms) * 1ms;
+
+	const double usualRatio = night.dayLux / night.nightLux;
+	night.nightLux = node["night_lux"].number(0.001, 1e4, night.nightLux);
+	night.dayLux = node["day_lux"].number(0.001, 1e5, usualRatio * night.nightLux);
+	if (night.dayLux < 2 * night.nightLux)
+		node["day_lux"].fail(fmt::format("would switch to and fro; expected at least {:g}, twice night_lux",
+						 2 * night.nightLux));
+
+	if (entry["simulate"].given()) {
+		night.hasFilter = entry["simulate"]["ir_cut"].boolean(true);
+		return night;
+	}
+
+	night.hasFilter = node["filter"] || node["coil"];
+	night.hasLamp = !!node["lamp"];
+	if (!night.hasFilter && !night.hasLamp)
+		node.fail("names no pin; a real board needs filter, coil or lamp");
+	return night;
 }
 
 std::unique_ptr<Hardware> readHardware(const yaml::Node &entry, const sensor::Description &sensor)
@@ -67,7 +103,7 @@ void readSensor(const yaml::Node &entry, Camera &camera)
 	camera.sensor = sensor::describe(entry);
 	if (!camera.sensor) {
 		/* Known keys, though there is nothing to check them against. */
-		for (std::string_view key : { "control", "options", "capture", "simulate" })
+		for (std::string_view key : { "control", "options", "night", "capture", "simulate" })
 			entry[key].ignore();
 		return;
 	}
@@ -79,6 +115,11 @@ void readSensor(const yaml::Node &entry, Camera &camera)
 	camera.tuningFile = paths::tuningFile(camera.sensor->properties().name);
 	camera.simulated = entry["simulate"].given();
 	camera.hardware = readHardware(entry, *camera.sensor);
+	camera.night = readNight(entry);
+
+	/* An infrared lamp would be of no use behind a fixed filter. */
+	if (camera.night && !camera.night->hasFilter)
+		camera.tuningFile = paths::tuningFile(kNoIrCutTuning);
 }
 
 std::optional<Camera> readCamera(const yaml::Node &entry)
@@ -109,6 +150,18 @@ std::optional<Camera> readCamera(const yaml::Node &entry)
 }
 
 } /* namespace */
+
+Status Camera::open() const
+{
+	if (!hardware)
+		return {};
+
+	PARCAM_TRY(hardware->open());
+	const Status homed = night ? NightSwitch(hardware->wiring(), *night).home() : Status();
+	if (!homed)
+		hardware->close();
+	return homed;
+}
 
 Result<Board> assemble(const yaml::Document &document)
 {

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "parcam/base/text.h"
+#include "parcam/board/night_switch.h"
 #include "parcam/capture/start_delay.h"
 
 #include "real_hardware.h"
@@ -88,6 +89,24 @@ std::vector<Devices::Pin> readPins(const yaml::Node &node, const sensor::Propert
 	return pins;
 }
 
+void readNightPins(const yaml::Node &node, std::vector<Devices::Pin> &pins)
+{
+	const auto add = [&](std::string_view name, const yaml::Node &pin) {
+		if (pin)
+			pins.push_back({ { name }, readOwnLine(pin, pins) });
+	};
+
+	add(NightSwitch::kFilterPin, node["filter"]);
+	add(NightSwitch::kLampPin, node["lamp"]);
+
+	if (const yaml::Node coil = node["coil"]) {
+		if (node["filter"])
+			coil.fail("a filter has one pin or a coil's two; remove filter or coil");
+		add(NightSwitch::kCoilDayPin, coil["day"].required("the GPIO line whose pulse brings the filter in"));
+		add(NightSwitch::kCoilNightPin, coil["night"].required("the GPIO line whose pulse takes the filter out"));
+	}
+}
+
 capture::V4l2Options readCapture(const yaml::Node &node)
 {
 	capture::V4l2Options options;
@@ -153,6 +172,7 @@ Devices Devices::read(const yaml::Node &entry, const sensor::Description &sensor
 		devices.spiDevice = readPath(control["device"].required("the SPI device, such as /dev/spidev0.0"));
 
 	devices.pins = readPins(control["pins"], sensor.properties());
+	readNightPins(entry["night"], devices.pins);
 
 	const yaml::Node dac = control["dac"];
 	if (sensor.properties().usesDac) {

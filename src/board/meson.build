@@ -3,6 +3,7 @@
 board_sources = files(
     'board.cpp',
     'devices.cpp',
+    'night_switch.cpp',
     'overlay.cpp',
     'real_hardware.cpp',
     'replay.cpp',

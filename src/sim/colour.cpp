@@ -39,13 +39,14 @@ double blackBody(double wavelength, double temperature)
  * white. The response is then linear in it, and a matrix can undo it.
  */
 template<typename Sensitivity>
-Weights integrate(double temperature, bool infraredCut, Sensitivity sensitivity)
+Weights integrate(const Spectrum &light, bool infraredCut, Sensitivity sensitivity)
 {
 	Weights weights{};
 	double lux = 0.0;
 
 	for (int wavelength = kShortest; wavelength <= (infraredCut ? kLongestSeen : kLongest); wavelength += kStep) {
-		const double power = blackBody(wavelength, temperature);
+		const double emitted = light.infrared ? 1.0 : 1.0 - risingEdge(wavelength, kLongestSeen);
+		const double power = emitted * blackBody(wavelength, light.temperature);
 		/* With no filter, it is silicon's own response that ends. */
 		const double passed = infraredCut ? 1.0 - risingEdge(wavelength, 655.0)
 						  : bell(std::max(wavelength, 650), 650.0, 150.0);
@@ -67,43 +68,71 @@ Weights integrate(double temperature, bool infraredCut, Sensitivity sensitivity)
 	return weights;
 }
 
-/* Scaled so that white gives that much at the reference temperature, behind an infrared cut. */
+/* What makes white give that much at the reference temperature, behind an infrared cut. */
 template<typename Sensitivity>
-Weights response(double temperature, bool infraredCut, double white, Sensitivity sensitivity)
+double scaleFor(double white, Sensitivity sensitivity)
 {
-	const Weights reference = integrate(kReferenceTemperature, true, sensitivity);
-	Weights weights = integrate(temperature, infraredCut, sensitivity);
+	const Weights reference = integrate({ kReferenceTemperature }, true, sensitivity);
+	return white / (reference[0] + reference[1] + reference[2]);
+}
+
+template<typename Sensitivity>
+Weights response(const Spectrum &light, bool infraredCut, double white, Sensitivity sensitivity)
+{
+	const double scale = scaleFor(white, sensitivity);
+	Weights weights = integrate(light, infraredCut, sensitivity);
 
 	for (double &weight : weights)
-		weight *= white / (reference[0] + reference[1] + reference[2]);
+		weight *= scale;
 	return weights;
+}
+
+/* What the red, green or blue filter passes of each wavelength. */
+auto pigment(const Filters &filters, size_t index)
+{
+	return [crosstalk = filters.crosstalk, index](double wavelength) {
+		/* Typical pigments: the datasheets' curves have no figures. */
+		const std::array<double, 3> passed{ risingEdge(wavelength, 580.0), bell(wavelength, 535.0, 42.0),
+						    bell(wavelength, 460.0, 32.0) };
+		const double neighbours = (passed[0] + 2.0 * passed[1] + passed[2]) / 4.0;
+		/* All three are clear to infrared. */
+		return std::lerp(std::lerp(passed[index], neighbours, crosstalk), 1.0, risingEdge(wavelength, 790.0));
+	};
+}
+
+Weights ofMeanColour(double white)
+{
+	return { white / 3, white / 3, white / 3 };
 }
 
 } /* namespace */
 
-std::array<Weights, 3> colourResponse(const Filters &filters, double temperature)
+Response colourResponse(const Filters &filters, const Spectrum &light)
 {
 	const auto channel = [&](size_t index, double white) {
-		return response(temperature, filters.infraredCut, white, [&](double wavelength) {
-			/* Typical pigments: the datasheets' curves have no figures. */
-			const std::array<double, 3> passed{ risingEdge(wavelength, 580.0),
-							    bell(wavelength, 535.0, 42.0),
-							    bell(wavelength, 460.0, 32.0) };
-			const double neighbours = (passed[0] + 2.0 * passed[1] + passed[2]) / 4.0;
-			/* All three are clear to infrared. */
-			return std::lerp(std::lerp(passed[index], neighbours, filters.crosstalk), 1.0,
-					 risingEdge(wavelength, 790.0));
-		});
+		return response(light, filters.infraredCut, white, pigment(filters, index));
 	};
-
 	return { channel(0, filters.red), channel(1, 1.0), channel(2, filters.blue) };
 }
 
-Weights monoResponse(const Filters &filters, double temperature)
+Weights monoResponse(const Filters &filters, const Spectrum &light)
 {
 	/* Fits the VVL1070's table from 400 to 700 nm. */
-	return response(temperature, filters.infraredCut, 1.0,
+	return response(light, filters.infraredCut, 1.0,
 			[](double wavelength) { return bell(wavelength, 620.0, 180.0); });
+}
+
+Response lampResponse(const Filters &filters)
+{
+	const auto channel = [&](size_t index, double white) {
+		return ofMeanColour(scaleFor(white, pigment(filters, index)) / scaleFor(1.0, pigment(filters, 1)));
+	};
+	return { channel(0, filters.red), channel(1, 1.0), channel(2, filters.blue) };
+}
+
+Response monoLampResponse()
+{
+	return { ofMeanColour(1.0), ofMeanColour(1.0), ofMeanColour(1.0) };
 }
 
 } /* namespace parcam::sim */

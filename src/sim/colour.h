@@ -19,14 +19,24 @@ struct Filters {
 
 /* Weights of a scene's linear red, green and blue. */
 using Weights = std::array<double, 3>;
+/* Of the red, green and blue pixels. */
+using Response = std::array<Weights, 3>;
 
-/*
- * Of the red, green and blue pixels, for each lux of a black body's light.
- * Green's response to white is 1 at 3200 K, where datasheets measure.
- */
-std::array<Weights, 3> colourResponse(const Filters &filters, double temperature);
+/* A black body's light. */
+struct Spectrum {
+	double temperature = 0.0;
+	/* If not, it ends with the visible, as an LED's does. */
+	bool infrared = true;
+};
+
+/* For each lux. Green's response to white is 1 at 3200 K, where datasheets measure. */
+Response colourResponse(const Filters &filters, const Spectrum &light);
 
 /* The same for pixels with no colour filter. */
-Weights monoResponse(const Filters &filters, double temperature);
+Weights monoResponse(const Filters &filters, const Spectrum &light);
+
+/* To an 850 nm lamp, with no IR-cut filter. Green's response to white is 1. */
+Response lampResponse(const Filters &filters);
+Response monoLampResponse();
 
 } /* namespace parcam::sim */

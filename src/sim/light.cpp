@@ -30,6 +30,7 @@ Light lightAt(std::span<const LightStep> steps, uint32_t sequence)
 		const double progress = static_cast<double>(sequence - last.frame) / (next->frame - last.frame);
 		light.lux = glide(light.lux, next->light.lux, progress);
 		light.temperature = glide(light.temperature, next->light.temperature, progress);
+		light.lampLux = glide(light.lampLux, next->light.lampLux, progress);
 	}
 
 	return light;

@@ -18,6 +18,7 @@ sim_sources = files(
     'models/lz0p_parts.cpp',
     'models/tc358746.cpp',
     'models/vvl1070.cpp',
+    'night_optics.cpp',
     'options.cpp',
     'pixel_array.cpp',
     'projection.cpp',

@@ -16,6 +16,8 @@ Light readLight(const yaml::Node &node, Light light)
 {
 	light.lux = node["lux"].number(0.0, 1e7, light.lux);
 	light.temperature = node["temperature"].number(1500.0, 20000.0, light.temperature);
+	light.thermal = node["source"].choice<bool>({ { "thermal", true }, { "led", false } }, light.thermal);
+	light.lampLux = node["lamp_lux"].number(0.0, 1e7, light.lampLux);
 	return light;
 }
 
@@ -36,8 +38,8 @@ std::vector<LightStep> readSteps(const yaml::Node &simulate)
 		const LightStep step{ frame.integer<uint32_t>(0, UINT32_MAX, 0),
 				      readLight(item, steps.back().light), item["ramp"].boolean(false) };
 
-		if (!item["lux"] && !item["temperature"])
-			item["lux"].required("lux, temperature or both");
+		if (!item["lux"] && !item["temperature"] && !item["source"] && !item["lamp_lux"])
+			item["lux"].required("lux, temperature, source or lamp_lux");
 
 		if (steps.size() > 1 && step.frame <= steps.back().frame)
 			frame.fail(

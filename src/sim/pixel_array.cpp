@@ -109,18 +109,45 @@ double PixelArray::lensShare(double x, double y, size_t filter) const
 	return std::pow(1.0 + falloff_[filter] * squared, -2.0);
 }
 
-double PixelArray::whiteCurrent(const Light &light) const
+PixelArray::Currents PixelArray::currentsOf(const View &view) const
 {
 	/* A matt white surface under E lux gives E / (4 N^2) behind a lens of f-number N. */
-	return spec_.sensitivity * light.lux / (4.0 * spec_.aperture * spec_.aperture);
+	const double perLux = spec_.sensitivity / (4.0 * spec_.aperture * spec_.aperture);
+	const double open = spec_.filters.infraredCut ? view.filterOut : 1.0;
+	const bool mono = spec_.cfa == Cfa::Mono;
+
+	Currents currents;
+	const auto add = [&](Response &sum, double lux, const Response &response) {
+		for (size_t filter = 0; filter < 3; filter++) {
+			for (size_t colour = 0; colour < 3; colour++)
+				sum[filter][colour] += perLux * lux * response[filter][colour];
+		}
+	};
+
+	for (const auto &[cut, share] : { std::pair(true, 1.0 - open), std::pair(false, open) }) {
+		if (share == 0.0)
+			continue;
+
+		Filters filters = spec_.filters;
+		filters.infraredCut = cut;
+		const Spectrum spectrum{ view.light.temperature, view.light.thermal };
+		const Weights grey = mono ? monoResponse(filters, spectrum) : Weights();
+		add(currents.ambient, share * view.light.lux,
+		    mono ? Response{ grey, grey, grey } : colourResponse(filters, spectrum));
+	}
+
+	if (view.lampOn)
+		add(currents.lamp, open * view.light.lampLux, mono ? monoLampResponse() : lampResponse(spec_.filters));
+	return currents;
 }
 
 double PixelArray::meanCurrent(const View &view) const
 {
-	const Weights weights = monoResponse(spec_.filters, view.light.temperature);
+	const Currents currents = currentsOf(view);
 	const Result<Planes> &planes = planesAt(*view.scene, view.sequence);
 	const Weights mean = planes ? planes->mean : Weights{};
-	return whiteCurrent(view.light) * std::inner_product(mean.begin(), mean.end(), weights.begin(), 0.0);
+	return std::inner_product(mean.begin(), mean.end(), currents.ambient[1].begin(), 0.0) +
+	       std::inner_product(mean.begin(), mean.end(), currents.lamp[1].begin(), 0.0);
 }
 
 double PixelArray::darkCharge(const Readout &readout) const
@@ -146,11 +173,7 @@ Status PixelArray::expose(const View &view)
 	PARCAM_TRY(planes);
 	planes_ = &*planes;
 	view_ = &view;
-
-	if (spec_.cfa == Cfa::Mono)
-		response_.fill(monoResponse(spec_.filters, view.light.temperature));
-	else
-		response_ = colourResponse(spec_.filters, view.light.temperature);
+	currents_ = currentsOf(view);
 	return {};
 }
 
@@ -159,11 +182,10 @@ Random PixelArray::random(unsigned int line) const
 	return Random(flaws_.seed).fork(Draw::Stream).fork(view_->sequence).fork(line);
 }
 
-void PixelArray::collectLight(unsigned int row, double seconds, float dark)
+void PixelArray::collectLight(unsigned int row, double seconds, double flicker, float dark)
 {
 	const long width = spec_.size.width;
 	const long end = spec_.lit.x + spec_.lit.width;
-	const double scale = whiteCurrent(view_->light) * seconds;
 
 	Collection light{};
 	light.dark = dark;
@@ -182,7 +204,8 @@ void PixelArray::collectLight(unsigned int row, double seconds, float dark)
 			const size_t filter = filterAt(spec_, x + parity, row);
 			light.falloff[parity] = falloff_[filter];
 			for (size_t colour = 0; colour < 3; colour++)
-				light.weights[colour][parity] = scale * response_[filter][colour];
+				light.weights[colour][parity] = seconds * (flicker * currents_.ambient[filter][colour] +
+									   currents_.lamp[filter][colour]);
 		}
 
 		collect(light, &charge_[x], count);
@@ -214,7 +237,7 @@ std::span<const uint16_t> PixelArray::read(unsigned int row, Duration time, cons
 	if (row >= lit.y && row < lit.y + lit.height) {
 		const double flicker = meanFlicker(view_->light.flicker, view_->time + time, readout.exposure);
 		std::fill_n(charge_.begin(), lit.x, dark);
-		collectLight(row, seconds * flicker, dark);
+		collectLight(row, seconds, flicker, dark);
 
 		const auto [begin, end] = defects_.equal_range(row);
 		for (auto entry = begin; entry != end; ++entry) {

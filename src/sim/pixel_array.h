@@ -76,6 +76,9 @@ struct View {
 	std::shared_ptr<Scene> scene;
 	/* How many pixels the scene has moved to the right. */
 	long pan = 0;
+	/* The share of the lens that the IR-cut filter has left. */
+	double filterOut = 0.0;
+	bool lampOn = false;
 };
 
 /* How a chip exposes and converts one frame. */
@@ -124,11 +127,17 @@ public:
 	double lensShare(double x, double y, size_t filter) const;
 
 private:
+	/* Electrons a second in the red, green and blue pixels. Only the scene's own light flickers. */
+	struct Currents {
+		Response ambient{};
+		Response lamp{};
+	};
+
 	const Result<Planes> &planesAt(Scene &scene, uint32_t sequence) const;
-	double whiteCurrent(const Light &light) const;
+	Currents currentsOf(const View &view) const;
 	double darkCharge(const Readout &readout) const;
 	double offset(const Readout &readout) const;
-	void collectLight(unsigned int row, double seconds, float dark);
+	void collectLight(unsigned int row, double seconds, double flicker, float dark);
 	void countElectrons(Random random);
 	void placeDefects();
 
@@ -141,7 +150,7 @@ private:
 
 	const View *view_ = nullptr;
 	const Planes *planes_ = nullptr;
-	std::array<Weights, 3> response_{};
+	Currents currents_;
 
 	std::vector<float> charge_;
 	/* The part of each charge whose shot noise is still to be drawn. */

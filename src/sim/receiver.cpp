@@ -32,9 +32,9 @@ using Lines = ReceiverRules::Lines;
 
 } /* namespace */
 
-Receiver::Receiver(Timeline &timeline, PixelArray &array, BridgeModel *bridge, Trace &trace, Faults &faults,
+Receiver::Receiver(Timeline &timeline, PixelArray &array, NightOptics &night, BridgeModel *bridge, Trace &trace, Faults &faults,
 		   const Options &options)
-	: timeline_(timeline), array_(array), bridge_(bridge), trace_(trace), faults_(faults), options_(options),
+	: timeline_(timeline), array_(array), night_(night), bridge_(bridge), trace_(trace), faults_(faults), options_(options),
 	  rules_(*options.receiver), delays_(Random(options.flaws.seed).fork(Draw::StartDelay))
 {
 }
@@ -62,6 +62,7 @@ Status Receiver::start(const capture::ReceiverFormat &format)
 	PARCAM_TRY(toggled());
 
 	faults_.receiverStarted();
+	night_.rest();
 	forgetFrames();
 	running_ = true;
 	setDemand(capture::Demand::Full);
@@ -118,7 +119,7 @@ void Receiver::release(unsigned int index)
 View Receiver::viewAt(uint32_t sequence, Duration time) const
 {
 	return { sequence, time, lightAt(options_.light, sequence), options_.scene,
-		 std::lround(options_.motion * sequence) };
+		 std::lround(options_.motion * sequence), night_.filterOut(), night_.lampOn() };
 }
 
 View Receiver::currentView() const
@@ -154,6 +155,7 @@ void Receiver::startFrame(std::shared_ptr<const BusFrame> frame)
 		firstStart_ = frame->start;
 
 	const uint32_t sequence = history_.empty() ? 0 : history_.back().view.sequence + 1;
+	night_.advance(frame->start);
 	View view = viewAt(sequence, frame->start - firstStart_);
 	current_ = { std::move(frame), std::move(view), pulses_ - 1 };
 	trace_.setFrame(sequence);
@@ -239,7 +241,7 @@ std::optional<FrameTruth> Receiver::truth(uint32_t sequence) const
 
 	const Readout &readout = found->frame->readout;
 	return FrameTruth{ readout.valid && !found->fault, readout.exposure, readout.gain, array_.blackLevel(readout),
-			   readout.flips, found->view.light };
+			   readout.flips, found->view.light, found->view.filterOut, found->view.lampOn };
 }
 
 std::optional<Readout> Receiver::lastValidReadout() const

@@ -10,6 +10,7 @@
 #include "chip.h"
 #include "line_writer.h"
 #include "models/tc358746.h"
+#include "night_optics.h"
 #include "options.h"
 #include "trace.h"
 
@@ -19,7 +20,7 @@ class Receiver final : public capture::Receiver, public Process
 {
 public:
 	/* The options' scene and light may change between frames. The bridge may be null. */
-	Receiver(Timeline &timeline, PixelArray &array, BridgeModel *bridge, Trace &trace, Faults &faults,
+	Receiver(Timeline &timeline, PixelArray &array, NightOptics &night, BridgeModel *bridge, Trace &trace, Faults &faults,
 		 const Options &options);
 
 	/* Called at each start, which it can fail, and at each stop. */
@@ -94,6 +95,7 @@ private:
 
 	Timeline &timeline_;
 	PixelArray &array_;
+	NightOptics &night_;
 	BridgeModel *bridge_;
 	Trace &trace_;
 	Faults &faults_;

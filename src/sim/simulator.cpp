@@ -36,9 +36,9 @@ public:
 		  bridge_(BridgeModel::create(*this, simulate["bridge"],
 					      options_.receiver->input == ReceiverRules::Input::Csi2,
 					      chip_->ports().highPulses)),
-		  receiver_(timeline_, array_, bridge_.get(), trace_, faults_, options_),
+		  receiver_(timeline_, array_, night_, bridge_.get(), trace_, faults_, options_),
 		  driver_(receiver_, timeline_, options_),
-		  wires_(timeline_, *chip_, bridge_.get(), trace_, faults_, options_)
+		  wires_(timeline_, *chip_, night_, bridge_.get(), trace_, faults_, options_)
 	{
 		timeline_.add(receiver_);
 		timeline_.add(*chip_);
@@ -119,6 +119,7 @@ private:
 	Timeline timeline_;
 	Trace trace_;
 	Faults faults_;
+	NightOptics night_{ trace_ };
 	Assumptions assumptions_;
 	std::unique_ptr<Chip> chip_;
 	PixelArray array_;

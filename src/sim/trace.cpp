@@ -28,8 +28,15 @@ void Trace::tell(std::string_view text) const
 	fputs(fmt::format("parcam: simulated {}: {}\n", sensor_, text).c_str(), stderr);
 }
 
+void Trace::setFrame(uint32_t sequence)
+{
+	const std::scoped_lock lock(mutex_);
+	frame_ = sequence;
+}
+
 void Trace::setStreaming(bool streaming)
 {
+	const std::scoped_lock lock(mutex_);
 	streaming_ = streaming;
 	if (file_.is_open())
 		file_.flush();
@@ -37,6 +44,7 @@ void Trace::setStreaming(bool streaming)
 
 void Trace::line(std::string_view text, std::span<const uint8_t> bytes)
 {
+	const std::scoped_lock lock(mutex_);
 	if (path_.empty())
 		return;
 	if (!file_.is_open())

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <fstream>
+#include <mutex>
 #include <span>
 #include <stdint.h>
 #include <string>
@@ -12,6 +13,7 @@
 
 namespace parcam::sim {
 
+/* Lines may come from any thread. */
 class Trace
 {
 public:
@@ -19,7 +21,7 @@ public:
 	Trace(std::string_view sensor, std::string path);
 
 	/* The number that lines begin with. */
-	void setFrame(uint32_t sequence) { frame_ = sequence; }
+	void setFrame(uint32_t sequence);
 	/* Lines are buffered only while frames stream. */
 	void setStreaming(bool streaming);
 
@@ -32,6 +34,7 @@ public:
 
 private:
 	std::string sensor_;
+	std::mutex mutex_;
 	std::string path_;
 	std::ofstream file_;
 	uint32_t frame_ = 0;

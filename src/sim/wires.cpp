@@ -213,7 +213,8 @@ struct Wires::Parts {
 	std::unique_ptr<bus::Pin> bridgeReset;
 };
 
-Wires::Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults, const Options &options)
+Wires::Wires(Timeline &timeline, Chip &chip, NightOptics &night, BridgeModel *bridge, Trace &trace, Faults &faults,
+	     const Options &options)
 	: parts_(std::make_unique<Parts>(SimulatedBoard{ timeline, chip, trace, faults }, bridge, options))
 {
 	const Ports ports = chip.ports();
@@ -228,6 +229,7 @@ Wires::Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, 
 	for (const auto &[name, pin] : ports.pins)
 		wiring_.pins.emplace(name, &parts_->pins.emplace_back(parts_->board, name, pin, ports.serialBits));
 
+	night.connect(wiring_);
 	timeline.add(parts_->sync);
 }
 

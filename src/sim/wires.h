@@ -5,6 +5,7 @@
 
 #include "faults.h"
 #include "models/tc358746.h"
+#include "night_optics.h"
 #include "options.h"
 
 namespace parcam::sim {
@@ -13,7 +14,7 @@ class Wires
 {
 public:
 	/* The bridge may be null. */
-	Wires(Timeline &timeline, Chip &chip, BridgeModel *bridge, Trace &trace, Faults &faults,
+	Wires(Timeline &timeline, Chip &chip, NightOptics &night, BridgeModel *bridge, Trace &trace, Faults &faults,
 	      const Options &options);
 	~Wires();
 

@@ -9,6 +9,7 @@
 #include "parcam/sim/simulator.h"
 
 #include "isp_camera.h"
+#include "isp_dusk.h"
 #include "isp_frames.h"
 #include "isp_quality.h"
 
@@ -226,7 +227,8 @@ Status printNight(std::span<const std::string> scenes, const std::string &pictur
 		for (bool pan : { false, true })
 			PARCAM_TRY(printFilm(night, scenes.empty() ? "chart" : scenes.back(), pan, pictures));
 	}
-	return printDarkness(pictures);
+	PARCAM_TRY(printDarkness(pictures));
+	return printDusk(scenes.empty() ? "chart" : scenes.back());
 }
 
 } /* namespace parcam::bench */

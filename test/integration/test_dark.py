@@ -57,6 +57,18 @@ def test_a_coloured_lamp_in_the_dark_keeps_its_colour(parcam):
     assert red > 2 * max(green, blue)
 
 
+@pytest.mark.parametrize("sensor, dim, dark", [("imx322", 0.5, 0.05), ("lz0p3816", 3, 0.3), ("lz0p3821", 3, 0.3)])
+def test_colour_fades_as_the_noise_overtakes_it(parcam, sensor, dim, dark):
+    def saturation(lux):
+        got = picture(parcam, sensor, 8, scene="chart", lux=lux)
+        cells = pixels(Image.fromarray(got.astype(np.uint8)), (40, 30))
+        return np.ptp(cells, axis=2).mean() / cells.mean()
+
+    full = saturation(400)
+    assert saturation(dim) > 0.8 * full
+    assert saturation(dark) < 0.1 * full
+
+
 def test_dark_current_adds_little_grain(parcam):
     controls = {"AeExposureMode": 2, "FrameDurationLimits": [33333, 60000000]}
     assert picture(parcam, "imx322", 10, controls, lux=0.02, aperture=2)[..., 1].std() < 2

@@ -2,7 +2,6 @@
 """White balance with the shipped tunings, as cam shows it."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from PIL import Image
 
 from harness import COLOUR, draw_scene, pixels
 
-DOCS = Path(__file__).parents[2] / "docs"
 SMALL = "lz0p3821"
 
 
@@ -76,11 +74,8 @@ def test_the_logged_curve_is_this_chips_and_can_be_saved(parcam):
 
 
 @pytest.mark.parametrize("sensor, kelvin", [(SMALL, 2800), (SMALL, 6500), ("imx322", 4000)])
-def test_the_documented_tuning_gives_grey_with_no_ir_cut(parcam, sensor, kelvin):
-    [tuning] = re.findall(r"## No IR-cut filter.*?```yaml\n(.*?)```", (DOCS / "white-balance.md").read_text(), re.S)
-    (parcam.folder / "my.yaml").write_text(tuning)
-
-    parcam.board(sensor, {"ir_cut": False, "temperature": kelvin}, tuning="my.yaml")
+def test_the_shipped_tuning_gives_grey_with_no_ir_cut(parcam, sensor, kelvin):
+    parcam.board(sensor, {"ir_cut": False, "temperature": kelvin}, tuning="no-ir-cut")
     assert cast(chart_grey(parcam)) < 0.06
 
 

@@ -23,6 +23,7 @@ pipeline_test = executable('pipeline-test',
                                'fault_test.cpp',
                                'faulty_ipa_test.cpp',
                                'healthy_test.cpp',
+                               'night_test.cpp',
                                'picture_test.cpp',
                                'receiver_test.cpp',
                                'replay_test.cpp',
@@ -51,6 +52,7 @@ if get_option('sanitize') == 'address'
         '*/BayerAndFlips.*/3',
         '*/Controls.*/imx322',
         '*/Exposure.RequestMetadataAndPixelsAgree*/imx322',
+        '*/Night.ADuskAndADawn*',
         '*/Receiver.*/cfe',
         '*/Receiver.LongExposures*',
         '*/Sequence.*/adcs2121',
@@ -75,6 +77,7 @@ elif get_option('sanitize') == 'thread'
         'Faults.ADeadIpaWorker*',
         'Faults.NeitherHeldBuffers*',
         'Faults.WhenFramesStop*',
+        'Nights.TheBoardFileHolds*',
         'Replay.*',
     ]
     pipeline_run = [pipeline_test, '--gtest_filter=' + ':'.join(meetings_of_threads), {}]

@@ -43,7 +43,7 @@ TEST(Board, BadKeysAreNamed)
 		{ "pace: fast", "realtime or free" },
 		{ "scene: missing.png", "expected chart, flat, stripes, a picture or a folder" },
 		{ "light: [{ lux: 1 }]", "light[0].frame: missing" },
-		{ "light: [{ frame: 1 }]", "lux, temperature or both" },
+		{ "light: [{ frame: 1 }]", "lux, temperature, source or lamp_lux" },
 		{ "light: [{ frame: 5, lux: 1 }, { frame: 5, lux: 2 }]", "a frame after 5" },
 		{ "flicker: { depth: 2 }", "flicker.depth" },
 		{ "flicker: 100", "keys and values" },

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "parcam/base/night.h"
 #include "parcam/base/yaml.h"
 #include "parcam/board/hardware.h"
 #include "parcam/replay/clip.h"
@@ -42,7 +43,7 @@ enum class ReplayPace : uint8_t {
 
 struct Camera {
 	/* Claims its devices, if it has any. */
-	Status open() const { return hardware ? hardware->open() : Status(); }
+	Status open() const;
 	void close() const
 	{
 		if (hardware)
@@ -65,6 +66,7 @@ struct Camera {
 	/* A camera has hardware, real or simulated, or else a clip to replay. */
 	std::unique_ptr<Hardware> hardware;
 	WatchdogRules watchdog;
+	std::optional<NightOptions> night{};
 	std::shared_ptr<const replay::Clip> clip{};
 	ReplayPace replayPace = ReplayPace::Free;
 };

@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "parcam/base/night.h"
 #include "parcam/sensor/description.h"
 
 namespace parcam::sequencing {
@@ -59,6 +60,8 @@ struct Plan {
 	uint32_t refusals = 0;
 	/* As Target::second, for the idle frames. */
 	std::optional<sensor::Settings> idleSecond{};
+	/* The pipeline switches these at once. */
+	NightState night{};
 };
 
 /* A captured frame, before the ISP has seen it. */

@@ -30,6 +30,10 @@ struct Light {
 	/* In kelvins. */
 	double temperature = 5000.0;
 	Flicker flicker{};
+	/* The sun and a filament give a black body's infrared. LEDs and fluorescent tubes give none. */
+	bool thermal = true;
+	/* The board's infrared lamp, while it is on, gives green pixels as much as this many lux would. */
+	double lampLux = 50.0;
 };
 
 /* What really happened in a frame, whatever a driver believes. */
@@ -43,6 +47,9 @@ struct FrameTruth {
 	double blackLevel = 0.0;
 	Flips flips{};
 	Light light{};
+	/* The share of the lens that the IR-cut filter had left. */
+	double filterOut = 0.0;
+	bool lampOn = false;
 };
 
 /* What the driver of a CSI-2 receiver's bridge must know of the board. */

@@ -36,9 +36,8 @@ void Lux::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 	if (!fullScale_ || cells == 0.0 || context.configuration.still)
 		return;
 
-	const double level = std::max(sum / cells, 0.0);
-	const double lux = *fullScale_ * level / (toSeconds(frame.exposure) * frame.sensorGain);
-	metadata.set(controls::Lux, static_cast<float>(lux));
+	frame.fullScaleLux = *fullScale_ / (toSeconds(frame.exposure) * frame.sensorGain);
+	metadata.set(controls::Lux, static_cast<float>(*frame.fullScaleLux * std::max(sum / cells, 0.0)));
 }
 
 PARCAM_ALGORITHM(lux, Lux)

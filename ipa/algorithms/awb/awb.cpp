@@ -258,7 +258,13 @@ void Awb::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 		return;
 
 	const ColourControls &colour = frame.controls.colour;
-	if (colour.automatic) {
+	if (colour.automatic && frame.nightBalance) {
+		/* Infrared has no white to learn from, and the dawn's will not be the dusk's. */
+		balance_ = { frame.nightBalance->redGain, frame.nightBalance->blueGain, balance_.kelvin };
+		estimates_ = 0;
+		settled_ = true;
+		metadata.set(controls::AwbLocked, true);
+	} else if (colour.automatic) {
 		sinceSearch_ += frame.elapsed;
 		const bool newMode = std::exchange(searchedMode_, colour.mode) != colour.mode;
 		const bool due = sinceSearch_ >= kSearchInterval && !isBlownForNow(*statistics, context, frame);
