@@ -74,7 +74,7 @@ void convertRow(const Conversion &adc, const float *charge, uint16_t *HWY_RESTRI
 		const auto noise = hn::Xor(hn::LoadU(d, adc.magnitudes + x), sign);
 
 		const auto held = hn::Min(hn::MulAdd(sigma, noise, mean), hn::Set(d, adc.fullWell));
-		const auto read = hn::Add(held, hn::LoadU(d, adc.columnOffsets + x));
+		const auto read = hn::Add(held, hn::LoadU(d, adc.offsets + x));
 		const auto linear = hn::MulAdd(read, hn::LoadU(d, scale.from(x)), hn::Set(d, adc.black));
 		const auto over = hn::Clamp(hn::Sub(linear, hn::Set(d, adc.knee)), hn::Zero(d), hn::Set(d, shoulder));
 		const auto code = hn::NegMulAdd(hn::Mul(over, over), hn::Set(d, curvature), linear);

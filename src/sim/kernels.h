@@ -39,7 +39,7 @@ struct Conversion {
 	float shot;
 	float floor;
 	float fullWell;
-	const float *columnOffsets;
+	const float *offsets;
 	/* A pixel's unit noise is its magnitude, negated if its sign is negative. */
 	const float *magnitudes;
 	const float *signs;

@@ -66,9 +66,17 @@ PixelArray::PixelArray(const ArraySpec &spec, const Flaws &flaws)
 	std::ranges::transform(spec.colourFalloff, falloff_.begin(), [&](double share) { return share * falloff; });
 
 	Random random = Random(flaws.seed).fork(Draw::Columns);
+	std::vector<float> columnOffsets;
 	for (unsigned int x = 0; x < charge_.size(); x++) {
 		xSquared_.push_back(squaredDistance(spec, 0, x + 0.5 - spec.picture.x));
-		columnOffsets_.push_back(flaws.noise * spec.columnNoise * random.gaussian());
+		columnOffsets.push_back(flaws.noise * spec.columnNoise * random.gaussian());
+	}
+
+	offsets_.assign(spec.pixelPattern > 0.0 ? spec.size.height : 1, columnOffsets);
+	random = Random(flaws.seed).fork(Draw::PixelOffsets);
+	for (std::vector<float> &row : offsets_) {
+		for (float &offset : row)
+			offset += flaws.noise * spec.pixelPattern * random.gaussian();
 	}
 
 	placeDefects();
@@ -273,7 +281,7 @@ std::span<const uint16_t> PixelArray::read(unsigned int row, Duration time, cons
 	adc.floor = variance * (std::pow(spec_.readNoise, 2.0) + std::pow(spec_.converterNoise / readout.gain, 2.0));
 	/* A response that bends takes more charge to reach full scale. */
 	adc.fullWell = spec_.fullWell * (2.0 - spec_.knee);
-	adc.columnOffsets = columnOffsets_.data();
+	adc.offsets = offsets_[row % offsets_.size()].data();
 	adc.magnitudes = &tables.magnitudes[random.below(places)];
 	adc.signs = &tables.signs[random.below(places)];
 	adc.codesPerElectron = { static_cast<float>(scale * trim[0]), static_cast<float>(scale * trim[1]) };

@@ -42,6 +42,8 @@ struct ArraySpec {
 	double readNoise = 0.0;
 	double converterNoise = 0.0;
 	double columnNoise = 0.0;
+	/* Of a fixed offset that each pixel has, besides its column's. */
+	double pixelPattern = 0.0;
 	/* For each second. */
 	double darkCurrent = 0.0;
 	bool darkCompensated = false;
@@ -145,7 +147,8 @@ private:
 	Flaws flaws_;
 	std::array<double, 3> falloff_;
 	std::vector<float> xSquared_;
-	std::vector<float> columnOffsets_;
+	/* One row for all, unless the pixels have offsets of their own. */
+	std::vector<std::vector<float>> offsets_;
 	std::multimap<unsigned int, Defect> defects_;
 
 	const View *view_ = nullptr;

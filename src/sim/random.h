@@ -74,6 +74,7 @@ enum class Draw : uint8_t {
 	StartDelay,
 	Assumptions,
 	Electrons,
+	PixelOffsets,
 };
 
 } /* namespace parcam::sim */

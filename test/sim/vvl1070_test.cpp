@@ -211,6 +211,29 @@ TEST(Vvl1070, Rules)
 	EXPECT_VIOLATION(rig, "under automatic exposure");
 }
 
+TEST(Vvl1070Model, TheWorstFixedPatternIs80MillivoltsInEveryFrame)
+{
+	/* 1.7 V saturate, at 1.5 times the codes above black. Black is raised so that nothing clips. */
+	constexpr double kCodes = 80.0 / 1700.0 * 1.5 * (255 - 128);
+
+	ChipRig rig("vvl1070", "lux: 0, defects: 0, black_level: 128, fixed_pattern_mv: 80");
+	rig.capture({ 160, 162 }, 8, 0, Framing::Stream);
+	rig.pin("fmt1", true);
+	rig.pin("fmt2", true);
+	rig.pin("synci", true);
+	rig.pin("rst", true);
+	rig.clock(12);
+
+	const Picture first = rig.skip(2);
+	Picture change = rig.skip(1);
+	for (size_t i = 0; i < change.samples.size(); i++)
+		change.samples[i] += 128 - first.samples.at(i);
+
+	EXPECT_NEAR(std::sqrt(first.variance({ 0, 1, 160, 150 })), kCodes, 0.03 * kCodes);
+	EXPECT_NEAR(std::sqrt(first.variance({ 80, 1, 1, 150 })), kCodes, 0.2 * kCodes);
+	EXPECT_LT(change.variance({ 0, 1, 160, 150 }), 1.0);
+}
+
 } /* namespace */
 
 } /* namespace parcam::sim::test */

@@ -45,6 +45,9 @@ struct Traits {
 		analogueHeader = assumptions["header"].boolean(true);
 		if (!analogueHeader)
 			assumptions.option("header", false);
+
+		/* Table 11 gives only the limit. The usual chip has just its columns' pattern. */
+		patternMillivolts = assumptions["fixed_pattern_mv"].number(0.0, 80.0, 0.0);
 	}
 
 	bool rstFirst;
@@ -53,6 +56,8 @@ struct Traits {
 	double black;
 	/* Whether a board that converts AVO puts DATA's three bytes in the stream. */
 	bool analogueHeader;
+	/* The root mean square of the pixels' own offsets. */
+	double patternMillivolts;
 };
 
 /* The exposure value FI:RST, and the gain count that continues it in analogue mode. */
@@ -231,6 +236,7 @@ ArraySpec Vvl1070::array() const
 		.fullWell = kWellElectrons,
 		.readNoise = 3.0 * kElectronsPerMillivolt,
 		.columnNoise = 3.0 * kElectronsPerMillivolt,
+		.pixelPattern = traits_.patternMillivolts * kElectronsPerMillivolt,
 		/* 0.0004 of saturation in 20 ms. */
 		.darkCurrent = 0.0004 * kWellElectrons / 0.02,
 		.hotPixels = 3,
