@@ -15,6 +15,7 @@ namespace {
 
 using testing::ElementsAre;
 using testing::EndsWith;
+using testing::FieldsAre;
 using testing::HasSubstr;
 
 constexpr std::string_view kReal = "id: a, sensor: imx322, control: { device: /dev/i2c-1 }, capture: {}";
@@ -37,6 +38,16 @@ TEST(NightKeys, NameTheLinesAndAllStartLow)
 		pins.push_back(fmt::format("{} {} {} {}", info.name, line.name, line.inverted, info.initialLevel));
 	EXPECT_THAT(pins, ElementsAre("night.lamp C true false", "night.coil.day A false false",
 				      "night.coil.night B false false"));
+}
+
+TEST(NightKeys, OfVersion1StillMeanWhatTheyDid)
+{
+	const Result<Board> board = load(PARCAM_SOURCE_FOLDER "/test/compatibility/v1/night-board.yaml");
+	ASSERT_OK(board);
+
+	EXPECT_THAT(board->at(0).night.value(), FieldsAre(NightMode::Auto, true, true, 2.0, 12.0, 5s, 200ms));
+	EXPECT_THAT(board->at(1).night.value(), FieldsAre(NightMode::Night, true, false, 5.0, 20.0, 3s, 150ms));
+	EXPECT_THAT(board->at(2).night.value(), FieldsAre(NightMode::Day, false, true, 5.0, 20.0, 3s, 150ms));
 }
 
 TEST(NightKeys, AMistakeSaysWhatIsAllowed)
