@@ -47,6 +47,7 @@ subdir('external')
 
 config_folder = get_option('sysconfdir') / 'parcam'
 ipa_folder = get_option('libdir') / 'parcam'
+module_folder = ipa_folder / 'pipeline'
 tuning_folder = get_option('datadir') / 'parcam' / 'tuning'
 worker_folder = get_option('libexecdir') / 'parcam'
 
@@ -57,6 +58,9 @@ foreach name, folder : {'command' : get_option('bindir'), 'worker' : worker_fold
                       get_option('prefix') / get_option('libdir'), check : true).stdout().strip()
     run_paths += {name : bundled_libcamera ? '$ORIGIN' / way : ''}
 endforeach
+
+# For what is loaded into other people's programs: it exports only its entry, and keeps only what that needs.
+module_link_args = ['-Wl,--exclude-libs,ALL', '-Wl,--gc-sections']
 
 # By this link, programs know that they run from the build folder.
 run_command('ln', '-fsT', meson.project_source_root(), meson.project_build_root() / 'parcam-source',

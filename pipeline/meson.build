@@ -27,17 +27,17 @@ pipeline_sources = files(
 handler_module = shared_library('pipeline_parcam', pipeline_sources,
                                 name_prefix : '',
                                 gnu_symbol_visibility : 'inlineshidden',
-                                link_args : ['-Wl,--exclude-libs,ALL'],
+                                link_args : module_link_args,
                                 dependencies : [configuration_dep, proxy_dep],
                                 override_options : unity,
                                 install : true,
-                                install_dir : ipa_folder / 'pipeline')
+                                install_dir : module_folder)
 
 # Defined here so that it is built beside the handler, which it loads.
 libparcam = shared_library('parcam', preload_sources,
                            soversion : '0',
                            gnu_symbol_visibility : 'inlineshidden',
-                           link_args : ['-Wl,--exclude-libs,ALL'],
+                           link_args : module_link_args,
                            link_depends : handler_module,
                            dependencies : version_dep,
                            install : true)

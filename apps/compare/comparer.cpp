@@ -9,8 +9,8 @@
 #include <fmt/ranges.h>
 
 #include "parcam/base/file.h"
+#include "parcam/board/simulation.h"
 #include "parcam/replay/clip.h"
-#include "parcam/sim/simulator.h"
 
 #include "apps/tune/output.h"
 #include "ipa/provenance.h"
@@ -28,11 +28,6 @@ namespace {
 constexpr size_t kSnapshots = 3;
 /* A clip of fewer frames would end before AE and AWB had acted. */
 constexpr size_t kSettlingFrames = 8;
-
-sim::Simulator *simulatorOf(const board::Camera &camera)
-{
-	return camera.clip ? nullptr : camera.hardware->simulator();
-}
 
 class Comparer
 {

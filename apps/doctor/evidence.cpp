@@ -138,7 +138,6 @@ public:
 	std::vector<board::Finding> survey() override { return real_->survey(); }
 	std::vector<board::Finding> diagnose() override { return real_->diagnose(); }
 	capture::Receiver &receiver() override { return real_->receiver(); }
-	sim::Simulator *simulator() override { return real_->simulator(); }
 
 	void close() override
 	{

@@ -6,7 +6,7 @@
 #include <iostream>
 
 #include "parcam/base/text.h"
-#include "parcam/sim/simulator.h"
+#include "parcam/board/simulation.h"
 
 namespace parcam::live {
 
@@ -111,10 +111,10 @@ private:
 
 } /* namespace */
 
-std::unique_ptr<SceneOperator> SceneOperator::create(board::Hardware &hardware, Choice choice)
+std::unique_ptr<SceneOperator> SceneOperator::create(const board::Camera &camera, Choice choice)
 {
-	if (hardware.simulator() && choice == Choice::SimulatorIfAny)
-		return std::make_unique<Simulation>(*hardware.simulator());
+	if (sim::Simulator *simulator = board::simulatorOf(camera); simulator && choice == Choice::SimulatorIfAny)
+		return std::make_unique<Simulation>(*simulator);
 	return std::make_unique<Person>();
 }
 

@@ -7,7 +7,7 @@
 #include <memory>
 #include <optional>
 
-#include "parcam/board/hardware.h"
+#include "parcam/board/board.h"
 
 namespace parcam::live {
 
@@ -35,7 +35,7 @@ public:
 		Person,
 	};
 
-	static std::unique_ptr<SceneOperator> create(board::Hardware &hardware, Choice choice);
+	static std::unique_ptr<SceneOperator> create(const board::Camera &camera, Choice choice);
 
 	virtual ~SceneOperator() = default;
 

@@ -49,7 +49,7 @@ Status LiveChoice::run(const Work &work) const
 	PARCAM_TRY(chosen.hardware->open());
 	using Choice = live::SceneOperator::Choice;
 	const Choice who = manual ? Choice::Person : Choice::SimulatorIfAny;
-	const auto sceneOperator = live::SceneOperator::create(*chosen.hardware, who);
+	const auto sceneOperator = live::SceneOperator::create(chosen, who);
 	const Status status = work(capturer, *sceneOperator);
 	chosen.hardware->close();
 

@@ -3,7 +3,7 @@
 ipa_module = shared_module('ipa_parcam', 'module.cpp',
                            name_prefix : '',
                            dependencies : [controller_dep, interface_dep],
-                           link_args : ['-Wl,--exclude-libs,ALL'],
+                           link_args : module_link_args,
                            install : true,
                            install_dir : ipa_folder)
 

@@ -95,9 +95,9 @@ std::string handlerFile()
 	return fs::path(choose("", PARCAM_IPA_FOLDER)) / kHandler;
 }
 
-std::string rawReaderFile()
+std::string moduleFile(std::string_view built)
 {
-	return fs::path(choose("src/replay", PARCAM_IPA_FOLDER "/pipeline")) / "raw_reader.so";
+	return choose(built, (fs::path(PARCAM_IPA_FOLDER) / kHandler).replace_filename(fs::path(built).filename()).string());
 }
 
 std::vector<std::string> libcameraProgramFolders()

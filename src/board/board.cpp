@@ -10,7 +10,7 @@
 
 #include "parcam/base/paths.h"
 #include "parcam/board/night_switch.h"
-#include "parcam/sim/simulator.h"
+#include "parcam/sim/module.h"
 
 #include "real_hardware.h"
 #include "replay.h"
@@ -200,8 +200,11 @@ Result<Board> load(const std::string &path)
 
 Result<Board> simulated()
 {
+	const Result<const sim::Module *> module = loadModule<sim::Module>();
+	PARCAM_TRY(module);
+
 	std::string text = "version: 1\ncameras:\n";
-	for (std::string_view name : sim::Simulator::models())
+	for (std::string_view name : (*module)->models())
 		text += fmt::format("- {{ id: sim/{0}, sensor: {0}, simulate: {{}} }}\n", name);
 
 	const Result<yaml::Document> document = yaml::Document::parse(text, "--sim");

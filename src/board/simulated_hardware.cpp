@@ -5,6 +5,9 @@
 
 #include <algorithm>
 
+#include "parcam/board/simulation.h"
+#include "parcam/sim/module.h"
+
 namespace parcam::board {
 
 namespace {
@@ -19,10 +22,26 @@ std::optional<bus::SyncGenerator::Timing> fixedPulses(const sensor::Description 
 	return std::ranges::all_of(sensor.modes(), fits) ? first : std::nullopt;
 }
 
+std::unique_ptr<sim::Simulator> createSimulator(std::string_view sensor, const yaml::Node &simulate)
+{
+	const Result<const sim::Module *> module = loadModule<sim::Module>();
+	if (module)
+		return (*module)->create(sensor, simulate);
+
+	simulate.fail(module.error().message);
+	return nullptr;
+}
+
 } /* namespace */
 
+sim::Simulator *simulatorOf(const Camera &camera)
+{
+	auto *hardware = dynamic_cast<SimulatedHardware *>(camera.hardware.get());
+	return hardware ? hardware->simulator() : nullptr;
+}
+
 SimulatedHardware::SimulatedHardware(const sensor::Description &sensor, const yaml::Node &simulate)
-	: simulator_(sim::Simulator::create(sensor.properties().name, simulate))
+	: simulator_(createSimulator(sensor.properties().name, simulate))
 {
 	/* It is the plainest board that would do, so the driver starts as it would on one. */
 	if (const auto pulses = fixedPulses(sensor); pulses && simulator_)

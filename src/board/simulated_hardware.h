@@ -24,7 +24,7 @@ public:
 
 	const bus::Wiring &wiring() override { return simulator_->wiring(); }
 	capture::Receiver &receiver() override { return bridged_ ? *bridged_ : simulator_->receiver(); }
-	sim::Simulator *simulator() override { return simulator_.get(); }
+	sim::Simulator *simulator() { return simulator_.get(); }
 
 private:
 	std::unique_ptr<sim::Simulator> simulator_;

@@ -4,10 +4,7 @@
 #include "parcam/replay/clip.h"
 
 #include <charconv>
-#include <dlfcn.h>
 #include <filesystem>
-
-#include "parcam/base/paths.h"
 
 #include "raw_reader.h"
 
@@ -124,21 +121,13 @@ Result<std::shared_ptr<const Clip>> Clip::open(const std::string &path, const Cl
 
 Result<image::RawImage> Clip::load(const std::string &file, size_t frame, std::vector<uint8_t> storage) const
 {
-	/* It stays loaded, as the frames that it has read may outlive the clip. */
-	static const auto reader = []() -> Result<decltype(&parcamLoadRaw)> {
-		void *module = dlopen(paths::rawReaderFile().c_str(), RTLD_NOW);
-		void *function = module ? dlsym(module, "parcamLoadRaw") : nullptr;
-		if (!function)
-			return error(ELIBACC, "{}; install LibRaw and parcam again", dlerror());
-		return reinterpret_cast<decltype(&parcamLoadRaw)>(function);
-	}();
+	const Result<const RawReader *> reader = loadModule<RawReader>();
 	PARCAM_TRY(reader);
 
 	image::RawHints hints = options_.hints;
 	hints.frame = frame;
 
-	Result<image::RawImage> image = Error();
-	(*reader)(file, hints, std::move(storage), image);
+	Result<image::RawImage> image = (*reader)->load(file, hints, std::move(storage));
 	if (image && options_.blackLevel)
 		image->blackLevel = options_.blackLevel;
 	return image;

@@ -3,8 +3,4 @@
 
 #include "raw_reader.h"
 
-void parcamLoadRaw(const std::string &path, const parcam::image::RawHints &hints, std::vector<uint8_t> storage,
-		   parcam::Result<parcam::image::RawImage> &result)
-{
-	result = parcam::image::loadRaw(path, hints, std::move(storage));
-}
+PARCAM_MODULE_ENTRY parcam::replay::RawReader parcamRawReader{ parcam::image::loadRaw };

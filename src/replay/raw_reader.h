@@ -3,9 +3,16 @@
 
 #pragma once
 
+#include "parcam/base/module.h"
 #include "parcam/image/raw_file.h"
 
-extern "C" [[gnu::visibility("default")]] void parcamLoadRaw(const std::string &path,
-							     const parcam::image::RawHints &hints,
-							     std::vector<uint8_t> storage,
-							     parcam::Result<parcam::image::RawImage> &result);
+namespace parcam::replay {
+
+struct RawReader {
+	static constexpr const char *kFile = "src/replay/raw_reader.so";
+	static constexpr const char *kSymbol = "parcamRawReader";
+
+	decltype(&image::loadRaw) load;
+};
+
+} /* namespace parcam::replay */

@@ -17,7 +17,7 @@ class LiveSource final : public FrameSource
 {
 public:
 	LiveSource(const board::Camera &camera, const sensor::Mode &mode)
-		: sequencer_(camera, mode), recovery_(sequencer_, camera), realBoard_(!camera.hardware->simulator())
+		: sequencer_(camera, mode), recovery_(sequencer_, camera), realBoard_(!camera.simulated)
 	{
 	}
 

@@ -36,11 +36,28 @@ sim_sources = files(
 # For tests that drive a model with no board around it.
 sim_private_includes = include_directories('.')
 
+scene_reader_module = shared_module('scene_reader', 'scene_reader.cpp',
+                                    name_prefix : '',
+                                    gnu_symbol_visibility : 'inlineshidden',
+                                    link_args : module_link_args,
+                                    dependencies : image_dep,
+                                    install : true,
+                                    install_dir : module_folder)
+
 # Sanitized tests spend most of their time drawing frames.
 sim_lib = static_library('parcam-sim', sim_sources,
                          cpp_args : get_option('sanitize') == 'none' ? [] : '-O1',
-                         dependencies : [capture_dep, image_dep, hwy_dep, threads_dep],
+                         dependencies : [capture_dep, hwy_dep, threads_dep],
+                         link_depends : scene_reader_module,
                          override_options : unity)
 
-sim_dep = declare_dependency(link_with : sim_lib,
-                             dependencies : [capture_dep, image_dep])
+# Only tests link it. A board loads the module.
+sim_dep = declare_dependency(link_with : sim_lib, dependencies : capture_dep)
+
+simulator_module = shared_module('simulator', 'module.cpp',
+                                 name_prefix : '',
+                                 gnu_symbol_visibility : 'inlineshidden',
+                                 link_args : module_link_args,
+                                 dependencies : sim_dep,
+                                 install : true,
+                                 install_dir : module_folder)

@@ -13,10 +13,18 @@
 #include "parcam/base/text.h"
 
 #include "chart.h"
+#include "scene_reader.h"
 
 namespace parcam::sim {
 
 namespace {
+
+Result<image::AnyImage> loadPicture(const std::string &path)
+{
+	const Result<const SceneReader *> reader = loadModule<SceneReader>();
+	PARCAM_TRY(reader);
+	return (*reader)->load(path);
+}
 
 class StillScene final : public Scene
 {
@@ -67,7 +75,7 @@ private:
 
 	static Result<Planes> read(const std::string &path, const Projection &projection)
 	{
-		const Result<image::AnyImage> picture = image::loadAnyDepth(path);
+		const Result<image::AnyImage> picture = loadPicture(path);
 		PARCAM_TRY(picture);
 		return project(*picture, projection);
 	}
@@ -93,7 +101,7 @@ Result<std::shared_ptr<Scene>> openFilm(const std::string &folder)
 		return error(ENOENT, "{}: the folder has no pictures; expected .png, .jpg, .ppm or .exr files", folder);
 
 	/* Reading them all would take as long as playing them. */
-	PARCAM_TRY(image::loadAnyDepth(paths->front()));
+	PARCAM_TRY(loadPicture(paths->front()));
 	return std::make_shared<SequenceScene>(*std::move(paths));
 }
 
@@ -112,7 +120,7 @@ Result<std::shared_ptr<Scene>> Scene::open(std::string_view name, const std::str
 	if (std::error_code ignored; std::filesystem::is_directory(path, ignored))
 		return openFilm(path);
 
-	Result<image::AnyImage> photo = image::loadAnyDepth(path);
+	Result<image::AnyImage> photo = loadPicture(path);
 	if (!photo)
 		return error(photo.error().code, "{}; expected chart, flat, stripes, a picture or a folder of pictures",
 			     photo.error().message);

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "parcam/board/simulation.h"
 #include "parcam/isp/isp.h"
 #include "parcam/sequencing/sequencer.h"
-#include "parcam/sim/simulator.h"
 
 #include "ipa/controller.h"
 
@@ -63,7 +63,7 @@ public:
 	Loop(Contender contender, std::string_view sensor, const std::string &simulate,
 	     const std::string &options = "");
 
-	sim::Simulator &simulator() { return *board_.front().hardware->simulator(); }
+	sim::Simulator &simulator() { return *board::simulatorOf(board_.front()); }
 	const sensor::Mode &mode() const { return board_.front().sensor->modes().front(); }
 
 	/*

@@ -3,7 +3,7 @@
 
 #include "isp_camera.h"
 
-#include "parcam/sim/simulator.h"
+#include "parcam/board/simulation.h"
 
 #include "ipa/tuning.h"
 
@@ -24,7 +24,7 @@ Result<std::unique_ptr<SimulatedCamera>> SimulatedCamera::start(std::string_view
 	self->board_ = *std::move(board);
 	const board::Camera &camera = self->board_.front();
 	const sensor::Mode &mode = camera.sensor->modes().front();
-	PARCAM_TRY(camera.hardware->simulator()->setScene(scene));
+	PARCAM_TRY(board::simulatorOf(camera)->setScene(scene));
 
 	auto meter = isp::Isp::create({ mode.format, {}, {} });
 	PARCAM_TRY(meter);
@@ -61,7 +61,7 @@ Result<bool> SimulatedCamera::take(const sequencing::Plan &plan)
 
 double SimulatedCamera::trueBlackLevel() const
 {
-	const sim::Simulator &model = *board_.front().hardware->simulator();
+	const sim::Simulator &model = *board::simulatorOf(board_.front());
 	return model.truth(capture_->info.sequence).value().blackLevel / format().maxValue();
 }
 

@@ -3,9 +3,9 @@
 
 #pragma once
 
+#include "parcam/board/simulation.h"
 #include "parcam/isp/isp.h"
 #include "parcam/sequencing/sequencer.h"
-#include "parcam/sim/simulator.h"
 
 #include "ipa/controller.h"
 
@@ -21,7 +21,7 @@ public:
 	/* Takes a frame, and lets the IPA learn from it. With a leader, the exposure is that of the leader's last. */
 	Status next(const SimulatedCamera *leader = nullptr);
 
-	sim::Simulator &simulator() { return *board_.front().hardware->simulator(); }
+	sim::Simulator &simulator() { return *board::simulatorOf(board_.front()); }
 	const RawFormat &format() const { return board_.front().sensor->modes().front().format; }
 
 	/* Of the last frame. */

@@ -32,6 +32,7 @@ bench_isp = executable('bench-isp',
                            dependency('libraw_r', include_type : 'system'),
                            libcamera_project.get_variable('libcamera_private').as_system(),
                            sequencer_dep,
+                           sim_dep,
                        ],
                        override_options : test_options)
 
@@ -56,5 +57,5 @@ bench_ae_sources = files(
 )
 
 bench_ae = executable('bench-ae', bench_ae_sources,
-                      dependencies : [awb_fit_dep, controller_dep, doctor_dep, isp_dep, sequencer_dep],
+                      dependencies : [awb_fit_dep, controller_dep, doctor_dep, isp_dep, sequencer_dep, sim_dep],
                       override_options : unity + ['optimization=2'])

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Plans with two exposures, against what the chip models really did */
 
+#include "parcam/board/simulation.h"
 #include "parcam/sequencing/sequencer.h"
 
 #include "ipa/interface/wire.h"
@@ -16,7 +17,7 @@ class Alternation : public testing::TestWithParam<test::CameraKeys>
 {
 protected:
 	void SetUp() override { ASSERT_OK(sequencer_.start()); }
-	void TearDown() override { EXPECT_THAT(camera_.hardware->simulator()->violations(), testing::IsEmpty()); }
+	void TearDown() override { EXPECT_THAT(board::simulatorOf(camera_)->violations(), testing::IsEmpty()); }
 
 	/* Plan and label both cross the IPA's wire. The label's exposure must be the model's. */
 	FrameInfo next(const std::optional<sensor::Settings> &second, uint32_t depth = 8, Duration interval = {})
@@ -35,7 +36,7 @@ protected:
 		sequencer_.mailbox().release((*capture)->buffer);
 
 		const FrameInfo info = wire::unpack(wire::pack((*capture)->info));
-		const sim::FrameTruth truth = camera_.hardware->simulator()->truth(info.sequence).value();
+		const sim::FrameTruth truth = board::simulatorOf(camera_)->truth(info.sequence).value();
 		EXPECT_TRUE(truth.valid);
 		EXPECT_NEAR(truth.exposure / laws_.exposure(info.settings.shutter), 1.0, 1e-3);
 		EXPECT_NEAR(truth.gain / laws_.gain(info.settings.gain), 1.0, 1e-3);

@@ -16,5 +16,5 @@ sim_test_sources = files(
 
 gtests += executable('sim-test', sim_test_sources,
                      include_directories : sim_private_includes,
-                     dependencies : [test_dep, sim_dep],
+                     dependencies : [test_dep, image_dep, sim_dep],
                      override_options : test_options)

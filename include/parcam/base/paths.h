@@ -19,8 +19,8 @@ std::string ipaWorkerFolder();
 
 /* The pipeline handler, which libparcam loads. */
 std::string handlerFile();
-/* The module that reads raw files for a replay. */
-std::string rawReaderFile();
+/* A module, given its place in a build folder. Installed, it is beside the handler. */
+std::string moduleFile(std::string_view built);
 
 /* Where the bundled libcamera's programs and GStreamer plugin are. None with the system's. */
 std::vector<std::string> libcameraProgramFolders();

@@ -11,10 +11,6 @@
 #include "parcam/bus/bus.h"
 #include "parcam/capture/receiver.h"
 
-namespace parcam::sim {
-class Simulator;
-} /* namespace parcam::sim */
-
 namespace parcam::board {
 
 /* One part of a camera: what it turned out to be, or what is wrong with it. */
@@ -41,9 +37,6 @@ public:
 
 	/* The number of the receiver's video node, if there is one to be found. It claims nothing. */
 	virtual std::optional<dev_t> videoDevice() const { return std::nullopt; }
-
-	/* For tools that would otherwise ask a person to change the scene. Null on a real board. */
-	virtual sim::Simulator *simulator() { return nullptr; }
 };
 
 } /* namespace parcam::board */

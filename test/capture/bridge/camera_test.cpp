@@ -3,8 +3,8 @@
 
 #include <filesystem>
 
+#include "parcam/board/simulation.h"
 #include "parcam/capture/deframer.h"
-#include "parcam/sim/simulator.h"
 
 #include "apps/doctor/bench.h"
 #include "src/board/real_hardware.h"
@@ -47,7 +47,7 @@ Status captureOne(const Camera &camera, const sensor::Mode &mode)
 
 std::vector<std::string> violationsOf(const Camera &camera)
 {
-	const std::span<const std::string> violations = camera.hardware->simulator()->violations();
+	const std::span<const std::string> violations = board::simulatorOf(camera)->violations();
 	return { violations.begin(), violations.end() };
 }
 
@@ -105,7 +105,7 @@ TEST(BridgedCamera, ABridgeThatNobodyProgramsPassesNothing)
 		ASSERT_OK(board);
 
 		const sensor::Mode &mode = board->front().sensor->modes()[0];
-		sim::Simulator &simulator = *board->front().hardware->simulator();
+		sim::Simulator &simulator = *board::simulatorOf(board->front());
 		doctor::Bench bench(board->front(), mode);
 		ASSERT_OK(simulator.receiver().start(receiverFormat(mode)));
 		ASSERT_OK(bench.powerUp());
@@ -141,7 +141,7 @@ TEST(BridgedCamera, TheRaspberryPisBoardFilesFitTheirSensorsInEveryMode)
 		const Result<Board> twin =
 			simulate(fmt::format("sensor: {}", sensor.properties().name), "receiver: cfe");
 		ASSERT_OK(twin);
-		const bool high = twin->front().hardware->simulator()->bridge().value().highPulses;
+		const bool high = board::simulatorOf(twin->front())->bridge().value().highPulses;
 		EXPECT_EQ(options.linePulse == bridge::Pulse::High, high);
 		EXPECT_EQ(options.framePulse == bridge::Pulse::High, high);
 
