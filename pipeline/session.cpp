@@ -71,15 +71,16 @@ Status Session::start(std::unique_ptr<sequencing::CaptureThread> capture, const 
 		night_.emplace(camera_.hardware->wiring(), *camera_.night);
 
 	capture_ = std::move(capture);
-	capture_->captured.connect(this, &Session::captured);
-	capture_->failed.connect(this, &Session::fail);
+	PARCAM_TRY(capture_->begin());
+	captureReady_.emplace(capture_->fd(), libcamera::EventNotifier::Read);
+	captureReady_->activated.connect(this, &Session::captured);
 
 	ipa_.planChanged.connect(this, &Session::planChanged);
 	ipa_.frameTaken.connect(this, &Session::frameTaken);
 	ipa_.framePassed.connect(this, &Session::endFrame);
 	ipa_.failed.connect(this, &Session::fail);
 
-	return capture_->begin();
+	return {};
 }
 
 Status Session::queue(libcamera::Request *request, const libcamera::ControlList &controls)
@@ -123,9 +124,15 @@ void Session::planChanged(const sequencing::Plan &plan)
 	capture_->mailbox().setPlan(timing_.paced(plan));
 }
 
-void Session::captured(sequencing::Capture capture)
+void Session::captured()
 {
-	captures_.push_back(capture);
+	Result<std::optional<sequencing::Capture>> capture = capture_->take();
+	if (!capture)
+		fail(capture.error());
+	if (!capture || !*capture)
+		return;
+
+	captures_.push_back(std::move(**capture));
 	if (captures_.size() == 1)
 		beginFrame();
 }
@@ -237,6 +244,9 @@ void Session::halt()
 	ipa_.frameTaken.disconnect(this);
 	ipa_.framePassed.disconnect(this);
 	ipa_.failed.disconnect(this);
+
+	if (captureReady_)
+		captureReady_->setEnabled(false);
 
 	/* The processor reads the receiver's buffers, so it goes first. */
 	processor_.reset();

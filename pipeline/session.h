@@ -6,6 +6,7 @@
 #include <deque>
 #include <memory>
 
+#include <libcamera/base/event_notifier.h>
 #include <libcamera/base/object.h>
 #include <libcamera/base/timer.h>
 
@@ -60,7 +61,7 @@ private:
 	};
 
 	void planChanged(const sequencing::Plan &plan);
-	void captured(sequencing::Capture capture);
+	void captured();
 	void beginFrame();
 	void frameTaken(const libcamera::ControlList &metadata);
 	void rendered(Status status);
@@ -79,6 +80,7 @@ private:
 	const ActiveStreams streams_;
 
 	std::unique_ptr<sequencing::CaptureThread> capture_;
+	std::optional<libcamera::EventNotifier> captureReady_;
 	std::unique_ptr<Processor> processor_;
 	std::optional<board::NightSwitch> night_;
 	MappingCache mappings_;

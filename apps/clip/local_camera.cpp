@@ -3,9 +3,7 @@
 
 #include "local_camera.h"
 
-#include <condition_variable>
-#include <deque>
-#include <mutex>
+#include <poll.h>
 
 #include "parcam/board/night_switch.h"
 #include "parcam/isp/isp.h"
@@ -20,32 +18,15 @@ namespace {
 /* As many as an application has by default. */
 constexpr uint32_t kQueuedRequests = 4;
 
-/* Brings the capture thread's frames, and its failure, to the thread that waits for them. */
-class CaptureQueue
+Result<sequencing::Capture> awaitCapture(sequencing::CaptureThread &thread)
 {
-public:
-	void push(Result<sequencing::Capture> capture)
-	{
-		const std::scoped_lock lock(mutex_);
-		captures_.push_back(std::move(capture));
-		arrived_.notify_one();
+	for (pollfd ready{ thread.fd(), POLLIN, 0 };; poll(&ready, 1, -1)) {
+		Result<std::optional<sequencing::Capture>> capture = thread.take();
+		PARCAM_TRY(capture);
+		if (*capture)
+			return std::move(**capture);
 	}
-
-	Result<sequencing::Capture> pop()
-	{
-		std::unique_lock lock(mutex_);
-		arrived_.wait(lock, [this] { return !captures_.empty(); });
-
-		Result<sequencing::Capture> capture = std::move(captures_.front());
-		captures_.pop_front();
-		return capture;
-	}
-
-private:
-	std::mutex mutex_;
-	std::condition_variable arrived_;
-	std::deque<Result<sequencing::Capture>> captures_;
-};
+}
 
 Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controller &controller,
 	   const FrameVisitor &visit)
@@ -78,10 +59,7 @@ Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controlle
 	if (camera.night)
 		night.emplace(camera.hardware->wiring(), *camera.night);
 
-	CaptureQueue queue;
 	sequencing::CaptureThread thread(sequencing::FrameSource::create(camera, mode));
-	thread.captured.connect(&queue, [&](const sequencing::Capture &capture) { queue.push(capture); });
-	thread.failed.connect(&queue, [&](const Error &failure) { queue.push(failure); });
 
 	const auto followPlan = [&] {
 		const sequencing::Plan plan = controller.plan();
@@ -92,7 +70,7 @@ Status run(const board::Camera &camera, const StreamSetup &setup, ipa::Controlle
 	PARCAM_TRY(thread.begin());
 
 	while (true) {
-		const Result<sequencing::Capture> capture = queue.pop();
+		const Result<sequencing::Capture> capture = awaitCapture(thread);
 		PARCAM_TRY(capture);
 
 		libcamera::ControlList metadata = none;

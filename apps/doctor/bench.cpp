@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A sensor and its receiver, run by hand */
+/* The capture loop as bring-up uses it */
 
 #include "bench.h"
 
@@ -9,36 +9,8 @@ namespace parcam::doctor {
 
 Bench::Bench(const board::Camera &camera, const sensor::Mode &mode)
 	: mode_(mode), receiver_(camera.hardware->receiver()), time_(*camera.hardware->wiring().time),
-	  driver_(camera.sensor->createDriver(camera.hardware->wiring())), deframer_(mode.raster)
+	  loop_(*camera.sensor, *camera.hardware, mode)
 {
-}
-
-Bench::~Bench()
-{
-	/* Whatever fails here has failed before, and has been reported. */
-	if (powered_) {
-		std::ignore = driver_->stop();
-		std::ignore = driver_->powerDown();
-	}
-
-	receiver_.stop();
-}
-
-Status Bench::startReceiver()
-{
-	return receiver_.start(board::receiverFormat(mode_));
-}
-
-Status Bench::powerUp()
-{
-	powered_ = true;
-	return driver_->powerUp();
-}
-
-Status Bench::startSensor(const sensor::Settings &settings)
-{
-	PARCAM_TRY(receiver_.rewind());
-	return driver_->start(mode_, settings);
 }
 
 Status Bench::start(const sensor::Settings &settings)
@@ -55,7 +27,7 @@ sensor::Settings Bench::darkest() const
 		{ laws.shutterRange().min, laws.gainRange().min, laws.frameRange().min, laws.defaultOffset() });
 }
 
-Result<Bench::Ending> Bench::next(const sensor::Settings &settings)
+Result<Bench::Take> Bench::take(const sensor::Settings &settings)
 {
 	if (const std::optional<unsigned int> index = std::exchange(held_, std::nullopt))
 		receiver_.release(*index);
@@ -64,40 +36,20 @@ Result<Bench::Ending> Bench::next(const sensor::Settings &settings)
 	const Duration patience = 1s + 8 * mode_.laws->frameDuration(settings.frame);
 	const TimePoint overdue = time_.now() + patience;
 
-	while (time_.now() < overdue) {
-		if (writeDue_ && time_.now() >= driver_->writeWindow().opens) {
-			writeDue_ = false;
-			PARCAM_TRY(driver_->write(settings));
-		}
+	while (time_.now() < overdue || loop_.backlog()) {
+		if (loop_.writeIsDue() && time_.now() >= driver().writeWindow().opens)
+			PARCAM_TRY(loop_.write(settings));
 
-		receiver_.expect(driver_->nextFrameStart());
-		const Result<capture::Event> event =
-			receiver_.wait(writeDue_ ? std::min(driver_->writeWindow().opens, overdue) : overdue);
+		/* A frame that is being deframed ends the wait when it is done. */
+		const TimePoint latest = loop_.backlog() ? time_.now() + patience : overdue;
+		const Result<sequencing::FrameAssembler::Event> event =
+			loop_.wait(loop_.writeIsDue() ? std::min(driver().writeWindow().opens, latest) : latest);
 		PARCAM_TRY(event);
-
-		if (const auto *start = std::get_if<FrameStart>(&*event)) {
-			/* A predicted start comes again, as measured. */
-			writeDue_ |= !std::erase_if(starts_, [&](const FrameStart &known) {
-				return known.sequence == start->sequence;
-			});
-			starts_.push_back(*start);
-			PARCAM_TRY(driver_->frameStarted(*start));
-		} else if (const auto *end = std::get_if<capture::FrameEnd>(&*event)) {
-			const auto found = std::ranges::find(starts_, end->sequence, &FrameStart::sequence);
-			const auto began = found == starts_.end() ? std::nullopt : std::optional(*found);
-			Ending ending{ began, end->sequence, {} };
-
-			std::erase_if(starts_,
-				      [&](const FrameStart &known) { return known.sequence <= end->sequence; });
-			if (end->buffer) {
-				held_ = end->buffer->index;
-				ending.buffer = receiver_.fetch(*end->buffer);
-			}
-			return ending;
-		}
+		if (event->arrival)
+			return finish(*event->arrival, settings);
 	}
 
-	if (!starts_.empty())
+	if (!loop_.clock().underWay().empty())
 		return error(ETIMEDOUT, "frames start and never end; check the line sync, the pixel clock and their "
 					"polarities in the overlay or capture.bridge");
 	return error(ETIMEDOUT,
@@ -106,20 +58,24 @@ Result<Bench::Ending> Bench::next(const sensor::Settings &settings)
 		     toSeconds(patience));
 }
 
-Result<Bench::Take> Bench::take(const sensor::Settings &settings)
+Result<Bench::Take> Bench::finish(const sequencing::Arrival &arrival, const sensor::Settings &settings)
 {
-	const Result<Ending> ending = next(settings);
-	PARCAM_TRY(ending);
+	Take taken{ {}, arrival.sequence, arrival.buffer, error(EIO, "{}", arrival.damage) };
+	if (const sensor::FrameClock::Frame *timing = loop_.clock().find(arrival.sequence))
+		taken.start = timing->start;
+	if (arrival.frame)
+		taken.frame = *arrival.frame;
 
-	Result<capture::Frame> frame = error(EIO, "the receiver flags them as bad; check its clock edge and sync "
-						  "polarities in the overlay or capture.bridge");
-	if (ending->buffer)
-		frame = deframer_.deframe(*ending->buffer);
+	if (arrival.buffer)
+		held_ = arrival.buffer->index;
+	else
+		taken.frame = error(EIO, "the receiver flags them as bad; check its clock edge and sync polarities in "
+					 "the overlay or capture.bridge");
 
-	const Result<std::optional<sensor::FrameState>> state =
-		driver_->frameEnded(ending->sequence, frame ? frame->header : std::span<const uint8_t>());
+	const Result<std::optional<sensor::FrameState>> state = driver().frameEnded(arrival.sequence, arrival.header());
 	PARCAM_TRY(state);
-	return Take{ *ending, frame, *state && (*state)->nominal == settings };
+	taken.arrived = *state && (*state)->nominal == settings;
+	return taken;
 }
 
 Result<Bench::Take> Bench::hold(const sensor::Settings &settings)

@@ -1,15 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A sensor and its receiver, run by hand */
+/* The capture loop as bring-up uses it */
 
 #pragma once
 
-#include <optional>
-#include <vector>
-
-#include "parcam/board/board.h"
-#include "parcam/capture/deframer.h"
-#include "parcam/sensor/driver.h"
 #include "parcam/sensor/instruments.h"
+#include "parcam/sequencing/capture_loop.h"
 
 namespace parcam::doctor {
 
@@ -22,54 +17,40 @@ class Bench
 public:
 	/* The camera's hardware is open. */
 	Bench(const board::Camera &camera, const sensor::Mode &mode);
-	~Bench();
-
-	Bench(const Bench &) = delete;
-	Bench &operator=(const Bench &) = delete;
 
 	/* In this order. */
-	Status startReceiver();
-	Status powerUp();
-	Status startSensor(const sensor::Settings &settings);
+	Status startReceiver() { return loop_.startReceiver(sequencing::CaptureLoop::Blanks::Report); }
+	Status powerUp() { return loop_.powerUp(); }
+	Status startSensor(const sensor::Settings &settings) { return loop_.startSensor(settings); }
 	/* All three. */
 	Status start(const sensor::Settings &settings);
 
-	struct Ending {
+	struct Take {
 		std::optional<FrameStart> start;
 		uint32_t sequence = 0;
-		/* Valid until the next call. */
+		/* Both are valid until the next call. */
 		std::optional<capture::RasterBuffer> buffer;
-	};
-
-	/* Runs to the next frame's end, and writes the settings in each frame on the way. */
-	Result<Ending> next(const sensor::Settings &settings);
-
-	struct Take : Ending {
-		/* Valid until the next call. */
 		Result<capture::Frame> frame;
 		/* Whether the driver holds that it has the settings asked for. */
 		bool arrived = false;
 	};
 
-	/* The same, with the frame deframed and the driver told of its end. */
+	/* Runs to the next frame's end, and writes the settings in each frame on the way. */
 	Result<Take> take(const sensor::Settings &settings);
 	/* Runs to a whole frame that has the settings, whatever the chip's delays are. */
 	Result<Take> hold(const sensor::Settings &settings);
 
-	sensor::Driver &driver() { return *driver_; }
+	sensor::Driver &driver() { return loop_.driver(); }
 	/* The shortest exposure, at the least gain and the highest rate. */
 	sensor::Settings darkest() const;
 
 private:
+	Result<Take> finish(const sequencing::Arrival &arrival, const sensor::Settings &settings);
+
 	const sensor::Mode mode_;
 	capture::Receiver &receiver_;
 	Timebase &time_;
-	std::unique_ptr<sensor::Driver> driver_;
-	capture::Deframer deframer_;
-
-	bool powered_ = false;
-	bool writeDue_ = false;
-	std::vector<FrameStart> starts_;
+	sequencing::CaptureLoop loop_;
 	std::optional<unsigned int> held_;
 };
 

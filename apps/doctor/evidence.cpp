@@ -138,6 +138,7 @@ public:
 	std::vector<board::Finding> survey() override { return real_->survey(); }
 	std::vector<board::Finding> diagnose() override { return real_->diagnose(); }
 	capture::Receiver &receiver() override { return real_->receiver(); }
+	void setDemand(Demand demand) override { real_->setDemand(demand); }
 
 	void close() override
 	{

@@ -91,7 +91,7 @@ Status LiveInstruments::stillStreams()
 {
 	Bench bench(capturer_.camera(), capturer_.mode());
 	PARCAM_TRY(bench.start(bench.darkest()));
-	PARCAM_TRY(bench.next(bench.darkest()));
+	PARCAM_TRY(bench.take(bench.darkest()));
 	return {};
 }
 

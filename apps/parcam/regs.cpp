@@ -187,7 +187,7 @@ Status sendWord(const board::Camera &camera, uint64_t word)
 	PARCAM_TRY(bench.startSensor(bench.darkest()));
 
 	/* Only a frame shows where the line without serial traffic lies. */
-	PARCAM_TRY(bench.next(bench.darkest()));
+	PARCAM_TRY(bench.take(bench.darkest()));
 	PARCAM_TRY(bench.driver().sendWord(word));
 
 	fmt::print("sent\n");

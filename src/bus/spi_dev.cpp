@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <vector>
 
 #include <linux/spi/spidev.h>
 
@@ -45,6 +46,8 @@ private:
 	uint32_t boardHertz_;
 	uint32_t hertz_;
 	bool lsbFirst_ = false;
+	/* Kept, so that a frame's writes do not allocate. */
+	std::vector<uint8_t> mirrored_ = std::vector<uint8_t>(64);
 };
 
 Status SpiDev::configure(const Format &format)
@@ -71,9 +74,9 @@ Status SpiDev::transfer(std::span<const uint8_t> bytes, std::span<uint8_t> reply
 	if (!lsbFirst_)
 		return exchange(bytes, reply);
 
-	std::vector<uint8_t> mirrored(bytes.size());
-	std::ranges::transform(bytes, mirrored.begin(), reversed);
-	PARCAM_TRY(exchange(mirrored, reply));
+	mirrored_.resize(bytes.size());
+	std::ranges::transform(bytes, mirrored_.begin(), reversed);
+	PARCAM_TRY(exchange(mirrored_, reply));
 
 	std::ranges::transform(reply, reply.begin(), reversed);
 	return {};

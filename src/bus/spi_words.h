@@ -4,7 +4,8 @@
 #pragma once
 
 #include <stdint.h>
-#include <vector>
+
+#include "parcam/base/ring.h"
 
 namespace parcam::bus {
 
@@ -17,14 +18,16 @@ constexpr uint8_t reversed(uint8_t byte)
 }
 
 /* Bit 0 goes first. The zeros that fill the bytes lead, and so fall out of a shift register. */
-inline std::vector<uint8_t> paddedWord(uint64_t bits, unsigned int count)
+inline Ring<uint8_t, 8> paddedWord(uint64_t bits, unsigned int count)
 {
-	std::vector<uint8_t> bytes((count + 7) / 8);
+	Ring<uint8_t, 8> bytes;
+	for (unsigned int bit = 0; bit < count; bit += 8)
+		bytes.push(0);
 	const size_t padding = bytes.size() * 8 - count;
 
 	for (unsigned int bit = 0; bit < count; bit++) {
 		const size_t clock = padding + bit;
-		bytes[clock / 8] |= ((bits >> bit) & 1) << (7 - clock % 8);
+		bytes.begin()[clock / 8] |= ((bits >> bit) & 1) << (7 - clock % 8);
 	}
 
 	return bytes;

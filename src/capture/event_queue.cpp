@@ -12,14 +12,14 @@ namespace {
 /* The kernel stamps an event in the interrupt handler, a little after the edge. */
 constexpr Duration kHalfInterruptLatency = 15us;
 
-/* So that no setting's delay reaches back across the gap, or to a start that was only predicted. */
+/* Added to the numbers after a gap of unknown length. It is more than any setting's delay. */
 constexpr uint32_t kUnseenFrames = 4;
 
 } /* namespace */
 
 EventQueue::EventQueue(const ReceiverFormat &format, StartDelay delay, unsigned int addedLines)
 	: format_(format), delay_(delay), addedLines_(addedLines),
-	  readout_(format.readoutDuration + addedLines * format.lineDuration), predictor_(readout_, format.lineDuration)
+	  readout_(format.readoutDuration + addedLines * format.lineDuration)
 {
 }
 
@@ -46,7 +46,7 @@ void EventQueue::frameSync(uint32_t sequence, TimePoint time)
 	if (static_cast<int32_t>(number - nextToStart_) < 0)
 		return;
 
-	starts_.push_back(delay_.correct({ number, time - kHalfInterruptLatency, kHalfInterruptLatency }, format_));
+	starts_.push(delay_.correct({ number, time - kHalfInterruptLatency, kHalfInterruptLatency }, format_));
 	nextToStart_ = number + 1;
 }
 
@@ -68,7 +68,7 @@ bool EventQueue::filledAtNextStart(const Filled &frame)
 
 	const bool timed = lastSync_ == frame.sequence;
 	if (timed)
-		ends_.push_back({ frame.sequence - *origin_, frame.buffer });
+		ends_.push({ frame.sequence - *origin_, frame.buffer });
 
 	frameSync(frame.sequence + 1, frame.timestamp);
 	return timed;
@@ -88,56 +88,22 @@ bool EventQueue::filled(const Filled &frame)
 	if (static_cast<int32_t>(number - nextToEnd_) < 0)
 		return false;
 
-	/* Without events, this is the frame's start, or corrects the one that was predicted. */
-	if (!lastSync_ || number >= nextToStart_) {
-		starts_.push_back(predictor_.measure(frame.stamp == Stamp::Start
-							     ? delay_.correct({ number, frame.timestamp }, format_)
-							     : FrameStart{ number, frame.timestamp - readout_ }));
+	FrameEnd &end = ends_.push({ number, frame.buffer });
+	if (number >= nextToStart_) {
+		end.start = frame.stamp == Stamp::Start ? delay_.correct({ number, frame.timestamp }, format_)
+							: FrameStart{ number, frame.timestamp - readout_ };
 		nextToStart_ = number + 1;
 	}
 
-	ends_.push_back({ number, frame.buffer });
 	nextToEnd_ = number + 1;
 	return true;
 }
 
-void EventQueue::expect(TimePoint latest)
+Event EventQueue::take()
 {
-	/* At other times, the driver's next frame is not the one after the last buffer. */
-	if (starts_.empty() && nextToStart_ == nextToEnd_)
-		predictor_.expect(latest);
-}
-
-std::optional<FrameStart> EventQueue::prediction() const
-{
-	return lastSync_ || nextToStart_ != nextToEnd_ ? std::nullopt : predictor_.predict();
-}
-
-std::optional<TimePoint> EventQueue::due() const
-{
-	const std::optional<FrameStart> start = prediction();
-	return start ? std::optional(start->time) : std::nullopt;
-}
-
-Event EventQueue::take(TimePoint now)
-{
-	const auto pop = [](auto &queue) {
-		const Event event = queue.front();
-		queue.pop_front();
-		return event;
-	};
-
 	if (!starts_.empty() && (ends_.empty() || starts_.front().sequence <= ends_.front().sequence))
-		return pop(starts_);
-	if (!ends_.empty())
-		return pop(ends_);
-
-	const std::optional<FrameStart> start = prediction();
-	if (!start || start->time > now)
-		return NoEvent();
-
-	nextToStart_++;
-	return *start;
+		return starts_.popFront();
+	return ends_.empty() ? Event() : ends_.popFront();
 }
 
 } /* namespace parcam::capture */

@@ -8,7 +8,6 @@ samples_lib = static_library('parcam-samples', 'samples.cpp', cpp_args : ['-fno-
 capture_sources = files(
     'deframer.cpp',
     'event_queue.cpp',
-    'start_predictor.cpp',
     'stored_lines.cpp',
     'sub_frames.cpp',
     'sync_codes.cpp',

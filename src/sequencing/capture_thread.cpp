@@ -5,6 +5,8 @@
 
 #include <atomic>
 #include <sched.h>
+#include <string.h>
+#include <sys/eventfd.h>
 
 #include "parcam/base/resources.h"
 
@@ -38,10 +40,23 @@ CaptureThread::~CaptureThread()
 
 Status CaptureThread::begin()
 {
+	ready_ = libcamera::UniqueFD(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK | EFD_SEMAPHORE));
+	if (!ready_.isValid())
+		return error(errno, "cannot make an eventfd: {}; raise the limit on open files", strerror(errno));
+
 	std::future<Status> begun = begun_.get_future();
 	start();
 	running_ = true;
 	return begun.get();
+}
+
+Result<std::optional<Capture>> CaptureThread::take()
+{
+	if (eventfd_t one = 0; eventfd_read(fd(), &one) != 0)
+		return std::nullopt;
+
+	const std::scoped_lock lock(mutex_);
+	return *results_.popFront();
 }
 
 void CaptureThread::run()
@@ -52,13 +67,17 @@ void CaptureThread::run()
 	const Status started = catchShortage([this] { return source_->start(); });
 	begun_.set_value(started);
 
-	while (started) {
-		const Result<std::optional<Capture>> capture = catchShortage([this] { return source_->next(); });
-		if (!capture)
-			failed.emit(capture.error());
-		if (!capture || !*capture)
+	for (bool sound = !!started; sound;) {
+		Result<std::optional<Capture>> result = catchShortage([this] { return source_->next(); });
+		sound = !!result;
+		if (sound && !*result)
 			break;
-		captured.emit(**capture);
+
+		{
+			const std::scoped_lock lock(mutex_);
+			results_.push(std::move(result));
+		}
+		eventfd_write(fd(), 1);
 	}
 
 	/* Stopping frees the source's buffers, which the ISP may still be reading. */

@@ -1,15 +1,12 @@
 # SPDX-License-Identifier: CC0-1.0
 
 sequencer_sources = files(
+    'capture_loop.cpp',
     'capture_thread.cpp',
-    'deframing_thread.cpp',
-    'frame_source.cpp',
-    'intake.cpp',
+    'frame_assembler.cpp',
+    'live_source.cpp',
     'pacer.cpp',
-    'rate_monitor.cpp',
-    'recovery.cpp',
     'replay_source.cpp',
-    'rhythm.cpp',
     'sequencer.cpp',
     'watchdog.cpp',
 )

@@ -48,7 +48,7 @@ Result<std::optional<Capture>> ReplaySource::next()
 	while (readMail()) {
 		Duration wait = 1s;
 
-		if (!targets_.empty() && !ahead_.empty() && held_.size() < kMostHeld) {
+		if (!plan_.targets.empty() && !ahead_.empty() && held_.size() < kMostHeld) {
 			wait = timeUntilDue();
 			if (wait <= 0s) {
 				if (std::optional<Capture> capture = deliver())
@@ -71,13 +71,11 @@ Result<std::optional<Capture>> ReplaySource::next()
 /* Returns false after an interrupt. */
 bool ReplaySource::readMail()
 {
-	Mailbox::Mail mail = mailbox_.take();
+	const Mailbox::Mail mail = mailbox_.take(plan_);
 
 	for (unsigned int buffer : mail.releasedBuffers)
 		held_.erase(buffer);
-	if (mail.plan)
-		targets_ = std::move(mail.plan->targets);
-	std::erase_if(targets_, [this](const Target &target) { return target.request <= lastServed_; });
+	std::erase_if(plan_.targets, [this](const Target &target) { return target.request <= lastServed_; });
 
 	return !mail.interrupt;
 }
@@ -145,10 +143,10 @@ std::optional<Capture> ReplaySource::deliver()
 	auto [samples, info] = std::move(ahead_.front());
 	ahead_.pop_front();
 
-	if (!pacer_.take({ info.start, info.settings.frame, targets_.front().interval }))
+	if (!pacer_.take({ info.start, info.settings.frame, plan_.targets.front().interval }))
 		return std::nullopt;
 
-	const uint32_t request = targets_.front().request;
+	const uint32_t request = plan_.targets.front().request;
 	lastServed_ = request;
 	held_[request] = samples;
 	info.start += origin_->time_since_epoch();

@@ -50,7 +50,7 @@ private:
 	Mailbox mailbox_;
 	Pacer pacer_{ *mode_.laws };
 
-	std::vector<Target> targets_;
+	Plan plan_;
 	std::optional<uint32_t> lastServed_;
 
 	/* Every frame is read into one of these, since fresh memory costs more than the reading. */

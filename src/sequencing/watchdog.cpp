@@ -3,12 +3,9 @@
 
 #include "parcam/sequencing/watchdog.h"
 
-#include <algorithm>
-#include <array>
-#include <span>
-#include <utility>
-
 namespace parcam::sequencing {
+
+using sensor::FrameClock;
 
 namespace {
 
@@ -18,180 +15,173 @@ constexpr Duration kLateStart = 50ms;
 constexpr unsigned int kMaxSkipped = 32;
 /* In readouts. A start that is heard of this late lay in a backlog, as after SIGSTOP. */
 constexpr double kBacklog = 8.0;
-/* A chip may reset again at once. After this many, zero is what its offset code gives. */
+/* A chip may reset again at once. After this many alarms, zero is taken for its true black level. */
 constexpr unsigned int kBlackAlarms = 3;
-constexpr std::string_view kSettingsLost =
-	"the black level falls to zero, so the sensor loses its settings; check its supply";
-
-/* The frame after a lost one is skipped too. A link that leaves no others must deliver those that are on time. */
+/* The frame after a lost one is skipped too. Limit those skips, or a noisy link would deliver nothing. */
 constexpr unsigned int kSuspectsInARow = 8;
-
-constexpr size_t kStartsKept = 32;
-constexpr size_t kPeriodsForRate = 7;
+/* Frames compared on each side of a shift. More than any latency, so a frame length that latches late is no fault. */
+constexpr ptrdiff_t kFramesCompared = 4;
 
 } /* namespace */
 
-Watchdog::Watchdog(const sensor::Mode &mode, const board::WatchdogRules &rules)
-	: rules_(rules), line_(mode.lineDuration), readout_(mode.readoutDuration), fullScale_(mode.format.maxValue()),
-	  rhythm_(mode.lineDuration, mode.readoutDuration)
-{
-}
-
-void Watchdog::streamStarted(TimePoint now)
-{
-	lastEvent_ = now;
-	rhythm_.clear();
-	starts_.clear();
-	nextAfterWhole_ = 0;
-	firstUnspoilt_ = 0;
-	lastWasDamaged_ = false;
-	firstRestored_ = 0;
-	firstAttended_ = 0;
-	skipped_ = 0;
-}
-
 TimePoint Watchdog::deadline(TimePoint due) const
 {
-	if (!rules_.silence)
-		return TimePoint::max();
-
 	/* Some receivers say nothing of a frame until it is over. */
-	const Duration wait = std::max<Duration>(due + readout_ - lastEvent_, 0s);
-	return lastEvent_ + 2 * wait + kGrace;
+	const Duration wait = std::max<Duration>(due + readout_ - stream_.lastEvent, 0s);
+	return rules_.silence ? stream_.lastEvent + 2 * wait + kGrace : TimePoint::max();
 }
 
 Error Watchdog::silence(TimePoint now) const
 {
 	return error(ETIMEDOUT, "no frame for {:.1f} s; check the sensor's power, clock and sync lines",
-		     toSeconds(now - lastEvent_));
+		     toSeconds(now - stream_.lastEvent));
 }
 
-Result<FrameStart> Watchdog::frameStarted(const FrameStart &start, TimePoint due)
+Status Watchdog::frameStarted(const Frame &frame)
 {
 	/* A sensor that has never sent a frame may just be slower than its board file says. */
-	const bool hadRun = std::exchange(hasRun_, true);
-	const bool first = rhythm_.empty() && !start.sequence;
-	if (rules_.stalls && hadRun && first && start.time - start.uncertainty > due + kLateStart)
+	if (std::exchange(hasRun_, true) && rules_.stalls && !frame.start.sequence &&
+	    frame.start.time - frame.start.uncertainty > frame.forecast + kLateStart)
 		return error(ETIMEDOUT, "the sensor was not running when it was programmed; check its clock");
-
-	/* A start that was predicted comes again, as measured. */
-	if (!starts_.empty() && starts_.back().sequence == start.sequence)
-		starts_.pop_back();
-	if (starts_.size() == kStartsKept)
-		starts_.pop_front();
-	starts_.push_back(start);
-
-	return rhythm_.frameStarted(start, due);
+	return {};
 }
 
 void Watchdog::heardLate(uint32_t sequence, Duration lateness)
 {
 	if (lateness > kBacklog * readout_)
-		firstAttended_ = sequence + 1;
+		stream_.firstAttended = sequence + 1;
 }
 
-void Watchdog::excuseLosses(uint32_t sequence)
+Result<Watchdog::Verdict> Watchdog::frameEnded(const FrameClock &clock, const Report &report, unsigned int latency)
 {
-	if (!lastWasDamaged_ && (!rules_.stalls || keptTime(nextAfterWhole_ - 1, sequence)))
-		nextAfterWhole_ = sequence;
-}
+	Result<Verdict> verdict = judgeTiming(clock, rules_.stalls ? clock.find(report.sequence) : nullptr);
+	PARCAM_TRY(verdict);
 
-Status Watchdog::frameEnded(uint32_t sequence, Arrival arrival, unsigned int latency)
-{
-	const Rhythm::Verdict verdict =
-		rules_.stalls ? rhythm_.frameEnded(sequence, arrival == Arrival::Damaged) : Rhythm::Verdict::Kept;
-	if (verdict == Rhythm::Verdict::Broken)
-		return error(EIO, "the frames' rhythm has shifted, so the sensor's clock has stalled; check its source "
-				  "and wiring");
-
-	suspicion_.reset();
-	followsStall_ = verdict == Rhythm::Verdict::Shifted;
-	if (followsDamage(sequence, arrival, latency))
-		suspicion_ = "each frame follows one that was lost or damaged; check the sync and clock lines";
-	else if (verdict != Rhythm::Verdict::Kept)
-		suspicion_ = "frames start out of time; check the sensor's clock and the sync lines";
-	else if (sequence < firstRestored_)
-		suspicion_ = kSettingsLost;
-	return {};
+	judgeLosses(clock, report, latency, *verdict);
+	if (lostSettings(report, latency))
+		verdict->suspicion = "the black level falls to zero, so the sensor loses its settings; check its supply";
+	return verdict;
 }
 
 /*
- * A frame is exposed while the one before is read out. If that did not arrive
- * whole, the sensor may have stalled or reset in it.
+ * A stall shifts the starts of all later frames. A late interrupt shifts one, and the next is back in time.
+ * So a shift counts once several frames have kept it. Even then all those interrupts may have been late,
+ * unless the shift began with a damaged frame: the receiver can damage a frame, but cannot move the next.
  */
-bool Watchdog::followsDamage(uint32_t sequence, Arrival arrival, unsigned int latency)
+Result<Watchdog::Verdict> Watchdog::judgeTiming(const FrameClock &clock, const Frame *last) const
 {
-	/* Where the sync pulses outlive the sensor's clock, a cut frame is all that shows of a stall. */
-	const bool mayBeCut = rules_.stalls && lastWasDamaged_;
+	constexpr std::string_view kOutOfTime = "frames start out of time; check the sensor's clock and the sync lines";
 
-	if (arrival != Arrival::Missing)
-		lastWasDamaged_ = arrival == Arrival::Damaged;
-	if (arrival != Arrival::Whole)
-		return false;
+	for (const Frame *first = clock.frames().data() + 1; last && first <= last; first++) {
+		const ptrdiff_t count = last - first + 1;
+		if (first[-1].outcome == FrameClock::Outcome::Damaged && shifted(clock, first, last, true)) {
+			/* If frames stay damaged, the damage is the better clue to report. */
+			if (count < kFramesCompared || last->outcome == FrameClock::Outcome::Damaged)
+				return Verdict{ kOutOfTime };
+			return error(EIO, "the frames' rhythm has shifted, so the sensor's clock has stalled; check its "
+					  "source and wiring");
+		}
 
-	const uint32_t firstMissing = std::exchange(nextAfterWhole_, sequence + 1);
-	if (firstMissing != sequence) {
-		/* Across a gap, or by buffers' stamps alone, the timing cannot prove a stall. */
-		const bool outOfTime = rules_.stalls && !keptTime(firstMissing - 1, sequence);
-		followsStall_ |= outOfTime;
-
-		/* What a slow chip had latched by then shows in further frames. */
-		if (outOfTime || mayBeCut || suspectsInARow_ < kSuspectsInARow)
-			firstUnspoilt_ = sequence + std::max(latency, 2U) - 1;
+		if (count <= kFramesCompared && shifted(clock, first, last, false))
+			return Verdict{ kOutOfTime, count == kFramesCompared };
 	}
 
-	const bool suspect = sequence < firstUnspoilt_;
-	if (suspect)
-		suspectsInARow_++;
-	else if (firstMissing == sequence)
-		suspectsInARow_ = 0;
-	return suspect;
+	return Verdict();
 }
 
-/* Whether a frame started where the rate up to an earlier one would have it. */
-bool Watchdog::keptTime(uint32_t before, uint32_t sequence) const
+/* Whether every frame from the first to the last lags by more than the few frames before the first did. */
+bool Watchdog::shifted(const FrameClock &clock, const Frame *first, const Frame *last, bool afterDamage) const
 {
-	const auto last = std::ranges::find(starts_, before, &FrameStart::sequence);
-	const auto next = std::ranges::find(starts_, sequence, &FrameStart::sequence);
-	if (last == starts_.begin() || last == starts_.end() || next == starts_.end())
+	const Frame *origin = first;
+	Duration least{};
+	Duration most{};
+	while (origin > clock.frames().data() && origin->step == 1 && first - origin < kFramesCompared) {
+		const Duration lag = -clock.lag(*--origin, first[-1]);
+		least = std::min(least, lag);
+		most = std::max(most, lag);
+	}
+
+	const Duration jitter = afterDamage ? 2 * line_ + FrameClock::kUsualJitter : FrameClock::kBusyJitter;
+	const Duration tolerance = jitter + first[-1].start.uncertainty;
+
+	/* Without damage, a shift shows only in a stream that had kept good time at one frame length. */
+	const auto undisturbed = [&](const Frame &frame) {
+		return !frame.restarted && std::chrono::abs(frame.period - first->period) <= line_;
+	};
+	const bool steady = first - origin == kFramesCompared && origin->step == 1 && most - least <= tolerance / 2 &&
+			    std::all_of(origin, last + 1, undisturbed);
+
+	return (afterDamage ? origin < first : steady) && std::all_of(first, last + 1, [&](const Frame &frame) {
+		       const Duration lag = clock.lag(first[-1], frame);
+		       const Duration allowed = tolerance + frame.start.uncertainty;
+		       /* Only a stall that cuts a frame short can bring the next one forward. */
+		       return frame.counted() && (lag > most + allowed || (afterDamage && lag < least - allowed));
+	       });
+}
+
+/* A frame is exposed while the one before is read out. If that was not whole, the sensor may have stalled or reset. */
+void Watchdog::judgeLosses(const FrameClock &clock, const Report &report, unsigned int latency, Verdict &verdict)
+{
+	const uint32_t sequence = report.sequence;
+	const bool outOfTime = rules_.stalls && !keptTime(clock, stream_.nextAfterWhole - 1, sequence);
+	if (report.behind && !stream_.lastWasDamaged && !outOfTime)
+		stream_.nextAfterWhole = sequence;
+
+	/* Where the sync pulses outlive the sensor's clock, a cut frame is all that shows of a stall. */
+	const bool mayBeCut = rules_.stalls && stream_.lastWasDamaged;
+	if (report.outcome != FrameClock::Outcome::Missing)
+		stream_.lastWasDamaged = report.outcome == FrameClock::Outcome::Damaged;
+	if (report.outcome != FrameClock::Outcome::Whole)
+		return;
+
+	const bool followsLoss = std::exchange(stream_.nextAfterWhole, sequence + 1) != sequence;
+	verdict.mayFollowStall |= followsLoss && outOfTime;
+
+	/* What a slow chip had latched by then shows in further frames. */
+	if (followsLoss && (outOfTime || mayBeCut || suspectsInARow_ < kSuspectsInARow))
+		stream_.firstUnspoilt = sequence + std::max(latency, 2U) - 1;
+
+	if (sequence < stream_.firstUnspoilt) {
+		suspectsInARow_++;
+		verdict.suspicion = "each frame follows one that was lost or damaged; check the sync and clock lines";
+	} else if (!followsLoss) {
+		suspectsInARow_ = 0;
+	}
+}
+
+bool Watchdog::keptTime(const FrameClock &clock, uint32_t before, uint32_t sequence) const
+{
+	const Frame *first = clock.find(before);
+	const Frame *second = clock.find(sequence);
+	if (!first || !second)
 		return false;
 
-	/* The median, since a period that held one stall would hide the next of its kind. */
-	std::array<Duration, kPeriodsForRate> periods{};
-	size_t count = 0;
-	for (auto start = last; start != starts_.begin() && count < periods.size(); --start)
-		periods[count++] = (start->time - start[-1].time) / (start->sequence - start[-1].sequence);
-
-	std::ranges::sort(std::span(periods).first(count));
-	const Duration period = periods[count / 2];
-
-	/* Timestamps this uncertain cannot show that the clock kept running. */
-	const Duration vagueness = std::min(last->uncertainty, Rhythm::kUsualJitter);
-	const Duration tolerance = 2 * line_ + Rhythm::kUsualJitter + 2 * vagueness;
-	return std::chrono::abs(next->time - last->time - period * (sequence - before)) <= tolerance;
+	/* Very uncertain timestamps cannot show that the clock kept running, so they widen the tolerance little. */
+	const Duration uncertainty = std::min(first->start.uncertainty, FrameClock::kUsualJitter);
+	return std::chrono::abs(clock.lag(*first, *second)) <= 2 * line_ + FrameClock::kUsualJitter + 2 * uncertainty;
 }
 
 /*
- * A write-only chip that resets keeps streaming, and all that tells is that its
+ * A write-only chip that resets keeps streaming, and the only sign is that its
  * black offset is gone. It needs no reset, since its driver sends the settings in
  * every frame. But the frames are wrong until this frame's write has shown.
  */
-void Watchdog::checkBlack(uint32_t sequence, double black, unsigned int latency)
+bool Watchdog::lostSettings(const Report &report, unsigned int latency)
 {
-	const double plainlyAboveZero = fullScale_ / 64.0;
-	if (black >= 0.5) {
+	if (report.opticalBlack >= 0.5) {
 		/* One loss shows in more frames, the slower the chip. */
-		blackAlarmsLeft_ = black > plainlyAboveZero ? kBlackAlarms * std::max(latency - 1, 1U) : 0;
-	} else if (blackAlarmsLeft_ && rules_.blackLevel) {
+		const bool plainlyAboveZero = *report.opticalBlack > fullScale_ / 64.0;
+		blackAlarmsLeft_ = plainlyAboveZero ? kBlackAlarms * std::max(latency - 1, 1U) : 0;
+	} else if (report.opticalBlack && blackAlarmsLeft_ && rules_.blackLevel) {
 		blackAlarmsLeft_--;
-		firstRestored_ = sequence + latency;
-		suspicion_ = kSettingsLost;
+		stream_.firstRestored = report.sequence + std::max(latency, 1U);
 	}
+	return report.sequence < stream_.firstRestored;
 }
 
 Status Watchdog::skipped(uint32_t sequence, std::string_view reason)
 {
-	if (!rules_.unusableFrames || sequence < firstAttended_ || ++skipped_ < kMaxSkipped)
+	if (!rules_.unusableFrames || sequence < stream_.firstAttended || ++stream_.skipped < kMaxSkipped)
 		return {};
 	return error(EIO, "no usable frame among the last {}: {}", kMaxSkipped, reason);
 }

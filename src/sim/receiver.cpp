@@ -65,7 +65,7 @@ Status Receiver::start(const capture::ReceiverFormat &format)
 	night_.rest();
 	forgetFrames();
 	running_ = true;
-	setDemand(capture::Demand::Full);
+	setDemand(Demand::Full);
 	trace_.setStreaming(true);
 	return {};
 }
@@ -272,10 +272,10 @@ bool Receiver::sleep(TimePoint until)
 	return !std::exchange(woken_, false);
 }
 
-void Receiver::setDemand(capture::Demand demand)
+void Receiver::setDemand(Demand demand)
 {
 	demand_ = demand;
-	queueKeptFull_ |= demand == capture::Demand::Full;
+	queueKeptFull_ |= demand == Demand::Full;
 }
 
 /* Time stands still meanwhile, so a run does not depend on the machine's load. */
@@ -284,9 +284,9 @@ bool Receiver::awaitCaller(TimePoint deadline)
 	if (!freePace() || deadline <= timeline_.now())
 		return false;
 
-	if (demand_ == capture::Demand::None)
+	if (demand_ == Demand::None)
 		return !sleep(kNever);
-	if (demand_ == capture::Demand::Short && queueKeptFull_)
+	if (demand_ == Demand::Short && queueKeptFull_)
 		return queueKeptFull_ = !sleep(systemTimebase().now() + kQueuePatience);
 	return false;
 }

@@ -30,7 +30,6 @@ public:
 	capture::Storage storage() const override { return storage_; }
 	void stop() override;
 	Status rewind() override;
-	void setDemand(capture::Demand demand) override;
 	Result<capture::Event> wait(TimePoint deadline) override;
 	void wake() override;
 	void release(unsigned int index) override;
@@ -38,8 +37,7 @@ public:
 	TimePoint due() const override;
 	void run() override;
 
-	/* At the free pace, sleeps for as long as the demand says. True if a wake() ended that. */
-	bool awaitCaller(TimePoint deadline);
+	void setDemand(Demand demand);
 
 	void startFrame(std::shared_ptr<const BusFrame> frame);
 	/* Of the frame under way. While the receiver is stopped, that of a frame 0. */
@@ -87,6 +85,8 @@ private:
 	void forgetFrames();
 	void catchUp();
 	bool sleep(TimePoint until);
+	/* At the free pace, sleeps for as long as the demand says. True if a wake() ended that. */
+	bool awaitCaller(TimePoint deadline);
 	capture::Event deliver();
 	std::optional<capture::RasterBuffer> fillBuffer(const Reception &capture);
 	bool crossesBridge(const BusFrame &frame);
@@ -105,7 +105,7 @@ private:
 
 	bool running_ = false;
 	bool detached_ = false;
-	capture::Demand demand_ = capture::Demand::Full;
+	Demand demand_ = Demand::Full;
 	/* An application that has once let its queue run low is not waited for until it fills it. */
 	bool queueKeptFull_ = true;
 	Raster raster_;

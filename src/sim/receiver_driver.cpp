@@ -58,12 +58,6 @@ void ReceiverDriver::stop()
 	hardware_.stop();
 }
 
-void ReceiverDriver::expect(TimePoint latest)
-{
-	if (stamps_)
-		stamps_->expect(latest);
-}
-
 Result<capture::Event> ReceiverDriver::wait(TimePoint deadline)
 {
 	if (stamps_)
@@ -77,19 +71,15 @@ Result<capture::Event> ReceiverDriver::wait(TimePoint deadline)
 
 Result<capture::Event> ReceiverDriver::waitForStamps(TimePoint deadline)
 {
-	if (hardware_.awaitCaller(deadline))
-		return capture::NoEvent();
-
-	for (bool over = false;;) {
-		const capture::Event ready = stamps_->take(time_.now());
-		if (over || !std::holds_alternative<capture::NoEvent>(ready))
+	for (;;) {
+		const capture::Event ready = stamps_->take();
+		if (!std::holds_alternative<capture::NoEvent>(ready))
 			return ready;
 
-		const TimePoint until = std::min(deadline, stamps_->due().value_or(deadline));
-		const Result<capture::Event> event = hardware_.wait(until);
-		PARCAM_TRY(event);
+		Result<capture::Event> event = hardware_.wait(deadline);
+		if (!event || std::holds_alternative<capture::NoEvent>(*event))
+			return event;
 
-		over = std::holds_alternative<capture::NoEvent>(*event);
 		if (const auto *end = std::get_if<capture::FrameEnd>(&*event))
 			stamps_->filled({ .sequence = end->sequence,
 					  .timestamp = hardware_.lastEnd(),

@@ -13,8 +13,8 @@ namespace parcam::sim {
 class ReceiverDriver final : public capture::Receiver
 {
 public:
-	ReceiverDriver(sim::Receiver &hardware, const Timebase &time, const Options &options)
-		: hardware_(hardware), time_(time), options_(options)
+	ReceiverDriver(sim::Receiver &hardware, const Options &options)
+		: hardware_(hardware), options_(options)
 	{
 	}
 
@@ -22,8 +22,6 @@ public:
 	capture::Storage storage() const override { return hardware_.storage(); }
 	void stop() override;
 	Status rewind() override { return hardware_.rewind(); }
-	void expect(TimePoint latest) override;
-	void setDemand(capture::Demand demand) override { hardware_.setDemand(demand); }
 	Result<capture::Event> wait(TimePoint deadline) override;
 	void wake() override { hardware_.wake(); }
 	void release(unsigned int index) override { hardware_.release(index); }
@@ -33,7 +31,6 @@ private:
 	Result<capture::Event> waitForStamps(TimePoint deadline);
 
 	sim::Receiver &hardware_;
-	const Timebase &time_;
 	const Options &options_;
 
 	capture::ReceiverFormat format_;

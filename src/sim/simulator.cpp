@@ -37,7 +37,7 @@ public:
 					      options_.receiver->input == ReceiverRules::Input::Csi2,
 					      chip_->ports().highPulses)),
 		  receiver_(timeline_, array_, night_, bridge_.get(), trace_, faults_, options_),
-		  driver_(receiver_, timeline_, options_),
+		  driver_(receiver_, options_),
 		  wires_(timeline_, *chip_, night_, bridge_.get(), trace_, faults_, options_)
 	{
 		timeline_.add(receiver_);
@@ -54,6 +54,7 @@ public:
 	bool hasScene() const { return options_.scene != nullptr; }
 
 	void runFree() override { options_.pace = Pace::Free; }
+	void setDemand(Demand demand) override { receiver_.setDemand(demand); }
 	const bus::Wiring &wiring() override { return wires_.wiring(); }
 	void fixSync(const bus::SyncGenerator::Timing &timing) override { wires_.fixSync(timing); }
 	capture::Receiver &receiver() override { return driver_; }

@@ -13,90 +13,9 @@ constexpr Duration kLine = 30us;
 constexpr Duration kPeriod = 33ms;
 constexpr TimePoint kOrigin{ 100s };
 
-/* Plays a driver that foresees each frame one nominal period after the last. */
-struct PredictorRig {
-	FrameStart frame(TimePoint start, Duration readout = kReadout)
-	{
-		const FrameStart measured = predictor.measure({ sequence++, start + readout - kReadout });
-		predictor.expect(measured.time + kPeriod + kLine + measured.uncertainty);
-		return measured;
-	}
-
-	StartPredictor predictor{ kReadout, kLine };
-	uint32_t sequence = 0;
-};
-
 bool holds(const FrameStart &start, TimePoint truth)
 {
 	return std::chrono::abs(start.time - truth) <= start.uncertainty;
-}
-
-TEST(StartPredictor, PredictsOnceForecastsHaveHeld)
-{
-	PredictorRig rig;
-	for (int n = 0; n < 3; n++) {
-		EXPECT_FALSE(rig.predictor.predict());
-		rig.frame(kOrigin + n * kPeriod);
-	}
-
-	const FrameStart next = rig.predictor.predict().value();
-	EXPECT_EQ(next.sequence, 3U);
-	EXPECT_TRUE(holds(next, kOrigin + 3 * kPeriod));
-	EXPECT_LT(next.uncertainty, 200us);
-}
-
-TEST(StartPredictor, CoversLateInterrupts)
-{
-	PredictorRig rig;
-	for (int n = 0; n < 40; n++) {
-		const TimePoint start = kOrigin + n * kPeriod;
-		const std::optional<FrameStart> predicted = rig.predictor.predict();
-		EXPECT_TRUE(!predicted || holds(*predicted, start)) << n;
-		EXPECT_TRUE(holds(rig.frame(start, kReadout + (n % 3 == 1 ? 900us : 20us)), start)) << n;
-	}
-
-	EXPECT_LT(rig.predictor.predict().value().uncertainty, 2ms);
-}
-
-TEST(StartPredictor, OwnsUpToAWrongClockAndPredictsNothing)
-{
-	for (const double stretch : { 0.75, 1.35 }) {
-		PredictorRig rig;
-		rig.frame(kOrigin, kReadout * stretch);
-
-		for (int n = 1; n < 12; n++) {
-			const TimePoint start = kOrigin + n * kPeriod * stretch;
-			EXPECT_TRUE(holds(rig.frame(start, kReadout * stretch), start)) << stretch << " " << n;
-			EXPECT_FALSE(rig.predictor.predict());
-		}
-	}
-}
-
-TEST(StartPredictor, OneSurpriseDoesNotSpoilTheFramesAfterIt)
-{
-	PredictorRig rig;
-	for (int n = 0; n < 6; n++)
-		rig.frame(kOrigin + n * kPeriod + (n >= 4 ? 20ms : 0ms));
-
-	EXPECT_LT(rig.predictor.predict().value().uncertainty, 200us);
-}
-
-TEST(StartPredictor, IsNotMisledByPulsesBeforeTheOneForeseen)
-{
-	PredictorRig rig;
-	for (int n = 0; n < 4; n++)
-		rig.frame(kOrigin + n * kPeriod);
-
-	FrameStart last;
-	for (uint32_t n = 4; n < 20; n++) {
-		last = rig.predictor.measure({ n, kOrigin + n * kPeriod });
-		rig.predictor.expect(kOrigin + 20 * kPeriod + kLine + last.uncertainty);
-	}
-
-	const FrameStart next = rig.predictor.predict().value();
-	EXPECT_EQ(next.sequence, 20U);
-	EXPECT_TRUE(holds(next, kOrigin + 20 * kPeriod));
-	EXPECT_LT(next.uncertainty, 200us);
 }
 
 class Events : public testing::Test
@@ -125,23 +44,28 @@ protected:
 		return queue_.filled({ sequence, timestamp, stamp, false, {} });
 	}
 
-	FrameStart takeStart() { return std::get<FrameStart>(queue_.take(kOrigin)); }
+	FrameStart takeStart()
+	{
+		const Event event = queue_.take();
+		const auto *end = std::get_if<FrameEnd>(&event);
+		return end ? end->start.value() : std::get<FrameStart>(event);
+	}
 
-	std::string drain(TimePoint now = kOrigin)
+	/* An end that brings its own start shows as both. */
+	std::string drain()
 	{
 		std::string text;
-		for (Event event = queue_.take(now); event.index(); event = queue_.take(now)) {
-			const auto *start = std::get_if<FrameStart>(&event);
-			uncertainty_ = start ? start->uncertainty : uncertainty_;
-			text += start ? fmt::format("S{} ", start->sequence)
-				      : fmt::format("E{} ", std::get<FrameEnd>(event).sequence);
+		for (Event event = queue_.take(); event.index(); event = queue_.take()) {
+			const auto *end = std::get_if<FrameEnd>(&event);
+			if (const std::optional<FrameStart> start = end ? end->start : std::get<FrameStart>(event))
+				text += fmt::format("S{} ", start->sequence);
+			if (end)
+				text += fmt::format("E{} ", end->sequence);
 		}
 		return text;
 	}
 
 	EventQueue queue_{ format() };
-	/* Of the last start. A driver adds it to its forecast. */
-	Duration uncertainty_{};
 };
 
 TEST_F(Events, AreNumberedFromTheFirstStartAndPutInOrder)
@@ -162,23 +86,6 @@ TEST_F(Events, AMissingEventIsMadeUpFromTheTimestamp)
 	fill(0, 0);
 	fill(1, 1);
 	EXPECT_EQ(drain(), "S0 E0 S1 E1 ");
-}
-
-TEST_F(Events, APredictedStartComesOnceAndIsThenCorrected)
-{
-	for (int n = 0; n < 4; n++) {
-		fill(n, n);
-		drain();
-		queue_.expect(kOrigin + (n + 1) * kPeriod + kLine + uncertainty_);
-	}
-
-	EXPECT_LT(std::chrono::abs(queue_.due().value() - (kOrigin + 4 * kPeriod)), 1ms);
-	EXPECT_EQ(drain(*queue_.due() - 1us), "");
-	EXPECT_EQ(drain(kOrigin + 1h), "S4 ");
-	EXPECT_FALSE(queue_.due());
-
-	fill(4, 4);
-	EXPECT_EQ(drain(), "S4 E4 ");
 }
 
 TEST_F(Events, ALateEventOrStampIsTakenBackToThePulse)

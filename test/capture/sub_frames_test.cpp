@@ -63,6 +63,15 @@ TEST(SubFrames, AfterABlankFrameOnlyAPictureRestoresTheStep)
 	EXPECT_EQ(playPulses(2, "PbbbbPbP"), "0.1..2!<.3");
 }
 
+TEST(SubFrames, APredictedStartWaitsForTheLastBlankPulse)
+{
+	SubFrames subFrames([](uint32_t) { return 3; });
+	for (uint32_t pulse = 0; pulse < 6; pulse++) {
+		EXPECT_EQ(subFrames.started({ pulse, {}, {} }).has_value(), pulse % 3 == 0);
+		EXPECT_EQ(subFrames.frameIsNext(), pulse % 3 == 2);
+	}
+}
+
 TEST(SubFrames, AFrameThatStartedBeforeTheBlankOneWasSeenIsNotTrusted)
 {
 	SubFrames subFrames([](uint32_t) { return 1; });

@@ -4,7 +4,7 @@
 #include "parcam/board/board.h"
 #include "parcam/capture/fpga/receiver.h"
 #include "parcam/capture/fpga/sync_generator.h"
-#include "parcam/sequencing/intake.h"
+#include "parcam/sequencing/capture_loop.h"
 
 #include "rig.h"
 #include "support/matchers.h"
@@ -24,6 +24,30 @@ struct CameraCase {
 	Size pulses{};
 };
 
+/* The logic as a board's receiver and sync generator. */
+class LogicBoard final : public board::Hardware
+{
+public:
+	LogicBoard(sim::Simulator &simulator, bus::Wiring wiring, capture::Receiver &receiver, bus::SyncGenerator &sync)
+		: simulator_(simulator), wiring_(std::move(wiring)), receiver_(receiver)
+	{
+		wiring_.sync = &sync;
+	}
+
+	Status open() override { return {}; }
+	std::vector<board::Finding> survey() override { return {}; }
+	void close() override {}
+	const bus::Wiring &wiring() override { return wiring_; }
+	capture::Receiver &receiver() override { return receiver_; }
+	/* The rig keeps only the frame that it sent last, so no other may end while that is deframed. */
+	void setDemand(Demand demand) override { simulator_.setDemand(demand); }
+
+private:
+	sim::Simulator &simulator_;
+	bus::Wiring wiring_;
+	capture::Receiver &receiver_;
+};
+
 class Camera
 {
 public:
@@ -38,19 +62,15 @@ public:
 		  description(sensor::describe(document.root())), mode(description->modes().front()),
 		  simulator(sim::Simulator::create(which.sensor, document.root()["simulate"])),
 		  rig(*simulator, *description, mode, { .step = { 8, 2 } }), receiver(rig, device()),
-		  sync_(device(), fpga::pulsesFor(mode)), wiring_(rig.wiring()),
-		  driver_(description->createDriver(wiring_))
+		  sync_(device(), fpga::pulsesFor(mode)), board_(*simulator, rig.wiring(), receiver, sync_),
+		  loop_(*description, board_, mode)
 	{
 		EXPECT_OK(document.finish());
-		wiring_.sync = &sync_;
 	}
 
 	~Camera()
 	{
-		EXPECT_OK(driver_->stop());
-		EXPECT_OK(driver_->powerDown());
-		intake_.reset();
-		receiver.stop();
+		EXPECT_OK(loop_.stop());
 
 		EXPECT_THAT(rig.takeViolations(), IsEmpty());
 		EXPECT_THAT(std::vector(simulator->violations().begin(), simulator->violations().end()), verdict);
@@ -64,14 +84,11 @@ public:
 		return laws.constrain({ shutter, laws.gainRange().min, frame, laws.defaultOffset() });
 	}
 
-	/* In the sequencer's order. */
 	Status start(const sensor::Settings &settings)
 	{
-		PARCAM_TRY(receiver.start(board::receiverFormat(mode)));
-		intake_.emplace(receiver, mode.raster, *driver_);
-		PARCAM_TRY(driver_->powerUp());
-		PARCAM_TRY(receiver.rewind());
-		return driver_->start(mode, settings);
+		PARCAM_TRY(loop_.startReceiver());
+		PARCAM_TRY(loop_.powerUp());
+		return loop_.startSensor(settings);
 	}
 
 	/* Runs to the next frame, and holds it against what parcam makes of the same one without the logic. */
@@ -93,39 +110,30 @@ private:
 	Status compare(const capture::Frame &frame) const;
 
 	fpga::SyncGenerator sync_;
-	bus::Wiring wiring_;
-	std::unique_ptr<sensor::Driver> driver_;
-	std::optional<sequencing::Intake> intake_;
-	bool writeDue_ = false;
+	LogicBoard board_;
+	sequencing::CaptureLoop loop_;
 };
 
 Result<std::optional<sensor::FrameState>> Camera::next(const sensor::Settings &settings)
 {
-	Timebase &time = *wiring_.time;
+	Timebase &time = *board_.wiring().time;
 
 	for (const TimePoint overdue = time.now() + 2s; time.now() < overdue;) {
-		if (writeDue_ && time.now() >= driver_->writeWindow().opens) {
-			writeDue_ = false;
-			PARCAM_TRY(driver_->write(settings));
-		}
+		const TimePoint opens = loop_.driver().writeWindow().opens;
+		if (loop_.writeIsDue() && time.now() >= opens)
+			PARCAM_TRY(loop_.write(settings));
 
-		/* The rig keeps only the frame that it sent last, so no other may end while that is deframed. */
-		receiver.setDemand(intake_->backlog() ? capture::Demand::None : capture::Demand::Full);
-
-		const Result<sequencing::Intake::Event> event =
-			intake_->wait(writeDue_ ? driver_->writeWindow().opens : overdue);
+		const Result<sequencing::FrameAssembler::Event> event = loop_.wait(loop_.writeIsDue() ? opens : overdue);
 		PARCAM_TRY(event);
 
-		if (const auto *begun = std::get_if<FrameStart>(&*event)) {
-			writeDue_ = true;
-			PARCAM_TRY(driver_->frameStarted(*begun));
-		} else if (const auto *arrival = std::get_if<sequencing::Arrival>(&*event)) {
-			PARCAM_TRY(arrival->frame);
+		if (const std::optional<sequencing::Arrival> &arrival = event->arrival) {
+			if (!arrival->frame)
+				return error(EIO, "{}", arrival->damage);
 			PARCAM_TRY(compare(*arrival->frame));
 
 			sequence = arrival->sequence;
-			auto state = driver_->frameEnded(sequence, arrival->frame->header);
-			receiver.release(*arrival->buffer);
+			auto state = loop_.driver().frameEnded(sequence, arrival->header());
+			receiver.release(arrival->buffer->index);
 			return state;
 		}
 	}

@@ -48,7 +48,6 @@ public:
 	capture::Storage storage() const override { return storage_; }
 	void stop() override { pins_.stop(); }
 	Result<capture::Event> wait(TimePoint deadline) override;
-	void setDemand(capture::Demand demand) override { pins_.setDemand(demand); }
 	void wake() override { pins_.wake(); }
 	void release(unsigned int index) override { held_.at(index) = false; }
 

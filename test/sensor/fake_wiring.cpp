@@ -94,8 +94,9 @@ void FakeWiring::start(const Settings &first)
 	ASSERT_OK(driver().stop());
 	take();
 
-	ASSERT_OK(driver().start(mode, first));
-	origin_ = std::max(now_, driver().nextFrameStart() - mode.lineDuration);
+	clock = { mode.lineDuration, mode.readoutDuration };
+	ASSERT_OK(driver().start(mode, first, clock));
+	origin_ = std::max(now_, driver().nextFrameStart());
 }
 
 TimePoint FakeWiring::frameTime(uint32_t sequence) const
@@ -106,7 +107,7 @@ TimePoint FakeWiring::frameTime(uint32_t sequence) const
 void FakeWiring::frame(uint32_t sequence, Duration uncertainty)
 {
 	sleepUntil(frameTime(sequence));
-	ASSERT_OK(driver().frameStarted({ sequence, frameTime(sequence), uncertainty }));
+	clock.started({ sequence, frameTime(sequence), uncertainty });
 }
 
 void FakeWiring::frameWith(uint32_t sequence, const Settings &settings)

@@ -52,6 +52,8 @@ public:
 	std::unique_ptr<sensor::Description> description;
 	sensor::Mode mode;
 	bus::Wiring wiring;
+	/* It is given no forecasts, so it takes each start as reported. */
+	sensor::FrameClock clock{ {}, {} };
 
 	/* By the first two bytes of a message, or by the first of a message of two. */
 	std::map<unsigned int, uint8_t> registers;

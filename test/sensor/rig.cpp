@@ -53,7 +53,8 @@ void DriverRig::start(const Settings &first)
 	settings = [first] { return first; };
 	ASSERT_OK(simulator_->receiver().start({ mode.raster, mode.format.cfa, mode.pixelRate, mode.readoutDuration,
 						 mode.lineDuration }));
-	ASSERT_OK(driver_->start(mode, first));
+	clock_ = { mode.lineDuration, mode.readoutDuration };
+	ASSERT_OK(driver_->start(mode, first, clock_));
 	subFrames_.emplace([this](uint32_t sequence) { return driver_->pulsesIn(sequence); });
 }
 
@@ -68,8 +69,9 @@ void DriverRig::stop()
 std::vector<DriverRig::FrameRecord> DriverRig::run(size_t count)
 {
 	ended_.clear();
+	const Duration slack = 1ms + mode.lineDuration + uncertainty;
 	while (ended_.size() < count) {
-		if (!step(std::max(time().now(), driver_->nextFrameStart()) + mode.readoutDuration + 1ms)) {
+		if (!step(std::max(time().now(), driver_->nextFrameStart()) + mode.readoutDuration + slack)) {
 			ADD_FAILURE() << "frames stopped after " << current_;
 			ended_.resize(count);
 		}
@@ -135,14 +137,13 @@ void DriverRig::started(const FrameStart &start)
 	FrameRecord &frame = frames_[start.sequence];
 	frame.start = start.time;
 	if (uncertainty == Duration()) {
-		EXPECT_LE(start.time, driver_->nextFrameStart()) << "frame " << start.sequence;
+		EXPECT_LE(start.time, driver_->nextFrameStart() + mode.lineDuration) << "frame " << start.sequence;
 	}
 	if (uniform() < loss)
 		return;
 
 	current_ = start.sequence;
-	ASSERT_OK(
-		driver_->frameStarted({ start.sequence, start.time + (2 * uniform() - 1) * uncertainty, uncertainty }));
+	clock_.started({ start.sequence, start.time + (2 * uniform() - 1) * uncertainty, uncertainty });
 
 	/* The window's two edges are where a driver is most likely to be wrong. */
 	const auto [opens, closes] = driver_->writeWindow();

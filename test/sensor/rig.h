@@ -74,6 +74,8 @@ private:
 	void checkTruth(const FrameRecord &frame);
 
 	std::unique_ptr<sim::Simulator> simulator_;
+	/* It is given no forecasts, so it takes each start as reported. */
+	sensor::FrameClock clock_{ {}, {} };
 	std::unique_ptr<sensor::Driver> driver_;
 	std::mt19937 random_{ 1 };
 

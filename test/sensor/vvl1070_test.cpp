@@ -232,8 +232,7 @@ TEST(Vvl1070, DropsTheFrameAfterTheBoardsSynci)
 
 	/* SYNCI comes in the middle of frame 2. */
 	for (uint32_t frame = 0; frame < 6; frame++) {
-		ASSERT_OK(fake.driver().frameStarted(
-			{ frame, fake.frameTime(frame) - (frame > 2 ? 0.5 : 0.0) * period, {} }));
+		fake.clock.started({ frame, fake.frameTime(frame) - (frame > 2 ? 0.5 : 0.0) * period, {} });
 		const bool valid = fake.end(frame, { 162, 167, 0 }).has_value();
 		EXPECT_EQ(valid, frame != 0 && frame != 3) << frame;
 	}

@@ -10,7 +10,7 @@
 namespace parcam::sequencing {
 namespace {
 
-using Arrival = Watchdog::Arrival;
+using Arrival = sensor::FrameClock::Outcome;
 using testing::ElementsAre;
 using testing::IsEmpty;
 
@@ -22,6 +22,44 @@ sensor::Mode someMode()
 	mode.readoutDuration = 30ms;
 	return mode;
 }
+
+/* A watchdog and its clock, told of each frame as the sequencer tells them. */
+class WatchedStream : public Watchdog
+{
+public:
+	explicit WatchedStream(const board::WatchdogRules &rules = {})
+		: Watchdog(someMode(), rules)
+	{
+	}
+
+	/* The driver forecasts a start that long after the one before. Returns what the driver is told. */
+	Result<FrameStart> start(const FrameStart &start, Duration period, bool restarted = false)
+	{
+		const TimePoint forecast = clock_.last() ? clock_.last()->widened.time + period : TimePoint(period);
+		if (restarted)
+			clock_.expect(forecast - 1ms);
+		clock_.expect(forecast);
+		clock_.started(start);
+		PARCAM_TRY(frameStarted(*clock_.last()));
+		return clock_.last()->widened;
+	}
+
+	Status end(const Report &report, unsigned int latency = 2)
+	{
+		clock_.ended(report.sequence, report.outcome);
+		const Result<Verdict> verdict = frameEnded(clock_, report, latency);
+		PARCAM_TRY(verdict);
+		verdict_ = *verdict;
+		return {};
+	}
+
+	bool suspicion() const { return !verdict_.suspicion.empty(); }
+	bool mayFollowStall() const { return verdict_.mayFollowStall; }
+
+private:
+	sensor::FrameClock clock_{ someMode().lineDuration, someMode().readoutDuration };
+	Verdict verdict_;
+};
 
 /* The time before a frame, in milliseconds: what the driver expected, and what passed. */
 struct Period {
@@ -54,11 +92,10 @@ struct Outcome {
 
 Outcome watch(const Periods &periods, const board::WatchdogRules &rules = {}, Duration uncertainty = 15us)
 {
-	Watchdog watchdog(someMode(), rules);
+	WatchedStream watchdog(rules);
 	Outcome outcome;
 
 	TimePoint time{};
-	TimePoint reported{};
 	watchdog.streamStarted(time);
 
 	for (uint32_t sequence = 0; sequence < periods.size() && !outcome.fault; sequence++) {
@@ -66,13 +103,11 @@ Outcome watch(const Periods &periods, const board::WatchdogRules &rules = {}, Du
 		time += period.measured * 1ms;
 		if (period.kind == Period::Lost)
 			continue;
-		if (period.kind == Period::Retimed)
-			watchdog.retimed();
 
-		const TimePoint due = std::exchange(reported, time) + period.expected * 1ms + 30us + uncertainty;
 		const Arrival arrival = period.kind == Period::Damaged ? Arrival::Damaged : Arrival::Whole;
-		if (!watchdog.frameStarted({ sequence, time, uncertainty }, due) ||
-		    !watchdog.frameEnded(sequence, arrival, 2))
+		const bool restarted = period.kind == Period::Retimed;
+		if (!watchdog.start({ sequence, time, uncertainty }, period.expected * 1ms, restarted) ||
+		    !watchdog.end({ sequence, arrival }))
 			outcome.fault = sequence;
 		else if (watchdog.suspicion())
 			outcome.suspects.push_back(sequence);
@@ -129,15 +164,13 @@ TEST(Watchdog, AnOutlierCostsOnlyItsOwnFrame)
 /* Of a chip that is expected every 33 ms. From the first frame given, each start must span its stamp and its edge. */
 void expectBoundedStarts(Duration period, Duration lateness, const std::set<uint32_t> &lateFrames, uint32_t first = 0)
 {
-	Watchdog watchdog(someMode(), {});
-	TimePoint last(-33ms);
+	WatchedStream watchdog;
 
 	for (uint32_t sequence = 0; sequence < 24; sequence++) {
 		const TimePoint truth(sequence * period);
 		const Duration late = lateFrames.contains(sequence) ? lateness : 0ms;
-		const TimePoint due = std::exchange(last, truth + late) + 33ms + 30us;
 
-		const FrameStart start = *watchdog.frameStarted({ sequence, truth + late, {} }, due);
+		const FrameStart start = *watchdog.start({ sequence, truth + late, {} }, sequence ? 33ms : 0ms);
 		if (sequence < first)
 			continue;
 
@@ -250,12 +283,11 @@ TEST(Watchdog, AndMustNotFollowADamagedFrame)
 std::vector<uint32_t> heldBack(const std::vector<double> &blacks, const board::WatchdogRules &rules = {},
 			       unsigned int latency = 2)
 {
-	Watchdog watchdog(someMode(), rules);
+	WatchedStream watchdog(rules);
 	std::vector<uint32_t> suspects;
 
 	for (uint32_t sequence = 0; sequence < blacks.size(); sequence++) {
-		EXPECT_OK(watchdog.frameEnded(sequence, Arrival::Whole, 2));
-		watchdog.checkBlack(sequence, blacks[sequence], latency);
+		EXPECT_OK(watchdog.end({ sequence, Arrival::Whole, false, blacks[sequence] }, latency));
 		if (watchdog.suspicion())
 			suspects.push_back(sequence);
 	}
@@ -276,11 +308,11 @@ TEST(Watchdog, ASlowChipThatLosesItsSettingsTwiceHasThemBackAfterTheSecondTime)
 
 TEST(Watchdog, DamageCostsASlowChipAllTheFramesThatItHadLatched)
 {
-	Watchdog watchdog(someMode(), {});
+	WatchedStream watchdog;
 
 	std::vector<uint32_t> suspects;
 	for (uint32_t sequence = 0; sequence < 8; sequence++) {
-		EXPECT_OK(watchdog.frameEnded(sequence, sequence == 2 ? Arrival::Damaged : Arrival::Whole, 4));
+		EXPECT_OK(watchdog.end({ sequence, sequence == 2 ? Arrival::Damaged : Arrival::Whole }, 4));
 		if (watchdog.suspicion())
 			suspects.push_back(sequence);
 	}
@@ -308,12 +340,10 @@ TEST(Watchdog, FramesThatWereLostInABacklogAreNotTheSensorsFault)
 TEST(Watchdog, AFrameLostToABusyProcessorDoesNotCostTheNext)
 {
 	const auto suspected = [](Arrival first, bool behind) {
-		Watchdog watchdog(someMode(), { .stalls = false });
-		EXPECT_OK(watchdog.frameEnded(0, first, 2));
-		if (behind)
-			watchdog.excuseLosses(2);
-		EXPECT_OK(watchdog.frameEnded(2, Arrival::Whole, 2));
-		return watchdog.suspicion().has_value();
+		WatchedStream watchdog({ .stalls = false });
+		EXPECT_OK(watchdog.end({ 0, first }));
+		EXPECT_OK(watchdog.end({ 2, Arrival::Whole, behind }));
+		return watchdog.suspicion();
 	};
 
 	EXPECT_FALSE(suspected(Arrival::Whole, true));
@@ -324,14 +354,13 @@ TEST(Watchdog, AFrameLostToABusyProcessorDoesNotCostTheNext)
 TEST(Watchdog, UnlessTheNextIsOutOfTime)
 {
 	for (const Duration shift : { 0ms, 3ms }) {
-		Watchdog watchdog(someMode(), {});
+		WatchedStream watchdog;
 		for (const uint32_t sequence : { 0, 1, 2, 4 }) {
 			const TimePoint due(sequence * 33ms);
-			EXPECT_OK(watchdog.frameStarted({ sequence, due + (sequence == 4 ? shift : 0ms), {} }, due));
-			watchdog.excuseLosses(sequence);
-			EXPECT_OK(watchdog.frameEnded(sequence, Arrival::Whole, 2));
+			EXPECT_OK(watchdog.start({ sequence, due + (sequence == 4 ? shift : 0ms), {} }, 33ms));
+			EXPECT_OK(watchdog.end({ sequence, Arrival::Whole, true }));
 		}
-		EXPECT_EQ(watchdog.suspicion().has_value(), shift > 0ms);
+		EXPECT_EQ(watchdog.suspicion(), shift > 0ms);
 	}
 }
 

@@ -14,10 +14,13 @@ template<typename T, size_t N>
 class Ring
 {
 public:
+	using value_type = T;
+	using const_iterator = const T *;
+
 	/* Drops the oldest item if there is no room. */
 	T &push(T item)
 	{
-		if (size_ == N)
+		if (full())
 			popFront();
 		return items_[size_++] = std::move(item);
 	}
@@ -35,6 +38,7 @@ public:
 
 	size_t size() const { return size_; }
 	bool empty() const { return !size_; }
+	bool full() const { return size_ == N; }
 
 	T *begin() { return items_.data(); }
 	const T *begin() const { return items_.data(); }

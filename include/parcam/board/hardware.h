@@ -8,6 +8,7 @@
 #include <sys/types.h>
 #include <vector>
 
+#include "parcam/base/demand.h"
 #include "parcam/bus/bus.h"
 #include "parcam/capture/receiver.h"
 
@@ -34,6 +35,8 @@ public:
 
 	virtual const bus::Wiring &wiring() = 0;
 	virtual capture::Receiver &receiver() = 0;
+	/* For the receiver's next waits. A real sensor sends regardless; one with its own time can wait. */
+	virtual void setDemand([[maybe_unused]] Demand demand) {}
 
 	/* The number of the receiver's video node, if there is one to be found. It claims nothing. */
 	virtual std::optional<dev_t> videoDevice() const { return std::nullopt; }

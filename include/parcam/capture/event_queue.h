@@ -3,11 +3,10 @@
 
 #pragma once
 
-#include <deque>
 #include <optional>
 
+#include "parcam/base/ring.h"
 #include "parcam/capture/receiver.h"
-#include "parcam/capture/start_predictor.h"
 
 namespace parcam::capture {
 
@@ -42,14 +41,10 @@ public:
 	void frameSync(uint32_t sequence, TimePoint time);
 	/* Returns false for a frame that began before the first, or at an unknown time. */
 	bool filled(const Filled &frame);
-	void expect(TimePoint latest);
-
-	Event take(TimePoint now);
-	/* When take() will have a predicted start, if nothing else comes first. */
-	std::optional<TimePoint> due() const;
+	/* In the order in which they happened. */
+	Event take();
 
 private:
-	std::optional<FrameStart> prediction() const;
 	void countUnseenFrames(const Filled &frame);
 	bool filledAtNextStart(const Filled &frame);
 
@@ -57,7 +52,6 @@ private:
 	StartDelay delay_;
 	unsigned int addedLines_;
 	Duration readout_;
-	StartPredictor predictor_;
 
 	/* The driver's number for frame 0. */
 	std::optional<uint32_t> origin_;
@@ -66,13 +60,14 @@ private:
 	bool wasRunning_ = false;
 	/* The driver's number in its last frame-start event, if it has given any. */
 	std::optional<uint32_t> lastSync_;
-	/* The first frame whose start has not been queued or predicted. */
+	/* The first frame whose start has not been queued. */
 	uint32_t nextToStart_ = 0;
 	std::optional<TimePoint> lastTimestamp_;
 	uint32_t nextToEnd_ = 0;
 
-	std::deque<FrameStart> starts_;
-	std::deque<FrameEnd> ends_;
+	/* More than a kernel driver queues, so that no buffer is dropped. */
+	Ring<FrameStart, 64> starts_;
+	Ring<FrameEnd, 64> ends_;
 };
 
 } /* namespace parcam::capture */

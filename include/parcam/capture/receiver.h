@@ -93,20 +93,13 @@ struct FrameEnd {
 	uint32_t sequence = 0;
 	/* None if no buffer was free, or the receiver knows the frame to be damaged. */
 	std::optional<RasterBuffer> buffer;
+	/* The start that the buffer's timestamp implies, if no event has reported it. */
+	std::optional<FrameStart> start{};
 };
 
 /* Nothing happened before the deadline, or wake() was called. */
 using NoEvent = std::monostate;
 using Event = std::variant<NoEvent, FrameStart, FrameEnd>;
-
-/* How much the caller has to do with the frames to come. */
-enum class Demand : uint8_t {
-	/* No request waits, or an earlier frame is still being worked on. */
-	None,
-	/* Too few requests wait to keep ahead of the sensor's latency. */
-	Short,
-	Full,
-};
 
 /*
  * It counts frame pulses, so a sensor's blank sub-frames are frames here, unless
@@ -132,17 +125,6 @@ public:
 
 	/* Forgets what a free-running sensor has sent so far. The next frame is number 0. */
 	virtual Status rewind() { return {}; }
-	/*
-	 * The latest time for the next frame's start, as the sensor's driver sees it.
-	 * A receiver without an interrupt for starts predicts them from this, and
-	 * then reports each again, as measured, just before its frame's end.
-	 */
-	virtual void expect([[maybe_unused]] TimePoint latest) {}
-	/*
-	 * For the waits that follow; it is Full after start(). A real sensor sends
-	 * regardless. A receiver that sets the pace itself can wait for its caller.
-	 */
-	virtual void setDemand([[maybe_unused]] Demand demand) {}
 
 	/* The deadline is on the board's timebase. */
 	virtual Result<Event> wait(TimePoint deadline) = 0;

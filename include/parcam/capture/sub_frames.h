@@ -3,10 +3,10 @@
 
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <optional>
 
+#include "parcam/base/ring.h"
 #include "parcam/base/timebase.h"
 
 namespace parcam::capture {
@@ -14,7 +14,7 @@ namespace parcam::capture {
 /*
  * In a long exposure the frame pulses go on, and a receiver delivers a buffer of
  * blanking for each. Which pulse begins a picture must be known at once, to time
- * the writes, so it is foreseen. The buffers then confirm or correct that.
+ * the writes, so it is forecast. The buffers then confirm or correct that.
  */
 class SubFrames
 {
@@ -34,7 +34,7 @@ public:
 		bool trusted = true;
 	};
 
-	/* The function foresees the pulses from a frame's start to the next one's. */
+	/* The function forecasts the pulses from a frame's start to the next one's. */
 	explicit SubFrames(std::function<unsigned int(uint32_t)> pulsesIn)
 		: pulsesIn_(std::move(pulsesIn))
 	{
@@ -42,23 +42,25 @@ public:
 
 	/* Both take the receiver's numbers and give the frame's, or nothing for a blank sub-frame. */
 	std::optional<FrameStart> started(const FrameStart &pulse);
-	std::optional<Ending> ended(uint32_t pulse, Content content);
+	std::optional<Ending> ended(uint32_t number, Content content);
+	/* For when the next pulse is due but not yet reported: whether it begins a frame. */
+	bool frameIsNext() { return beginsFrame(pulses_.empty() ? 0 : pulses_.back().start.sequence + 1); }
 
 private:
-	struct Known {
-		uint32_t pulse = 0;
-		uint32_t sequence = 0;
+	struct Pulse {
+		FrameStart start;
+		std::optional<uint32_t> frame;
 	};
 
-	void foreseeUpTo(uint32_t pulse);
-	void remember(const Known &frame);
-	const Known *find(uint32_t pulse) const;
+	bool beginsFrame(uint32_t number);
 
 	std::function<unsigned int(uint32_t)> pulsesIn_;
-	/* The latest frames, and the latest pulses that were taken for sub-frames. */
-	std::deque<Known> frames_{ Known() };
-	std::deque<FrameStart> passed_;
-	/* A frame was blank, so nothing is foreseen until a picture comes. */
+	/* More than can start before their buffers have been looked at. */
+	Ring<Pulse, 32> pulses_;
+	/* The latest frame, and the pulse that began it. */
+	uint32_t frame_ = 0;
+	uint32_t framePulse_ = 0;
+	/* A frame was blank, so nothing is forecast until a picture comes. */
 	bool outOfStep_ = false;
 };
 

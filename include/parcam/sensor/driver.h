@@ -7,8 +7,8 @@
 #include <span>
 #include <string>
 
-#include "parcam/base/timebase.h"
 #include "parcam/sensor/description.h"
+#include "parcam/sensor/frame_clock.h"
 
 namespace parcam::sensor {
 
@@ -16,9 +16,9 @@ struct FrameState {
 	/* What the frame was really taken with. */
 	Settings actual;
 	/*
-	 * The settings that it answers to. They differ from the actual ones on a chip
-	 * that cannot hit a code exactly and has come as near as it will, and in the
-	 * frame length on one whose shutter does not show a frame after it latches.
+	 * The settings that were asked for, by which it is matched to a request. The actual
+	 * ones differ on a chip that cannot hit a code exactly, and in the frame length on
+	 * a chip whose shutter delay is not one frame.
 	 */
 	Settings nominal;
 	/* The actual ones, should the chip's delays not be as the driver has them. Missing if they cannot matter. */
@@ -38,7 +38,7 @@ struct WriteWindow {
  *
  *   powerUp
  *     start
- *       for each frame: frameStarted, at most one write, frameEnded
+ *       for each frame: its start on the clock, at most one write, frameEnded
  *     stop
  *   powerDown
  *
@@ -57,12 +57,10 @@ public:
 	/* What powerUp() learnt about the chip that is worth a line in a log, if anything. */
 	virtual std::string identity() const { return {}; }
 
-	/* The first valid frame has the settings given. */
-	virtual Status start(const Mode &mode, const Settings &first) = 0;
+	/* The first valid frame has the settings given. The clock is empty, and lasts until stop(). */
+	virtual Status start(const Mode &mode, const Settings &first, const FrameClock &clock) = 0;
 	/* Returns promptly, even in a long exposure, with the chip in standby. */
 	virtual Status stop() = 0;
-
-	virtual Status frameStarted(const FrameStart &start) = 0;
 
 	/* Replaces the board file's delays, at any time. Those that the description has no option for stay. */
 	virtual void setDelays(const Delays &delays) = 0;
@@ -79,7 +77,7 @@ public:
 
 	/* The nominal settings foreseen for a frame that has not ended; none if it will be invalid. */
 	virtual std::optional<Settings> expected(uint32_t sequence) const = 0;
-	/* When the next frame should start, at the latest. */
+	/* When the next frame should start, with no margin. */
 	virtual TimePoint nextFrameStart() const = 0;
 	/*
 	 * The frame pulses from a frame's start to the next one's, as foreseen, for the

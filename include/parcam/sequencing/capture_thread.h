@@ -5,8 +5,8 @@
 
 #include <future>
 
-#include <libcamera/base/signal.h>
 #include <libcamera/base/thread.h>
+#include <libcamera/base/unique_fd.h>
 
 #include "parcam/sequencing/frame_source.h"
 
@@ -26,9 +26,10 @@ public:
 	Status begin();
 	Mailbox &mailbox() { return source_->mailbox(); }
 
-	/* Emitted in the capture thread. Nothing follows a failure. */
-	libcamera::Signal<Capture> captured;
-	libcamera::Signal<Error> failed;
+	/* Readable while take() has something. A libcamera signal would allocate in the capture thread. */
+	int fd() const { return ready_.get(); }
+	/* The oldest capture, if any, without waiting. Nothing follows an error. */
+	Result<std::optional<Capture>> take();
 
 private:
 	void run() override;
@@ -38,6 +39,11 @@ private:
 	bool running_ = false;
 	std::promise<Status> begun_;
 	std::promise<void> ending_;
+
+	libcamera::UniqueFD ready_;
+	std::mutex mutex_;
+	/* A source hands out two captures at the most, and an error. */
+	Ring<std::optional<Result<std::optional<Capture>>>, 4> results_;
 };
 
 } /* namespace parcam::sequencing */

@@ -6,10 +6,8 @@
 #include <condition_variable>
 #include <functional>
 #include <mutex>
-#include <optional>
-#include <utility>
-#include <vector>
 
+#include "parcam/base/ring.h"
 #include "parcam/sequencing/plan.h"
 
 namespace parcam::sequencing {
@@ -18,11 +16,10 @@ class Mailbox
 {
 public:
 	struct Mail {
-		std::optional<Plan> plan;
-		std::vector<unsigned int> releasedBuffers;
+		bool newPlan = false;
+		/* A source hands out two at the most. */
+		Ring<unsigned int, 8> releasedBuffers;
 		bool interrupt = false;
-
-		bool empty() const { return !plan && releasedBuffers.empty() && !interrupt; }
 	};
 
 	/* A source that waits elsewhere too gives a way to wake it there. */
@@ -33,13 +30,16 @@ public:
 
 	void setPlan(Plan plan)
 	{
-		post([&] { mail_.plan = std::move(plan); });
+		post([&] {
+			std::swap(plan_, plan);
+			mail_.newPlan = true;
+		});
 	}
 
 	/* The frame is done with, and the plan reflects what it showed. */
 	void release(unsigned int buffer)
 	{
-		post([&] { mail_.releasedBuffers.push_back(buffer); });
+		post([&] { mail_.releasedBuffers.push(buffer); });
 	}
 
 	/* Makes FrameSource::next() return. */
@@ -48,17 +48,21 @@ public:
 		post([&] { mail_.interrupt = true; });
 	}
 
-	Mail take()
+	/* A new plan is swapped in, so that the old one is freed by the next setPlan() and not by this thread. */
+	Mail take(Plan &plan)
 	{
 		const std::scoped_lock lock(mutex_);
+		if (mail_.newPlan)
+			std::swap(plan, plan_);
 		return std::exchange(mail_, {});
 	}
 
-	/* Returns whether there is mail. */
-	bool wait(Duration timeout)
+	/* Until there is mail. */
+	void wait(Duration timeout)
 	{
 		std::unique_lock lock(mutex_);
-		return arrived_.wait_for(lock, timeout, [this] { return !mail_.empty(); });
+		arrived_.wait_for(lock, timeout,
+				  [this] { return mail_.newPlan || !mail_.releasedBuffers.empty() || mail_.interrupt; });
 	}
 
 private:
@@ -77,6 +81,7 @@ private:
 	std::mutex mutex_;
 	std::condition_variable arrived_;
 	Mail mail_;
+	Plan plan_;
 };
 
 } /* namespace parcam::sequencing */

@@ -3,19 +3,9 @@
 
 #pragma once
 
-#include <deque>
-#include <optional>
-#include <string>
-#include <vector>
-
-#include "parcam/base/ring.h"
-#include "parcam/board/board.h"
-#include "parcam/sensor/driver.h"
+#include "parcam/sequencing/capture_loop.h"
 #include "parcam/sequencing/frame_source.h"
-#include "parcam/sequencing/intake.h"
 #include "parcam/sequencing/pacer.h"
-#include "parcam/sequencing/plan.h"
-#include "parcam/sequencing/rate_monitor.h"
 #include "parcam/sequencing/watchdog.h"
 
 namespace parcam::sequencing {
@@ -26,17 +16,13 @@ namespace parcam::sequencing {
  * when the driver confirms the frame's settings. So a late write, a lost frame
  * or a shallow queue costs frames, and never gives one the wrong label.
  *
- * One thread makes all calls. Others use the mailbox.
+ * One thread makes all calls, and allocates nothing while the stream runs. Others use the mailbox.
  */
 class Sequencer
 {
 public:
 	/* The camera's hardware is open. */
 	Sequencer(const board::Camera &camera, const sensor::Mode &mode);
-	~Sequencer();
-
-	Sequencer(const Sequencer &) = delete;
-	Sequencer &operator=(const Sequencer &) = delete;
 
 	Mailbox &mailbox() { return mailbox_; }
 
@@ -44,10 +30,7 @@ public:
 	Status start();
 	/* Runs the sensor until a request has its frame or one is due for metering, or until an interrupt. */
 	Result<std::optional<Capture>> next();
-	/*
-	 * After an error: resets the sensor and the receiver, with a pause between
-	 * stop and start. Waiting requests and the count of frames carry on.
-	 */
+	/* After an error: stops, pauses and starts again. Waiting requests and the count of frames carry on. */
 	Status restart(std::chrono::milliseconds pause);
 	/* Leaves the sensor in standby, and without power if the board can. */
 	void stop();
@@ -68,41 +51,33 @@ private:
 		std::optional<Order> blocked;
 	};
 
-	Status shutDown();
 	void readMail();
-	capture::Demand demand() const;
+	Demand demand() const;
 
-	Order orderFor(const Target &target, unsigned int turn) const;
+	static Order orderFor(const Target &target, unsigned int turn);
+	const sensor::Settings &place(const Order &order, uint32_t sequence);
 	std::optional<unsigned int> channelOf(uint32_t sequence, const sensor::Settings &settings) const;
 	bool serves(const Target &target, unsigned int turn, uint32_t sequence, const sensor::Settings &settings) const;
-	const sensor::Settings &place(Order order, uint32_t sequence);
 	Forecast forecast() const;
 	TimePoint writeTime() const;
 	Status steer();
 
-	Status frameStarted(const FrameStart &start, TimePoint due);
+	Status frameStarted();
 	Result<std::optional<Capture>> frameEnded(const Arrival &arrival);
 	Result<std::optional<Capture>> examine(const Arrival &arrival);
-	bool meteringIsDue(TimePoint start) const;
+	void checkRate(sensor::FrameCode length);
 	Status skip(uint32_t sequence, std::string_view reason);
 
 	const board::Camera &camera_;
 	const sensor::Mode mode_;
 	capture::Receiver &receiver_;
 	Timebase &time_;
-	std::unique_ptr<sensor::Driver> driver_;
-	Mailbox mailbox_;
-	/* While the receiver runs. */
-	std::optional<Intake> intake_;
-	RateMonitor rateMonitor_;
-	Watchdog watchdog_;
+	CaptureLoop loop_{ *camera_.sensor, *camera_.hardware, mode_ };
+	sensor::Driver &driver_ = loop_.driver();
+	const sensor::FrameClock &clock_ = loop_.clock();
+	Mailbox mailbox_{ [this] { receiver_.wake(); } };
+	Watchdog watchdog_{ mode_, camera_.watchdog };
 	Pacer pacer_{ *mode_.laws };
-
-	bool powered_ = false;
-	bool streaming_ = false;
-	/* From the first frame's last line to the second's start, which is the first that some receivers report. */
-	Duration firstBlanking_{};
-	bool interrupted_ = false;
 
 	/* Without the requests that have their frames. */
 	Plan plan_;
@@ -112,16 +87,12 @@ private:
 	Ring<Order, 16> orders_;
 	TimePoint lastCaptured_{};
 	unsigned int heldBuffers_ = 0;
-
-	/* The frames that have started and not ended, and the latest to start. */
-	std::deque<FrameStart> underWay_;
-	std::optional<FrameStart> current_;
-	uint32_t nextToEnd_ = 0;
-	bool written_ = false;
-	bool brokenOff_ = false;
-
 	/* The frames before the last restart. */
 	uint32_t sequenceBase_ = 0;
+
+	bool interrupted_ = false;
+	bool brokenOff_ = false;
+	bool warnedOfRate_ = false;
 };
 
 } /* namespace parcam::sequencing */

@@ -3,14 +3,8 @@
 
 #pragma once
 
-#include <deque>
-#include <optional>
-#include <string_view>
-
-#include "parcam/base/timebase.h"
 #include "parcam/board/board.h"
-#include "parcam/sensor/description.h"
-#include "parcam/sequencing/rhythm.h"
+#include "parcam/sensor/frame_clock.h"
 
 namespace parcam::sequencing {
 
@@ -22,48 +16,53 @@ namespace parcam::sequencing {
 class Watchdog
 {
 public:
-	enum class Arrival : uint8_t {
-		Whole,
-		Damaged,
-		/* Without a buffer, perhaps only because the processor is behind. */
-		Missing,
+	struct Report {
+		uint32_t sequence = 0;
+		sensor::FrameClock::Outcome outcome{};
+		/* The processor was behind, which may be why frames just before this one are missing. */
+		bool behind = false;
+		std::optional<double> opticalBlack{};
 	};
 
-	Watchdog(const sensor::Mode &mode, const board::WatchdogRules &rules);
+	struct Verdict {
+		/* Why the frame may have been exposed while something went wrong. Empty if it is sound. */
+		std::string_view suspicion;
+		/* The frames have shifted in time. That may be a stall, but is too little proof for a reset. */
+		bool mayFollowStall = false;
+	};
 
-	void streamStarted(TimePoint now);
+	Watchdog(const sensor::Mode &mode, const board::WatchdogRules &rules)
+		: rules_(rules), line_(mode.lineDuration), readout_(mode.readoutDuration),
+		  fullScale_(mode.format.maxValue())
+	{
+	}
+
+	void streamStarted(TimePoint now) { stream_ = { now }; }
 	/* The receiver has reported something. */
-	void heard(TimePoint now) { lastEvent_ = now; }
+	void heard(TimePoint now) { stream_.lastEvent = now; }
+	/* This machine learnt of a frame's start so long after it. */
+	void heardLate(uint32_t sequence, Duration lateness);
 
-	/* When to give up on the frame that should start by then. */
+	/* When to give up on the frame that should start at that time. */
 	TimePoint deadline(TimePoint due) const;
 	Error silence(TimePoint now) const;
 
-	/* As Rhythm's: the result is the start to give to the driver. */
-	Result<FrameStart> frameStarted(const FrameStart &start, TimePoint due);
-	/* This machine learnt of that start so long after it. */
-	void heardLate(uint32_t sequence, Duration lateness);
-	/* The frames that are missing just before this one were lost to a busy processor, not to a fault. */
-	void excuseLosses(uint32_t sequence);
-	/* The driver has restarted the chip, so the next start does not follow from the last. */
-	void retimed() { rhythm_.retimed(); }
+	Status frameStarted(const sensor::FrameClock::Frame &frame);
+	/* The clock knows the outcome already. The latency is the driver's. */
+	Result<Verdict> frameEnded(const sensor::FrameClock &clock, const Report &report, unsigned int latency);
 
-	/* The latency is the driver's, here and below. */
-	Status frameEnded(uint32_t sequence, Arrival arrival, unsigned int latency);
-	/* After its end, for a frame that has optical black. */
-	void checkBlack(uint32_t sequence, double black, unsigned int latency);
-	/* Why the frame that ended last may have been exposed while something went wrong, if it may. */
-	std::optional<std::string_view> suspicion() const { return suspicion_; }
-	/* Whether the frames have shifted in time by then. It may be a stall, but is too little proof for a reset. */
-	bool mayFollowStall() const { return followsStall_; }
-
-	void served() { skipped_ = 0; }
+	void served() { stream_.skipped = 0; }
 	/* A request was waiting, and could not have the frame. */
 	Status skipped(uint32_t sequence, std::string_view reason);
 
 private:
-	bool followsDamage(uint32_t sequence, Arrival arrival, unsigned int latency);
-	bool keptTime(uint32_t before, uint32_t sequence) const;
+	using Frame = sensor::FrameClock::Frame;
+
+	Result<Verdict> judgeTiming(const sensor::FrameClock &clock, const Frame *last) const;
+	bool shifted(const sensor::FrameClock &clock, const Frame *first, const Frame *last, bool afterDamage) const;
+	void judgeLosses(const sensor::FrameClock &clock, const Report &report, unsigned int latency, Verdict &verdict);
+	bool keptTime(const sensor::FrameClock &clock, uint32_t before, uint32_t sequence) const;
+	bool lostSettings(const Report &report, unsigned int latency);
 
 	const board::WatchdogRules rules_;
 	const Duration line_;
@@ -72,24 +71,20 @@ private:
 
 	/* Whether the sensor has sent a frame in this stream or an earlier one. */
 	bool hasRun_ = false;
-	TimePoint lastEvent_{};
-	Rhythm rhythm_;
-
-	std::deque<FrameStart> starts_;
-	uint32_t nextAfterWhole_ = 0;
-	uint32_t firstUnspoilt_ = 0;
-	bool followsStall_ = false;
-	bool lastWasDamaged_ = false;
 	unsigned int suspectsInARow_ = 0;
-	std::optional<std::string_view> suspicion_;
-
-	/* How often a black level of zero may still be taken for lost settings, and the frame that has them back. */
+	/* How often a black level of zero may still be taken for lost settings. */
 	unsigned int blackAlarmsLeft_ = 0;
-	uint32_t firstRestored_ = 0;
 
-	/* The frames before this one came while the machine was not attending. */
-	uint32_t firstAttended_ = 0;
-	unsigned int skipped_ = 0;
+	struct Stream {
+		TimePoint lastEvent{};
+		uint32_t nextAfterWhole = 0;
+		bool lastWasDamaged = false;
+		/* The first frame that is clear of the last loss, of lost settings, and of a pause of this process. */
+		uint32_t firstUnspoilt = 0;
+		uint32_t firstRestored = 0;
+		uint32_t firstAttended = 0;
+		unsigned int skipped = 0;
+	} stream_;
 };
 
 } /* namespace parcam::sequencing */

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "parcam/base/demand.h"
 #include "parcam/base/result.h"
 #include "parcam/base/yaml.h"
 #include "parcam/bus/bus.h"
@@ -86,6 +87,8 @@ public:
 
 	/* As with 'pace: free', whatever the board file says. Call it before the camera is opened. */
 	virtual void runFree() = 0;
+	/* At the free pace, the receiver's waits hold time still by this. It is Full after the receiver's start. */
+	virtual void setDemand(Demand demand) = 0;
 
 	/* Every bus and pin that the chip has. */
 	virtual const bus::Wiring &wiring() = 0;

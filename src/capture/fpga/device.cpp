@@ -4,8 +4,8 @@
 #include "parcam/capture/fpga/device.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
-#include <vector>
 
 #include "parcam/bus/devices.h"
 
@@ -24,7 +24,7 @@ class Block
 {
 public:
 	Block(Register first, Register last)
-		: message_(1 + last.end() - first.index)
+		: size_(1 + last.end() - first.index)
 	{
 		message_[0] = first.index;
 	}
@@ -48,18 +48,20 @@ public:
 
 	Status read(bus::I2c &i2c, bus::I2cAddress address)
 	{
-		return i2c.read(address, std::span(message_).first(1), std::span(message_).subspan(1));
+		return i2c.read(address, std::span(message_).first(1), std::span(message_).subspan(1, size_ - 1));
 	}
 
 	Status write(bus::I2c &i2c, bus::I2cAddress address) const
 	{
-		return status_ ? i2c.write(address, message_) : status_;
+		return status_ ? i2c.write(address, std::span(message_).first(size_)) : status_;
 	}
 
 private:
 	size_t offset(Register field) const { return 1 + field.index - message_[0]; }
 
-	std::vector<uint8_t> message_;
+	/* An index, and at most every register. */
+	std::array<uint8_t, 64> message_{};
+	size_t size_;
 	Status status_;
 };
 

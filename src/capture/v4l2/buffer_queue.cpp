@@ -196,8 +196,7 @@ void BufferQueue::recycle(const std::stop_token &stop)
 
 	std::unique_lock lock(mutex_);
 	while (recycling_ && wakeRecycler_.wait(lock, stop, [this] { return !released_.empty(); })) {
-		const unsigned int index = released_.front();
-		released_.pop_front();
+		const unsigned int index = released_.popFront();
 
 		lock.unlock();
 		Status queued = queue(index);
@@ -250,7 +249,7 @@ void BufferQueue::release(unsigned int index)
 
 	{
 		const std::scoped_lock lock(mutex_);
-		released_.push_back(index);
+		released_.push(index);
 	}
 	wakeRecycler_.notify_one();
 }

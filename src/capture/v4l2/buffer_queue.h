@@ -4,7 +4,6 @@
 #pragma once
 
 #include <condition_variable>
-#include <deque>
 #include <mutex>
 #include <optional>
 #include <thread>
@@ -65,7 +64,7 @@ private:
 
 	/* Guards these, and each slot's queuedAt. */
 	std::mutex mutex_;
-	std::deque<unsigned int> released_;
+	Ring<unsigned int, Receiver::kBufferCount> released_;
 	Status recycling_;
 
 	std::condition_variable_any wakeRecycler_;

@@ -56,7 +56,6 @@ public:
 	Storage storage() const override { return stream_->storage; }
 	void stop() override { stream_.reset(); }
 	Status rewind() override;
-	void expect(TimePoint latest) override;
 	Result<Event> wait(TimePoint deadline) override;
 	void wake() override { eventfd_write(wakeUp_.get(), 1); }
 	RasterBuffer fetch(const RasterBuffer &buffer) override { return stream_->buffers->fetch(buffer); }
@@ -159,12 +158,6 @@ Status RouteReceiver::rewind()
 	return {};
 }
 
-void RouteReceiver::expect(TimePoint latest)
-{
-	if (stream_)
-		stream_->events->expect(latest);
-}
-
 void RouteReceiver::release(unsigned int index)
 {
 	if (stream_)
@@ -235,21 +228,18 @@ Result<bool> RouteReceiver::sleep(TimePoint until)
 Result<Event> RouteReceiver::wait(TimePoint deadline)
 {
 	for (;;) {
-		TimePoint until = deadline;
-
 		if (stream_) {
 			PARCAM_TRY(collect());
 
-			const Event event = stream_->events->take(systemTimebase().now());
+			const Event event = stream_->events->take();
 			if (!std::holds_alternative<NoEvent>(event))
 				return event;
-			until = std::min(deadline, stream_->events->due().value_or(deadline));
 		}
 
 		if (systemTimebase().now() >= deadline)
 			return NoEvent();
 
-		const Result<bool> woken = sleep(until);
+		const Result<bool> woken = sleep(deadline);
 		PARCAM_TRY(woken);
 		if (*woken)
 			return NoEvent();

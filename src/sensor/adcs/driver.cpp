@@ -34,13 +34,13 @@ public:
 	Status powerUp() override;
 	Status powerDown() override;
 	std::string identity() const override { return identity_; }
-	Status start(const Mode &mode, const Settings &first) override;
 	Status stop() override;
 	void setDelays(const Delays &delays) override;
 	WriteWindow writeWindow() const override;
 	Result<bool> breakOff(const Settings &settings) override;
 
 private:
+	Status startChip(const Mode &mode, const Settings &first) override;
 	Status send(const Settings &codes) override;
 	Duration measuredBusTime() const override { return (live() ? kCodeRegisters : 1) * registers_.timePerWrite(); }
 	Result<std::optional<FrameState>> stateOf(uint32_t sequence, std::span<const uint8_t> header) override;
@@ -135,10 +135,8 @@ void AdcsDriver::setCodes(const Settings &codes)
 	registers_.set(kVBlank, laws().verticalBlank(codes.frame));
 }
 
-Status AdcsDriver::start(const Mode &mode, const Settings &first)
+Status AdcsDriver::startChip(const Mode &mode, const Settings &first)
 {
-	PARCAM_TRY(stop());
-
 	const Settings codes = beginStream(mode, first, {}, {});
 	setWindow();
 	PARCAM_TRY(control(Control::Idle));
@@ -164,13 +162,13 @@ void AdcsDriver::setDelays(const Delays &delays)
 
 WriteWindow AdcsDriver::writeWindow() const
 {
-	const FrameStart *start = log_.lastStart();
+	const FrameStart *start = latches_.lastStart();
 	if (live() || !start)
 		return LatchedDriver::writeWindow();
 
 	/* The stop must be asked for before the next frame begins. A single frame's end brings that on. */
-	const TimePoint end = single() ? start->time + mode_.readoutDuration : log_.nextStart();
-	const TimePoint closes = end - log_.margin() - writeTime();
+	const TimePoint end = single() ? start->time + mode_.readoutDuration : latches_.nextStart();
+	const TimePoint closes = end - latches_.margin() - writeTime();
 	return { start->time, std::max(start->time, closes) };
 }
 
@@ -186,7 +184,7 @@ Status AdcsDriver::send(const Settings &codes)
 
 	running_.reset();
 	setCodes(codes);
-	PARCAM_TRY(logged(registers_.flush(), begin, { .settings = codes }));
+	PARCAM_TRY(recorded(registers_.flush(), begin, { .settings = codes }));
 	running_ = codes;
 	return {};
 }
@@ -199,11 +197,11 @@ Status AdcsDriver::restartAfterFrame(const Settings &codes, uint32_t frame)
 	PARCAM_TRY(control(Control::Idle));
 
 	const TimePoint stopping = time_.now();
-	const std::optional<FrameStart> last = log_.frameAt(stopping);
+	const std::optional<FrameStart> last = latches_.frameAt(stopping);
 	if (!last)
 		return run(codes, frame, stopping, stopping);
 
-	time_.sleepUntil(last->time + mode_.readoutDuration + log_.margin());
+	time_.sleepUntil(last->time + mode_.readoutDuration + latches_.margin());
 
 	/* Left to itself, a short exposure would cut the blanking short. */
 	return run(codes, frame, stopping, last->time + laws().frameDuration(codes.frame));
@@ -213,7 +211,7 @@ Status AdcsDriver::restartAfterFrame(const Settings &codes, uint32_t frame)
 Status AdcsDriver::run(const Settings &codes, uint32_t frame, TimePoint stopping, TimePoint due)
 {
 	const Interval halt{ stopping, time_.now() };
-	log_.record({
+	latches_.record({
 		.time = { halt.end, halt.end },
 		.settings = codes,
 		.restart = true,
@@ -231,7 +229,7 @@ Status AdcsDriver::run(const Settings &codes, uint32_t frame, TimePoint stopping
 	time_.sleepUntil(due - exposure);
 	PARCAM_TRY(control(Control::Run));
 
-	log_.interrupt(halt, time_.now() + exposure);
+	latches_.interrupt(halt, time_.now() + exposure);
 	running_ = codes;
 	runFrame_ = frame;
 	return {};
@@ -258,11 +256,11 @@ Result<bool> AdcsDriver::breakOff(const Settings &settings)
 		return false;
 
 	const Duration worthwhile = kFramesWorthBreaking * laws().frameDuration(laws().frameRange().min);
-	if (log_.nextStart() - time_.now() < worthwhile + writeTime())
+	if (latches_.nextStart() - time_.now() < worthwhile + writeTime())
 		return false;
 
 	const Settings codes = laws().constrain(settings);
-	const uint32_t next = log_.lastStart() ? lastFrame() + 1 : 0;
+	const uint32_t next = latches_.lastStart() ? lastFrame() + 1 : 0;
 
 	/* Another restart would only bring the invalid frames again. */
 	if (running_ == codes && next < runFrame_ + options_.invalidFrames)

@@ -7,7 +7,6 @@
 
 #include "parcam/sensor/description.h"
 
-#include "frame_log.h"
 #include "monotonic_laws.h"
 
 namespace parcam::sensor {

@@ -9,8 +9,7 @@ namespace parcam::sensor {
 
 namespace {
 
-/* More than any latency. */
-constexpr size_t kWishesKept = 16;
+using Basis = LatchHistory::Basis;
 
 Settings combine(const Settings &shutterFrom, const Settings &gainFrom)
 {
@@ -24,13 +23,20 @@ LatchedDriver::LatchedDriver(const bus::Wiring &wiring, const Protocol &protocol
 {
 }
 
+Status LatchedDriver::start(const Mode &mode, const Settings &first, const FrameClock &clock)
+{
+	PARCAM_TRY(stop());
+	clock_ = &clock;
+	return startChip(mode, first);
+}
+
 Settings LatchedDriver::beginStream(const Mode &mode, const Settings &first, Duration latchBegin,
 				    Duration latchEnd)
 {
 	mode_ = mode;
-	log_ = FrameLog(mode, { latchBegin, latchEnd, protocol_.delays });
+	latches_ = LatchHistory(mode, { latchBegin, latchEnd, protocol_.delays }, *clock_);
 	/* So that forecasts have an origin even if the start fails. */
-	log_.interrupt({}, time_.now());
+	latches_.interrupt({}, time_.now());
 	streaming_ = true;
 	framesEnded_ = 0;
 	runningSince_ = 0;
@@ -42,43 +48,34 @@ Settings LatchedDriver::beginStream(const Mode &mode, const Settings &first, Dur
 
 void LatchedDriver::reschedule(const Settings &settings, uint32_t firstOpenLatch)
 {
-	wishes_ = { { 0, settings } };
+	schedule_.clear();
+	schedule_.push({ 0, settings });
 	firstOpenLatch_ = firstOpenLatch;
 }
 
 const Settings &LatchedDriver::wanted(uint32_t sequence) const
 {
-	const auto later = std::ranges::upper_bound(wishes_, sequence, {}, &Wish::sequence);
-	return (later == wishes_.begin() ? later : std::prev(later))->settings;
-}
-
-Status LatchedDriver::frameStarted(const FrameStart &start)
-{
-	if (!streaming_)
-		return error(EINVAL, "a frame started while the sensor is stopped; call start() first");
-
-	log_.started(start);
-	firstOpenLatch_ = std::max(firstOpenLatch_, start.sequence + protocol_.lead);
-	return {};
+	const auto later = std::ranges::upper_bound(schedule_, sequence, {}, &ScheduledSettings::sequence);
+	return (later == schedule_.begin() ? later : std::prev(later))->settings;
 }
 
 void LatchedDriver::setDelays(const Delays &delays)
 {
 	protocol_.delays = delays;
-	log_.setDelays(delays);
+	latches_.setDelays(delays);
 }
 
 WriteWindow LatchedDriver::writeWindow() const
 {
-	const FrameStart *start = log_.lastStart();
+	const FrameStart *start = latches_.lastStart();
 	if (!start)
 		return {};
 
-	const TimePoint opens = start->time + log_.latch().end + log_.margin();
+	const TimePoint opens = start->time + latches_.latch().end + latches_.margin();
 
 	/* A write may run into the next frame, but must begin in the one that it is made for. */
-	const Duration spare = std::min(log_.latch().begin - writeTime(), Duration());
-	const TimePoint closes = log_.nextStart() + spare - log_.margin();
+	const Duration spare = std::min(latches_.latch().begin - writeTime(), Duration());
+	const TimePoint closes = latches_.nextStart() + spare - latches_.margin();
 	return { opens, std::max(opens, closes) };
 }
 
@@ -89,17 +86,15 @@ unsigned int LatchedDriver::latency() const
 
 Status LatchedDriver::write(const Settings &settings)
 {
-	if (!streaming_ || !log_.lastStart())
-		return error(EINVAL, "settings were written outside a frame; call frameStarted() first");
+	if (!streaming_ || !latches_.lastStart())
+		return error(EINVAL, "settings were written outside a frame; wait for its start");
 
-	/* The latency may have shrunk since the wishes before. */
+	/* The latency may have shrunk since the last write. */
 	const uint32_t sequence = lastFrame() + latency();
-	while (wishes_.size() > 1 && wishes_.back().sequence >= sequence)
-		wishes_.pop_back();
+	while (schedule_.size() > 1 && schedule_.back().sequence >= sequence)
+		schedule_.popBack();
 
-	wishes_.push_back({ sequence, mode_.laws->constrain(settings) });
-	if (wishes_.size() > kWishesKept)
-		wishes_.pop_front();
+	schedule_.push({ sequence, mode_.laws->constrain(settings) });
 
 	const uint32_t latch = lastFrame() + protocol_.lead;
 	if (latch < firstOpenLatch_)
@@ -114,17 +109,17 @@ void LatchedDriver::awaitClearTime()
 	time_.sleepUntil(writeWindow().opens);
 
 	const TimePoint now = time_.now();
-	const Interval latch = log_.nextLatch(now);
+	const Interval latch = latches_.nextLatch(now);
 	if (now + busTime() > latch.begin)
 		time_.sleepUntil(latch.end);
 }
 
-Status LatchedDriver::logged(Status status, TimePoint begin, FrameLog::Write write)
+Status LatchedDriver::recorded(Status status, TimePoint begin, LatchHistory::Write write)
 {
 	write.time = { begin, time_.now() };
 	write.spoilsGain |= !status;
 	write.spoilsShutter |= !status;
-	log_.record(write);
+	latches_.record(write);
 
 	return status;
 }
@@ -135,15 +130,15 @@ std::optional<Settings> LatchedDriver::expected(uint32_t sequence) const
 		return std::nullopt;
 
 	const auto foresee = [&](unsigned int delay, auto source) -> const Settings * {
-		if (sequence >= firstOpenLatch_ + delay)
+		if (sequence >= firstOpenLatch() + delay)
 			return &wanted(sequence);
 
-		const FrameLog::Write *write = (log_.*source)(sequence, FrameLog::Basis::Forecast);
+		const LatchHistory::Write *write = (latches_.*source)(sequence, Basis::Forecast);
 		return write ? &write->settings : nullptr;
 	};
 
-	const Settings *shutter = foresee(protocol_.delays.shutter, &FrameLog::shutterSource);
-	const Settings *gain = foresee(protocol_.delays.gain, &FrameLog::gainSource);
+	const Settings *shutter = foresee(protocol_.delays.shutter, &LatchHistory::shutterSource);
+	const Settings *gain = foresee(protocol_.delays.gain, &LatchHistory::gainSource);
 	if (!shutter || !gain)
 		return std::nullopt;
 
@@ -153,11 +148,8 @@ std::optional<Settings> LatchedDriver::expected(uint32_t sequence) const
 TimePoint LatchedDriver::nextFrameStart() const
 {
 	/* A frame may end without its start having been reported. */
-	TimePoint next = log_.nextStart();
-	if (framesEnded_ > lastFrame())
-		next = std::max(next, log_.startOf(framesEnded_, FrameLog::Basis::Forecast).end);
-
-	return next + log_.margin();
+	const TimePoint next = latches_.nextStart();
+	return framesEnded_ > lastFrame() ? std::max(next, latches_.startOf(framesEnded_, Basis::Forecast).end) : next;
 }
 
 void LatchedDriver::stalledBefore(uint32_t sequence)
@@ -180,8 +172,8 @@ Result<std::optional<FrameState>> LatchedDriver::stateOf(uint32_t sequence,
 	if (invalid(sequence))
 		return std::nullopt;
 
-	const FrameLog::Write *shutter = log_.shutterSource(sequence, FrameLog::Basis::Facts);
-	const FrameLog::Write *gain = log_.gainSource(sequence, FrameLog::Basis::Facts);
+	const LatchHistory::Write *shutter = latches_.shutterSource(sequence, Basis::Facts);
+	const LatchHistory::Write *gain = latches_.gainSource(sequence, Basis::Facts);
 	if (!shutter || !gain)
 		return std::nullopt;
 
@@ -190,13 +182,13 @@ Result<std::optional<FrameState>> LatchedDriver::stateOf(uint32_t sequence,
 
 	/* A frame length sets the period in which it latches, however late the shutter shows. */
 	if (const Range<FrameCode> lengths = mode_.laws->frameRange(); lengths.min != lengths.max) {
-		const FrameLog::Write *length = log_.source(sequence, std::min(1U, sequence), FrameLog::Basis::Facts);
+		const LatchHistory::Write *length = latches_.source(sequence, std::min(1U, sequence), Basis::Facts);
 		if (!length || length->spoilsShutter)
 			return std::nullopt;
 		actual.frame = length->settings.frame;
 	}
 
-	return FrameState{ actual, nominal, settingsByDelay(sequence, actual), log_.periodAcrossRestart(sequence) };
+	return FrameState{ actual, nominal, settingsByDelay(sequence, actual), latches_.periodAcrossRestart(sequence) };
 }
 
 SettingsByDelay LatchedDriver::settingsByDelay(uint32_t sequence, const Settings &inForce) const
@@ -205,7 +197,7 @@ SettingsByDelay LatchedDriver::settingsByDelay(uint32_t sequence, const Settings
 
 	for (unsigned int delay = 0; delay <= Delays::kMost; delay++) {
 		/* The first frames of a stream have nothing older to show than its first settings. */
-		const FrameLog::Write *write = log_.source(sequence, std::min(delay, sequence), FrameLog::Basis::Facts);
+		const LatchHistory::Write *write = latches_.source(sequence, std::min(delay, sequence), Basis::Facts);
 		if (write && !write->spoilsGain && !write->spoilsShutter)
 			all.candidates[delay] = write->settings;
 		all.candidates[delay].frame = inForce.frame;

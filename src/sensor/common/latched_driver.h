@@ -3,23 +3,21 @@
 
 #pragma once
 
-#include <deque>
-
 #include "parcam/sensor/driver.h"
 
-#include "frame_log.h"
+#include "latch_history.h"
 
 namespace parcam::sensor {
 
 /*
  * Holds back the codes with the shorter delay, so that all the codes of one
- * write() show in one frame, and answers for each frame from the log. A family
- * adds the bus traffic, and logs it.
+ * write() show in one frame, and answers for each frame from the latch history.
+ * A family adds the bus traffic, and records it there.
  */
 class LatchedDriver : public Driver
 {
 public:
-	Status frameStarted(const FrameStart &start) final;
+	Status start(const Mode &mode, const Settings &first, const FrameClock &clock) final;
 	void setDelays(const Delays &delays) override;
 	WriteWindow writeWindow() const override;
 	unsigned int latency() const final;
@@ -38,7 +36,7 @@ protected:
 		unsigned int lead = 1;
 		/* After a start, whatever they latch. */
 		unsigned int invalidFrames = 0;
-		/* The least to allow. A quarter of it is for the jitter of a caller that aims at the window's close. */
+		/* The least time to allow for a write. A quarter of it is for a thread that wakes late. */
 		Duration writeTime{};
 
 		Duration jitter() const { return writeTime / 4; }
@@ -47,6 +45,8 @@ protected:
 
 	LatchedDriver(const bus::Wiring &wiring, const Protocol &protocol);
 
+	/* The chip is in standby. It calls beginStream(). */
+	virtual Status startChip(const Mode &mode, const Settings &first) = 0;
 	/* Puts the codes in the chip, for the latch of lastFrame() + lead. */
 	virtual Status send(const Settings &codes) = 0;
 
@@ -55,7 +55,7 @@ protected:
 	Duration busTime() const { return std::max(protocol_.busTime(), measuredBusTime()); }
 	Duration writeTime() const { return busTime() + protocol_.jitter(); }
 
-	/* For a frame of a stream that has ended. The default is what the log says. */
+	/* For a frame that has ended. The default is what the latch history says. */
 	virtual Result<std::optional<FrameState>> stateOf(uint32_t sequence, std::span<const uint8_t> header);
 
 	/* A delay that leaves the frame's settings unknown counts as the one in force. */
@@ -70,33 +70,35 @@ protected:
 	/* Whether it is one of the first frames of the stream, or after a stall. */
 	bool invalid(uint32_t sequence) const { return sequence < runningSince_ + protocol_.invalidFrames; }
 
-	/* Drops all earlier wishes. No write() will reach a latch before the one given. */
+	/* Drops all scheduled settings. No write() will reach a latch before the one given. */
 	void reschedule(const Settings &settings, uint32_t firstOpenLatch);
 	/* The first latch that a write() yet to come can reach. */
-	uint32_t firstOpenLatch() const { return firstOpenLatch_; }
+	uint32_t firstOpenLatch() const { return std::max(firstOpenLatch_, lastFrame() + protocol_.lead); }
 	/* The settings that were asked of a frame. */
 	const Settings &wanted(uint32_t sequence) const;
-	uint32_t lastFrame() const { return log_.lastStart() ? log_.lastStart()->sequence : 0; }
+	uint32_t lastFrame() const { return latches_.lastStart() ? latches_.lastStart()->sequence : 0; }
 
 	/* Waits for the window to open, and for any latch that the write could touch to pass. */
 	void awaitClearTime();
-	/* Logs a write that ends now, and passes its status on. A failed one spoils its frames. */
-	Status logged(Status status, TimePoint begin, FrameLog::Write write);
+	/* Records a write that ends now, and passes its status on. A failed one spoils its frames. */
+	Status recorded(Status status, TimePoint begin, LatchHistory::Write write);
 
 	const bus::Wiring &wiring_;
 	Timebase &time_;
 	Protocol protocol_;
 
 	Mode mode_;
-	FrameLog log_;
+	LatchHistory latches_;
 
 private:
-	struct Wish {
+	struct ScheduledSettings {
 		uint32_t sequence;
 		Settings settings;
 	};
 
-	std::deque<Wish> wishes_;
+	const FrameClock *clock_ = nullptr;
+	/* More than any latency. */
+	Ring<ScheduledSettings, 16> schedule_;
 	uint32_t runningSince_ = 0;
 	uint32_t firstOpenLatch_ = 0;
 	uint32_t framesEnded_ = 0;

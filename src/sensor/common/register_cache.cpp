@@ -7,28 +7,27 @@
 
 namespace parcam::sensor {
 
-void RegisterCache::clear()
-{
-	wanted_.clear();
-	written_.clear();
-}
+namespace {
 
-std::vector<uint8_t> RegisterCache::wanted(uint16_t address, unsigned int count)
-{
-	std::vector<uint8_t> values(count);
-	for (uint8_t &value : values)
-		value = wanted_[address++];
-	return values;
-}
+/* In registers. With a second byte of address, it is what an SMBus block can carry. */
+constexpr unsigned int kLongestWrite = 31;
+
+} /* namespace */
 
 void RegisterCache::set(const Field &field, uint32_t value)
 {
-	std::vector<uint8_t> values = wanted(field.address, field.bytes());
-	field.insert(values, value);
+	std::array<uint8_t, kLongestWrite> values{};
+	for (unsigned int i = 0; i < field.bytes(); i++)
+		values[i] = registers_[field.address + i].wanted;
 
-	uint16_t address = field.address;
-	for (uint8_t byte : values)
-		wanted_[address++] = byte;
+	field.insert(values, value);
+	for (unsigned int i = 0; i < field.bytes(); i++)
+		registers_[field.address + i].wanted = values[i];
+}
+
+bool RegisterCache::dirty() const
+{
+	return std::ranges::any_of(registers_, [](const auto &r) { return r.second.written != r.second.wanted; });
 }
 
 Status RegisterCache::flush()
@@ -36,12 +35,11 @@ Status RegisterCache::flush()
 	uint16_t first = 0;
 	unsigned int count = 0;
 
-	for (const auto &[address, value] : wanted_) {
-		const auto known = written_.find(address);
-		if (known != written_.end() && known->second == value)
+	for (const auto &[address, value] : registers_) {
+		if (value.written == value.wanted)
 			continue;
 
-		if (count && address != first + count)
+		if (count && (address != first + count || count == kLongestWrite))
 			PARCAM_TRY(send(first, std::exchange(count, 0)));
 		if (!count++)
 			first = address;
@@ -59,7 +57,7 @@ Status RegisterCache::write(const Field &field, uint32_t value)
 void RegisterCache::forget(const Field &field)
 {
 	for (unsigned int i = 0; i < field.bytes(); i++)
-		written_.erase(field.address + i);
+		registers_[field.address + i].written.reset();
 }
 
 /* The median, so that a write which the scheduler held up does not count. */
@@ -72,9 +70,12 @@ Duration RegisterCache::timePerWrite() const
 
 Status RegisterCache::send(uint16_t address, unsigned int count)
 {
-	const std::vector<uint8_t> values = wanted(address, count);
+	std::array<uint8_t, kLongestWrite> values{};
+	for (unsigned int i = 0; i < count; i++)
+		values[i] = registers_[address + i].wanted;
+
 	const TimePoint begin = time_.now();
-	Status status = port_->write(address, values);
+	Status status = port_->write(address, std::span(values).first(count));
 
 	if (status && count == 1) {
 		std::shift_right(writeTimes_.begin(), writeTimes_.end(), 1);
@@ -82,12 +83,8 @@ Status RegisterCache::send(uint16_t address, unsigned int count)
 	}
 
 	/* After a failure the chip may hold either value. */
-	for (uint8_t value : values) {
-		if (status)
-			written_[address++] = value;
-		else
-			written_.erase(address++);
-	}
+	for (unsigned int i = 0; i < count; i++)
+		registers_[address + i].written = status ? std::optional(values[i]) : std::nullopt;
 
 	return status;
 }

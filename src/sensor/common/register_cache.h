@@ -5,14 +5,14 @@
 
 #include <array>
 #include <map>
-#include <vector>
+#include <optional>
 
 #include "parcam/base/timebase.h"
 #include "parcam/sensor/registers.h"
 
 namespace parcam::sensor {
 
-/* The bits of a register that no field has set are written as zeros. */
+/* The bits of a register that no field has set are written as zeros. Only its first use allocates. */
 class RegisterCache
 {
 public:
@@ -22,12 +22,12 @@ public:
 	}
 
 	/* For after the chip's reset. */
-	void clear();
+	void clear() { registers_.clear(); }
 	/* The chip may have missed this field, so the next flush sends it again. */
 	void forget(const Field &field);
 
 	void set(const Field &field, uint32_t value);
-	bool dirty() const { return wanted_ != written_; }
+	bool dirty() const;
 	/* Writes what has changed, lowest address first, neighbours in one message. */
 	Status flush();
 
@@ -38,14 +38,18 @@ public:
 	Duration timePerWrite() const;
 
 private:
-	std::vector<uint8_t> wanted(uint16_t address, unsigned int count);
+	struct Register {
+		uint8_t wanted = 0;
+		/* None if the chip's value is unknown. */
+		std::optional<uint8_t> written;
+	};
+
 	Status send(uint16_t address, unsigned int count);
 
 	RegisterPort *port_;
 	const Timebase &time_;
 	std::array<Duration, 5> writeTimes_{};
-	std::map<uint16_t, uint8_t> wanted_;
-	std::map<uint16_t, uint8_t> written_;
+	std::map<uint16_t, Register> registers_;
 };
 
 } /* namespace parcam::sensor */

@@ -37,7 +37,6 @@ public:
 	Status powerUp() override;
 	Status powerDown() override;
 	std::string identity() const override { return identity_; }
-	Status start(const Mode &mode, const Settings &first) override;
 	Status stop() override;
 	WriteWindow writeWindow() const override;
 	unsigned int pulsesIn(uint32_t sequence) const override;
@@ -45,6 +44,7 @@ public:
 	Result<bool> breakOff(const Settings &settings) override;
 
 private:
+	Status startChip(const Mode &mode, const Settings &first) override;
 	Status send(const Settings &codes) override;
 	Duration measuredBusTime() const override;
 
@@ -249,12 +249,11 @@ void Imx322Driver::setCodes(const Settings &codes)
 	registers_.set(own_.blackLevel, codes.offset.value);
 }
 
-Status Imx322Driver::start(const Mode &mode, const Settings &first)
+Status Imx322Driver::startChip(const Mode &mode, const Settings &first)
 {
 	const auto readout = std::ranges::find(kReadouts, mode.name, &ReadoutMode::name);
 	if (readout == kReadouts.end())
 		return error(EINVAL, "imx322 has no mode '{}'", mode.name);
-	PARCAM_TRY(stop());
 
 	/* For I2C the datasheet's text names the fall of XVS as the latch, so writes keep clear of both. */
 	const Duration latch = kCommunicationLines * mode.lineDuration;
@@ -266,7 +265,7 @@ Status Imx322Driver::start(const Mode &mode, const Settings &first)
 	setMode(*readout);
 	setCodes(codes);
 	registers_.set(kXmsta, !options_.master());
-	PARCAM_TRY(logged(registers_.flush(), begin, { .settings = codes }));
+	PARCAM_TRY(recorded(registers_.flush(), begin, { .settings = codes }));
 
 	time_.sleepFor(kModeSettleTime);
 	PARCAM_TRY(registers_.write(own_.standby, !own_.standbyValue));
@@ -276,7 +275,7 @@ Status Imx322Driver::start(const Mode &mode, const Settings &first)
 	if (!options_.master()) {
 		/* An XVS that runs by itself counts only if it falls after standby has ended. */
 		time_.sleepFor(latch);
-		PARCAM_TRY(logged({}, begin, { .settings = codes }));
+		PARCAM_TRY(recorded({}, begin, { .settings = codes }));
 		time_.sleepFor(mode.lineDuration);
 
 		frameLines_ = {};
@@ -284,7 +283,7 @@ Status Imx322Driver::start(const Mode &mode, const Settings &first)
 		firstXvs = time_.now() + (wiring_.sync ? Duration() : laws().frameDuration(codes.frame));
 	}
 
-	log_.interrupt({ begin, begin }, firstXvs);
+	latches_.interrupt({ begin, begin }, firstXvs);
 	return {};
 }
 
@@ -304,38 +303,38 @@ Status Imx322Driver::enterStandby()
 {
 	/* Standby begins when the frame ends. Without the break, that is after its last sub-frame. */
 	PARCAM_TRY(registers_.write(own_.standby, own_.standbyValue));
-	const TimePoint xvs = nextXvs(time_.now() + log_.margin());
+	const TimePoint xvs = nextXvs(time_.now() + latches_.margin());
 
-	const std::optional<FrameStart> frame = log_.frameAt(xvs - log_.margin());
-	if (frame && laws().integration(log_.frameFrom(frame->time)).svs)
+	const std::optional<FrameStart> frame = latches_.frameAt(xvs - latches_.margin());
+	if (frame && laws().integration(latches_.frameFrom(frame->time)).svs)
 		PARCAM_TRY(breakShutter());
 
-	time_.sleepUntil(xvs + log_.margin());
+	time_.sleepUntil(xvs + latches_.margin());
 	return registers_.write(kXmsta, 1);
 }
 
 Duration Imx322Driver::subFrameFrom(TimePoint frameStart) const
 {
-	return laws().integration(log_.frameFrom(frameStart)).vmax * mode_.lineDuration;
+	return laws().integration(latches_.frameFrom(frameStart)).vmax * mode_.lineDuration;
 }
 
 unsigned int Imx322Driver::pulsesIn(uint32_t sequence) const
 {
-	const Interval known = log_.startOf(sequence, FrameLog::Basis::Forecast);
+	const Interval known = latches_.startOf(sequence, LatchHistory::Basis::Forecast);
 	const TimePoint start = known.begin + (known.end - known.begin) / 2;
-	if (!laws().integration(log_.frameFrom(start)).svs)
+	if (!laws().integration(latches_.frameFrom(start)).svs)
 		return 1;
 
 	/* Fewer than SVS + 1 if the exposure has been broken off. */
-	return std::lround((log_.startAfter(start) - start) / subFrameFrom(start));
+	return std::lround((latches_.startAfter(start) - start) / subFrameFrom(start));
 }
 
 /* The first XVS after a time, be it of a frame that is read out or of a blank sub-frame. */
 TimePoint Imx322Driver::nextXvs(TimePoint time) const
 {
-	const std::optional<FrameStart> frame = log_.frameAt(time);
+	const std::optional<FrameStart> frame = latches_.frameAt(time);
 	if (!frame)
-		return log_.nextStart();
+		return latches_.nextStart();
 
 	const Duration subFrame = subFrameFrom(frame->time);
 	return frame->time + (std::floor((time - frame->time) / subFrame) + 1) * subFrame;
@@ -354,14 +353,14 @@ void Imx322Driver::stalledBefore(uint32_t sequence)
 	if (i2c_)
 		return;
 
-	log_.spoilUpTo(time_.now());
+	latches_.spoilUpTo(time_.now());
 	for (const Field &field : { own_.frameLength, own_.shutter, kSvs, kSpl, kSsBrk, kGain, own_.blackLevel })
 		registers_.forget(field);
 }
 
 WriteWindow Imx322Driver::writeWindow() const
 {
-	const FrameStart *xvs = log_.lastStart();
+	const FrameStart *xvs = latches_.lastStart();
 	if (i2c_ || !xvs)
 		return LatchedDriver::writeWindow();
 
@@ -406,7 +405,7 @@ Status Imx322Driver::send(const Settings &codes)
 	if (status && !options_.master())
 		status = retime(codes.frame);
 
-	return logged(std::move(status), begin, { .settings = codes });
+	return recorded(std::move(status), begin, { .settings = codes });
 }
 
 /* REG_HOLD keeps the chip from latching half of a write that the scheduler interrupts. */
@@ -433,15 +432,15 @@ Status Imx322Driver::retime(FrameCode frame)
 Result<bool> Imx322Driver::breakOff(const Settings &settings)
 {
 	/* With other delays than the datasheet's, nobody can say which frames a break spoils. */
-	if (!streaming() || !log_.lastStart() || protocol_.delays != Delays())
+	if (!streaming() || !latches_.lastStart() || protocol_.delays != Delays())
 		return false;
 
 	/* The break reads a frame out at the next XVS. It gains nothing if that is due anyway. */
-	const FrameStart current = *log_.lastStart();
-	const TimePoint latched = current.time + communicationPeriod() + log_.margin();
+	const FrameStart current = *latches_.lastStart();
+	const TimePoint latched = current.time + communicationPeriod() + latches_.margin();
 	const TimePoint earliest = std::max(time_.now(), latched) + (i2c_ ? writeTime() : Duration());
 	const TimePoint xvs = nextXvs(earliest);
-	if (xvs + log_.margin() >= log_.nextStart())
+	if (xvs + latches_.margin() >= latches_.nextStart())
 		return false;
 
 	/* SVS and SPL must be 0 with the break, so another long exposure waits for one short frame. */
@@ -459,11 +458,11 @@ Result<bool> Imx322Driver::breakOff(const Settings &settings)
 	Status status = breakShutter();
 
 	const TimePoint broken = nextXvs(time_.now() - communicationPeriod());
-	log_.interrupt({ latched, latched }, broken);
+	latches_.interrupt({ latched, latched }, broken);
 	reschedule(next, current.sequence + 2);
 
-	PARCAM_TRY(logged(std::move(status), begin,
-			  { .settings = codes, .spoilsGain = true, .spoilsShutter = codes != next }));
+	PARCAM_TRY(recorded(std::move(status), begin,
+			    { .settings = codes, .spoilsGain = true, .spoilsShutter = codes != next }));
 
 	/*
 	 * SSBRK must be 0 again by the XVS after the break's. On 4-wire the next write
@@ -472,8 +471,8 @@ Result<bool> Imx322Driver::breakOff(const Settings &settings)
 	if (i2c_) {
 		time_.sleepUntil(broken + laws().frameDuration(laws().frameRange().min) / 4);
 		const TimePoint clearing = time_.now();
-		PARCAM_TRY(logged(registers_.write(kSsBrk, 0), clearing,
-				  { .settings = codes, .spoilsShutter = codes != next }));
+		PARCAM_TRY(recorded(registers_.write(kSsBrk, 0), clearing,
+				    { .settings = codes, .spoilsShutter = codes != next }));
 	}
 
 	return true;

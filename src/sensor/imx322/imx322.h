@@ -5,8 +5,6 @@
 
 #include "parcam/sensor/driver.h"
 
-#include "common/frame_log.h"
-
 #include "laws.h"
 #include "registers.h"
 

@@ -9,14 +9,24 @@ namespace parcam::sensor::imx322 {
 
 namespace {
 
-std::vector<uint8_t> message(unsigned int first, unsigned int second, std::span<const uint8_t> data)
+/* Two bytes, then data. It keeps its memory, so that a frame's writes do not allocate. */
+class Message
 {
-	std::vector<uint8_t> bytes(2 + data.size());
-	bytes[0] = first;
-	bytes[1] = second;
-	std::ranges::copy(data, bytes.begin() + 2);
-	return bytes;
-}
+public:
+	Message() { bytes_.reserve(64); }
+
+	std::span<const uint8_t> operator()(uint8_t first, uint8_t second, std::span<const uint8_t> data)
+	{
+		bytes_.resize(2 + data.size());
+		bytes_[0] = first;
+		bytes_[1] = second;
+		std::ranges::copy(data, bytes_.begin() + 2);
+		return bytes_;
+	}
+
+private:
+	std::vector<uint8_t> bytes_;
+};
 
 /* A 16-bit address, high byte first, then data at rising addresses. */
 class I2cPort final : public RegisterPort
@@ -29,17 +39,18 @@ public:
 
 	Status write(uint16_t address, std::span<const uint8_t> values) override
 	{
-		return i2c_.write(chip_, message(address >> 8, address, values));
+		return i2c_.write(chip_, message_(address >> 8, address, values));
 	}
 
 	Status read(uint16_t address, std::span<uint8_t> values) override
 	{
-		return i2c_.read(chip_, message(address >> 8, address, {}), values);
+		return i2c_.read(chip_, message_(address >> 8, address, {}), values);
 	}
 
 private:
 	bus::I2c &i2c_;
 	bus::I2cAddress chip_;
+	Message message_;
 };
 
 /* A chip ID, an 8-bit address, then data at rising addresses. */
@@ -59,14 +70,14 @@ public:
 
 	Status write(uint16_t address, std::span<const uint8_t> values) override
 	{
-		return spi_.transfer(message(chipId(address), address, values), {});
+		return spi_.transfer(message_(chipId(address), address, values), {});
 	}
 
 	Status read(uint16_t address, std::span<uint8_t> values) override
 	{
 		std::ranges::fill(values, 0);
 		std::vector<uint8_t> reply(2 + values.size());
-		PARCAM_TRY(spi_.transfer(message(chipId(address) | kRead, address, values), reply));
+		PARCAM_TRY(spi_.transfer(message_(chipId(address) | kRead, address, values), reply));
 
 		std::copy(reply.begin() + 2, reply.end(), values.begin());
 		return {};
@@ -79,6 +90,7 @@ private:
 	static unsigned int chipId(uint16_t address) { return kFirstChipId + ((address - kFirstFourWireAddress) >> 8); }
 
 	bus::Spi &spi_;
+	Message message_;
 };
 
 } /* namespace */

@@ -40,13 +40,13 @@ public:
 
 	Status powerUp() override;
 	Status powerDown() override;
-	Status start(const Mode &mode, const Settings &first) override;
 	Status stop() override;
 	WriteWindow writeWindow() const override;
 	void stalledBefore(uint32_t sequence) override;
 	Status sendWord(uint64_t word) override;
 
 private:
+	Status startChip(const Mode &mode, const Settings &first) override;
 	Status send(const Settings &codes) override;
 
 	Status halt();
@@ -97,12 +97,11 @@ Status Lz0pDriver::halt()
 	return disableClock(wiring_);
 }
 
-Status Lz0pDriver::start(const Mode &mode, const Settings &first)
+Status Lz0pDriver::startChip(const Mode &mode, const Settings &first)
 {
 	const auto drive = std::ranges::find(part_.drives, mode.name, &Drive::name);
 	if (drive == part_.drives.end())
 		return error(EINVAL, "{} has no mode '{}'", part_.name, mode.name);
-	PARCAM_TRY(stop());
 
 	drive_ = &*drive;
 	const Duration barred = drive->barredLine * mode.lineDuration;
@@ -118,13 +117,13 @@ Status Lz0pDriver::start(const Mode &mode, const Settings &first)
 	/* Where HD and VD run by themselves, any moment may be in the barred line. */
 	const TimePoint awake = time_.now();
 	if (!wiring_.sync) {
-		log_.interrupt({ awake, awake }, awake + mode.laws->frameDuration(mode.laws->frameRange().min));
+		latches_.interrupt({ awake, awake }, awake + mode.laws->frameDuration(mode.laws->frameRange().min));
 		return {};
 	}
 
 	PARCAM_TRY(load(*std::exchange(first_, std::nullopt)));
 	PARCAM_TRY(wiring_.sync->start(*mode.externalSync));
-	log_.interrupt({ awake, awake }, time_.now());
+	latches_.interrupt({ awake, awake }, time_.now());
 	return {};
 }
 
@@ -138,7 +137,7 @@ Status Lz0pDriver::stop()
 	if (loaded_ && options_.powerSave != PowerSave::None && !wiring_.pins.contains("stby")) {
 		awaitClearTime();
 		status = shift(compose(*loaded_, options_.powerSave).bits());
-		time_.sleepUntil(log_.nextLatch(time_.now()).end);
+		time_.sleepUntil(latches_.nextLatch(time_.now()).end);
 	}
 
 	PARCAM_TRY(halt());
@@ -147,13 +146,13 @@ Status Lz0pDriver::stop()
 
 WriteWindow Lz0pDriver::writeWindow() const
 {
-	const FrameStart *start = log_.lastStart();
+	const FrameStart *start = latches_.lastStart();
 	if (!start)
 		return {};
 
 	/* Until its first word has latched, the chip may be in the mode with the latest barred line. */
 	const unsigned int line = std::ranges::max(part_.drives, {}, &Drive::barredLine).barredLine;
-	const TimePoint opens = start->time + (line + 1) * mode_.lineDuration + log_.margin();
+	const TimePoint opens = start->time + (line + 1) * mode_.lineDuration + latches_.margin();
 	return { opens, std::max(opens, LatchedDriver::writeWindow().closes) };
 }
 
@@ -161,7 +160,7 @@ WriteWindow Lz0pDriver::writeWindow() const
 void Lz0pDriver::stalledBefore(uint32_t sequence)
 {
 	LatchedDriver::stalledBefore(sequence);
-	log_.spoilUpTo(std::min(log_.startOf(sequence, FrameLog::Basis::Facts).end, time_.now()));
+	latches_.spoilUpTo(std::min(latches_.startOf(sequence, LatchHistory::Basis::Facts).end, time_.now()));
 }
 
 /* In every frame, changed or not: a chip that has lost its word cannot say so, and this puts it back. */
@@ -176,7 +175,7 @@ Status Lz0pDriver::load(const Settings &codes)
 	const TimePoint begin = time_.now();
 
 	loaded_.reset();
-	PARCAM_TRY(logged(shift(compose(codes, PowerSave::None).bits()), begin, { .settings = codes }));
+	PARCAM_TRY(recorded(shift(compose(codes, PowerSave::None).bits()), begin, { .settings = codes }));
 	loaded_ = codes;
 	return {};
 }
@@ -194,7 +193,7 @@ Status Lz0pDriver::sendWord(uint64_t word)
 	loaded_.reset();
 	PARCAM_TRY(shift(word));
 
-	time_.sleepUntil(log_.nextLatch(time_.now()).end);
+	time_.sleepUntil(latches_.nextLatch(time_.now()).end);
 	return {};
 }
 

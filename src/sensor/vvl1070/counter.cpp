@@ -4,6 +4,7 @@
 #include "counter.h"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -106,34 +107,50 @@ Pulses Counter::pulsesTo(const Reading &target, Aim aim) const
 std::optional<Pulses> Counter::shortestWayTo(const Reading &target) const
 {
 	struct Visit {
-		Counter counter;
-		size_t from;
+		uint16_t word;
+		uint16_t from;
+		uint8_t gainCount;
 		bool up;
 	};
 
-	/* The gain counts only at the highest word, so the sum names a state. */
-	std::vector<bool> seen(kMaxWord + kMaxGainCount + 1);
-	std::vector<Visit> visits{ { *this, 0, false } };
+	/* The gain counts only at the highest word, so the sum names a state. The heap is barred to this thread. */
+	constexpr size_t kStates = kMaxWord + kMaxGainCount + 1;
+	std::bitset<kStates> seen;
+	std::array<Visit, kStates + 1> visits;
+	size_t count = 0;
+	const auto visit = [&](const Counter &counter, size_t from, bool up) {
+		visits[count++] = { static_cast<uint16_t>(counter.word_), static_cast<uint16_t>(from),
+				    static_cast<uint8_t>(counter.gainCount_), up };
+	};
 
 	size_t at = 0;
-	for (; at < visits.size() && visits[at].counter.reading() != target; at++) {
+	for (visit(*this, 0, false); at < count; at++) {
+		Counter here = *this;
+		here.word_ = visits[at].word;
+		here.gainCount_ = visits[at].gainCount;
+		if (here.reading() == target)
+			break;
+
 		for (const bool up : { false, true }) {
-			Counter next = visits[at].counter;
+			Counter next = here;
 			if (next.step(up) && !seen[next.word_ + next.gainCount_]) {
 				seen[next.word_ + next.gainCount_] = true;
-				visits.push_back({ next, at, up });
+				visit(next, at, up);
 			}
 		}
 	}
 
-	if (at == visits.size())
+	if (at == count)
 		return std::nullopt;
 
 	Pulses way;
-	for (; at; at = visits[at].from) {
-		if (!way.any() || (way.runs.back() > 0) != visits[at].up)
-			way.runs.push_back(0);
-		way.runs.back() += visits[at].up ? 1 : -1;
+	for (int *run = nullptr; at; at = visits[at].from) {
+		if (!run || (*run > 0) != visits[at].up) {
+			if (way.runs.full())
+				return std::nullopt;
+			run = &way.runs.push(0);
+		}
+		*run += visits[at].up ? 1 : -1;
 	}
 
 	std::ranges::reverse(way.runs);
@@ -156,7 +173,7 @@ Pulses Counter::outAndBack(const Reading &target, Aim aim) const
 			for (int back = 0; back <= (fine ? kMaxPulsesBack : 0); back++, trial.step(direction < 0)) {
 				const double cost = distance(trial.reading(), target) + back * kWorthAPulse;
 				if (trial.restful() && cost < least) {
-					best.runs = { out, -direction * back };
+					best = { out, -direction * back };
 					least = cost;
 				}
 			}
@@ -168,7 +185,7 @@ Pulses Counter::outAndBack(const Reading &target, Aim aim) const
 
 Ladder::Ladder()
 {
-	const Pulses down{ { -1 } };
+	const Pulses down(-1, 0);
 	for (Counter counter(false); rungs_.empty() || rungs_.back() != counter.reading(); counter.pulse(down))
 		rungs_.push_back(counter.reading());
 }
@@ -187,7 +204,7 @@ Pulses Ladder::pulsesTo(const Reading &wanted) const
 
 	const int up = kLongestClimb + static_cast<int>(kMaxGainCount);
 	const int down = static_cast<int>(kMaxGainCount - wanted.gainCount + stepsTo(wanted));
-	return { { up, -down } };
+	return { up, -down };
 }
 
 } /* namespace parcam::sensor::vvl1070 */

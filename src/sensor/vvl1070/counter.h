@@ -8,6 +8,8 @@
 #include <stdint.h>
 #include <vector>
 
+#include "parcam/base/ring.h"
+
 namespace parcam::sensor::vvl1070 {
 
 /* Table 5. FI counts lines and RST pixel periods. */
@@ -41,8 +43,15 @@ struct Reading {
  * loses 0.4%, which reaches the values between the 6.25% steps.
  */
 struct Pulses {
+	Pulses() = default;
+	Pulses(int out, int back)
+	{
+		runs.push(out);
+		runs.push(back);
+	}
+
 	/* Positive counts have EUP high. */
-	std::vector<int> runs;
+	Ring<int, 64> runs;
 
 	bool any() const { return !runs.empty(); }
 };

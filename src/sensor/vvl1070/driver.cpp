@@ -2,7 +2,6 @@
 /* The VVL1070's protocol */
 
 #include <algorithm>
-#include <map>
 
 #include "common/latched_driver.h"
 
@@ -22,7 +21,7 @@ constexpr Duration kLongestUsrWait = 40ms;
 constexpr unsigned int kMaxStrangeHeaders = 4;
 
 /*
- * The header is the truth about exposure. The base class's log tells the gain
+ * The header is the truth about exposure. The latch history tells the gain
  * that USR gave a frame, with the picture's lines as its latch. With no header
  * it tells of the bursts instead, with SYNC0 as its latch.
  */
@@ -39,7 +38,6 @@ public:
 
 	Status powerUp() override;
 	Status powerDown() override { return halt(); }
-	Status start(const Mode &mode, const Settings &first) override;
 	Status stop() override { return streaming() ? halt() : Status(); }
 	void setDelays(const Delays &delays) override;
 	WriteWindow writeWindow() const override;
@@ -48,11 +46,13 @@ public:
 
 private:
 	struct Header {
+		uint32_t sequence = 0;
 		Settings actual;
 		/* None until the first burst has shown. */
 		std::optional<Settings> nominal;
 	};
 
+	Status startChip(const Mode &mode, const Settings &first) override;
 	Status send(const Settings &codes) override;
 	Result<std::optional<FrameState>> stateOf(uint32_t sequence, std::span<const uint8_t> header) override;
 
@@ -82,8 +82,7 @@ private:
 	std::optional<HeaderOrder> order_;
 	unsigned int strangeHeaders_ = 0;
 	Servo servo_;
-	/* The latest, by the frame that carried them. */
-	std::map<uint32_t, Header> headers_;
+	Ring<Header, Delays::kMost + 1> headers_;
 	std::optional<GainCode> usr_;
 	/* With no header: where the last burst left the count, unless it failed. */
 	std::optional<Settings> counted_;
@@ -130,9 +129,8 @@ Status Vvl1070Driver::strap(const Mode &mode)
 	return error(EINVAL, "vvl1070 has no mode '{}'", mode.name);
 }
 
-Status Vvl1070Driver::start(const Mode &mode, const Settings &first)
+Status Vvl1070Driver::startChip(const Mode &mode, const Settings &first)
 {
-	PARCAM_TRY(stop());
 	PARCAM_TRY(strap(mode));
 
 	const Duration pictureEnd = mode.firstRowDelay + mode.format.size.height * mode.lineDuration;
@@ -158,7 +156,7 @@ Status Vvl1070Driver::start(const Mode &mode, const Settings &first)
 	PARCAM_TRY(wiring_.setPin("rst", true));
 
 	/* The exposure is now the longest. The first write() takes it from there. */
-	log_.interrupt({ begin, begin }, time_.now());
+	latches_.interrupt({ begin, begin }, time_.now());
 	return {};
 }
 
@@ -170,13 +168,13 @@ void Vvl1070Driver::setDelays(const Delays &delays)
 
 WriteWindow Vvl1070Driver::writeWindow() const
 {
-	const FrameStart *start = log_.lastStart();
+	const FrameStart *start = latches_.lastStart();
 	if (!start)
 		return {};
 
 	/* ECLK must rest during SYNC0. */
-	const TimePoint opens = start->time + log_.margin();
-	const TimePoint end = usesUsr() ? start->time + log_.latch().end : log_.nextStart() - log_.margin();
+	const TimePoint opens = start->time + latches_.margin();
+	const TimePoint end = usesUsr() ? start->time + latches_.latch().end : latches_.nextStart() - latches_.margin();
 	const TimePoint closes = std::max(opens, end - options_.writeTime);
 
 	return { usesUsr() ? std::clamp(end - kLongestUsrWait, opens, closes) : opens, closes };
@@ -189,7 +187,7 @@ void Vvl1070Driver::stalledBefore(uint32_t sequence)
 	if (hasHeader())
 		return;
 
-	log_.spoilUpTo(time_.now());
+	latches_.spoilUpTo(time_.now());
 	counted_.reset();
 }
 
@@ -216,11 +214,11 @@ Status Vvl1070Driver::send(const Settings &codes)
 		return {};
 
 	/* USR acts at once, so it changes between pictures. A late write leaves it to the next. */
-	const FrameStart &start = *log_.lastStart();
-	if (time_.now() > log_.nextStart() - log_.margin())
+	const FrameStart &start = *latches_.lastStart();
+	if (time_.now() > latches_.nextStart() - latches_.margin())
 		return {};
 
-	time_.sleepUntil(start.time + start.uncertainty + log_.latch().end + 1us);
+	time_.sleepUntil(start.time + start.uncertainty + latches_.latch().end + 1us);
 	return setUsr(codes);
 }
 
@@ -229,7 +227,7 @@ Status Vvl1070Driver::setUsr(const Settings &codes)
 	const TimePoint begin = time_.now();
 
 	usr_.reset();
-	PARCAM_TRY(logged(wiring_.dac->set(laws().usr(codes.gain)), begin, { .settings = codes }));
+	PARCAM_TRY(recorded(wiring_.dac->set(laws().usr(codes.gain)), begin, { .settings = codes }));
 	usr_ = codes.gain;
 	return {};
 }
@@ -242,8 +240,8 @@ Status Vvl1070Driver::steer(const Reading &target)
 
 	/* The whole burst goes between two SYNC0 pulses, so that no frame has a value on the way. */
 	const Duration needed = pulses->any() ? protocol_.busTime() : Duration();
-	const FrameStart frame = *log_.frameAt(time_.now() + needed + log_.margin());
-	time_.sleepUntil(frame.time + log_.margin());
+	const FrameStart frame = *latches_.frameAt(time_.now() + needed + latches_.margin());
+	time_.sleepUntil(frame.time + latches_.margin());
 
 	servo_.sent(target, *pulses, time_.now(), frame.sequence + 1);
 	return burst(*pulses);
@@ -259,7 +257,7 @@ Status Vvl1070Driver::climb(const Settings &codes)
 	const Pulses pulses = laws().ladder().pulsesTo(laws().reading(codes));
 
 	counted_.reset();
-	PARCAM_TRY(logged(burst(pulses), begin, { .settings = codes }));
+	PARCAM_TRY(recorded(burst(pulses), begin, { .settings = codes }));
 	counted_ = codes;
 	return {};
 }
@@ -291,8 +289,8 @@ Status Vvl1070Driver::pulse(int count)
 /* The header that came so many frames before this one, if it has been read. */
 const Vvl1070Driver::Header *Vvl1070Driver::headerOf(uint32_t sequence, unsigned int delay) const
 {
-	const auto found = sequence >= delay ? headers_.find(sequence - delay) : headers_.end();
-	return found == headers_.end() ? nullptr : &found->second;
+	const Header *found = std::ranges::find(headers_, sequence - delay, &Header::sequence);
+	return found == headers_.end() ? nullptr : found;
 }
 
 std::optional<Settings> Vvl1070Driver::foreseeHeader(uint32_t sequence, unsigned int delay) const
@@ -317,7 +315,7 @@ std::optional<Settings> Vvl1070Driver::foreseeUsr(uint32_t sequence) const
 	if (sequence >= firstOpenLatch() + protocol_.delays.gain)
 		return wanted(sequence);
 
-	const FrameLog::Write *usr = log_.gainSource(sequence, FrameLog::Basis::Forecast);
+	const LatchHistory::Write *usr = latches_.gainSource(sequence, LatchHistory::Basis::Forecast);
 	return usr ? std::optional(usr->settings) : std::nullopt;
 }
 
@@ -359,26 +357,23 @@ Status Vvl1070Driver::takeHeader(uint32_t sequence, std::span<const uint8_t, kHe
 		return {};
 
 	const Reading count = readHeader(header, *order_, analogue());
-	servo_.observe(count, log_.startOf(sequence, FrameLog::Basis::Facts).end);
+	servo_.observe(count, latches_.startOf(sequence, LatchHistory::Basis::Facts).end);
 
 	const Reading reading = count.constrained();
 	if (!reading.legal() || invalid(sequence))
 		return {};
 
-	Header &taken = headers_[sequence] = { laws().settings(reading), std::nullopt };
+	Header &taken = headers_.push({ sequence, laws().settings(reading), std::nullopt });
 	if (options_.control.automatic)
 		taken.nominal = laws().constrain(taken.actual);
 	else if (servo_.engaged())
 		taken.nominal = laws().settings(servo_.reached().value_or(reading));
-
-	if (headers_.size() > Delays::kMost + 1)
-		headers_.erase(headers_.begin());
 	return {};
 }
 
 SettingsByDelay Vvl1070Driver::candidatesFor(uint32_t sequence, const Settings &inForce) const
 {
-	/* The log knows of USR, and of nothing else. */
+	/* The latch history knows of USR, and of nothing else. */
 	SettingsByDelay all = settingsByDelay(sequence, inForce);
 
 	for (unsigned int delay = 0; delay <= Delays::kMost; delay++) {
@@ -401,8 +396,8 @@ bool Vvl1070Driver::followsSynci(uint32_t sequence) const
 	if (!options_.externalSync)
 		return false;
 
-	const Interval before = log_.startOf(int64_t{ sequence } - 1, FrameLog::Basis::Facts);
-	const Interval start = log_.startOf(sequence, FrameLog::Basis::Facts);
+	const Interval before = latches_.startOf(int64_t{ sequence } - 1, LatchHistory::Basis::Facts);
+	const Interval start = latches_.startOf(sequence, LatchHistory::Basis::Facts);
 	return start.end - before.begin < (kFrameLines - 1) * mode_.lineDuration;
 }
 
@@ -421,7 +416,7 @@ Result<std::optional<FrameState>> Vvl1070Driver::stateOf(uint32_t sequence, std:
 
 	FrameState state{ exposure->actual, *exposure->nominal };
 	if (usesUsr()) {
-		const FrameLog::Write *usr = log_.gainSource(sequence, FrameLog::Basis::Facts);
+		const LatchHistory::Write *usr = latches_.gainSource(sequence, LatchHistory::Basis::Facts);
 		if (!usr)
 			return std::nullopt;
 		state.actual.gain = state.nominal.gain = usr->settings.gain;

@@ -12,9 +12,6 @@ namespace {
 /* A chip that steps otherwise than foreseen could be chased for ever. */
 constexpr unsigned int kMaxCorrections = 3;
 
-/* If no header comes for this many bursts, the oldest is taken on trust. */
-constexpr size_t kMaxUnderWay = 32;
-
 } /* namespace */
 
 Counter Servo::estimate() const
@@ -44,12 +41,9 @@ void Servo::sent(const Reading &target, const Pulses &pulses, TimePoint begin, u
 
 	Counter counter = estimate();
 	counter.pulse(pulses);
-	underWay_.push_back({ target, pulses, begin, frame, counter.reading(), attempt });
-
-	if (underWay_.size() > kMaxUnderWay) {
-		confirmed_.pulse(underWay_.front().pulses);
-		underWay_.pop_front();
-	}
+	if (underWay_.full())
+		confirmed_.pulse(underWay_.popFront().pulses);
+	underWay_.push({ target, pulses, begin, frame, counter.reading(), attempt });
 }
 
 void Servo::observe(const Reading &reading, TimePoint started)
@@ -59,7 +53,7 @@ void Servo::observe(const Reading &reading, TimePoint started)
 		shown_->attempt = 0;
 
 	Counter rival = confirmed_.otherClamp();
-	for (; !underWay_.empty() && underWay_.front().begin < started; underWay_.pop_front()) {
+	for (; !underWay_.empty() && underWay_.front().begin < started; underWay_.popFront()) {
 		shown_ = underWay_.front();
 		confirmed_.pulse(shown_->pulses);
 		rival.pulse(shown_->pulses);

@@ -3,7 +3,6 @@
 
 #pragma once
 
-#include <deque>
 #include <optional>
 
 #include "parcam/base/units.h"
@@ -44,10 +43,10 @@ private:
 		Reading target;
 		Pulses pulses;
 		TimePoint begin;
-		uint32_t frame;
+		uint32_t frame = 0;
 		Reading landing;
 		/* The bursts for this target before this one. */
-		unsigned int attempt;
+		unsigned int attempt = 0;
 	};
 
 	Counter estimate() const;
@@ -57,7 +56,8 @@ private:
 	/* Fine as long as the chip steps by one of the datasheet's two readings. */
 	Counter::Aim aim_ = Counter::Aim::Fine;
 	bool settled_ = false;
-	std::deque<Burst> underWay_;
+	/* If no header comes for this many bursts, the oldest is taken on trust. */
+	Ring<Burst, 32> underWay_;
 };
 
 } /* namespace parcam::sensor::vvl1070 */

@@ -36,7 +36,7 @@ Status captureOne(const Camera &camera, const sensor::Mode &mode)
 	PARCAM_TRY(bench.powerUp());
 	PARCAM_TRY(bench.startSensor(bench.darkest()));
 
-	const Result<doctor::Bench::Ending> ending = bench.next(bench.darkest());
+	const Result<doctor::Bench::Take> ending = bench.take(bench.darkest());
 	PARCAM_TRY(ending);
 	if (!ending->buffer)
 		return error(EIO, "the frame is damaged");
@@ -98,19 +98,40 @@ TEST(BridgedCamera, AWrongPolarityPassesNoGoodFrame)
 	EXPECT_THAT(violationsOf(board->front()), Contains(HasSubstr("HVALID has the wrong polarity")));
 }
 
+/* A board whose software leaves the bridge out. */
+class WithoutBridgeDriver final : public Hardware
+{
+public:
+	explicit WithoutBridgeDriver(Camera &camera)
+		: receiver_(simulatorOf(camera)->receiver()), inner_(std::move(camera.hardware))
+	{
+	}
+
+	Status open() override { return {}; }
+	std::vector<Finding> survey() override { return {}; }
+	void close() override {}
+	const bus::Wiring &wiring() override { return inner_->wiring(); }
+	capture::Receiver &receiver() override { return receiver_; }
+	void setDemand(Demand demand) override { inner_->setDemand(demand); }
+
+private:
+	capture::Receiver &receiver_;
+	const std::unique_ptr<Hardware> inner_;
+};
+
 TEST(BridgedCamera, ABridgeThatNobodyProgramsPassesNothing)
 {
 	for (const std::string keys : { "receiver: cfe", "receiver: cfe, bridge: none" }) {
-		const Result<Board> board = simulate("sensor: lz0p3821", keys);
+		Result<Board> board = simulate("sensor: lz0p3821", keys);
 		ASSERT_OK(board);
 
-		const sensor::Mode &mode = board->front().sensor->modes()[0];
-		sim::Simulator &simulator = *board::simulatorOf(board->front());
-		doctor::Bench bench(board->front(), mode);
-		ASSERT_OK(simulator.receiver().start(receiverFormat(mode)));
+		Camera &camera = board->front();
+		camera.hardware = std::make_unique<WithoutBridgeDriver>(camera);
+		doctor::Bench bench(camera, camera.sensor->modes()[0]);
+		ASSERT_OK(bench.startReceiver());
 		ASSERT_OK(bench.powerUp());
 		ASSERT_OK(bench.startSensor(bench.darkest()));
-		EXPECT_EQ(!!bench.next(bench.darkest()), keys.ends_with("none"));
+		EXPECT_EQ(!!bench.take(bench.darkest()), keys.ends_with("none"));
 	}
 }
 

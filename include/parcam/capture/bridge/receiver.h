@@ -26,8 +26,6 @@ public:
 
 	capture::Storage storage() const override { return inner_.storage(); }
 	Status rewind() override { return inner_.rewind(); }
-	void expect(TimePoint latest) override { inner_.expect(latest); }
-	void setDemand(capture::Demand demand) override { inner_.setDemand(demand); }
 	Result<capture::Event> wait(TimePoint deadline) override { return inner_.wait(deadline); }
 	void wake() override { inner_.wake(); }
 	capture::RasterBuffer fetch(const capture::RasterBuffer &buffer) override { return inner_.fetch(buffer); }

@@ -33,8 +33,6 @@ public:
 	Result<capture::Event> wait(TimePoint deadline) override;
 	capture::RasterBuffer fetch(const capture::RasterBuffer &buffer) override;
 
-	void expect(TimePoint latest) override { inner_.expect(latest); }
-	void setDemand(capture::Demand demand) override { inner_.setDemand(demand); }
 	void wake() override { inner_.wake(); }
 	void release(unsigned int index) override { inner_.release(index); }
 

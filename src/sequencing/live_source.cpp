@@ -1,16 +1,17 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Brings a stream back after a fault, or gives up in bounded time */
+/* A sensor's frames. After a fault it brings the stream back, or gives up in bounded time */
 
-#include "parcam/sequencing/recovery.h"
+#include "live_source.h"
 
 #include "log.h"
+#include "replay_source.h"
 
 namespace parcam::sequencing {
 
 namespace {
 
 /*
- * It keeps trying to mend one fault for this long, and however slow the frames, this often.
+ * Resets go on for this long for one fault, and number at least kMinAttempts however slow the frames.
  * Requests wait meanwhile, which is the only way that every client outlives a loose cable.
  */
 constexpr Duration kPatience = 10s;
@@ -23,7 +24,25 @@ constexpr std::chrono::milliseconds kPause = 100ms;
 
 } /* namespace */
 
-Status Recovery::recover(const Error &fault)
+std::unique_ptr<FrameSource> FrameSource::create(const board::Camera &camera, const sensor::Mode &mode)
+{
+	if (camera.clip)
+		return std::make_unique<ReplaySource>(camera, mode);
+	return std::make_unique<LiveSource>(camera, mode);
+}
+
+Result<std::optional<Capture>> LiveSource::next()
+{
+	Result<std::optional<Capture>> capture = sequencer_.next();
+	for (; !capture; capture = sequencer_.next())
+		PARCAM_TRY(recover(capture.error()));
+
+	if (*capture && (*capture)->request && std::exchange(faults_, 0))
+		LOG(Parcam, Info) << camera_.id << ": the stream has resumed";
+	return capture;
+}
+
+Status LiveSource::recover(const Error &fault)
 {
 	if (!camera_.watchdog.reset)
 		return error(fault.code, "{}. The board file's watchdog.reset forbids a reset", fault.message);
@@ -40,7 +59,7 @@ Status Recovery::recover(const Error &fault)
 	return {};
 }
 
-Status Recovery::allowReset(const Error &fault)
+Status LiveSource::allowReset(const Error &fault)
 {
 	const TimePoint now = camera_.hardware->wiring().time->now();
 
@@ -63,12 +82,6 @@ Status Recovery::allowReset(const Error &fault)
 
 	attempts_++;
 	return {};
-}
-
-void Recovery::frameDelivered()
-{
-	if (std::exchange(faults_, 0))
-		LOG(Parcam, Info) << camera_.id << ": the stream has resumed";
 }
 
 } /* namespace parcam::sequencing */

@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* When frames started and writes were made, and so what each frame was taken with */
+/* When writes were made, and so what the chip latched for each frame */
 
 #pragma once
 
-#include <deque>
 #include <optional>
 
-#include "parcam/base/timebase.h"
 #include "parcam/sensor/description.h"
+#include "parcam/sensor/frame_clock.h"
 
 namespace parcam::sensor {
 
@@ -30,7 +29,7 @@ struct Latch {
  * touched it, given all that is known about the frame's start, nobody can say
  * what it holds.
  */
-class FrameLog
+class LatchHistory
 {
 public:
 	struct Write {
@@ -52,12 +51,15 @@ public:
 		Forecast,
 	};
 
-	FrameLog() = default;
-	FrameLog(const Mode &mode, const Latch &latch);
+	LatchHistory() = default;
+	LatchHistory(const Mode &mode, const Latch &latch, const FrameClock &clock)
+		: laws_(mode.laws), line_(mode.lineDuration), readout_(mode.readoutDuration), latch_(latch),
+		  clock_(&clock)
+	{
+	}
 
-	void started(const FrameStart &start);
 	/* Writes are recorded in the order in which they were made. */
-	void record(const Write &write);
+	void record(const Write &write) { writes_.push(write); }
 	/* The chip may have missed any write that began by then. */
 	void spoilUpTo(TimePoint time);
 	/* No frame starts from some time in the halt until the time of resuming. */
@@ -66,9 +68,9 @@ public:
 	void setDelays(const Delays &delays) { latch_.delays = delays; }
 
 	const Latch &latch() const { return latch_; }
-	const FrameStart *lastStart() const { return starts_.empty() ? nullptr : &starts_.back(); }
+	const FrameStart *lastStart() const { return clock_ && clock_->last() ? &clock_->last()->widened : nullptr; }
 	/* What to leave between a write and any point of a frame. */
-	Duration margin() const;
+	Duration margin() const { return line_ + (lastStart() ? lastStart()->uncertainty : Duration()); }
 
 	/* Null if the frame is invalid or the write cannot be told. */
 	const Write *gainSource(uint32_t sequence, Basis basis) const;
@@ -80,7 +82,7 @@ public:
 	Interval startOf(int64_t sequence, Basis basis) const;
 	/* The time since the frame before, if the chip was restarted in it and both starts are known. */
 	std::optional<Duration> periodAcrossRestart(uint32_t sequence) const;
-	/* The forecast for the first frame that has not been reported, at the latest. */
+	/* The forecast for the first frame that has not been reported. */
 	TimePoint nextStart() const;
 	/* The forecast for the frame after the one that starts at this time. */
 	TimePoint startAfter(TimePoint start) const;
@@ -92,6 +94,8 @@ public:
 	Interval nextLatch(TimePoint time) const;
 
 private:
+	FrameStart origin() const { return lastStart() ? *lastStart() : FrameStart{ 0, pause_.resume, {} }; }
+
 	struct Pause {
 		Interval halt;
 		TimePoint resume;
@@ -101,9 +105,10 @@ private:
 	Duration line_{};
 	Duration readout_{};
 	Latch latch_;
+	const FrameClock *clock_ = nullptr;
 
-	std::deque<FrameStart> starts_;
-	std::deque<Write> writes_;
+	/* Far more than can be under way at once. */
+	Ring<Write, 32> writes_;
 	Pause pause_{};
 };
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Buffers that disagree with the driver's idea of the sub-frames */
 
-#include "parcam/sequencing/intake.h"
+#include "parcam/sequencing/frame_assembler.h"
 
 #include "sensor/fake_wiring.h"
 #include "support/matchers.h"
@@ -40,7 +40,7 @@ private:
 	std::deque<capture::Event> events_;
 };
 
-TEST(Intake, APictureWhereASubFrameIsDueIsNotPassedOn)
+TEST(FrameAssembler, APictureWhereASubFrameIsDueIsNotPassedOn)
 {
 	test::FakeWiring fake("sensor: imx322");
 	const sensor::ShutterCode shutter = fake.laws().shutterCode(10s, sensor::Rounding::Nearest);
@@ -48,22 +48,21 @@ TEST(Intake, APictureWhereASubFrameIsDueIsNotPassedOn)
 
 	EagerReceiver receiver;
 	const Raster raster{ .size = { 2, 2 }, .payload = { 2, 2 }, .picture = { 0, 0, 2, 2 }, .opticalBlack = {} };
-	Intake intake(receiver, raster, fake.driver());
+	FrameAssembler assembler(receiver, raster, &fake.driver());
 	const auto arrivalOf = [&](uint32_t pulse) {
 		receiver.pulse(pulse);
 		for (;;) {
-			Result<Intake::Event> event = intake.wait({});
-			if (auto *arrival = std::get_if<Arrival>(&*event))
-				return std::move(*arrival);
+			if (const std::optional<Arrival> arrival = assembler.wait({})->arrival)
+				return *arrival;
 		}
 	};
 
 	uint32_t pulse = 0;
 	do
-		ASSERT_OK(arrivalOf(pulse).frame);
+		ASSERT_EQ(arrivalOf(pulse).damage, "");
 	while (fake.driver().pulsesIn(pulse++) == 1 && pulse < 4);
 
-	EXPECT_THAT(test::messageOf(arrivalOf(pulse).frame), testing::HasSubstr("where none is due"));
+	EXPECT_THAT(arrivalOf(pulse).damage, testing::HasSubstr("where none is due"));
 }
 
 } /* namespace */

@@ -11,10 +11,10 @@ using testing::HasSubstr;
 namespace {
 
 /* The IMX322 on I2C latches 6 lines into a frame, and shows the shutter a frame later. */
-class FrameLog : public testing::Test
+class LatchHistory : public testing::Test
 {
 protected:
-	FrameLog()
+	LatchHistory()
 	{
 		fake_.start(old_);
 		fake_.frameWith(0, old_);
@@ -37,7 +37,7 @@ protected:
 	const Settings new_ = makeSettings(fake_.mode, 700);
 };
 
-TEST_F(FrameLog, AWriteAsTheWindowClosesIsOnTime)
+TEST_F(LatchHistory, AWriteAsTheWindowClosesIsOnTime)
 {
 	fake_.frame(1);
 	writeAt(fake_.driver().writeWindow().closes);
@@ -51,7 +51,7 @@ TEST_F(FrameLog, AWriteAsTheWindowClosesIsOnTime)
 	EXPECT_EQ(actual(3), new_);
 }
 
-TEST_F(FrameLog, ALateWriteWaitsForTheLatchAndLandsAFrameLater)
+TEST_F(LatchHistory, ALateWriteWaitsForTheLatchAndLandsAFrameLater)
 {
 	fake_.frame(1);
 	writeAt(fake_.frameTime(2));
@@ -64,7 +64,7 @@ TEST_F(FrameLog, ALateWriteWaitsForTheLatchAndLandsAFrameLater)
 	EXPECT_EQ(actual(4), new_);
 }
 
-TEST_F(FrameLog, AWriteThatIsInterruptedAcrossTheLatchLeavesNoState)
+TEST_F(LatchHistory, AWriteThatIsInterruptedAcrossTheLatchLeavesNoState)
 {
 	fake_.frame(1);
 	fake_.hook = [this](const std::string &line) {
@@ -80,7 +80,7 @@ TEST_F(FrameLog, AWriteThatIsInterruptedAcrossTheLatchLeavesNoState)
 	EXPECT_EQ(actual(4), new_);
 }
 
-TEST_F(FrameLog, AStartTooVagueToOrderAWriteLeavesNoState)
+TEST_F(LatchHistory, AStartTooVagueToOrderAWriteLeavesNoState)
 {
 	fake_.frame(1);
 	writeAt(fake_.frameTime(2) - 5ms);
@@ -92,7 +92,7 @@ TEST_F(FrameLog, AStartTooVagueToOrderAWriteLeavesNoState)
 	EXPECT_EQ(actual(4), new_);
 }
 
-TEST_F(FrameLog, AMissedStartDoesNotMatterToAWriteWellBeforeIt)
+TEST_F(LatchHistory, AMissedStartDoesNotMatterToAWriteWellBeforeIt)
 {
 	fake_.frameWith(1, new_);
 	EXPECT_EQ(actual(2), old_);
@@ -100,7 +100,7 @@ TEST_F(FrameLog, AMissedStartDoesNotMatterToAWriteWellBeforeIt)
 	EXPECT_EQ(actual(3), new_);
 }
 
-TEST_F(FrameLog, AMissedStartNearAWriteLeavesNoState)
+TEST_F(LatchHistory, AMissedStartNearAWriteLeavesNoState)
 {
 	fake_.frame(1);
 	writeAt(fake_.frameTime(2) - 5ms);
@@ -108,7 +108,7 @@ TEST_F(FrameLog, AMissedStartNearAWriteLeavesNoState)
 	EXPECT_EQ(actual(3), std::nullopt);
 }
 
-TEST_F(FrameLog, AFailedWriteSpoilsFramesUntilItIsRepeated)
+TEST_F(LatchHistory, AFailedWriteSpoilsFramesUntilItIsRepeated)
 {
 	fake_.frame(1);
 	fake_.hook = [](const std::string &line) {
@@ -126,7 +126,7 @@ TEST_F(FrameLog, AFailedWriteSpoilsFramesUntilItIsRepeated)
 	EXPECT_EQ(actual(4), new_);
 }
 
-TEST_F(FrameLog, TheFirstFrameAfterAStallIsInvalidAsAfterAStart)
+TEST_F(LatchHistory, TheFirstFrameAfterAStallIsInvalidAsAfterAStart)
 {
 	for (uint32_t frame : { 1, 2, 3 })
 		fake_.frame(frame);
@@ -136,25 +136,24 @@ TEST_F(FrameLog, TheFirstFrameAfterAStallIsInvalidAsAfterAStart)
 	EXPECT_EQ(actual(3), old_);
 }
 
-TEST_F(FrameLog, OneWriteHoldsForAsLongAsNothingChanges)
+TEST_F(LatchHistory, OneWriteHoldsForAsLongAsNothingChanges)
 {
 	for (uint32_t frame = 1; frame < 200; frame++)
 		fake_.frameWith(frame, old_);
 	EXPECT_EQ(actual(199), old_);
 }
 
-TEST_F(FrameLog, TheNextStartMovesOnWithAFrameThatOnlyEnded)
+TEST_F(LatchHistory, TheNextStartMovesOnWithAFrameThatOnlyEnded)
 {
 	actual(1);
-	EXPECT_GE(fake_.driver().nextFrameStart(), fake_.frameTime(2));
-	EXPECT_LT(fake_.driver().nextFrameStart(), fake_.frameTime(2) + 1ms);
+	EXPECT_LT(std::chrono::abs(fake_.driver().nextFrameStart() - fake_.frameTime(2)), 1us);
 }
 
-TEST_F(FrameLog, AFailedStartCanBeStoppedAndRepeated)
+TEST_F(LatchHistory, AFailedStartCanBeStoppedAndRepeated)
 {
 	ASSERT_OK(fake_.driver().stop());
 	fake_.hook = [](const std::string &) { return Status(error(EIO, "no acknowledge")); };
-	EXPECT_FALSE(fake_.driver().start(fake_.mode, new_));
+	EXPECT_FALSE(fake_.driver().start(fake_.mode, new_, fake_.clock));
 
 	fake_.hook = nullptr;
 	fake_.start(new_);
@@ -164,11 +163,10 @@ TEST_F(FrameLog, AFailedStartCanBeStoppedAndRepeated)
 	EXPECT_EQ(fake_.registers.at(0x0203), (1125 - 700) % 256);
 }
 
-TEST_F(FrameLog, RefusesCallsOutsideAStream)
+TEST_F(LatchHistory, RefusesCallsOutsideAStream)
 {
 	ASSERT_OK(fake_.driver().stop());
 	EXPECT_THAT(messageOf(fake_.driver().write(new_)), HasSubstr("outside a frame"));
-	EXPECT_THAT(messageOf(fake_.driver().frameStarted({})), HasSubstr("stopped"));
 	EXPECT_EQ(fake_.driver().expected(5), std::nullopt);
 }
 
