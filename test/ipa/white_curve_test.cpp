@@ -109,7 +109,7 @@ TEST(Illuminant, TheImx322sTuningTakesTheWhitesThatWereMeasuredOnOne)
 	for (const auto &[red, blue] : { std::pair(0.93, 0.31), { 0.65, 0.39 }, { 0.55, 0.49 }, { 0.53, 0.60 } }) {
 		const Zones card = wall({ std::log(red), std::log(blue) });
 		CurveLearner learner(finder.curve());
-		learner.observe(card, finder.minLevel());
+		learner.observe({ card, finder.minLevel() });
 		EXPECT_NEAR(learner.tint(), 0.0, 0.06) << red;
 
 		const WhiteBalance found = *finderOf(learner.curve()).find(card, kAnyLight);
@@ -123,7 +123,7 @@ TEST(CurveLearner, FindsAChipsTintUnderAnyLight)
 	for (double tint : { -0.2, -0.08, 0.0, 0.11, 0.2 }) {
 		CurveLearner learner(nominal());
 		for (unsigned int scene = 1; scene <= 6; scene++)
-			learner.observe(wall(nominal().at(70.0 * scene).tintedBy(tint), scene), 0.02);
+			learner.observe({ wall(nominal().at(70.0 * scene).tintedBy(tint), scene), 0.02 });
 
 		EXPECT_NEAR(learner.tint(), tint, 0.015);
 		EXPECT_TRUE(learner.sure());
@@ -138,9 +138,9 @@ TEST(CurveLearner, ALongLookAtAPaleGreenWallUndoesNothing)
 {
 	CurveLearner learner(nominal());
 	for (unsigned int scene = 1; scene <= 4; scene++)
-		learner.observe(wall(nominal().at(250).tintedBy(0.1), scene), 0.02);
+		learner.observe({ wall(nominal().at(250).tintedBy(0.1), scene), 0.02 });
 	for (int look = 0; look < 50; look++)
-		learner.observe(wall(nominal().at(250).tintedBy(-0.1)), 0.02);
+		learner.observe({ wall(nominal().at(250).tintedBy(-0.1)), 0.02 });
 
 	EXPECT_EQ(learner.scenes(), 5U);
 	EXPECT_NEAR(learner.tint(), 0.1, 0.015);
@@ -149,18 +149,18 @@ TEST(CurveLearner, ALongLookAtAPaleGreenWallUndoesNothing)
 TEST(CurveLearner, AMisleadingFirstSceneIsOutvoted)
 {
 	CurveLearner learner(nominal());
-	learner.observe(wall(nominal().at(250).tintedBy(-0.2)), 0.02);
+	learner.observe({ wall(nominal().at(250).tintedBy(-0.2)), 0.02 });
 	EXPECT_FALSE(learner.sure());
 
 	for (unsigned int scene = 1; scene <= 2; scene++)
-		learner.observe(wall(nominal().at(250).tintedBy(0.05), scene), 0.02);
+		learner.observe({ wall(nominal().at(250).tintedBy(0.05), scene), 0.02 });
 	EXPECT_NEAR(learner.tint(), 0.05, 0.02);
 }
 
 TEST(CurveLearner, TheDarkTeachesNothing)
 {
 	CurveLearner learner(nominal());
-	learner.observe(Zones(Statistics().zones.size(), { 0.002F, 0.001F, 0.002F, 100, 0 }), 0.02);
+	learner.observe({ Zones(Statistics().zones.size(), { 0.002F, 0.001F, 0.002F, 100, 0 }), 0.02 });
 	EXPECT_EQ(learner.scenes(), 0U);
 	EXPECT_EQ(learner.tint(), 0.0);
 }

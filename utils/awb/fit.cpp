@@ -215,7 +215,7 @@ std::vector<double> errorsOnUntunedChips(std::span<const Example> examples, cons
 		const ipa::WhiteCurve &nominal = example.finder.curve();
 		ipa::CurveLearner &chip =
 			chips.try_emplace({ example.run, nominal.describe() }, nominal, across[example]).first->second;
-		chip.observe(example.zones, example.finder.minLevel());
+		chip.observe({ example.zones, example.finder.minLevel() });
 		example.finder.setCurve(chip.curve());
 		errors.push_back(errorOf(example, along[example]));
 	}

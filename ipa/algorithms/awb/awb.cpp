@@ -26,7 +26,7 @@ public:
 private:
 	void search(const Context &context, const FrameContext &frame, const isp::Statistics &statistics,
 		    std::optional<double> lux);
-	void learn(std::span<const isp::Statistics::Zone> zones);
+	void learn(const AwbScene &scene);
 	void follow(const WhiteBalance &found, const FrameContext &frame);
 
 	IlluminantEstimator finder_;
@@ -202,12 +202,12 @@ void Awb::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t r
 			  static_cast<float>(green * balance.blueGain) };
 }
 
-void Awb::learn(std::span<const isp::Statistics::Zone> zones)
+void Awb::learn(const AwbScene &scene)
 {
 	/* About half a degree. */
 	constexpr double kWorthLogging = 0.02;
 
-	learner_->observe(zones, finder_.minLevel());
+	learner_->observe(scene);
 	finder_.setCurve(learner_->curve());
 	LOG(ParcamAwb, Debug) << fmt::format("{} scenes put the curve at a tint of {:+.3f}", learner_->scenes(),
 					     learner_->tint());
@@ -225,11 +225,12 @@ void Awb::search(const Context &context, const FrameContext &frame, const isp::S
 		 std::optional<double> lux)
 {
 	const std::vector<isp::Statistics::Zone> zones = evenlyLit(statistics, context, frame);
+	const AwbScene scene(zones, finder_.minLevel());
 	if (learner_)
-		learn(zones);
+		learn(scene);
 
 	const sensor::Range<double> kelvin = modes_[frame.controls.colour.mode];
-	found_ = finder_.find(zones, kelvin, lux);
+	found_ = finder_.find(scene, kelvin, lux);
 	LOG(ParcamAwb, Debug) << fmt::format("frame {}: search from {:.0f} to {:.0f} K finds {}", frame.info.sequence,
 					     kelvin.min, kelvin.max,
 					     found_ ? describeBalance(*found_) : "too few usable zones");

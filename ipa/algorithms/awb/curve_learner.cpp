@@ -23,6 +23,12 @@ double chipPrior(double tint)
 	return 0.4 * bell(tint, 0.025) + 0.6 * bell(tint, 0.12);
 }
 
+/* For colours that have been straightened. */
+Chroma whiteAt(size_t tint)
+{
+	return Chroma().tintedBy(CurveLearner::tintAt(tint));
+}
+
 } /* namespace */
 
 CurveLearner::CurveLearner(const WhiteCurve &nominal, const IlluminantClassifier &classifier)
@@ -37,7 +43,7 @@ std::vector<SceneColours::Features> CurveLearner::candidates(SceneColours colour
 	std::vector<SceneColours::Features> all;
 	all.reserve(kTints);
 	for (size_t i = 0; i < kTints; i++)
-		all.push_back(colours.under(Chroma().tintedBy(tintAt(i)), at));
+		all.push_back(colours.under(whiteAt(i), at));
 	return all;
 }
 
@@ -61,18 +67,18 @@ CurveLearner::Layout CurveLearner::layoutOf(std::span<const Statistics::Zone> zo
 	return layout;
 }
 
-CurveLearner::Evidence CurveLearner::evidenceOf(const SceneColours &colours) const
+CurveLearner::Evidence CurveLearner::evidenceOf(SceneColours colours) const
 {
 	/* Lamps lie off the curve too. */
 	constexpr double kLightSpread = 0.025;
 	/* The chance that a scene misleads, as a pale green wall does. It limits the weight of any one scene. */
 	constexpr double kMisleading = 0.02;
 
+	const double at = colours.straighten(nominal_);
 	Evidence ofLight;
-	std::ranges::transform(candidates(colours, nominal_), ofLight.begin(),
-			       [&](const SceneColours::Features &features) {
-				       return classifierScore(classifier_, features);
-			       });
+	for (size_t i = 0; i < kTints; i++)
+		ofLight[i] = classifierScore(classifier_, colours.under(whiteAt(i), at));
+
 	const double best = std::ranges::max(ofLight);
 	for (double &score : ofLight)
 		score = std::exp(score - best);
@@ -89,7 +95,7 @@ CurveLearner::Evidence CurveLearner::evidenceOf(const SceneColours &colours) con
 	return ofChip;
 }
 
-void CurveLearner::observe(std::span<const Statistics::Zone> zones, double minLevel)
+void CurveLearner::observe(const AwbScene &seen)
 {
 	constexpr size_t kMaxScenes = 32;
 	/* Two layouts whose root mean square difference is less than this show the same scene. */
@@ -98,11 +104,11 @@ void CurveLearner::observe(std::span<const Statistics::Zone> zones, double minLe
 	constexpr unsigned int kLooks = 8;
 
 	/* A frame that is mostly dark or clipped would replace better evidence of its scene. */
-	const auto usable = [&](const Statistics::Zone &zone) { return hasUsableColour(zone, minLevel); };
-	if (8 * std::ranges::count_if(zones, usable) < std::ssize(zones))
+	const auto usable = [&](const Statistics::Zone &zone) { return hasUsableColour(zone, seen.minLevel); };
+	if (8 * std::ranges::count_if(seen.zones, usable) < std::ssize(seen.zones))
 		return;
 
-	const Layout layout = layoutOf(zones);
+	const Layout layout = layoutOf(seen.zones);
 	const auto distance = [&](const Scene &known) {
 		double sum = 0.0;
 		for (size_t i = 0; i < layout.size(); i++)
@@ -117,7 +123,7 @@ void CurveLearner::observe(std::span<const Statistics::Zone> zones, double minLe
 
 	if (++scene->looks > kLooks && scene->looks % kLooks)
 		return;
-	scene->evidence = evidenceOf(SceneColours(zones, minLevel));
+	scene->evidence = evidenceOf(seen.colours);
 
 	if (scenes_.size() > kMaxScenes)
 		scenes_.pop_front();

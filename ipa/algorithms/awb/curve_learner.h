@@ -25,7 +25,7 @@ public:
 	explicit CurveLearner(const WhiteCurve &nominal, const IlluminantClassifier &classifier = kTintClassifier);
 
 	/* A scene counts once, however long it is seen. */
-	void observe(std::span<const isp::Statistics::Zone> zones, double minLevel);
+	void observe(const AwbScene &seen);
 
 	WhiteCurve curve() const { return nominal_.tintedBy(tint_); }
 	double tint() const { return tint_; }
@@ -50,7 +50,7 @@ private:
 	};
 
 	static Layout layoutOf(std::span<const isp::Statistics::Zone> zones);
-	Evidence evidenceOf(const SceneColours &colours) const;
+	Evidence evidenceOf(SceneColours colours) const;
 	void conclude();
 
 	WhiteCurve nominal_;

@@ -122,7 +122,16 @@ std::array<Levels, SceneColours::kGuesses> guessesFrom(std::span<const Levels> s
 /* Maps a value to a fractional bin index. Half of the bins lie within the knee of zero. */
 float placeOf(float value, float knee, size_t nodes)
 {
-	return (value / (std::abs(value) + knee) + 1) / 2 * static_cast<float>(nodes - 1);
+	/* The limit keeps the index below the last bin's, so that interpolation stays in range. */
+	constexpr float kMostShare = 0.999999F;
+	return (kMostShare * value / (std::abs(value) + knee) + 1) / 2 * static_cast<float>(nodes - 1);
+}
+
+/* As std::clamp() from 0 to 1, with no comparison. */
+float unitClamp(float value)
+{
+	const float positive = (value + std::abs(value)) / 2;
+	return (positive + 1 - std::abs(positive - 1)) / 2;
 }
 
 } /* namespace */
@@ -141,9 +150,16 @@ double lampShare(double mired)
 	return (1 + std::tanh((mired - kHalfway) / kSpread)) / 2;
 }
 
-SceneColours::Colour SceneColours::colourOf(Chroma chroma, double weight)
+void SceneColours::Colours::add(Chroma chroma, double weight)
 {
-	return { static_cast<float>(chroma.warmth()), static_cast<float>(chroma.tint()), static_cast<float>(weight) };
+	/* A colour far beyond any light's would be placed past the last bin. */
+	constexpr double kMostChroma = 100.0;
+	if (!(std::abs(chroma.red) < kMostChroma && std::abs(chroma.blue) < kMostChroma))
+		return;
+
+	warmths.push_back(static_cast<float>(chroma.warmth()));
+	tints.push_back(static_cast<float>(chroma.tint()));
+	weights.push_back(static_cast<float>(weight));
 }
 
 SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
@@ -157,7 +173,6 @@ SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
 	std::vector<Levels> usable;
 	std::vector<Levels> rises;
 	double mean = 0.0;
-	float texture = 0.0F;
 	for (size_t i = 0; i < zones.size(); i++) {
 		mean += zones[i].green / static_cast<double>(zones.size());
 		if (!hasUsableColour(zones[i], minLevel))
@@ -165,14 +180,14 @@ SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
 
 		usable.push_back(levelsOf(zones[i]));
 		rises.push_back(riseAt(zones, i, minLevel));
-		surfaces_.push_back(colourOf(chromaOf(usable.back()), textureAt(zones, i, minLevel)));
-		texture += surfaces_.back().weight;
+		surfaces_.add(chromaOf(usable.back()), textureAt(zones, i, minLevel));
 	}
 	if (usable.empty())
 		return;
 
-	for (Colour &surface : surfaces_)
-		surface.weight /= texture;
+	const float texture = std::reduce(surfaces_.weights.begin(), surfaces_.weights.end());
+	for (float &weight : surfaces_.weights)
+		weight /= texture;
 
 	std::vector<Levels> steps = stepsOf(zones);
 	dropFaint(steps, kLeastStep * mean);
@@ -183,44 +198,63 @@ SceneColours::SceneColours(std::span<const Zone> zones, double minLevel)
 		return 1 / static_cast<double>(std::max(count, usable.size() / 2 + 1));
 	};
 	for (const Levels &step : steps)
-		edges_.push_back(colourOf(chromaOf(step), weightFor(steps.size())));
+		edges_.add(chromaOf(step), weightFor(steps.size()));
 
 	double meanRise = 0.0;
 	for (const Levels &rise : rises)
 		meanRise += rise[1] / static_cast<double>(rises.size());
 	for (const Levels &rise : rises)
-		highlights_.push_back(colourOf(chromaOf(rise), weightFor(rises.size()) * rise[1] / meanRise));
+		highlights_.add(chromaOf(rise), weightFor(rises.size()) * rise[1] / meanRise);
 
-	for (const Levels &guess : guessesFrom(usable))
-		guesses_.push_back(colourOf(chromaOf(guess), kGuessWeight));
+	for (size_t i = 0; const Levels &guess : guessesFrom(usable))
+		guesses_[i++].add(chromaOf(guess), kGuessWeight);
 }
 
-void SceneColours::addHistogram(std::span<const Colour> colours, Colour white, const Grid &grid, float *bins)
+/* Most of AWB's time goes here. The first loop has no branch, so that the compiler makes vectors of it. */
+void SceneColours::addHistogram(const Colours &colours, Chroma white, const Grid &grid, float *bins)
 {
 	constexpr float kWarmthKnee = 0.3F;
 	constexpr float kTintKnee = 0.15F;
-	/* Keeps the bin index below the last bin, so that interpolation stays in range. */
-	constexpr float kMostWarmth = 100.0F;
+	constexpr size_t kBatch = 64;
 
-	for (const Colour &colour : colours) {
-		const float tint = colour.tint - white.tint;
-		const float warmth = colour.warmth - white.warmth;
-		if (!(std::abs(tint) < grid.mostTint && std::abs(warmth) < kMostWarmth))
-			continue;
+	const auto whiteWarmth = static_cast<float>(white.warmth());
+	const auto whiteTint = static_cast<float>(white.tint());
+	const auto tints = static_cast<int>(grid.tints);
+	const float fading = 2 / grid.mostTint;
 
-		const float say = colour.weight * std::min(2 - 2 * std::abs(tint) / grid.mostTint, 1.0F);
-		const float u = placeOf(warmth, kWarmthKnee, grid.warmths);
-		const float v = placeOf(tint, kTintKnee, grid.tints);
-		const auto row = static_cast<unsigned int>(u);
-		const auto column = static_cast<unsigned int>(v);
-		const float lower = say * (u - static_cast<float>(row));
-		const float right = v - static_cast<float>(column);
+	/* For each cell between four bins, what it gives to each of them. */
+	using Shares = std::array<float, 4>;
+	std::array<Shares, kFineBins> cells{};
+	std::array<Shares, kBatch> shares;
+	std::array<int, kBatch> places;
 
-		float *corner = bins + row * grid.tints + column;
-		corner[0] += (say - lower) * (1 - right);
-		corner[1] += (say - lower) * right;
-		corner[grid.tints] += lower * (1 - right);
-		corner[grid.tints + 1] += lower * right;
+	for (size_t first = 0; first < colours.weights.size(); first += kBatch) {
+		const size_t count = std::min(kBatch, colours.weights.size() - first);
+
+		for (size_t i = 0; i < count; i++) {
+			const float tint = colours.tints[first + i] - whiteTint;
+			const float say = colours.weights[first + i] * unitClamp(2 - fading * std::abs(tint));
+			const float u = placeOf(colours.warmths[first + i] - whiteWarmth, kWarmthKnee, grid.warmths);
+			const float v = placeOf(tint, kTintKnee, grid.tints);
+			const auto row = static_cast<int>(u);
+			const auto column = static_cast<int>(v);
+			const float lower = say * (u - static_cast<float>(row));
+			const float right = v - static_cast<float>(column);
+
+			places[i] = row * tints + column;
+			shares[i] = { (say - lower) * (1 - right), (say - lower) * right, lower * (1 - right),
+				      lower * right };
+		}
+
+		for (size_t i = 0; i < count; i++)
+			std::ranges::transform(cells[places[i]], shares[i], cells[places[i]].begin(), std::plus());
+	}
+
+	for (size_t cell = 0; cell + grid.tints + 1 < grid.warmths * grid.tints; cell++) {
+		bins[cell] += cells[cell][0];
+		bins[cell + 1] += cells[cell][1];
+		bins[cell + grid.tints] += cells[cell][2];
+		bins[cell + grid.tints + 1] += cells[cell][3];
 	}
 }
 
@@ -233,16 +267,16 @@ SceneColours::Features SceneColours::under(Chroma white, double mired) const
 
 	Features features{};
 	const std::span<float> bins = std::span(features).first(kBins);
-	addHistogram(surfaces_, colourOf(white), kFine, &bins[0]);
-	addHistogram(edges_, colourOf(white), kFine, &bins[kFineBins]);
-	addHistogram(highlights_, colourOf(white), kFine, &bins[2 * kFineBins]);
+	addHistogram(surfaces_, white, kFine, &bins[0]);
+	addHistogram(edges_, white, kFine, &bins[kFineBins]);
+	addHistogram(highlights_, white, kFine, &bins[2 * kFineBins]);
 
 	/* The square root makes a colour's presence count for more than its area. */
 	for (float &bin : bins.first(3 * kFineBins))
-		bin = std::sqrt(bin);
+		bin = std::sqrt(std::max(bin, 0.0F));
 
 	for (size_t i = 0; i < guesses_.size(); i++)
-		addHistogram({ &guesses_[i], 1 }, colourOf(white), kCoarse, &bins[3 * kFineBins + i * kCoarseBins]);
+		addHistogram(guesses_[i], white, kCoarse, &bins[3 * kFineBins + i * kCoarseBins]);
 
 	const auto side = static_cast<float>(lampShare(mired) - 0.5);
 	std::ranges::transform(bins, &features[kBins], [&](float bin) { return side * bin; });
@@ -257,14 +291,19 @@ SceneColours::Features SceneColours::under(Chroma white, double mired) const
 double SceneColours::straighten(const WhiteCurve &curve)
 {
 	constexpr size_t kSixthPowerMean = 2;
-	const float bright = guesses_.empty() ? 0.0F : guesses_[kSixthPowerMean].warmth;
+	const std::vector<float> &guess = guesses_[kSixthPowerMean].warmths;
+	const float bright = guess.empty() ? 0.0F : guess.front();
 
-	for (std::vector<Colour> *colours : { &surfaces_, &edges_, &highlights_, &guesses_ }) {
-		for (Colour &colour : *colours) {
-			colour.tint -= static_cast<float>(curve.at(curve.miredOf(colour.warmth)).tint());
-			colour.warmth -= bright;
+	const auto restate = [&](Colours &colours) {
+		for (size_t i = 0; i < colours.warmths.size(); i++) {
+			colours.tints[i] -= static_cast<float>(curve.at(curve.miredOf(colours.warmths[i])).tint());
+			colours.warmths[i] -= bright;
 		}
-	}
+	};
+	for (Colours *colours : { &surfaces_, &edges_, &highlights_ })
+		restate(*colours);
+	std::ranges::for_each(guesses_, restate);
+
 	return curve.miredOf(bright);
 }
 

@@ -64,19 +64,34 @@ public:
 	double straighten(const WhiteCurve &curve);
 
 private:
-	struct Colour {
-		float warmth;
-		float tint;
-		float weight;
+	struct Colours {
+		void add(Chroma chroma, double weight);
+
+		std::vector<float> warmths;
+		std::vector<float> tints;
+		std::vector<float> weights;
 	};
 
-	static Colour colourOf(Chroma chroma, double weight = 1.0);
-	static void addHistogram(std::span<const Colour> colours, Colour white, const Grid &grid, float *bins);
+	static void addHistogram(const Colours &colours, Chroma white, const Grid &grid, float *bins);
 
-	std::vector<Colour> surfaces_;
-	std::vector<Colour> edges_;
-	std::vector<Colour> highlights_;
-	std::vector<Colour> guesses_;
+	Colours surfaces_;
+	Colours edges_;
+	Colours highlights_;
+	/* One colour each. */
+	std::array<Colours, kGuesses> guesses_;
+};
+
+/* A frame's zones and their colours, which are costly, and so worked out once for all who need them. */
+struct AwbScene {
+	AwbScene(std::span<const isp::Statistics::Zone> all, double leastLevel)
+		: zones(all), minLevel(leastLevel), colours(all, leastLevel)
+	{
+	}
+
+	std::span<const isp::Statistics::Zone> zones;
+	/* Darker zones are ignored. */
+	double minLevel;
+	SceneColours colours;
 };
 
 /* Weights. Their dot product with the features is the light's log probability, plus a constant. */

@@ -25,7 +25,8 @@ double greyness(Chroma surface, Chroma white, double tintSpread)
 {
 	const double red = surface.red - white.red;
 	const double blue = surface.blue - white.blue;
-	return 1.0 / squared(1.0 + (squared((red - blue) / kGreySpread) + squared((red + blue) / tintSpread)) / 2);
+	const double distance = squared((red - blue) * (1 / kGreySpread)) + squared((red + blue) * (1 / tintSpread));
+	return 1.0 / squared(1.0 + distance / 2);
 }
 
 /*
@@ -143,20 +144,25 @@ double IlluminantEstimator::likelihood(Chroma surface, Chroma white) const
 	return kStrongColour + 1.0 / squared(1.0 + distance) + greyness(surface, white, kGreySpread);
 }
 
-std::vector<IlluminantEstimator::Candidate>
-IlluminantEstimator::candidates(std::span<const isp::Statistics::Zone> zones) const
+std::vector<double> IlluminantEstimator::searchedMireds() const
 {
 	const double first = std::min(kSearched.min, curve_.coolest());
 	const int steps = static_cast<int>((std::max(kSearched.max, curve_.warmest()) - first) / kMiredStep);
+
+	std::vector<double> mireds(steps + 1);
+	for (int step = 0; step <= steps; step++)
+		mireds[step] = first + step * kMiredStep;
+	return mireds;
+}
+
+std::vector<IlluminantEstimator::Candidate>
+IlluminantEstimator::candidates(std::span<const isp::Statistics::Zone> zones) const
+{
 	const SceneColours colours(zones, minLevel_);
 
 	std::vector<Candidate> all;
-	all.reserve(steps + 1);
-	for (int step = 0; step <= steps; step++) {
-		const double at = first + step * kMiredStep;
-		const Chroma white = curve_.at(at);
-		all.push_back({ at, white, colours.under(white, at) });
-	}
+	for (double at : searchedMireds())
+		all.push_back({ at, curve_.at(at), colours.under(curve_.at(at), at) });
 	return all;
 }
 
@@ -186,63 +192,92 @@ sensor::Range<double> IlluminantEstimator::reachOf(const std::vector<Sample> &sa
 		 curve_.miredOf(kSoftness * std::log(warm)) + kBluestSurface };
 }
 
-/*
- * The probability-weighted mean of the candidates, which does not jump between two near ties as the
- * best one would. The classifier covers real scenes; likelihood() adds true greys and the tuning's
- * spreads. A light that the mode does not allow counts as the nearest one that it does.
- */
-double IlluminantEstimator::searchCurve(const std::vector<Candidate> &candidates, const std::vector<Sample> &samples,
-					sensor::Range<double> allowed, std::optional<double> lux) const
+/* The cheap terms of each light's log probability. One that the mode does not allow counts as the nearest that it does. */
+std::vector<double> IlluminantEstimator::priorsOf(std::span<const double> mireds, const std::vector<Sample> &samples,
+						  sensor::Range<double> allowed, std::optional<double> lux) const
 {
-	constexpr double kClassifierWeight = 1.7;
-	constexpr double kLikelihoodWeight = 1.5;
 	/* So many mireds out of the scene's reach make a light e times less likely. */
 	constexpr double kReachSpread = 5.0;
 	constexpr double kNotAllowed = -3.0;
 	constexpr double kLeastWeight = 0.25;
-	/* A candidate this far behind cannot catch up, so its costly terms are skipped. */
-	constexpr double kHopeless = 25.0;
 
-	const sensor::Range<double> reach = reachOf(samples);
-	std::vector<double> scores;
-	scores.reserve(candidates.size());
-	for (const Candidate &candidate : candidates) {
-		const double at = std::clamp(candidate.mired, allowed.min, allowed.max);
-		const double outOfReach = std::max({ reach.min - candidate.mired, candidate.mired - reach.max, 0.0 });
-		scores.push_back(kClassifierWeight * classifierScore(classifier_, candidate.features) -
-				 outOfReach / kReachSpread +
-				 rarityPrior(at) + (at == candidate.mired ? 0.0 : kNotAllowed) +
-				 (lux ? daylightPrior(at, *lux) : 0.0));
-	}
+	std::vector<Chroma> whites(mireds.size());
+	std::ranges::transform(mireds, whites.begin(), [this](double at) { return curve_.at(at); });
 
-	double total = 0.0;
+	std::vector<double> greys(mireds.size());
 	/* Leaves out what is too green or magenta for any light to make grey. */
 	double couldBeGrey = 0.0;
-	for (const Sample &sample : samples) {
-		const double tint = sample.chroma.tint() - curve_.at(curve_.miredOf(sample.chroma.warmth())).tint();
-		total += sample.weight;
+	for (const auto [chroma, weight] : samples) {
+		const double tint = chroma.tint() - curve_.at(curve_.miredOf(chroma.warmth())).tint();
 		const double say = 2 - 2 * std::abs(tint) / SceneColours::kFine.mostTint;
-		couldBeGrey += sample.weight * std::clamp(say, kLeastWeight, 1.0);
+		couldBeGrey += weight * std::clamp(say, kLeastWeight, 1.0);
+
+		/* A curve with few points may miss the true grey between them. */
+		const double spread = tintSpread_;
+		for (size_t i = 0; i < whites.size(); i++)
+			greys[i] += weight * greyness(chroma, whites[i], spread);
+	}
+
+	const sensor::Range<double> reach = reachOf(samples);
+	std::vector<double> priors(mireds.size());
+	for (size_t i = 0; i < mireds.size(); i++) {
+		const double at = std::clamp(mireds[i], allowed.min, allowed.max);
+		const double outOfReach = std::max({ reach.min - mireds[i], mireds[i] - reach.max, 0.0 });
+		priors[i] = plainGreyPrior(greys[i] / couldBeGrey) - outOfReach / kReachSpread + rarityPrior(at) +
+			    (at == mireds[i] ? 0.0 : kNotAllowed) + (lux ? daylightPrior(at, *lux) : 0.0);
+	}
+	return priors;
+}
+
+/* The costly terms. The classifier covers real scenes; likelihood() adds true greys and the tuning's spreads. */
+double IlluminantEstimator::evidenceAt(double at, const SceneColours &colours, const std::vector<Sample> &samples) const
+{
+	constexpr double kClassifierWeight = 1.7;
+	constexpr double kLikelihoodWeight = 1.5;
+
+	const Chroma white = curve_.at(at);
+	double votes = 0.0;
+	double total = 0.0;
+	for (const Sample &sample : samples) {
+		votes += sample.weight * std::log(static_cast<float>(likelihood(sample.chroma, white)));
+		total += sample.weight;
+	}
+
+	return kClassifierWeight * classifierScore(classifier_, colours.under(white, at)) +
+	       kLikelihoodWeight * votes / total;
+}
+
+/* The probability-weighted mean of the lights, which does not jump between two near ties as the best one would. */
+double IlluminantEstimator::searchCurve(const SceneColours &colours, const std::vector<Sample> &samples,
+					sensor::Range<double> allowed, std::optional<double> lux) const
+{
+	/* The evidence changes slowly along the curve. It is interpolated, except for the lights that may win. */
+	constexpr size_t kStride = 5;
+	constexpr double kMayWin = 6.0;
+
+	const std::vector<double> mireds = searchedMireds();
+	const std::vector<double> priors = priorsOf(mireds, samples, allowed, lux);
+	const size_t last = mireds.size() - 1;
+
+	std::vector<double> scores(mireds.size());
+	double before = evidenceAt(mireds.front(), colours, samples);
+	for (size_t from = 0; from < last; from += kStride) {
+		const size_t to = std::min(from + kStride, last);
+		const double after = evidenceAt(mireds[to], colours, samples);
+		for (size_t i = from; i <= to; i++)
+			scores[i] = priors[i] + std::lerp(before, after, static_cast<double>(i - from) / (to - from));
+		before = after;
 	}
 
 	const double best = std::ranges::max(scores);
 	double sum = 0.0;
 	double chances = 0.0;
-	for (size_t i = 0; i < scores.size(); i++) {
-		if (scores[i] < best - kHopeless)
-			continue;
+	for (size_t i = 0; i <= last; i++) {
+		if (i % kStride && scores[i] > best - kMayWin)
+			scores[i] = priors[i] + evidenceAt(mireds[i], colours, samples);
 
-		double votes = 0.0;
-		double grey = 0.0;
-		for (const Sample &sample : samples) {
-			votes += sample.weight * std::log(likelihood(sample.chroma, candidates[i].white));
-			/* A curve with few points may miss the true grey between them. */
-			grey += sample.weight * greyness(sample.chroma, candidates[i].white, tintSpread_);
-		}
-
-		const double greys = kLikelihoodWeight * votes / total + plainGreyPrior(grey / couldBeGrey);
-		const double chance = std::exp(scores[i] + greys - best);
-		sum += chance * std::clamp(candidates[i].mired, allowed.min, allowed.max);
+		const double chance = std::exp(scores[i] - best);
+		sum += chance * std::clamp(mireds[i], allowed.min, allowed.max);
 		chances += chance;
 	}
 	return sum / chances;
@@ -333,10 +368,10 @@ Chroma IlluminantEstimator::drawnToKnownLights(Chroma white, double at) const
 	return { std::lerp(known.red, white.red, freedom), std::lerp(known.blue, white.blue, freedom) };
 }
 
-std::optional<WhiteBalance> IlluminantEstimator::find(std::span<const isp::Statistics::Zone> zones,
+std::optional<WhiteBalance> IlluminantEstimator::find(const AwbScene &scene,
 						      sensor::Range<double> kelvin, std::optional<double> lux) const
 {
-	const std::vector<Sample> samples = usableZones(zones);
+	const std::vector<Sample> samples = usableZones(scene.zones);
 	if (samples.empty())
 		return std::nullopt;
 
@@ -349,7 +384,7 @@ std::optional<WhiteBalance> IlluminantEstimator::find(std::span<const isp::Stati
 			return std::clamp(mired(end), curve_.coolest(), curve_.warmest());
 		};
 		const double at =
-			searchCurve(candidates(zones), samples, { onCurve(kelvin.max), onCurve(kelvin.min) }, lux);
+			searchCurve(scene.colours, samples, { onCurve(kelvin.max), onCurve(kelvin.min) }, lux);
 		white = drawnToKnownLights(tinted(samples, at), at);
 	}
 

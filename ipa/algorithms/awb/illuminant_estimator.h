@@ -43,8 +43,13 @@ public:
 	WhiteBalance withGains(double redGain, double blueGain) const;
 
 	/* Nothing if the frame is too dark or too bright to tell. */
-	std::optional<WhiteBalance> find(std::span<const isp::Statistics::Zone> zones,
-					 sensor::Range<double> kelvin, std::optional<double> lux = {}) const;
+	std::optional<WhiteBalance> find(const AwbScene &scene, sensor::Range<double> kelvin,
+					 std::optional<double> lux = {}) const;
+	std::optional<WhiteBalance> find(std::span<const isp::Statistics::Zone> zones, sensor::Range<double> kelvin,
+					 std::optional<double> lux = {}) const
+	{
+		return find(AwbScene(zones, minLevel_), kelvin, lux);
+	}
 	/* The lights that find() chooses among. They need a curve, and extend past its ends. */
 	std::vector<Candidate> candidates(std::span<const isp::Statistics::Zone> zones) const;
 
@@ -61,7 +66,11 @@ private:
 	};
 
 	std::vector<Sample> usableZones(std::span<const isp::Statistics::Zone> zones) const;
-	double searchCurve(const std::vector<Candidate> &candidates, const std::vector<Sample> &samples,
+	std::vector<double> searchedMireds() const;
+	std::vector<double> priorsOf(std::span<const double> mireds, const std::vector<Sample> &samples,
+				     sensor::Range<double> allowed, std::optional<double> lux) const;
+	double evidenceAt(double at, const SceneColours &colours, const std::vector<Sample> &samples) const;
+	double searchCurve(const SceneColours &colours, const std::vector<Sample> &samples,
 			   sensor::Range<double> allowed, std::optional<double> lux) const;
 	sensor::Range<double> reachOf(const std::vector<Sample> &samples) const;
 	Chroma tinted(const std::vector<Sample> &samples, double at) const;
