@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* For video: green's detail at every pixel, and one colour for each 2x2 cell */
+/* For video: one colour for each 2x2 cell */
 
 #pragma once
 
@@ -12,10 +12,8 @@ namespace parcam::isp {
 class Cells final : public Stage<int16_t>
 {
 public:
-	/* Green through the tone curve, in four planes: the upper row's even and odd columns, then the lower's. */
+	/* The cell's green through the DetailCurve. */
 	static constexpr size_t kDetail = 3;
-	/* The mean of those. */
-	static constexpr size_t kMeanDetail = 7;
 
 	Cells(Roots &roots, Green &green, const Window &window, const RootsSetup &setup, const DetailCurve &curve);
 

@@ -111,7 +111,7 @@ Chain::FullColour::FullColour(Stage<int16_t> &linear, CoarseGuide &guide, const 
 Chain::LumaFirst::LumaFirst(Roots &roots, Green &green, CoarseGuide &guide, const ChainSetup &setup)
 	: cells(roots, green, setup.window, setup.roots, setup.detail), coarse(cells, 3, guide, setup.coarse),
 	  colour(coarse, setup.colour), yuv(colour, cells, setup.yuv),
-	  luma(cells, yuv, setup.window, Scaler::kSourceDepth), sharpen(luma, setup.sharpen, Scaler::kSourceDepth),
+	  luma(roots, green, yuv, setup.window, setup.detail, Scaler::kSourceDepth), sharpen(luma, setup.sharpen, Scaler::kSourceDepth),
 	  chroma(yuv, Scaler::kSourceDepth)
 {
 }
@@ -121,11 +121,8 @@ Chain::Chain(const ChainSetup &setup)
 	: setup_(setup), levels_(setup.levels),
 	  defectsBeforeBinning_(levels_, setup.window.format.cfa, setup.defects, 5),
 	  binner_(defectsBeforeBinning_, setup.window), temporal_(binner_, setup.history), reader_(setup.history),
-	  defects_(reader_, setup.window.format.cfa, setup.defects, 5), noise_(reader_),
-	  denoise_{ { { defects_, noise_, setup.denoise[0], Denoise::Axis::First },
-		      { denoise_[0], noise_, setup.denoise[0], Denoise::Axis::Second },
-		      { denoise_[1], noise_, setup.denoise[1], Denoise::Axis::First },
-		      { denoise_[2], noise_, setup.denoise[1], Denoise::Axis::Second } } },
+	  defects_(reader_, setup.window.format.cfa, setup.defects, 5),
+	  denoise_{ { { defects_, reader_, setup.denoise[0] }, { denoise_[0], reader_, setup.denoise[1] } } },
 	  guide_(reader_, setup.coarse), shading_(denoise_.back(), setup.levels, setup.shading),
 	  roots_(denoise_.back(), setup.levels, setup.shading, setup.roots), green_(roots_, setup.window.format.cfa),
 	  demosaic_(roots_, green_, setup.window.format.cfa, setup.roots), lumaFirst_(roots_, green_, guide_, setup),
@@ -147,8 +144,12 @@ void Chain::startFrame()
 	reader_.enable(setup_.usesHistory, binner_);
 	defects_.enable(!binned && setup_.defects.enabled(), reader_);
 	const Stage<int16_t> *source = &defects_;
-	for (size_t i = 0; i < denoise_.size(); source = &denoise_[i++])
-		denoise_[i].enable(setup_.denoise[i / 2].enabled(), *source);
+	roots_.finishDenoise(nullptr);
+	for (size_t i = 0; i < denoise_.size(); source = &denoise_[i++]) {
+		denoise_[i].enable(setup_.denoise[i].enabled(), *source);
+		if (setup_.denoise[i].enabled())
+			roots_.finishDenoise(&denoise_[i]);
+	}
 	shading_.enable(setup_.shading.enabled(), *source);
 
 	fullColour_.coarse.enable(setup_.usesCoarse, fullColour_.source);

@@ -92,9 +92,7 @@ private:
 	Temporal temporal_;
 	HistoryReader reader_;
 	Defects defects_;
-	RemainingNoise noise_;
-	/* Two passes of two axes. */
-	std::array<Denoise, 4> denoise_;
+	std::array<Denoise, 2> denoise_;
 	CoarseGuide guide_;
 
 	/* Shading follows denoise, whose profile is the sensor's. Mono has this stage, and colour the four below. */

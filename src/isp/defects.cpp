@@ -3,6 +3,8 @@
 
 #include "defects.h"
 
+#include <bit>
+#include <numeric>
 #include <span>
 
 #include "targets.h"
@@ -38,30 +40,44 @@ HWY_INLINE auto outliersAt(const std::array<const int16_t *, 8> &ring, const int
 	return hn::Gt(outlying(load(samples + i), low, high), splat(kLeastMargin - (kPedestal >> kLevelShift)));
 }
 
-/*
- * Copies a plane, and lists the samples that may be defects. Four neighbours rule out most vectors. The others
- * are noted without a branch, which texture would make unpredictable.
- */
-size_t findOutliers(const int16_t *above, const int16_t *here, const int16_t *below, size_t cells, int16_t *out,
-		    uint16_t *suspects, uint16_t *found)
+/* A bit for each of the vectors, of which the last has the lowest. A branch for each would be unpredictable. */
+HWY_INLINE unsigned int suspectVectors(const std::array<const int16_t *, 8> &ring, const int16_t *samples, size_t from,
+				       size_t to)
 {
-	const std::array ring{ here - 1, here + 1, above, below, above - 1, above + 1, below - 1, below + 1 };
+	Words bits = splat(0);
+	for (size_t i = from; i < to; i += kWords)
+		bits = hn::Sub(hn::Add(bits, bits), hn::VecFromMask(kI16, outliersAt<4>(ring, samples, i)));
 
-	size_t vectors = 0;
-	for (size_t i = 0; i < cells; i += kWords) {
-		const bool suspect = !hn::AllFalse(kI16, outliersAt<4>(ring, here, i));
-		store(load(here + i), out + i);
-		suspects[vectors] = static_cast<uint16_t>(i);
-		vectors += suspect;
-	}
+	std::array<uint64_t, kWords / 4> quads;
+	store(bits, reinterpret_cast<int16_t *>(quads.data()));
+	const uint64_t any = std::reduce(quads.begin(), quads.end(), uint64_t{}, std::bit_or());
+	return static_cast<uint16_t>(any | any >> 16 | any >> 32 | any >> 48);
+}
+
+/* Lists the samples of a plane that may be defects. Four neighbours rule out most vectors. */
+size_t findOutliers(const int16_t *above, const int16_t *here, const int16_t *below, size_t cells, uint16_t *found)
+{
+	constexpr size_t kRun = 16 * kWords;
+	const std::array ring{ here - 1, here + 1, above, below, above - 1, above + 1, below - 1, below + 1 };
+	const size_t end = roundUp(cells, kWords);
 
 	size_t count = 0;
-	for (const size_t i : std::span(suspects, vectors)) {
-		uint64_t lanes = 0;
-		hn::StoreMaskBits(kI16, hn::And(outliersAt<8>(ring, here, i), hn::FirstN(kI16, cells - i)),
-				  reinterpret_cast<uint8_t *>(&lanes));
-		for (; lanes; lanes &= lanes - 1)
-			found[count++] = static_cast<uint16_t>(i + hwy::Num0BitsBelowLS1Bit_Nonzero64(lanes));
+	for (size_t start = 0; start < end; start += 4 * kRun) {
+		const size_t last = std::min(start + 4 * kRun, end);
+		uint64_t suspects = 0;
+		for (size_t from = start; from < last; from += kRun) {
+			const size_t to = std::min(from + kRun, last);
+			suspects = suspects << (to - from) / kWords | suspectVectors(ring, here, from, to);
+		}
+
+		for (; suspects; suspects &= suspects - 1) {
+			const size_t i = last - (std::countr_zero(suspects) + 1) * kWords;
+			uint64_t lanes = 0;
+			hn::StoreMaskBits(kI16, hn::And(outliersAt<8>(ring, here, i), hn::FirstN(kI16, cells - i)),
+					  reinterpret_cast<uint8_t *>(&lanes));
+			for (; lanes; lanes &= lanes - 1)
+				found[count++] = static_cast<uint16_t>(i + std::countr_zero(lanes));
+		}
 	}
 	return count;
 }
@@ -162,30 +178,39 @@ void DefectsSetup::update(const DefectList &list, const Rect &area)
 }
 
 Defects::Defects(Stage<int16_t> &mosaic, Cfa cfa, const DefectsSetup &setup, unsigned int depth)
-	: MosaicStage(mosaic.shape(), depth), mosaic_(mosaic), cfa_(cfa), setup_(setup), suspects_(size().width),
-	  outliers_(size().width)
+	: Stage(mosaic.shape(), 2, depth), mosaic_(mosaic), cfa_(cfa), setup_(setup), outliers_(size().width)
 {
 }
 
-void Defects::fill(int y, Line<int16_t> out)
+/* A row with nothing to mend is handed on as it is. */
+Line<int16_t> Defects::produce(int y, Line<int16_t> own)
 {
 	const auto rows = mosaic_.around<3>(y);
+	const size_t cells = size().width;
+	Line<int16_t> line = rows[3];
 
-	for (unsigned int parity = 0; parity < 2; parity++) {
-		if (!setup_.dynamic) {
-			std::copy_n(rows[3][parity], size().width, out[parity]);
-			continue;
-		}
+	const auto mend = [&](unsigned int x, int16_t value) {
+		if (value == line[x % 2][x / 2])
+			return;
+		for (size_t parity = 0; line.data != own.data && parity < 2; parity++)
+			std::copy_n(line[parity], cells, own[parity]);
+		line = own;
+		line[x % 2][x / 2] = value;
+	};
 
-		const size_t count = HWY_DYNAMIC_DISPATCH(findOutliers)(
-			rows[1][parity], rows[3][parity], rows[5][parity], size().width, out[parity], suspects_.data(),
-			outliers_.data());
+	for (unsigned int parity = 0; setup_.dynamic && parity < 2; parity++) {
+		const size_t count = HWY_DYNAMIC_DISPATCH(findOutliers)(rows[1][parity], rows[3][parity],
+									rows[5][parity], cells, outliers_.data());
 		for (const unsigned int cell : std::span(outliers_).first(count))
-			out[parity][cell] = mended({ rows, 2 * cell + parity });
+			mend(2 * cell + parity, mended({ rows, 2 * cell + parity }));
 	}
 
 	for (const DefectList::Pixel &pixel : std::ranges::equal_range(setup_.pixels, y, {}, &DefectList::Pixel::y))
-		out[pixel.x % 2][pixel.x / 2] = medianOf(Surroundings(rows, pixel.x).ring(cfa_ == Cfa::Mono ? 1 : 2));
+		mend(pixel.x, medianOf(Surroundings(rows, pixel.x).ring(cfa_ == Cfa::Mono ? 1 : 2)));
+
+	if (line.data == own.data)
+		mirrorLine(own, cells, MosaicStage::kMirrored);
+	return line;
 }
 
 } /* namespace parcam::isp */

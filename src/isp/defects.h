@@ -26,18 +26,17 @@ struct DefectsSetup {
 	std::vector<DefectList::Pixel> pixels;
 };
 
-class Defects final : public MosaicStage
+class Defects final : public Stage<int16_t>
 {
 public:
 	Defects(Stage<int16_t> &mosaic, Cfa cfa, const DefectsSetup &setup, unsigned int depth);
 
 private:
-	void fill(int y, Line<int16_t> out) override;
+	Line<int16_t> produce(int y, Line<int16_t> own) override;
 
 	Stage<int16_t> &mosaic_;
 	Cfa cfa_;
 	const DefectsSetup &setup_;
-	std::vector<uint16_t> suspects_;
 	std::vector<uint16_t> outliers_;
 };
 

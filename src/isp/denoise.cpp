@@ -15,23 +15,24 @@ HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
-void smoothRow(const int16_t *samples, const int16_t *before, const int16_t *after, const int16_t *noise, int factor,
-	       size_t cells, int16_t *out)
+void smoothRow(const std::array<SmoothingRow, 2> planes, size_t cells, Line<int16_t> out)
 {
 	for (size_t i = 0; i < cells; i += kWords) {
-		const Words sample = load(samples + i);
-		const Words reach = mulQ15(load(noise + i), splat(factor));
-		const Words pull = fadeOut(hn::Sub(average(load(before + i), load(after + i)), sample), reach);
-		store(hn::Add(sample, mulQ15(pull, splat(32768 * 2 / 3))), out + i);
+		store(smoothed(planes[0], i), out[0] + i);
+		store(smoothed(planes[1], i), out[1] + i);
 	}
 }
 
-void remainingRow(const int16_t *means, const int16_t *weights, const NoiseLevel noise, size_t blocks, int16_t *out)
+void denoiseReachRow(Line<int16_t> means, const std::array<NoiseLevel, 3> noise, int factor, size_t blocks,
+		     Line<int16_t> out)
 {
-	for (size_t i = 0; i < blocks; i += kWords) {
-		const Words deviation =
-			remainingNoise(excess(load(means + i), splat(kPedestal)), load(weights + i), noise);
-		storeInTurn(deviation, deviation, out + 2 * i);
+	for (size_t colour = 0; colour < noise.size(); colour++) {
+		for (size_t i = 0; i < blocks; i += kWords) {
+			const Words deviation = remainingNoise(excess(load(means[colour] + i), splat(kPedestal)),
+							       load(means[History::kWeight] + i), noise[colour]);
+			const Words reach = mulQ15(deviation, splat(factor));
+			storeInTurn(reach, reach, out[colour] + 2 * i);
+		}
 	}
 }
 
@@ -45,66 +46,70 @@ namespace parcam::isp {
 namespace {
 
 HWY_EXPORT(smoothRow);
-HWY_EXPORT(remainingRow);
-
-struct Offset {
-	int x;
-	int y;
-};
-
-/* To the nearest sample of the same colour. Green's axes are the diagonals. */
-Offset axisAt(Cfa cfa, unsigned int x, unsigned int y, Denoise::Axis axis)
-{
-	const bool first = axis == Denoise::Axis::First;
-	if (cfa != Cfa::Mono && filterAt(cfa, x, y) == kGreen)
-		return { first ? 1 : -1, 1 };
-
-	const int step = cfa == Cfa::Mono ? 1 : 2;
-	return first ? Offset{ step, 0 } : Offset{ 0, step };
-}
+HWY_EXPORT(denoiseReachRow);
 
 } /* namespace */
 
-RemainingNoise::RemainingNoise(HistoryReader &reader)
-	: Stage(reader.history().window().blockCells, 3, 2), reader_(reader)
-{
-}
-
-void RemainingNoise::compute(int y, Line<int16_t> out)
-{
-	const Line<int16_t> blocks = reader_.blocks(y);
-	for (size_t colour = 0; colour < planes(); colour++)
-		HWY_DYNAMIC_DISPATCH(remainingRow)(blocks[colour], blocks[History::kWeight],
-						   reader_.history().step().noise[colour], size().width / 2,
-						   out[colour]);
-}
-
 void DenoiseSetup::update(float deviations)
 {
-	/* Across an edge, the neighbours' mean differs by half of it. The first axis leaves the second less noise. */
-	constexpr double kFirstShare = 0.65;
-	constexpr double kSecondShare = 0.6;
-	factors = { reachFactor(deviations * kFirstShare), reachFactor(deviations * kSecondShare) };
+	/* Across an edge, the neighbours' mean differs by half of it. */
+	constexpr double kShare = 0.625;
+	factor = reachFactor(deviations * kShare);
 }
 
-Denoise::Denoise(Stage<int16_t> &mosaic, RemainingNoise &noise, const DenoiseSetup &setup, Axis axis)
-	: MosaicStage(mosaic.shape(), 5), mosaic_(mosaic), noise_(noise), setup_(setup), axis_(axis)
+Denoise::Reaches::Reaches(HistoryReader &reader, const DenoiseSetup &setup)
+	: Stage(reader.history().window().blockCells, 3, 2), reader_(reader), setup_(setup)
 {
+}
+
+void Denoise::Reaches::compute(int y, Line<int16_t> out)
+{
+	HWY_DYNAMIC_DISPATCH(denoiseReachRow)(reader_.blocks(y), reader_.history().step().noise, setup_.factor,
+					      size().width / 2, out);
+}
+
+Denoise::FirstAxis::FirstAxis(Stage<int16_t> &mosaic, Denoise &pass)
+	: MosaicStage(mosaic.shape(), 5), mosaic_(mosaic), pass_(pass)
+{
+}
+
+void Denoise::FirstAxis::fill(int y, Line<int16_t> out)
+{
+	HWY_DYNAMIC_DISPATCH(smoothRow)(pass_.along(Axis::First, mosaic_, y), size().width, out);
+}
+
+Denoise::Denoise(Stage<int16_t> &mosaic, HistoryReader &reader, const DenoiseSetup &setup)
+	: MosaicStage(mosaic.shape(), 5), cfa_(reader.history().window().format.cfa), reaches_(reader, setup),
+	  firstAxis_(mosaic, *this)
+{
+}
+
+/* The neighbours are the nearest samples of the same colour. Green's axes are the diagonals. */
+std::array<SmoothingRow, 2> Denoise::along(Axis axis, Stage<int16_t> &source, int y)
+{
+	const bool first = axis == Axis::First;
+	const int step = cfa_ == Cfa::Mono ? 1 : 2;
+
+	std::array<SmoothingRow, 2> planes;
+	for (unsigned int parity = 0; parity < 2; parity++) {
+		const bool diagonal = cfa_ != Cfa::Mono && filterAt(cfa_, parity, y) == kGreen;
+		const int dx = diagonal ? (first ? 1 : -1) : (first ? step : 0);
+		const int dy = diagonal ? 1 : (first ? 0 : step);
+
+		planes[parity].before = beside(source.row(y - dy), parity, -dx);
+		planes[parity].samples = source.row(y)[parity];
+		planes[parity].after = beside(source.row(y + dy), parity, dx);
+	}
+
+	const Line<int16_t> reaches = reaches_.row(y / kBlockHeight);
+	for (unsigned int parity = 0; parity < 2; parity++)
+		planes[parity].reach = reaches[blockColourAt(cfa_, parity, y)];
+	return planes;
 }
 
 void Denoise::fill(int y, Line<int16_t> out)
 {
-	const Cfa cfa = noise_.cfa();
-	const Line<int16_t> noise = noise_.row(y / kBlockHeight);
-
-	for (unsigned int parity = 0; parity < 2; parity++) {
-		const auto [dx, dy] = axisAt(cfa, parity, y, axis_);
-		const int16_t *before = beside(mosaic_.row(y - dy), parity, -dx);
-		const int16_t *after = beside(mosaic_.row(y + dy), parity, dx);
-		HWY_DYNAMIC_DISPATCH(smoothRow)(mosaic_.row(y)[parity], before, after,
-						noise[blockColourAt(cfa, parity, y)],
-						setup_.factors[static_cast<size_t>(axis_)], size().width, out[parity]);
-	}
+	HWY_DYNAMIC_DISPATCH(smoothRow)(secondAxis(y), size().width, out);
 }
 
 } /* namespace parcam::isp */

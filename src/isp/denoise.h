@@ -9,44 +9,66 @@ namespace parcam::isp {
 
 struct DenoiseSetup {
 	void update(float deviations);
-	bool enabled() const { return factors[0] > 0; }
+	bool enabled() const { return factor > 0; }
 
-	/* For each axis: from a stored deviation to the difference at which a neighbour loses all its say. */
-	std::array<int16_t, 2> factors{};
+	/* From a stored deviation to the difference at which the neighbours lose all their say. */
+	int16_t factor = 0;
 };
 
-/* For each colour and cell, the stored deviation that the history's samples still have. */
-class RemainingNoise final : public Stage<int16_t>
-{
-public:
-	explicit RemainingNoise(HistoryReader &reader);
-
-	Cfa cfa() const { return reader_.history().window().format.cfa; }
-
-private:
-	void compute(int y, Line<int16_t> out) override;
-
-	HistoryReader &reader_;
+/* What smoothed() needs for one plane of a row. */
+struct SmoothingRow {
+	const int16_t *samples;
+	const int16_t *before;
+	const int16_t *after;
+	const int16_t *reach;
 };
 
-/* Draws a sample towards the mean of its two neighbours on one axis. Both axes in turn reach the eight nearest. */
+/* One pass. It draws a sample towards its two neighbours on each axis in turn, and so reaches the eight nearest. */
 class Denoise final : public MosaicStage
 {
 public:
+	Denoise(Stage<int16_t> &mosaic, HistoryReader &reader, const DenoiseSetup &setup);
+
+	/* For a kernel that does the second axis along with work of its own. */
+	std::array<SmoothingRow, 2> secondAxis(int y) { return along(Axis::Second, firstAxis_, y); }
+
+private:
 	enum class Axis : uint8_t {
 		First,
 		Second,
 	};
 
-	Denoise(Stage<int16_t> &mosaic, RemainingNoise &noise, const DenoiseSetup &setup, Axis axis);
+	/* For each colour and cell, from the noise that the history's samples still have. */
+	class Reaches final : public Stage<int16_t>
+	{
+	public:
+		Reaches(HistoryReader &reader, const DenoiseSetup &setup);
 
-private:
+	private:
+		void compute(int y, Line<int16_t> out) override;
+
+		HistoryReader &reader_;
+		const DenoiseSetup &setup_;
+	};
+
+	class FirstAxis final : public MosaicStage
+	{
+	public:
+		FirstAxis(Stage<int16_t> &mosaic, Denoise &pass);
+
+	private:
+		void fill(int y, Line<int16_t> out) override;
+
+		Stage<int16_t> &mosaic_;
+		Denoise &pass_;
+	};
+
+	std::array<SmoothingRow, 2> along(Axis axis, Stage<int16_t> &source, int y);
 	void fill(int y, Line<int16_t> out) override;
 
-	Stage<int16_t> &mosaic_;
-	RemainingNoise &noise_;
-	const DenoiseSetup &setup_;
-	Axis axis_;
+	Cfa cfa_;
+	Reaches reaches_;
+	FirstAxis firstAxis_;
 };
 
 } /* namespace parcam::isp */

@@ -113,7 +113,7 @@ HWY_EXPORT(blendRow);
 HWY_EXPORT(calmRow);
 
 /* A cell takes four rows, and video runs a few ahead of a still of the same frame. */
-constexpr unsigned int kGreenDepth = 7;
+constexpr unsigned int kGreenDepth = 11;
 
 } /* namespace */
 

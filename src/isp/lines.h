@@ -172,9 +172,9 @@ private:
 		Line<T> line;
 	};
 
-	virtual void compute(int y, Line<T> out) = 0;
+	/* A stage has one of these two. The second may give the place of a row that lies elsewhere. */
+	virtual void compute([[maybe_unused]] int y, [[maybe_unused]] Line<T> out) {}
 
-	/* A stage whose rows lie elsewhere gives their place, and fills nothing. */
 	virtual Line<T> produce(int y, Line<T> own)
 	{
 		compute(y, own);

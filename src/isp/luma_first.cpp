@@ -17,7 +17,8 @@ namespace {
 
 using Row = Line<int16_t>;
 
-constexpr int kCorrectionOffset = kMaxTone + 1;
+/* Makes a correction positive, and has a sum with it saturate at white. */
+constexpr int kCorrectionOffset = UINT16_MAX - kMaxTone;
 
 void yuvRow(Row tones, const int16_t *detail, const YuvMatrix matrix, size_t cells, int16_t *correction, Row chroma)
 {
@@ -49,16 +50,32 @@ void widenCells(const int16_t *in, size_t cells, Row out)
 	}
 }
 
-void lumaRow(Row detail, Row own, Row other, size_t cells, uint8_t *out)
+/* `parity` is that of the row's sites. */
+template<size_t Parity>
+HWY_INLINE void makeLuma(Row roots, const int16_t *differences, const DetailCurve &curve, Row own, Row other,
+			 size_t cells, uint8_t *out)
 {
+	const DetailTone detail(curve);
+
 	for (size_t i = 0; i < cells; i += kWords) {
 		const auto luma = [&](size_t parity) HWY_ATTR {
-			const Words sum = hn::Add(hn::ShiftLeft<DetailCurve::kShift>(load(detail[parity] + i)),
-						  quarterWay(load(own[parity] + i), load(other[parity] + i)));
-			return hn::Min(excess(sum, splat(kCorrectionOffset)), splat(kMaxTone));
+			Words green = load(roots[parity] + i);
+			if (parity == Parity) {
+				const Words half = load(differences + i);
+				green = hn::Max(hn::SaturatedAdd(green, hn::Add(half, half)), splat(0));
+			}
+			const Words correction = quarterWay(load(own[parity] + i), load(other[parity] + i));
+			const auto sum = hn::SaturatedAdd(hn::BitCast(kU16, detail(green)), hn::BitCast(kU16, correction));
+			return excess(hn::BitCast(kI16, sum), splat(kCorrectionOffset));
 		};
 		storePairs(toPairs<kToneBits>(luma(0), luma(1)), out + 2 * i);
 	}
+}
+
+void lumaRow(Row roots, const int16_t *differences, size_t parity, const DetailCurve &curve, Row own, Row other,
+	     size_t cells, uint8_t *out)
+{
+	(parity ? makeLuma<1> : makeLuma<0>)(roots, differences, curve, own, other, cells, out);
 }
 
 void narrowChroma(const int16_t *in, size_t cells, uint8_t *out)
@@ -98,14 +115,16 @@ void CellYuv::compute(int y, Line<int16_t> out)
 	const Line<int16_t> tones = tones_.row(y);
 	int16_t *correction = correction_[0][0];
 
-	HWY_DYNAMIC_DISPATCH(yuvRow)(tones, cells_.row(y)[Cells::kMeanDetail], matrix_, size().width, correction,
+	HWY_DYNAMIC_DISPATCH(yuvRow)(tones, cells_.row(y)[Cells::kDetail], matrix_, size().width, correction,
 				     out.from(kChroma));
 	repeatEnds(correction, size().width, 1);
 	HWY_DYNAMIC_DISPATCH(widenCells)(correction, size().width, out.from(kCorrection));
 }
 
-Luma::Luma(Cells &cells, CellYuv &yuv, const Window &window, unsigned int depth)
-	: Stage(window.picture, 1, depth), cells_(cells), yuv_(yuv)
+Luma::Luma(Roots &roots, Green &green, CellYuv &yuv, const Window &window, const DetailCurve &curve,
+	   unsigned int depth)
+	: Stage(window.picture, 1, depth), roots_(roots), green_(green), yuv_(yuv), cfa_(window.format.cfa),
+	  curve_(curve)
 {
 }
 
@@ -113,9 +132,9 @@ void Luma::compute(int y, Line<uint8_t> out)
 {
 	const Line<int16_t> other = yuv_.held(y / 2 + (y % 2 ? 1 : -1)).from(CellYuv::kCorrection);
 	const Line<int16_t> own = yuv_.row(y / 2).from(CellYuv::kCorrection);
-	const Line<int16_t> detail = cells_.row(y / 2).from(Cells::kDetail + size_t{ 2 } * (y % 2));
 
-	HWY_DYNAMIC_DISPATCH(lumaRow)(detail, own, other, size().width / 2, out[0]);
+	HWY_DYNAMIC_DISPATCH(lumaRow)(roots_.row(y), green_.row(y)[0], siteParity(cfa_, y), curve_, own, other,
+				      size().width / 2, out[0]);
 
 	/* For the sharpening. */
 	out[0][-1] = out[0][1];

@@ -13,7 +13,7 @@ namespace parcam::isp {
 class CellYuv final : public Stage<int16_t>
 {
 public:
-	/* The cell's luma less its mean detail, at even and odd columns. An offset keeps it positive. */
+	/* The cell's luma less its detail, at even and odd columns. An offset keeps it positive. */
 	static constexpr size_t kCorrection = 0;
 	/* Cb, then Cr, as tones. */
 	static constexpr size_t kChroma = 2;
@@ -32,13 +32,17 @@ private:
 class Luma final : public Stage<uint8_t>
 {
 public:
-	Luma(Cells &cells, CellYuv &yuv, const Window &window, unsigned int depth);
+	Luma(Roots &roots, Green &green, CellYuv &yuv, const Window &window, const DetailCurve &curve,
+	     unsigned int depth);
 
 private:
 	void compute(int y, Line<uint8_t> out) override;
 
-	Cells &cells_;
+	Roots &roots_;
+	Green &green_;
 	CellYuv &yuv_;
+	Cfa cfa_;
+	const DetailCurve &curve_;
 };
 
 /* Planes of Cb and Cr. */

@@ -23,26 +23,44 @@ HWY_INLINE Words rootOf(Words sample, int offset)
 	return squareRoot(hn::Max(hn::Add(sample, splat(offset - kPedestal)), splat(offset / 2)));
 }
 
-void rootRow(Line<int16_t> in, int offset, size_t cells, Line<int16_t> out)
+/* Denoise and shading cost little here: they run while the loop waits for the roots. */
+template<bool Smooths, bool Shades>
+HWY_INLINE void takeRoots(const std::array<SmoothingRow, 2> planes, const std::array<ShadingRow, 2> gains, int ceiling,
+			  int offset, size_t cells, Line<int16_t> out)
 {
-	for (size_t i = 0; i < cells; i += kWords) {
-		const Words even = rootOf(load(in[0] + i), offset);
-		const Words odd = rootOf(load(in[1] + i), offset);
-		store(even, out[0] + i);
-		store(odd, out[1] + i);
+	for (size_t parity = 0; parity < 2; parity++) {
+		const auto level = [&](size_t i) HWY_ATTR {
+			const Words sample = Smooths ? smoothed(planes[parity], i) : load(planes[parity].samples + i);
+			return Shades ? shaded(sample, gains[parity], i, ceiling) : sample;
+		};
+
+		/* The roots lag behind, so that they need not wait for their input. */
+		int16_t *plane = out[parity];
+		const size_t end = roundUp(cells, kWords);
+		const size_t lag = std::min(end, 8 * kWords);
+		for (size_t i = 0; i < lag; i += kWords)
+			store(level(i), plane + i);
+		for (size_t i = lag; i < end; i += kWords) {
+			store(rootOf(load(plane + i - lag), offset), plane + i - lag);
+			store(level(i), plane + i);
+		}
+		for (size_t i = end - lag; i < end; i += kWords)
+			store(rootOf(load(plane + i), offset), plane + i);
 	}
 }
 
-/* The shading costs little here: it runs while the loop waits for the roots. */
-void shadedRootRow(Line<int16_t> in, const std::array<ShadingRow, 2> gains, int ceiling, int offset, size_t cells,
-		   Line<int16_t> out)
+/* What is off has null pointers. */
+void rootRow(const std::array<SmoothingRow, 2> &planes, const std::array<ShadingRow, 2> &gains, int ceiling, int offset,
+	     size_t cells, Line<int16_t> out)
 {
-	for (size_t i = 0; i < cells; i += kWords) {
-		const Words even = shaded(load(in[0] + i), gains[0], i, ceiling);
-		const Words odd = shaded(load(in[1] + i), gains[1], i, ceiling);
-		store(rootOf(even, offset), out[0] + i);
-		store(rootOf(odd, offset), out[1] + i);
-	}
+	if (planes[0].reach && gains[0].upper)
+		takeRoots<true, true>(planes, gains, ceiling, offset, cells, out);
+	else if (planes[0].reach)
+		takeRoots<true, false>(planes, gains, ceiling, offset, cells, out);
+	else if (gains[0].upper)
+		takeRoots<false, true>(planes, gains, ceiling, offset, cells, out);
+	else
+		takeRoots<false, false>(planes, gains, ceiling, offset, cells, out);
 }
 
 } /* namespace */
@@ -55,10 +73,9 @@ namespace parcam::isp {
 namespace {
 
 HWY_EXPORT(rootRow);
-HWY_EXPORT(shadedRootRow);
 
 /* Green looks seven rows ahead, and video runs a few ahead of a still of the same frame. */
-constexpr unsigned int kRootsDepth = 14;
+constexpr unsigned int kRootsDepth = 18;
 
 constexpr int kLeastOffset = kWhite / 4096;
 constexpr int kMostOffset = kWhite / 2;
@@ -88,12 +105,19 @@ Roots::Roots(Stage<int16_t> &mosaic, const LevelsSetup &levels, const ShadingSet
 
 void Roots::fill(int y, Line<int16_t> out)
 {
-	const Line<int16_t> in = mosaic_.row(y);
-	if (shading_.enabled())
-		HWY_DYNAMIC_DISPATCH(shadedRootRow)(in, { shading_.row(y, 0), shading_.row(y, 1) }, levels_.ceiling(),
-						    setup_.offset, size().width, out);
-	else
-		HWY_DYNAMIC_DISPATCH(rootRow)(in, setup_.offset, size().width, out);
+	std::array<SmoothingRow, 2> planes{};
+	if (denoise_)
+		planes = denoise_->secondAxis(y);
+
+	std::array<ShadingRow, 2> gains{};
+	for (unsigned int parity = 0; parity < 2; parity++) {
+		if (!denoise_)
+			planes[parity].samples = mosaic_.row(y)[parity];
+		if (shading_.enabled())
+			gains[parity] = shading_.row(y, parity);
+	}
+
+	HWY_DYNAMIC_DISPATCH(rootRow)(planes, gains, levels_.ceiling(), setup_.offset, size().width, out);
 }
 
 } /* namespace parcam::isp */

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include "denoise.h"
 #include "shading.h"
 
 namespace parcam::isp {
@@ -25,10 +26,14 @@ class Roots final : public MosaicStage
 public:
 	Roots(Stage<int16_t> &mosaic, const LevelsSetup &levels, const ShadingSetup &shading, const RootsSetup &setup);
 
+	/* The last pass of denoise, which the mosaic comes from, or null. Its second axis is then done here. */
+	void finishDenoise(Denoise *pass) { denoise_ = pass; }
+
 private:
 	void fill(int y, Line<int16_t> out) override;
 
 	Stage<int16_t> &mosaic_;
+	Denoise *denoise_ = nullptr;
 	const LevelsSetup &levels_;
 	const ShadingSetup &shading_;
 	const RootsSetup &setup_;

@@ -11,8 +11,9 @@
 
 #include <hwy/highway.h>
 
-#include "history.h"
+#include "denoise.h"
 #include "shading.h"
+#include "tone_table.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace parcam::isp::HWY_NAMESPACE {
@@ -194,6 +195,14 @@ HWY_INLINE Words fadeOut(Words value, Words reach)
 	return clamp(value, hn::Neg(room), room);
 }
 
+/* Draws a sample towards the mean of its two neighbours. */
+HWY_INLINE Words smoothed(const SmoothingRow &row, size_t i)
+{
+	const Words sample = load(row.samples + i);
+	const Words pull = hn::Sub(average(load(row.before + i), load(row.after + i)), sample);
+	return hn::Add(sample, mulQ15(fadeOut(pull, load(row.reach + i)), splat(32768 * 2 / 3)));
+}
+
 /* For what only floats can do. The results must fit a word, and are rounded. */
 template<typename Function, typename... Arguments>
 HWY_INLINE Words inFloats(const Function &function, Arguments... words)
@@ -242,6 +251,36 @@ HWY_INLINE Words redOrBlue(Words green, Words difference, Words plain)
 	const Words strength = hn::Abs(difference);
 	return hn::Add(guided, mulQ15(hn::SaturatedSub(plain, guided), hn::SaturatedAdd(strength, strength)));
 }
+
+/* A DetailCurve in registers. */
+class DetailTone
+{
+public:
+	explicit HWY_INLINE DetailTone(const DetailCurve &curve)
+		: slopes_(hn::LoadDup128(kU8, reinterpret_cast<const uint8_t *>(curve.slopes.data()))),
+		  intercepts_(hn::LoadDup128(kU8, reinterpret_cast<const uint8_t *>(curve.intercepts.data()))),
+		  top_(splat(curve.top)), toSegment_(splat(curve.toSegment))
+	{
+	}
+
+	/* Of a root that is not negative. */
+	HWY_INLINE Words operator()(Words root) const
+	{
+		const Words held = hn::Min(root, top_);
+		/* The two bytes of the segment's entry. */
+		const Bytes entry =
+			hn::BitCast(kU8, hn::Add(hn::Mul(mulQ15(held, toSegment_), splat(0x0202)), splat(0x0100)));
+		return hn::ShiftLeft<DetailCurve::kShift>(
+			hn::Add(mulQ15(held, hn::BitCast(kI16, hn::TableLookupBytes(slopes_, entry))),
+				hn::BitCast(kI16, hn::TableLookupBytes(intercepts_, entry))));
+	}
+
+private:
+	Bytes slopes_;
+	Bytes intercepts_;
+	Words top_;
+	Words toSegment_;
+};
 
 /* Undoes Roots. */
 HWY_INLINE Words squared(Words root, Words halfOffset)

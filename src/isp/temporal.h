@@ -78,7 +78,6 @@ public:
 	Line<int16_t> blocks(int y);
 
 private:
-	void compute(int, Line<int16_t>) override {}
 	Line<int16_t> produce(int y, Line<int16_t> own) override;
 
 	const History &history_;

@@ -178,12 +178,12 @@ DetailCurve DetailCurve::fit(const Params::ToneCurve &points, int offset, int he
 
 	DetailCurve detail{};
 	detail.top = rounded(std::sqrt((white + offset) * kWhite));
-	detail.toSegment = static_cast<int16_t>((kSegments << 16) / (detail.top + 1));
+	detail.toSegment = static_cast<int16_t>(((kSegments << 15) - (1 << 14) - 1) / detail.top);
 
 	double start = valueAt(0);
 	for (int i = 0; i < static_cast<int>(kSegments); i++) {
-		const int from = (i << 16) / detail.toSegment;
-		const int to = std::min<int>(((i + 1) << 16) / detail.toSegment, detail.top);
+		const int from = std::max((2 * i - 1) << 14, 0) / detail.toSegment;
+		const int to = std::min<int>(((2 * i + 1) << 14) / detail.toSegment, detail.top);
 		detail.slopes[i] = rounded(limited((valueAt(to) - start) / (to - from) * 32768, 0, INT16_MAX));
 
 		const double slope = detail.slopes[i] / 32768.0;

@@ -59,7 +59,7 @@ struct DetailCurve {
 	/* The offset and the headroom are those of the roots. The scale is that of luma's range. */
 	static DetailCurve fit(const Params::ToneCurve &points, int offset, int headroom, double scale);
 
-	/* White's root, and what takes a root to its segment, in Q16. */
+	/* White's root, and what takes a root to its segment, in Q15. The first is half as long. */
 	int16_t top;
 	int16_t toSegment;
 	alignas(16) std::array<int16_t, kSegments> slopes;

@@ -47,14 +47,24 @@ def count_blocks(program: Path, case: str) -> Counter[int]:
     return blocks
 
 
+def joined(code: dict[int, str], blocks: Counter[int]) -> Counter[int]:
+    """qemu also ends a block at the end of a page. Half of a loop would be timed as if it fed itself."""
+    whole = blocks.copy()
+    for address, runs in blocks.items():
+        while not BRANCH.match(code[address]):
+            address += 4
+            if address % PAGE == 0:
+                whole[address] -= runs
+                break
+    return whole
+
+
 def block_at(code: dict[int, str], address: int) -> str:
-    """As qemu cuts it. llvm-mca cannot follow an address, so each becomes the instruction's own."""
+    """Up to the next branch. llvm-mca cannot follow an address, so each becomes the instruction's own."""
     lines = []
     while not BRANCH.match(code[address]):
         lines.append(re.sub(r"\w+ <.*", ".", code[address]))
         address += 4
-        if address % PAGE == 0:
-            break
     return "\n".join([*lines, "b.ne ."])
 
 
@@ -75,7 +85,8 @@ def main() -> None:
 
     for case, title in [("plain", "The peer's work, XRGB8888"), ("all", "Every default stage, NV12")]:
         # Blocks that run only a few times are set-up and exit.
-        blocks = {address: runs for address, runs in count_blocks(folder / "frames", case).items() if runs >= 100}
+        counted = Counter({at: runs for at, runs in count_blocks(folder / "frames", case).items() if runs >= 100})
+        blocks = {address: runs for address, runs in joined(code, counted).items() if runs > 0}
         costs: dict[str, Counter[str]] = {core: Counter() for core in CORES}
         for core, (model, _) in CORES.items():
             for address, each in zip(blocks, cycles([block_at(code, at) for at in blocks], model), strict=True):
