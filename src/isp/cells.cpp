@@ -40,12 +40,12 @@ Site siteOf(const std::array<Row, 4> &roots, const std::array<Row, 4> &differenc
 void cellRow(const std::array<Row, 4> &roots, const std::array<Row, 4> &differences, Cfa cfa, int offset,
 	     const DetailCurve &curve, size_t cells, Row out)
 {
-	const DetailTone detail(curve);
+	const DetailTone<true> detail(curve);
 	const size_t redColumn = static_cast<size_t>(cfa) & 1;
 	const size_t redRow = static_cast<size_t>(cfa) >> 1;
 	const Site red = siteOf(roots, differences, redColumn, redRow);
 	const Site blue = siteOf(roots, differences, 1 - redColumn, 1 - redRow);
-	const Words halfOffset = splat(offset / 2);
+	const Words black = splat(offset);
 
 	for (size_t i = 0; i < cells; i += kWords) {
 		/* The differences are halved, so this is the mean of a row's green and its site's. */
@@ -63,9 +63,9 @@ void cellRow(const std::array<Row, 4> &roots, const std::array<Row, 4> &differen
 			return redOrBlue(green, hn::Add(load(site.difference + i), hn::ShiftRight<1>(around)), plain);
 		};
 
-		store(squared(colour(red), halfOffset), out[0] + i);
-		store(squared(green, halfOffset), out[kGreen] + i);
-		store(squared(colour(blue), halfOffset), out[2] + i);
+		store(squared(colour(red), black), out[0] + i);
+		store(squared(green, black), out[kGreen] + i);
+		store(squared(colour(blue), black), out[2] + i);
 		store(detail(hn::Max(green, splat(0))), out[Cells::kDetail] + i);
 	}
 }

@@ -32,8 +32,8 @@ OutputFormat videoEncoding(const Config &config)
 ChainSetup::ChainSetup(const Config &config)
 	: hasWords(std::ranges::any_of(config.outputs,
 				       [](const auto &output) { return sampleBytes(output.layout) > 1; })),
-	  window(config.input), levels(window), history(window), shading(window, { 1, 1 }), coarse(window),
-	  colour(hasWords), yuv(videoEncoding(config))
+	  window(config.input), levels(window), merge(window), history(window), shading(window, { 1, 1 }), coarse(window),
+	  base(window), colour(hasWords), yuv(videoEncoding(config))
 {
 	for (const OutputFormat &output : config.outputs)
 		outputs.emplace_back(config, output);
@@ -77,7 +77,7 @@ void ChainSetup::update(RawRows input, const Params &params, std::span<const Out
 {
 	const Rect crop = within(params.crop, window.format.size);
 	fitWindow(crop, params);
-	levels.update(input, params);
+	merge.update(input, params, levels);
 
 	defects.update(params.defects, window.area);
 	for (size_t pass = 0; pass < denoise.size(); pass++)
@@ -86,14 +86,15 @@ void ChainSetup::update(RawRows input, const Params &params, std::span<const Out
 	usesCoarse = params.coarse.enabled();
 	usesHistory = usesCoarse || params.temporal.enabled() || denoise[0].enabled() || denoise[1].enabled();
 	if (usesHistory)
-		history.advance(levels, params);
+		history.advance(levels, merge, params);
 	if (usesCoarse)
 		coarse.update(history, params);
 
 	shading.update(params.shading);
 	roots.update(levels, params);
+	lift.update(levels, params);
 	colour.update(params, levels.headroom);
-	detail = DetailCurve::fit(params.tone, roots.offset, levels.headroom, yuv.luma.total() / 32768.0);
+	detail = DetailCurve::fit(params.tone, roots.offset, lift, yuv.luma.total() / 32768.0);
 	sharpen.update(params.sharpening);
 
 	for (size_t i = 0; i < outputs.size(); i++)
@@ -101,8 +102,8 @@ void ChainSetup::update(RawRows input, const Params &params, std::span<const Out
 }
 
 Chain::FullColour::FullColour(Stage<int16_t> &linear, CoarseGuide &guide, const ChainSetup &setup)
-	: source(linear), coarse(linear, linear.planes(), guide, setup.coarse), colour(coarse, setup.colour),
-	  sharpen(colour, setup.sharpen), bytes(sharpen, setup.window.picture, 1, Scaler::kSourceDepth)
+	: source(linear), coarse(linear, linear.planes(), guide, setup.coarse),
+	  lift(coarse, setup.base, setup.lift), colour(lift, setup.colour), sharpen(colour, setup.sharpen), bytes(sharpen, setup.window.picture, 1, Scaler::kSourceDepth)
 {
 	if (setup.hasWords)
 		words.emplace(sharpen, setup.window.picture, 2, Scaler::kSourceDepth);
@@ -110,7 +111,7 @@ Chain::FullColour::FullColour(Stage<int16_t> &linear, CoarseGuide &guide, const 
 
 Chain::LumaFirst::LumaFirst(Roots &roots, Green &green, CoarseGuide &guide, const ChainSetup &setup)
 	: cells(roots, green, setup.window, setup.roots, setup.detail), coarse(cells, 3, guide, setup.coarse),
-	  colour(coarse, setup.colour), yuv(colour, cells, setup.yuv),
+	  lift(coarse, setup.base, setup.lift), colour(lift, setup.colour), yuv(colour, cells, setup.yuv),
 	  luma(roots, green, yuv, setup.window, setup.detail, Scaler::kSourceDepth), sharpen(luma, setup.sharpen, Scaler::kSourceDepth),
 	  chroma(yuv, Scaler::kSourceDepth)
 {
@@ -118,8 +119,8 @@ Chain::LumaFirst::LumaFirst(Roots &roots, Green &green, CoarseGuide &guide, cons
 
 /* A stage keeps as many rows as the next reads. Any that may stand in for a later one keeps that one's too. */
 Chain::Chain(const ChainSetup &setup)
-	: setup_(setup), levels_(setup.levels),
-	  defectsBeforeBinning_(levels_, setup.window.format.cfa, setup.defects, 5),
+	: setup_(setup), levels_(setup.levels), merge_(levels_, setup.merge),
+	  defectsBeforeBinning_(merge_, setup.window.format.cfa, setup.defects, 5),
 	  binner_(defectsBeforeBinning_, setup.window), temporal_(binner_, setup.history), reader_(setup.history),
 	  defects_(reader_, setup.window.format.cfa, setup.defects, 5),
 	  denoise_{ { { defects_, reader_, setup.denoise[0] }, { denoise_[0], reader_, setup.denoise[1] } } },
@@ -139,7 +140,8 @@ void Chain::startFrame()
 {
 	const bool binned = setup_.window.binned();
 
-	defectsBeforeBinning_.enable(binned && setup_.defects.enabled(), levels_);
+	merge_.enable(setup_.merge.enabled, levels_);
+	defectsBeforeBinning_.enable(binned && setup_.defects.enabled(), merge_);
 	binner_.enable(binned, defectsBeforeBinning_);
 	reader_.enable(setup_.usesHistory, binner_);
 	defects_.enable(!binned && setup_.defects.enabled(), reader_);
@@ -153,8 +155,10 @@ void Chain::startFrame()
 	shading_.enable(setup_.shading.enabled(), *source);
 
 	fullColour_.coarse.enable(setup_.usesCoarse, fullColour_.source);
+	fullColour_.lift.enable(setup_.lift.enabled, fullColour_.coarse);
 	fullColour_.sharpen.enable(setup_.sharpen.enabled(), fullColour_.colour);
 	lumaFirst_.coarse.enable(setup_.usesCoarse, lumaFirst_.cells);
+	lumaFirst_.lift.enable(setup_.lift.enabled, lumaFirst_.coarse);
 	lumaFirst_.sharpen.enable(setup_.sharpen.enabled(), lumaFirst_.luma);
 }
 

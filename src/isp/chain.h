@@ -11,6 +11,7 @@
 #include "defects.h"
 #include "demosaic.h"
 #include "denoise.h"
+#include "lift.h"
 #include "luma_first.h"
 #include "output.h"
 #include "samples.h"
@@ -28,6 +29,7 @@ struct ChainSetup {
 	const bool hasWords;
 	Window window;
 	LevelsSetup levels;
+	MergeSetup merge;
 	bool usesHistory = false;
 	History history;
 	DefectsSetup defects;
@@ -36,6 +38,8 @@ struct ChainSetup {
 	RootsSetup roots;
 	bool usesCoarse = false;
 	CoarseSetup coarse;
+	LiftSetup lift;
+	BaseLayer base;
 	ColourSetup colour;
 	const YuvMatrix yuv;
 	DetailCurve detail{};
@@ -53,6 +57,8 @@ public:
 	explicit Chain(const ChainSetup &setup);
 
 	void startFrame();
+	/* Before any binning. */
+	Stage<int16_t> &linearMosaic() { return merge_; }
 	Temporal &temporal() { return temporal_; }
 	HistoryReader &historyReader() { return reader_; }
 
@@ -66,6 +72,7 @@ private:
 
 		Stage<int16_t> &source;
 		Coarse coarse;
+		Lift lift;
 		Colour colour;
 		Sharpen sharpen;
 		Samples bytes;
@@ -77,6 +84,7 @@ private:
 
 		Cells cells;
 		Coarse coarse;
+		Lift lift;
 		Colour colour;
 		CellYuv yuv;
 		Luma luma;
@@ -86,6 +94,7 @@ private:
 
 	const ChainSetup &setup_;
 	Levels levels_;
+	Merge merge_;
 	/* Binned, a star would look like a defect. Without binning they are mended later, where noise is less. */
 	Defects defectsBeforeBinning_;
 	Binner binner_;

@@ -37,7 +37,7 @@ void medianRow(const int16_t *in, size_t blocks, int16_t *out)
 	}
 }
 
-void separateRow(Planes colours, const int16_t *weights, const NoiseLevel noise, size_t blocks, Planes out)
+void separateRow(Planes colours, const int16_t *weights, const MosaicNoise noise, size_t blocks, Planes out)
 {
 	for (size_t i = 0; i < blocks; i += kWords) {
 		const Words green = load(colours[kGreen] + i);
@@ -96,11 +96,6 @@ void smoothBlocks(Planes before, Planes here, Planes after, Planes reaches, size
 		store(sum[1], out[1] + i);
 		store(sum[2], out[2] + i);
 	}
-}
-
-HWY_INLINE Words towards(Words from, Words to, Words share)
-{
-	return hn::Add(from, mulQ15(hn::Sub(to, from), share));
 }
 
 void widenRow(Planes in, int colourless, size_t blocks, Planes out)
@@ -242,13 +237,17 @@ CoarseSetup::CoarseSetup(const Window &window)
 
 void CoarseSetup::update(const History &history, const Params &params)
 {
-	const auto [red, green, blue] = history.step().noise;
+	const auto meanOf = [&](NoiseLevel MosaicNoise::*range) {
+		const auto [red, green, blue] = history.step().noise;
+		return NoiseLevel{ ((red.*range).shot + 2 * (green.*range).shot + (blue.*range).shot) / 4,
+				   ((red.*range).floor + 2 * (green.*range).floor + (blue.*range).floor) / 4 };
+	};
 
 	shading.update(params.shading);
-	noise = { (red.shot + 2 * green.shot + blue.shot) / 4, (red.floor + 2 * green.floor + blue.floor) / 4 };
+	noise = { meanOf(&MosaicNoise::below), history.step().noise[kGreen].knee, meanOf(&MosaicNoise::above) };
 	chroma = reachFactor(params.coarse.chroma);
 	luma = reachFactor(params.coarse.luma);
-	colourless = rounded(limited(kColourlessDeviations * std::sqrt(noise.floor), 0, kPedestal));
+	colourless = rounded(limited(kColourlessDeviations * std::sqrt(noise.below.floor), 0, kPedestal));
 }
 
 CoarseGuide::Blocks::Blocks(HistoryReader &reader, const CoarseSetup &setup)

@@ -17,7 +17,7 @@ struct CoarseSetup {
 	/* For a mosaic with a cell for each block. */
 	ShadingSetup shading;
 	/* The mean of the colours'. */
-	NoiseLevel noise;
+	MosaicNoise noise;
 	/* Factors from a stored deviation to a reach. */
 	int16_t chroma = 0;
 	int16_t luma = 0;

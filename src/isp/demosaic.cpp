@@ -23,7 +23,7 @@ void colourRow(const std::array<Row, 3> &differences, const std::array<Row, 3> &
 {
 	const size_t otherColour = 2 - siteColour;
 	const size_t between = 1 - parity;
-	const Words halfOffset = splat(offset / 2);
+	const Words black = splat(offset);
 	const int16_t *above = differences[0][0];
 	const int16_t *here = differences[1][0];
 	const int16_t *below = differences[2][0];
@@ -41,9 +41,9 @@ void colourRow(const std::array<Row, 3> &differences, const std::array<Row, 3> &
 		const Words plain = average(average(load(sitesAbove + right - 1), load(sitesBelow + right - 1)),
 					    average(load(sitesAbove + right), load(sitesBelow + right)));
 
-		store(squared(load(sites + i), halfOffset), out[2 * siteColour + parity] + i);
-		store(squared(green, halfOffset), out[2 * kGreen + parity] + i);
-		store(squared(redOrBlue(green, diagonal, plain), halfOffset), out[2 * otherColour + parity] + i);
+		store(squared(load(sites + i), black), out[2 * siteColour + parity] + i);
+		store(squared(green, black), out[2 * kGreen + parity] + i);
+		store(squared(redOrBlue(green, diagonal, plain), black), out[2 * otherColour + parity] + i);
 	}
 
 	for (size_t i = 0; i < cells; i += kWords) {
@@ -54,9 +54,9 @@ void colourRow(const std::array<Row, 3> &differences, const std::array<Row, 3> &
 		const Words down = redOrBlue(green, hn::Add(load(above + i), load(below + i)),
 					     average(load(sitesAbove + i), load(sitesBelow + i)));
 
-		store(squared(across, halfOffset), out[2 * siteColour + between] + i);
-		store(squared(green, halfOffset), out[2 * kGreen + between] + i);
-		store(squared(down, halfOffset), out[2 * otherColour + between] + i);
+		store(squared(across, black), out[2 * siteColour + between] + i);
+		store(squared(green, black), out[2 * kGreen + between] + i);
+		store(squared(down, black), out[2 * otherColour + between] + i);
 	}
 }
 

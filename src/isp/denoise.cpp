@@ -23,7 +23,7 @@ void smoothRow(const std::array<SmoothingRow, 2> planes, size_t cells, Line<int1
 	}
 }
 
-void denoiseReachRow(Line<int16_t> means, const std::array<NoiseLevel, 3> noise, int factor, size_t blocks,
+void denoiseReachRow(Line<int16_t> means, const std::array<MosaicNoise, 3> noise, int factor, size_t blocks,
 		     Line<int16_t> out)
 {
 	for (size_t colour = 0; colour < noise.size(); colour++) {

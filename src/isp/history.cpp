@@ -46,26 +46,33 @@ bool History::continues(const Conditions &frame) const
 	});
 }
 
-void History::advance(const LevelsSetup &levels, const Params &params)
+void History::advance(const LevelsSetup &levels, const MergeSetup &merge, const Params &params)
 {
 	Conditions frame{ params.temporal, params.crop, window_.binning, levels.headroom, {} };
 
 	for (unsigned int y = 0; y < 2; y++) {
 		for (unsigned int x = 0; x < 2; x++) {
 			const size_t colour = blockColourAt(window_.format.cfa, x, y);
-			const double scale = levels.scales[y][x];
-			const double share = binnedVariance(window_, colour);
-			const double floor = limited(params.noise.floor, 0, 1) * scale * scale * share;
+			const auto noiseOf = [&](const LevelsSetup &frame, const NoiseLevel &raw) {
+				const double scale = frame.scales[y][x];
+				const double share = binnedVariance(window_, colour);
+				const double floor = limited(raw.floor, 0, 1) * scale * scale * share;
+				return NoiseLevel{ static_cast<float>(limited(raw.shot, 0, 1) * scale * share),
+						   static_cast<float>(std::max(floor, kLeastVariance)) };
+			};
 
-			frame.response[colour] = scale * params.temporal.exposure;
-			step_.noise[colour] = { static_cast<float>(limited(params.noise.shot, 0, 1) * scale * share),
-						static_cast<float>(std::max(floor, kLeastVariance)) };
+			frame.response[colour] = levels.scales[y][x] * params.temporal.exposure;
+			step_.noise[colour] = { noiseOf(levels, params.noise), 0.0F, {} };
+			if (merge.enabled) {
+				step_.noise[colour].knee = static_cast<float>(merge.start - kPedestal);
+				step_.noise[colour].above = noiseOf(merge.shortLevels, params.merge.shortNoise);
+			}
 		}
 	}
 
 	step_.fresh = !continues(frame);
 	step_.leastWeight = rounded(INT16_MAX / limited(params.temporal.frames, 1, TemporalDenoise::kMaxFrames));
-	step_.ceiling = static_cast<int16_t>(levels.ceiling());
+	step_.ceiling = static_cast<int16_t>(levels.ceiling);
 	for (size_t colour = 0; !step_.fresh && colour < step_.growth.size(); colour++) {
 		/* AE and AWB never quite rest. A change too small to see waits for more, which spares the scaling. */
 		if (isWithinFactor(frame.response[colour] / last_->response[colour], kUnseenLevelChange))

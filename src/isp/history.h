@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "levels.h"
+#include "merge.h"
 
 namespace parcam::isp {
 
@@ -17,6 +17,19 @@ constexpr int16_t reachFactor(double deviations)
 {
 	return rounded(limited(2 * deviations / kDeviationScale * 32768, 0, INT16_MAX));
 }
+
+/* In the mosaic's units. Above a knee, a merged frame has the noise of its short exposure. */
+struct MosaicNoise {
+	constexpr MosaicNoise operator*(float factor) const
+	{
+		return { { below.shot * factor, below.floor * factor }, knee, { above.shot * factor, above.floor * factor } };
+	}
+
+	NoiseLevel below;
+	/* Zero if there is none. */
+	float knee = 0.0F;
+	NoiseLevel above;
+};
 
 /* Blocks treat mono as if it had colours. */
 constexpr size_t blockColourAt(Cfa cfa, unsigned int x, unsigned int y)
@@ -42,14 +55,14 @@ public:
 		std::array<int16_t, 3> growth{};
 		int16_t leastWeight = INT16_MAX;
 		int16_t ceiling = 0;
-		/* Of one sample of each colour, in the mosaic's units. */
-		std::array<NoiseLevel, 3> noise{};
+		/* Of one sample of each colour. */
+		std::array<MosaicNoise, 3> noise{};
 	};
 
 	explicit History(const Window &window);
 
 	/* Begins a frame. */
-	void advance(const LevelsSetup &levels, const Params &params);
+	void advance(const LevelsSetup &levels, const MergeSetup &merge, const Params &params);
 	void startAfresh() { step_.fresh = true; }
 
 	const Window &window() const { return window_; }

@@ -27,21 +27,38 @@ public:
 
 	void meter(RawRows input, const Params &params, Statistics &statistics) override
 	{
-		meter_.measure(input, RawRange(setup_.window.format, params), statistics);
+		meter_.measure(input, RawRange(setup_.window.format, params.blackLevel, params.whiteLevel), statistics);
 	}
 
 	void render(RawRows input, const Params &params, std::span<const OutputBuffer> outputs) override
 	{
 		const auto wanted = [](const OutputBuffer &buffer) { return buffer[0].data != nullptr; };
-		if (setup_.outputs.empty() || std::ranges::none_of(outputs, wanted))
-			return;
+		if (!setup_.outputs.empty() && std::ranges::any_of(outputs, wanted))
+			draw(input, params, outputs);
+		if (!setup_.outputs.empty())
+			setup_.merge.keep(input, params.merge.channel);
+	}
 
+private:
+	/* Each strip spends a few rows' work on filling its caches. */
+	static constexpr unsigned int kMinStripRows = 32;
+
+	enum class Pass : uint8_t {
+		History,
+		Picture,
+	};
+
+	void draw(RawRows input, const Params &params, std::span<const OutputBuffer> outputs)
+	{
 		setup_.update(input, params, outputs);
 		for (Chain &chain : chains_)
 			chain.startFrame();
 		cutStrips();
 
 		Chain &first = chains_.front();
+		if (setup_.lift.enabled)
+			setup_.base.measure(first.linearMosaic(), setup_.lift.floor, params.shading);
+
 		if (setup_.usesHistory) {
 			if (!setup_.history.step().fresh && first.temporal().seesCut())
 				setup_.history.startAfresh();
@@ -55,15 +72,6 @@ public:
 		run(Pass::Picture);
 		first.historyReader().finish();
 	}
-
-private:
-	/* Each strip spends a few rows' work on filling its caches. */
-	static constexpr unsigned int kMinStripRows = 32;
-
-	enum class Pass : uint8_t {
-		History,
-		Picture,
-	};
 
 	void run(Pass pass)
 	{

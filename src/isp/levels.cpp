@@ -157,11 +157,11 @@ LevelMap mapFor(const RawFormat &format, const RawRange &range, double gain, dou
 
 } /* namespace */
 
-RawRange::RawRange(const RawFormat &format, const Params &params)
+RawRange::RawRange(const RawFormat &format, double blackLevel, double whiteLevel)
 {
 	const double top = format.maxValue();
-	black = limited(params.blackLevel * top, 0, top - 1);
-	white = limited(params.whiteLevel * top, black + 1, top);
+	black = limited(blackLevel * top, 0, top - 1);
+	white = limited(whiteLevel * top, black + 1, top);
 }
 
 LevelsSetup::LevelsSetup(const Window &frame)
@@ -169,7 +169,7 @@ LevelsSetup::LevelsSetup(const Window &frame)
 {
 }
 
-void LevelsSetup::update(RawRows input, const Params &params)
+void LevelsSetup::update(RawRows input, const Params &params, Channel channel)
 {
 	const RawFormat &format = window.format;
 	rows = input.subspan(window.area.y, window.area.height);
@@ -179,12 +179,18 @@ void LevelsSetup::update(RawRows input, const Params &params)
 		gains[colour] = limited(params.gains[format.cfa == Cfa::Mono ? kGreen : colour],
 					kMinGain, kMaxGain);
 
-	headroom = headroomFor(params, std::ranges::max(gains));
-	for (double &gain : gains)
-		gain = std::ldexp(gain, -headroom);
+	const bool isShort = channel == Channel::Short;
+	const double ratio = channel == Channel::None ? 1.0 : limited(params.merge.ratio, 1, ExposureMerge::kMaxRatio);
+	headroom = headroomFor(params, std::ranges::max(gains) / ratio);
 
 	/* All colours stop where the first one clips, so a blown highlight is neutral. */
-	const double clip = std::min(1.0, std::ranges::min(gains));
+	const auto clipAt = [&] { return std::min(1.0, std::ranges::min(gains)); };
+	for (double &gain : gains)
+		gain = std::ldexp(gain, -headroom);
+	ceiling = static_cast<int>(std::lround(clipAt() * kWhite)) + kPedestal;
+	for (double &gain : gains)
+		gain /= isShort ? 1.0 : ratio;
+
 	const unsigned int offsets = std::min({ params.columns.count, ColumnOffsets::kMaxColumns,
 						format.size.width });
 	hasColumns = offsets > 0;
@@ -194,10 +200,12 @@ void LevelsSetup::update(RawRows input, const Params &params)
 			const size_t colour = filterAt(format.cfa, x, y);
 
 			/* Flare raises black and leaves white where it is. */
-			RawRange range(format, params);
-			range.black += limited(params.flare[colour], 0, kMaxFlare) * (range.white - range.black);
+			RawRange range(format, isShort ? params.merge.shortBlackLevel : params.blackLevel,
+				       params.whiteLevel);
+			const double flare = limited(params.flare[colour], 0, kMaxFlare) / (isShort ? ratio : 1.0);
+			range.black += flare * (range.white - range.black);
 
-			maps[y][x] = mapFor(format, range, gains[colour], clip);
+			maps[y][x] = mapFor(format, range, gains[colour], clipAt());
 			scales[y][x] = slopeFor(range, gains[colour]) * format.maxValue();
 			if (hasColumns)
 				scaleOffsets({ params.columns.offsets.data(), offsets }, window.area.x + x,

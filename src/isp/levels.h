@@ -16,7 +16,7 @@ namespace parcam::isp {
 /* Black and white in raw units, at least one apart. */
 struct RawRange {
 	RawRange() = default;
-	RawRange(const RawFormat &format, const Params &params);
+	RawRange(const RawFormat &format, double blackLevel, double whiteLevel);
 
 	double black = 0.0;
 	double white = 1.0;
@@ -39,14 +39,14 @@ struct LevelMap {
 struct LevelsSetup {
 	explicit LevelsSetup(const Window &frame);
 
-	void update(RawRows input, const Params &params);
-
-	/* Where all colours clip. */
-	int ceiling() const { return maps[0][0].ceiling; }
+	/* For a frame by itself, or for one of the two that are merged. */
+	void update(RawRows input, const Params &params, Channel channel);
 
 	const Window &window;
 	RawRows rows;
 	PerSite<LevelMap> maps{};
+	/* Where all colours clip. The long one of two merged frames clips sooner, as its maps tell. */
+	int ceiling = 0;
 	/* What the largest raw value spans in the mosaic. */
 	PerSite<double> scales{};
 

@@ -24,6 +24,8 @@ inline constexpr int kWhiteBits = 14;
 inline constexpr int kWhite = 1 << kWhiteBits;
 /* Black in a mosaic. Noise below black survives, so shadows keep their colour. */
 inline constexpr int kPedestal = kWhite / 16;
+/* A factor of two, in a logarithm. */
+inline constexpr int kStop = 2048;
 
 constexpr size_t roundUp(size_t value, size_t multiple)
 {

@@ -51,11 +51,11 @@ void widenCells(const int16_t *in, size_t cells, Row out)
 }
 
 /* `parity` is that of the row's sites. */
-template<size_t Parity>
-HWY_INLINE void makeLuma(Row roots, const int16_t *differences, const DetailCurve &curve, Row own, Row other,
+template<size_t Parity, bool Bent>
+void makeLuma(Row roots, const int16_t *differences, const DetailCurve &curve, Row own, Row other,
 			 size_t cells, uint8_t *out)
 {
-	const DetailTone detail(curve);
+	const DetailTone<Bent> detail(curve);
 
 	for (size_t i = 0; i < cells; i += kWords) {
 		const auto luma = [&](size_t parity) HWY_ATTR {
@@ -75,7 +75,10 @@ HWY_INLINE void makeLuma(Row roots, const int16_t *differences, const DetailCurv
 void lumaRow(Row roots, const int16_t *differences, size_t parity, const DetailCurve &curve, Row own, Row other,
 	     size_t cells, uint8_t *out)
 {
-	(parity ? makeLuma<1> : makeLuma<0>)(roots, differences, curve, own, other, cells, out);
+	auto make = parity ? makeLuma<1, false> : makeLuma<0, false>;
+	if (curve.bent())
+		make = parity ? makeLuma<1, true> : makeLuma<0, true>;
+	make(roots, differences, curve, own, other, cells, out);
 }
 
 void narrowChroma(const int16_t *in, size_t cells, uint8_t *out)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: CC0-1.0
 
 isp_sources = files(
+    'base_layer.cpp',
     'binning.cpp',
     'cells.cpp',
     'chain.cpp',
@@ -13,7 +14,9 @@ isp_sources = files(
     'history.cpp',
     'isp.cpp',
     'levels.cpp',
+    'lift.cpp',
     'luma_first.cpp',
+    'merge.cpp',
     'meter.cpp',
     'output.cpp',
     'pack.cpp',

@@ -117,7 +117,7 @@ void Roots::fill(int y, Line<int16_t> out)
 			gains[parity] = shading_.row(y, parity);
 	}
 
-	HWY_DYNAMIC_DISPATCH(rootRow)(planes, gains, levels_.ceiling(), setup_.offset, size().width, out);
+	HWY_DYNAMIC_DISPATCH(rootRow)(planes, gains, levels_.ceiling, setup_.offset, size().width, out);
 }
 
 } /* namespace parcam::isp */

@@ -16,7 +16,7 @@ namespace parcam::isp {
 struct RootsSetup {
 	void update(const LevelsSetup &levels, const Params &params);
 
-	/* In the mosaic's units, and even. */
+	/* In the mosaic's units. */
 	int offset = 0;
 };
 

@@ -103,7 +103,7 @@ void Shading::fill(int y, Line<int16_t> out)
 {
 	const Line<int16_t> in = mosaic_.row(y);
 	for (unsigned int parity = 0; parity < 2; parity++)
-		setup_.apply(in[parity], y, parity, levels_.ceiling(), out[parity]);
+		setup_.apply(in[parity], y, parity, levels_.ceiling, out[parity]);
 }
 
 } /* namespace parcam::isp */

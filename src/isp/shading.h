@@ -15,7 +15,7 @@ struct ShadingRow {
 	int16_t share;
 };
 
-/* A smooth gain on the linear mosaic. A map of local gain before the tone curve belongs here too. */
+/* A smooth gain on the linear mosaic. */
 class ShadingSetup
 {
 public:

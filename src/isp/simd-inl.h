@@ -106,6 +106,12 @@ HWY_INLINE Words mulQ15(Words a, Words b)
 	return hn::MulFixedPoint15(a, b);
 }
 
+/* The share is in Q15. */
+HWY_INLINE Words towards(Words from, Words to, Words share)
+{
+	return hn::Add(from, mulQ15(hn::Sub(to, from), share));
+}
+
 HWY_INLINE Words clamp(Words value, Words low, Words high)
 {
 	return hn::Min(hn::Max(value, low), high);
@@ -114,8 +120,7 @@ HWY_INLINE Words clamp(Words value, Words low, Words high)
 /* No gain is below one, so what was clipped is clipped again, and stays neutral. */
 HWY_INLINE Words shaded(Words sample, const ShadingRow &gains, size_t i, int ceiling)
 {
-	const Words above = load(gains.upper + i);
-	const Words gain = hn::Add(above, mulQ15(hn::Sub(load(gains.lower + i), above), splat(gains.share)));
+	const Words gain = towards(load(gains.upper + i), load(gains.lower + i), splat(gains.share));
 
 	const Words light = hn::Sub(sample, splat(kPedestal));
 	const Words half = mulQ15(hn::SaturatedAdd(light, light), gain);
@@ -179,6 +184,48 @@ HWY_INLINE Words squareRoot(Words value)
 	return countsOf(root(hn::ShiftLeft<16>(pairs)), root(hn::AndNot(hn::Set(i32, UINT16_MAX), pairs)), 2.0F);
 }
 
+/* Of positive values, in units of kStop, to within a hundredth of a stop. */
+HWY_INLINE Words logarithm(Words value)
+{
+	const hn::ScalableTag<int32_t> i32;
+	const auto bitsOf = [&](auto upper) HWY_ATTR {
+		return hn::BitCast(i32, hn::ConvertTo(hn::ScalableTag<float>(), upper));
+	};
+
+	/* A float's bits follow its logarithm in straight lines, from one power of two to the next. */
+	static_assert(kStop == 1 << 11);
+	const auto pairs = hn::BitCast(i32, value);
+	const Words straight =
+		hn::OddEven(hn::BitCast(kI16, hn::ShiftLeft<4>(bitsOf(hn::AndNot(hn::Set(i32, UINT16_MAX), pairs)))),
+			    hn::BitCast(kI16, hn::ShiftRight<12>(bitsOf(hn::ShiftLeft<16>(pairs)))));
+
+	/* A parabola makes up the rest. The exponent of 65536 ends in 15. */
+	constexpr int kBulge = 177;
+	const Words centred = hn::Xor(hn::ShiftLeft<5>(straight), splat(INT16_MIN + 1));
+	return hn::Sub(hn::Add(straight, splat(kBulge - 15 * kStop)), mulQ15(mulQ15(centred, centred), splat(kBulge)));
+}
+
+/* Eight words in a register. */
+class WordTable
+{
+public:
+	explicit HWY_INLINE WordTable(const std::array<int16_t, 8> &words)
+		: bytes_(hn::LoadDup128(kU8, reinterpret_cast<const uint8_t *>(words.data())))
+	{
+	}
+
+	/* The two bytes of each entry. */
+	static HWY_INLINE Bytes entries(Words index)
+	{
+		return hn::BitCast(kU8, hn::Add(hn::Mul(index, splat(0x0202)), splat(0x0100)));
+	}
+
+	HWY_INLINE Words operator[](Bytes entry) const { return hn::BitCast(kI16, hn::TableLookupBytes(bytes_, entry)); }
+
+private:
+	Bytes bytes_;
+};
+
 /* a - b, or zero if that is negative. Both are taken as unsigned. */
 HWY_INLINE Words excess(Words a, Words b)
 {
@@ -217,18 +264,22 @@ HWY_INLINE Words inFloats(const Function &function, Arguments... words)
 }
 
 /* Not a fused multiply-add, which only some targets have. */
-HWY_INLINE Floats deviationAt(Floats light, const NoiseLevel &noise)
+HWY_INLINE Floats varianceAt(Floats light, const MosaicNoise &noise)
 {
-	return quickRoot(hn::Add(hn::Mul(light, splatFloat(noise.shot)), splatFloat(noise.floor)));
+	const auto of = [&](const NoiseLevel &level) HWY_ATTR {
+		return hn::Add(hn::Mul(light, splatFloat(level.shot)), splatFloat(level.floor));
+	};
+	if (noise.knee <= 0.0F)
+		return of(noise.below);
+	return hn::IfThenElse(hn::Gt(light, splatFloat(noise.knee)), of(noise.above), of(noise.below));
 }
 
 /* The stored deviation of a sample of the history, whose variance falls with the last frame's weight. */
-HWY_INLINE Words remainingNoise(Words light, Words weight, const NoiseLevel &noise)
+HWY_INLINE Words remainingNoise(Words light, Words weight, const MosaicNoise &noise)
 {
 	const auto remaining = [&](Floats level, Floats share) HWY_ATTR {
 		constexpr float kScale = kDeviationScale * kDeviationScale / 32768.0F;
-		const Floats variance =
-			hn::Add(hn::Mul(level, splatFloat(noise.shot * kScale)), splatFloat(noise.floor * kScale));
+		const Floats variance = varianceAt(level, noise * kScale);
 		return hn::Min(quickRoot(hn::Mul(variance, share)), splatFloat(INT16_MAX));
 	};
 	return inFloats(remaining, light, weight);
@@ -252,41 +303,38 @@ HWY_INLINE Words redOrBlue(Words green, Words difference, Words plain)
 	return hn::Add(guided, mulQ15(hn::SaturatedSub(plain, guided), hn::SaturatedAdd(strength, strength)));
 }
 
-/* A DetailCurve in registers. */
+/* A DetailCurve in registers. One that is not bent takes fewer steps. */
+template<bool Bent>
 class DetailTone
 {
 public:
 	explicit HWY_INLINE DetailTone(const DetailCurve &curve)
-		: slopes_(hn::LoadDup128(kU8, reinterpret_cast<const uint8_t *>(curve.slopes.data()))),
-		  intercepts_(hn::LoadDup128(kU8, reinterpret_cast<const uint8_t *>(curve.intercepts.data()))),
-		  top_(splat(curve.top)), toSegment_(splat(curve.toSegment))
+		: curve_(curve), slopes_(curve.slopes), intercepts_(curve.intercepts)
 	{
 	}
 
 	/* Of a root that is not negative. */
 	HWY_INLINE Words operator()(Words root) const
 	{
-		const Words held = hn::Min(root, top_);
-		/* The two bytes of the segment's entry. */
+		const Words held = hn::Min(Bent ? excess(root, splat(curve_.bottom)) : root, splat(curve_.span));
+		const Words stretch = hn::Mul(hn::Min(held, splat(curve_.knee)), splat(curve_.stretch));
 		const Bytes entry =
-			hn::BitCast(kU8, hn::Add(hn::Mul(mulQ15(held, toSegment_), splat(0x0202)), splat(0x0100)));
-		return hn::ShiftLeft<DetailCurve::kShift>(
-			hn::Add(mulQ15(held, hn::BitCast(kI16, hn::TableLookupBytes(slopes_, entry))),
-				hn::BitCast(kI16, hn::TableLookupBytes(intercepts_, entry))));
+			WordTable::entries(mulQ15(Bent ? hn::Add(held, stretch) : held, splat(curve_.toSegment)));
+		return hn::ShiftLeft<DetailCurve::kShift>(hn::Add(mulQ15(held, slopes_[entry]), intercepts_[entry]));
 	}
 
 private:
-	Bytes slopes_;
-	Bytes intercepts_;
-	Words top_;
-	Words toSegment_;
+	DetailCurve curve_;
+	WordTable slopes_;
+	WordTable intercepts_;
 };
 
 /* Undoes Roots. */
-HWY_INLINE Words squared(Words root, Words halfOffset)
+HWY_INLINE Words squared(Words root, Words offset)
 {
-	const Words half = hn::Sub(mulQ15(root, hn::Abs(root)), halfOffset);
-	return hn::SaturatedAdd(half, half);
+	constexpr int kRootTwoLessOne = 13573;
+	const Words wide = hn::SaturatedAdd(root, mulQ15(root, splat(kRootTwoLessOne)));
+	return hn::SaturatedSub(mulQ15(wide, hn::Abs(wide)), offset);
 }
 
 } /* namespace parcam::isp::HWY_NAMESPACE */

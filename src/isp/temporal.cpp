@@ -67,10 +67,10 @@ void changeRow(BlockRow means, BlockRow earlier, const History::Step step, size_
 			const Words now = load(means[colour] + i);
 			const Words before = grown(load(earlier[colour] + i), step.growth[colour], step.ceiling);
 			const float scale = 1 / (samples * Temporal::kDeviation * Temporal::kDeviation);
-			const NoiseLevel noise{ step.noise[colour].shot * scale, step.noise[colour].floor * scale };
+			const MosaicNoise noise = step.noise[colour] * scale;
 
 			const auto measure = [&](Floats difference, Floats light) HWY_ATTR {
-				return hn::Clamp(quickDivide(difference, deviationAt(light, noise)),
+				return hn::Clamp(quickDivide(difference, quickRoot(varianceAt(light, noise))),
 						 splatFloat(-kMostChange), splatFloat(kMostChange));
 			};
 			return mulQ15(
@@ -130,14 +130,15 @@ void weighRow(BlockRow sums, const int16_t *changes, BlockRow means, BlockRow ea
 {
 	/* A sample that differs by half of this from its past starts to be believed, whatever its block does. */
 	constexpr float kReachDeviations = 8;
-	const NoiseLevel noisiest = std::ranges::max(step.noise, {}, &NoiseLevel::floor);
+	const MosaicNoise noisiest =
+		std::ranges::max(step.noise, {}, [](const MosaicNoise &noise) { return noise.below.floor; });
 
 	/* At rest the weights go 1, 1/2, 1/3 and so on, which makes a plain mean. */
 	const auto next = [](Floats weight) HWY_ATTR {
 		return quickDivide(hn::Mul(weight, splatFloat(32768)), hn::Add(weight, splatFloat(32768)));
 	};
 	const auto reach = [&](Floats light) HWY_ATTR {
-		return hn::Min(hn::Mul(deviationAt(light, noisiest), splatFloat(kReachDeviations)),
+		return hn::Min(hn::Mul(quickRoot(varianceAt(light, noisiest)), splatFloat(kReachDeviations)),
 			       splatFloat(INT16_MAX));
 	};
 

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lines.h"
+#include "lift.h"
 
 namespace parcam::isp {
 
@@ -167,23 +167,43 @@ void tabulate(const Params::ToneCurve &points, std::span<int16_t> tones)
 	}
 }
 
-DetailCurve DetailCurve::fit(const Params::ToneCurve &points, int offset, int headroom, double scale)
+DetailCurve DetailCurve::fit(const Params::ToneCurve &points, int offset, const LiftSetup &lift, double scale)
 {
 	const Curve curve(points);
-	const double white = kWhite >> headroom;
-	const auto valueAt = [&](int root) {
-		const double level = (static_cast<double>(root) * root / kWhite - offset) / white;
-		return curve.at(limited(level, 0, 1) * kSteps) * scale * (UINT8_MAX << (kToneBits - kShift));
-	};
+	const auto rootOf = [&](double level) { return std::sqrt((level + offset) * kWhite); };
 
 	DetailCurve detail{};
-	detail.top = rounded(std::sqrt((white + offset) * kWhite));
-	detail.toSegment = static_cast<int16_t>(((kSegments << 15) - (1 << 14) - 1) / detail.top);
+	detail.span = rounded(rootOf(lift.white));
+	if (lift.enabled) {
+		/* What shows as mid grey gets two and a half segments, if it would have less than half of that. */
+		constexpr double kShadowShare = 1.0 / 3;
+		const double bottom = rootOf(0);
+		const double knee = std::max(rootOf(lift.grey) - bottom, 1.0);
+		const double stretch = (kShadowShare * (detail.span - bottom) - knee) / (1 - kShadowShare) / knee;
+
+		detail.bottom = rounded(bottom);
+		detail.span = static_cast<int16_t>(detail.span - detail.bottom);
+		detail.knee = rounded(std::min(knee, detail.span / 4.0));
+		detail.stretch = rounded(std::max(stretch, 1.0));
+	}
+
+	const int stretched = detail.knee * detail.stretch;
+	detail.toSegment = static_cast<int16_t>(((kSegments << 15) - (1 << 14) - 1) / (detail.span + stretched));
+
+	const auto startOf = [&](int segment) {
+		const int count = std::max((2 * segment - 1) << 14, 0) / detail.toSegment;
+		return std::min<int>(std::max(count / (1 + detail.stretch), count - stretched), detail.span);
+	};
+	const auto valueAt = [&](int root) {
+		const double level = std::max(std::pow(root + detail.bottom, 2) / kWhite - offset, 0.0);
+		const double shown = limited(level * lift.gainAt(level) / lift.white, 0, 1);
+		return curve.at(shown * kSteps) * scale * (UINT8_MAX << (kToneBits - kShift));
+	};
 
 	double start = valueAt(0);
 	for (int i = 0; i < static_cast<int>(kSegments); i++) {
-		const int from = std::max((2 * i - 1) << 14, 0) / detail.toSegment;
-		const int to = std::min<int>(((2 * i + 1) << 14) / detail.toSegment, detail.top);
+		const int from = startOf(i);
+		const int to = startOf(i + 1);
 		detail.slopes[i] = rounded(limited((valueAt(to) - start) / (to - from) * 32768, 0, INT16_MAX));
 
 		const double slope = detail.slopes[i] / 32768.0;

@@ -11,6 +11,8 @@
 
 namespace parcam::isp {
 
+struct LiftSetup;
+
 /* A tone is an output code with this many fraction bits. It includes half a code, so dropping them rounds. */
 inline constexpr int kToneBits = 6;
 inline constexpr int kHalfCode = 1 << (kToneBits - 1);
@@ -56,11 +58,18 @@ struct DetailCurve {
 	static constexpr int kShift = 4;
 	static constexpr unsigned int kSegments = 8;
 
-	/* The offset and the headroom are those of the roots. The scale is that of luma's range. */
-	static DetailCurve fit(const Params::ToneCurve &points, int offset, int headroom, double scale);
+	/* The offset is that of the roots. The scale is that of luma's range. */
+	static DetailCurve fit(const Params::ToneCurve &points, int offset, const LiftSetup &lift, double scale);
 
-	/* White's root, and what takes a root to its segment, in Q15. The first is half as long. */
-	int16_t top;
+	bool bent() const { return stretch > 0; }
+
+	/* The roots that it covers, which count from the bottom. */
+	int16_t bottom;
+	int16_t span;
+	/* Local tone bends the curve near black. So roots up to the knee count this many times more. */
+	int16_t knee;
+	int16_t stretch;
+	/* Takes that count to its segment, in Q15. The first segment is half as long. */
 	int16_t toSegment;
 	alignas(16) std::array<int16_t, kSegments> slopes;
 	alignas(16) std::array<int16_t, kSegments> intercepts;

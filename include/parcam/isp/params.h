@@ -86,6 +86,43 @@ struct CoarseDenoise {
 	float luma = 0.0F;
 };
 
+/*
+ * Brightens each pixel by a gain that depends on the base layer there: green, smoothed up to its edges. That
+ * compresses the range of large areas, and keeps the contrast within them.
+ */
+struct LocalTone {
+	static constexpr unsigned int kSegments = 8;
+	static constexpr float kSegmentStops = 2.0F;
+	static constexpr float kMaxStops = 7.0F;
+
+	constexpr bool enabled() const { return stops[0] > 0.0F; }
+
+	/* The level, after the gains, at which the middle entry lies. White is 1. */
+	float grey = 0.18F;
+	/* The gain for a rising base, in stops. From one entry to the next it falls by less than the base rises. */
+	std::array<float, kSegments + 1> stops{};
+};
+
+enum class Channel : uint8_t {
+	None,
+	Long,
+	Short,
+};
+
+/* Of two alternating exposures, shows the short where the long clips. The other parameters are those of the long. */
+struct ExposureMerge {
+	static constexpr float kMaxRatio = 64.0F;
+
+	constexpr bool enabled() const { return channel != Channel::None && ratio > 1.0F; }
+
+	/* This frame's. The ISP keeps the latest frame of each. */
+	Channel channel = Channel::None;
+	/* The long exposure over the short. The picture is as dark as the short one. */
+	float ratio = 1.0F;
+	float shortBlackLevel = 0.0F;
+	NoiseLevel shortNoise;
+};
+
 enum class Use : uint8_t {
 	/* Every pixel gets a colour of its own. */
 	Still,
@@ -139,6 +176,8 @@ struct Params {
 	Sharpening sharpening;
 	TemporalDenoise temporal;
 	CoarseDenoise coarse;
+	LocalTone localTone;
+	ExposureMerge merge;
 	/* Still makes stills of all outputs. */
 	Use use = Use::Video;
 };
