@@ -18,6 +18,7 @@
 #include "parcam/sequencing/plan.h"
 
 #include "ipa/algorithms/ae/test_steps.h"
+#include "ipa/algorithms/noise_profile.h"
 #include "ipa/algorithms/offset_law.h"
 
 namespace parcam::ipa {
@@ -107,6 +108,21 @@ struct Area {
 	bool operator==(const Area &) const = default;
 };
 
+/* The controls for a scene of more range than the tone curve shows. */
+struct RangeControls {
+	int32_t hdrMode = libcamera::controls::HdrModeOff;
+	int32_t wdrMode = libcamera::controls::WdrOff;
+	float strength = 1.0F;
+	/* The share of the picture that may clip. If not set, that is the mode's. */
+	std::optional<float> brightShare;
+
+	bool merges() const { return hdrMode == libcamera::controls::HdrModeMultiExposure; }
+	bool unmerged() const { return hdrMode == libcamera::controls::HdrModeMultiExposureUnmerged; }
+	bool alternates() const { return merges() || unmerged(); }
+
+	bool operator==(const RangeControls &) const = default;
+};
+
 /* The exposure controls as they stand for one request. Each stays until it is set again. */
 struct ExposureControls {
 	SensorControl<Duration, sensor::ShutterCode> shutter;
@@ -121,6 +137,7 @@ struct ExposureControls {
 	std::optional<Duration> flickerPeriod;
 	/* What the streams show. */
 	Area metered;
+	RangeControls range;
 
 	bool automatic() const { return !shutter.manual || !gain.manual; }
 	/* Only then may AE trade one for another. */
@@ -174,6 +191,16 @@ struct ActiveState {
 	Controls controls;
 	/* The shading gains of each zone in the frame last prepared: red, green, blue. Empty if none. */
 	std::vector<std::array<float, 3>> zoneShading;
+	NoiseProfile noise;
+	/* The tuning and the colour space allow local tone. */
+	bool hasLocalTone = false;
+	/* How far the highlights lie above white, and how far the shadows would rise but for their noise. */
+	double highlightStops = 0.0;
+	double shadowStops = 0.0;
+	/* The picture's exposure over the sensor's. Above 1 it keeps the highlights. Merging has it below 1 instead. */
+	double reserve = 1.0;
+	/* The factor by which the short one of two exposures is to lie under the long. */
+	double exposureRatio = 1.0;
 	bool exposureSettled = false;
 	/* AE is at rest, has every control to itself, and sees enough light for a test step to show. */
 	bool mayTest = false;
@@ -222,7 +249,14 @@ struct FrameContext : libcamera::ipa::FrameContext {
 
 	/* As a fraction of the largest raw value. */
 	double blackLevel = 0.0;
+	/* What mid grey gets, and the part of that which is left to local tone, so that it clips nothing. */
 	double digitalGain = 1.0;
+	double lift = 1.0;
+	/* What the shadows get beyond that. */
+	double shadowGain = 1.0;
+	/* What AE would choose with no reserve, and the exposure that it aims at in all, in seconds times gain. */
+	sensor::Settings withoutReserve;
+	double aim = 0.0;
 	/* The light that would bring this frame's green to full scale, if the tuning tells. */
 	std::optional<double> fullScaleLux;
 	/* Set at night, when infrared reaches the sensor: the gains that level its mosaic. */
@@ -242,6 +276,24 @@ struct Context {
 			return std::nullopt;
 		return exposure.flickerMode == libcamera::controls::FlickerAuto ? lasting.flickerPeriod
 										: exposure.flickerPeriod;
+	}
+
+	/* Exposure that is set by hand stays literal, unless HDR is asked for. A lock keeps the picture as it is. */
+	bool mapsTone(const ExposureControls &exposure) const
+	{
+		if (!active.hasLocalTone || exposure.range.unmerged())
+			return false;
+		const DigitalGainControl::Mode mode = exposure.digital.mode;
+		const bool byAe = exposure.automatic() ? mode == DigitalGainControl::Automatic : mode == DigitalGainControl::Held;
+		return exposure.range.hdrMode != libcamera::controls::HdrModeOff ||
+		       (byAe && exposure.range.wdrMode != libcamera::controls::WdrOff);
+	}
+
+	double reserve(const ExposureControls &exposure) const
+	{
+		if (!mapsTone(exposure))
+			return 1.0;
+		return exposure.range.merges() ? std::min(active.reserve, 1.0) : std::max(active.reserve, 1.0);
 	}
 
 	Configuration configuration;

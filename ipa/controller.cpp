@@ -83,6 +83,7 @@ void Controller::start(const ControlList &controls)
 	waiting_.clear();
 	nextRequest_ = 0;
 	lastTaken_.reset();
+	lastLong_.reset();
 	heldSince_.reset();
 	refusals_ = 0;
 
@@ -158,6 +159,23 @@ void Controller::label(FrameContext &frame, const FrameInfo &info) const
 	frame.elapsed = lastTaken_ ? info.start - *lastTaken_ : kBeforeTheFirst;
 }
 
+void Controller::run(FrameContext &frame, isp::Statistics &statistics, isp::Params &params, ControlList &metadata)
+{
+	context_.active.testSteps.nextFrame();
+
+	RawLevels levels = RawLevels::of(params);
+	for (const auto &algorithm : algorithms_) {
+		algorithm->amend(context_, frame, statistics);
+		algorithm->process(context_, nextRequest_, frame, &statistics, metadata);
+		algorithm->prepare(context_, nextRequest_, frame, &params);
+		restate(statistics, levels, RawLevels::of(params));
+		levels = RawLevels::of(params);
+	}
+
+	if (frame.controls.exposure.range.alternates() || lastLong_)
+		lastLong_.emplace(frame, metadata);
+}
+
 /* Whether the frame's request is to wait for a better one. A recording has none. */
 bool Controller::holds(const FrameContext &frame)
 {
@@ -167,7 +185,7 @@ bool Controller::holds(const FrameContext &frame)
 	}
 
 	const ExposureControls &exposure = frame.controls.exposure;
-	if (frame.use != FrameUse::Shot || !frame.unsettled || !exposure.automatic() ||
+	if (frame.use != FrameUse::Shot || !frame.unsettled || (!exposure.automatic() && !exposure.range.merges()) ||
 	    context_.configuration.mode.recorded)
 		return false;
 
@@ -192,15 +210,17 @@ bool Controller::process(std::optional<uint32_t> request, const FrameInfo &info,
 
 	/* A frame may have been on its way to a later request while this one turned its own down. */
 	frame.use = !waiting_.empty() && request == nextRequest_ ? useOf(frame, info) : FrameUse::Metering;
-	label(frame, info);
-	context_.active.testSteps.nextFrame();
-
-	RawLevels levels = RawLevels::of(params);
-	for (const auto &algorithm : algorithms_) {
-		algorithm->process(context_, nextRequest_, frame, &statistics, metadata);
-		algorithm->prepare(context_, nextRequest_, frame, &params);
-		restate(statistics, levels, RawLevels::of(params));
-		levels = RawLevels::of(params);
+	if (info.channel && lastLong_) {
+		const FrameUse use = frame.use;
+		frame = lastLong_->first;
+		frame.use = use;
+		label(frame, info);
+		metadata.merge(lastLong_->second);
+		for (const auto &algorithm : algorithms_)
+			algorithm->processShort(context_, frame, statistics, params, metadata);
+	} else {
+		label(frame, info);
+		run(frame, statistics, params, metadata);
 	}
 
 	if (frame.use == FrameUse::Metering)

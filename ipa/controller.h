@@ -53,6 +53,7 @@ private:
 	Target targetFor(const Controls &wanted) const;
 	FrameUse useOf(const FrameContext &request, const FrameInfo &info) const;
 	void label(FrameContext &frame, const FrameInfo &info) const;
+	void run(FrameContext &frame, isp::Statistics &statistics, isp::Params &params, ControlList &metadata);
 	bool holds(const FrameContext &frame);
 
 	Context context_;
@@ -63,6 +64,8 @@ private:
 	uint32_t nextRequest_ = 0;
 	/* The start of the last frame that a request took. */
 	std::optional<TimePoint> lastTaken_;
+	/* While two exposures alternate: the last long frame, and what was reported of it. */
+	std::optional<std::pair<FrameContext, ControlList>> lastLong_;
 	/* The first frame that the oldest request turned down. */
 	std::optional<FrameInfo> heldSince_;
 	uint32_t refusals_ = 0;

@@ -38,6 +38,8 @@ public:
 	/* In the caller's thread, with no frame in hand: it is over sooner than another thread would wake. */
 	void meter(RawRows rows) { isp_->meter(rows, params_, statistics_); }
 	/* One frame at a time. */
+	/* For a frame that no request takes. The next may be merged with it. */
+	void pass(RawRows rows) { isp_->render(rows, params_, {}); }
 	void queue(RawRows rows, const Destinations &destinations);
 
 	/* Emitted in the processor's thread. */

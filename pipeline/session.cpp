@@ -77,7 +77,7 @@ Status Session::start(std::unique_ptr<sequencing::CaptureThread> capture, const 
 
 	ipa_.planChanged.connect(this, &Session::planChanged);
 	ipa_.frameTaken.connect(this, &Session::frameTaken);
-	ipa_.framePassed.connect(this, &Session::endFrame);
+	ipa_.framePassed.connect(this, &Session::framePassed);
 	ipa_.failed.connect(this, &Session::fail);
 
 	return {};
@@ -147,6 +147,12 @@ void Session::frameTaken(const libcamera::ControlList &metadata)
 {
 	jobs_.front().metadata = metadata;
 	processor_->queue(captures_.front().rows, jobs_.front().destinations);
+}
+
+void Session::framePassed()
+{
+	processor_->pass(captures_.front().rows);
+	endFrame();
 }
 
 void Session::endFrame()

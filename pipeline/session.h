@@ -65,6 +65,7 @@ private:
 	void beginFrame();
 	void frameTaken(const libcamera::ControlList &metadata);
 	void rendered(Status status);
+	void framePassed();
 	void endFrame();
 	void complete(const sequencing::FrameInfo &info);
 	void starved();

@@ -62,6 +62,16 @@ public:
 	/* Sets or amends the sensor's settings for a request that has no frame yet, by all that is known so far. */
 	virtual void plan([[maybe_unused]] const Context &context, [[maybe_unused]] const Controls &wanted,
 			  [[maybe_unused]] Target &target) const {}
+	/* Just before process(): may add to the statistics what it knows from other frames. */
+	virtual void amend([[maybe_unused]] const Context &context, [[maybe_unused]] const FrameContext &frame,
+			   [[maybe_unused]] isp::Statistics &statistics) {}
+	/*
+	 * Stands for process() and prepare() on the short one of two exposures. The frame context, the parameters and
+	 * the metadata begin as the last long frame's, with this frame's label. Most algorithms leave them so.
+	 */
+	virtual void processShort([[maybe_unused]] Context &context, [[maybe_unused]] FrameContext &frame,
+				  [[maybe_unused]] const isp::Statistics &statistics, [[maybe_unused]] isp::Params &params,
+				  [[maybe_unused]] ControlList &metadata) {}
 };
 
 /*
@@ -81,6 +91,12 @@ public:
 inline double glide(Duration elapsed, Duration timeConstant)
 {
 	return timeConstant > 0s ? 1.0 - std::exp(-elapsed / timeConstant) : 1.0;
+}
+
+/* From 0 to 1, as the value goes from one bound to the other. */
+inline double ramp(double value, double from, double to)
+{
+	return std::clamp((value - from) / (to - from), 0.0, 1.0);
 }
 
 /* Takes a control's value if the request has one, held to the advertised range. */

@@ -14,6 +14,8 @@ public:
 		     isp::Params *params) override;
 	void process(Context &context, uint32_t request, FrameContext &frame,
 		     const isp::Statistics *statistics, ControlList &metadata) override;
+	void processShort(Context &context, FrameContext &frame, const isp::Statistics &statistics, isp::Params &params,
+			  ControlList &metadata) override;
 
 private:
 	void findLevel(Context &context, FrameContext &frame);
@@ -65,7 +67,8 @@ void BlackLevel::findLevel(Context &context, FrameContext &frame)
 	const double maxValue = configuration.mode.format.maxValue();
 
 	if (useOpticalBlack_ && frame.info.opticalBlack) {
-		frame.blackLevel = measure(frame, *frame.info.opticalBlack, maxValue);
+		const double black = *frame.info.opticalBlack;
+		frame.blackLevel = frame.info.channel ? black / maxValue : measure(frame, black, maxValue);
 		steerOffset(context, frame);
 	} else {
 		const double nominal = configuration.laws().blackLevel(frame.info.settings.offset);
@@ -132,6 +135,12 @@ void BlackLevel::process(Context &context, [[maybe_unused]] uint32_t request, Fr
 	const int32_t level = code << (16 - format.bitDepth);
 
 	metadata.set(controls::SensorBlackLevels, { level, level, level, level });
+}
+
+void BlackLevel::processShort(Context &context, FrameContext &frame, const isp::Statistics &statistics,
+			      [[maybe_unused]] isp::Params &params, ControlList &metadata)
+{
+	process(context, 0, frame, &statistics, metadata);
 }
 
 PARCAM_ALGORITHM(black_level, BlackLevel)

@@ -43,6 +43,7 @@ constexpr double kChromaDeviations = 1.1;
 constexpr double kLumaDeviations = 1.25;
 /* A clean picture averages the tuned number of frames to this power. */
 constexpr double kLeastHistory = 0.25;
+constexpr double kNightHistory = 2.0;
 
 /* From 0 to 1. Noise that cannot be seen is not worth any texture, so a clean frame is barely touched. */
 double needFor(double greyNoise)
@@ -108,9 +109,10 @@ void Denoise::prepare(Context &context, [[maybe_unused]] uint32_t request, Frame
 	params->coarse = { .chroma = static_cast<float>(kChromaDeviations * coarse),
 			   .luma = static_cast<float>(kLumaDeviations * coarse * need) };
 
-	if (!context.configuration.still && strength > 0.0)
-		params->temporal = { .frames =
-					     static_cast<float>(std::pow(frames_, std::lerp(kLeastHistory, 1.0, need))),
+	const RangeControls &range = frame.controls.exposure.range;
+	const double frames = range.hdrMode == controls::HdrModeNight ? kNightHistory * frames_ : frames_;
+	if (!context.configuration.still && strength > 0.0 && !range.unmerged())
+		params->temporal = { .frames = static_cast<float>(std::pow(frames, std::lerp(kLeastHistory, 1.0, need))),
 				     .exposure = static_cast<float>(toSeconds(frame.exposure) * frame.sensorGain),
 				     .sequence = frame.info.sequence };
 }

@@ -4,9 +4,12 @@
 algorithms = [
     'black_level',
     'ae/delay_estimator',
+    'hdr/merge',
     'ae/lux',
     'ae/agc',
     'night',
+    'hdr/hdr',
+    'hdr/local_tone',
     'noise',
     'ae/flicker',
     'awb/awb',
@@ -41,6 +44,8 @@ algorithm_sources = files(
     'awb/zone_denoise.cpp',
     'column_learner.cpp',
     'day_night.cpp',
+    'hdr/gain_curve.cpp',
+    'hdr/range_modes.cpp',
     'offset_law.cpp',
     'readout.cpp',
 )

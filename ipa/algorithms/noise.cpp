@@ -9,23 +9,20 @@ class Noise final : public Algorithm
 {
 public:
 	void readTuning(const yaml::Node &tuning) override;
+	int configure(Context &context, const Configuration &configuration) override;
 	void prepare(Context &context, uint32_t request, FrameContext &frame,
 		     isp::Params *params) override;
 
 private:
 	double darkSignal(const Context &context, const FrameContext &frame) const;
 
-	/* For a sensor that was never calibrated: 5000 electrons at full scale, and 2.5 of read noise. */
-	double shot_ = 2e-4;
-	double read_ = 5e-4;
-	double floor_ = 0.0;
+	NoiseProfile profile_;
 	/* For each second, at unity gain. */
 	double dark_ = 0.0;
 };
 
 namespace {
 
-constexpr double kMidGrey = 0.18;
 /* A black level that rises faster than this each second has another cause. */
 constexpr double kMostDarkCurrent = 0.05;
 
@@ -34,17 +31,22 @@ constexpr double kMostDarkCurrent = 0.05;
 void Noise::readTuning(const yaml::Node &tuning)
 {
 	const yaml::Node node = tuning["noise"];
-	const double shot = node["shot"].number(0.0, 0.1, shot_);
-	const double read = node["read"].number(0.0, 0.25, read_);
-	const double floor = node["floor"].number(0.0, 0.25, floor_);
+	const double shot = node["shot"].number(0.0, 0.1, profile_.shot);
+	const double read = node["read"].number(0.0, 0.25, profile_.read);
+	const double floor = node["floor"].number(0.0, 0.25, profile_.floor);
 	const double dark = node["dark"].number(0.0, 1.0, dark_);
 
 	if (node["enabled"].boolean(true)) {
-		shot_ = shot;
-		read_ = read;
-		floor_ = floor;
+		profile_ = { shot, read, floor };
 		dark_ = dark;
 	}
+}
+
+int Noise::configure(Context &context, const Configuration &configuration)
+{
+	context.active.noise = profile_;
+	context.active.noise.step = 1.0 / configuration.mode.format.maxValue();
+	return 0;
 }
 
 /* Black takes away the level that dark current adds, but its shot noise stays. */
@@ -66,16 +68,10 @@ double Noise::darkSignal(const Context &context, const FrameContext &frame) cons
 void Noise::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
 		    isp::Params *params)
 {
-	/* A profile from a deeper mode knows nothing of this one's steps. */
-	const double step = 1.0 / context.configuration.mode.format.maxValue();
-	const double read = read_ * frame.sensorGain;
-	const double shot = shot_ * frame.sensorGain;
-	const double floor = read * read + floor_ * floor_ + shot * darkSignal(context, frame);
-
-	frame.noise = { static_cast<float>(shot), static_cast<float>(std::max(floor, step * step / 12)) };
+	frame.noise = context.active.noise.at(frame.sensorGain, darkSignal(context, frame));
 	params->noise = frame.noise;
 
-	const double grey = kMidGrey / frame.digitalGain;
+	const double grey = kMidGrey / (frame.digitalGain * frame.shadowGain);
 	frame.greyNoise = std::sqrt(frame.noise.variance(grey)) / grey;
 }
 

@@ -62,7 +62,7 @@ constexpr unsigned int kRowsPerTile = 4;
 /* A node's window spans four tiles each way. That is twice as far as its say reaches, so no edge escapes it. */
 constexpr std::array kWindow{ 1.0F, 2.0F, 2.0F, 1.0F };
 /* In squared stops: the variance at which texture becomes an edge. */
-constexpr float kEdgeVariance = 0.7F;
+constexpr float kEdgeVariance = 1.3F;
 
 unsigned int divideUp(unsigned int value, unsigned int divisor)
 {

@@ -53,7 +53,7 @@ HWY_EXPORT(denoiseReachRow);
 void DenoiseSetup::update(float deviations)
 {
 	/* Across an edge, the neighbours' mean differs by half of it. */
-	constexpr double kShare = 0.625;
+	constexpr double kShare = 0.65;
 	factor = reachFactor(deviations * kShare);
 }
 

@@ -53,8 +53,8 @@ void History::advance(const LevelsSetup &levels, const MergeSetup &merge, const 
 	for (unsigned int y = 0; y < 2; y++) {
 		for (unsigned int x = 0; x < 2; x++) {
 			const size_t colour = blockColourAt(window_.format.cfa, x, y);
-			const auto noiseOf = [&](const LevelsSetup &frame, const NoiseLevel &raw) {
-				const double scale = frame.scales[y][x];
+			const auto noiseOf = [&](const LevelsSetup &exposure, const NoiseLevel &raw) {
+				const double scale = exposure.scales[y][x];
 				const double share = binnedVariance(window_, colour);
 				const double floor = limited(raw.floor, 0, 1) * scale * scale * share;
 				return NoiseLevel{ static_cast<float>(limited(raw.shot, 0, 1) * scale * share),

@@ -53,7 +53,7 @@ void widenCells(const int16_t *in, size_t cells, Row out)
 /* `parity` is that of the row's sites. */
 template<size_t Parity, bool Bent>
 void makeLuma(Row roots, const int16_t *differences, const DetailCurve &curve, Row own, Row other,
-			 size_t cells, uint8_t *out)
+	      size_t cells, uint8_t *out)
 {
 	const DetailTone<Bent> detail(curve);
 

@@ -333,7 +333,7 @@ private:
 HWY_INLINE Words squared(Words root, Words offset)
 {
 	constexpr int kRootTwoLessOne = 13573;
-	const Words wide = hn::SaturatedAdd(root, mulQ15(root, splat(kRootTwoLessOne)));
+	const Words wide = hn::Max(hn::SaturatedAdd(root, mulQ15(root, splat(kRootTwoLessOne))), splat(-INT16_MAX));
 	return hn::SaturatedSub(mulQ15(wide, hn::Abs(wide)), offset);
 }
 

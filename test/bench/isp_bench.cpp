@@ -16,6 +16,7 @@
 #include "isp_night.h"
 #include "isp_peer.h"
 #include "isp_quality.h"
+#include "isp_range.h"
 #include "isp_replay.h"
 #include "isp_video.h"
 #include "program.h"
@@ -76,6 +77,8 @@ public:
 				next += 2 * size.area();
 			}
 			own->temporal.sequence++;
+			if (own->merge.enabled())
+				own->merge.channel = frame % 2 ? isp::Channel::Short : isp::Channel::Long;
 			isp->meter(rows_[frame % kBuffers], *own, statistics_);
 			isp->render(rows_[frame % kBuffers], *own, { buffers.data(), config.outputs.size() });
 		};
@@ -144,6 +147,11 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	isp::Params zoomed = all;
 	zoomed.crop = { 480, 270, 960, 540 };
 
+	isp::Params lifted = all;
+	lifted.localTone = { 0.02F, { 5.0F, 5.0F, 4.5F, 3.8F, 3.0F, 2.0F, 1.0F, 0.0F, -1.0F } };
+	isp::Params merged = all;
+	merged.merge = { isp::Channel::Long, 16.0F, all.blackLevel, all.noise };
+
 	const int64_t narrow = bestTarget(Vectors::Of128Bits);
 	const auto ours = [&](const isp::Config &config) -> const FrameCost & {
 		return contest.addIsp(config, narrow, all);
@@ -160,6 +168,8 @@ Result<double> compareSpeed(std::span<const image::Image> scenes)
 	const std::vector<Row> rows{
 		{ "DebayerCpu, XRGB8888", theirs, theirs },
 		{ "parcam, every stage, NV12", headline, theirs },
+		{ "  with local tone", contest.addIsp(nv12, narrow, lifted), theirs },
+		{ "  with two exposures merged", contest.addIsp(nv12, narrow, merged), theirs },
 		{ "  XRGB8888", ours(xrgb), theirs },
 		{ "  a 640x360 preview", ours(contest.config({ preview })), theirs },
 		{ "  scaled to 1280x720", ours(contest.config({ video(Layout::Nv12, { 1280, 720 }) })), theirs },
@@ -254,7 +264,7 @@ Status printMemory()
 	return {};
 }
 
-constexpr std::array<std::string_view, 8> kParts{ "demosaic", "video", "night", "speed", "sizes", "awb",
+constexpr std::array<std::string_view, 9> kParts{ "demosaic", "video", "night", "range", "speed", "sizes", "awb",
 						  "memory", "replay" };
 
 /* With no part named, all of them. */
@@ -274,6 +284,8 @@ Status run(const std::string &folder, std::string_view only, const std::string &
 		PARCAM_TRY(printVideo(folder, *scenes));
 	if (wanted("night"))
 		PARCAM_TRY(printNight(*paths, pictures));
+	if (wanted("range"))
+		PARCAM_TRY(printRange(folder, pictures));
 	if (wanted("speed")) {
 		const Result<double> found = compareSpeed(*scenes);
 		PARCAM_TRY(found);
@@ -308,7 +320,7 @@ int main(int argc, char **argv)
 			   "Usage: bench-isp [SCENES [PART [PICTURES]]]\n"
 			   "SCENES is a folder of pictures, or has one named kodak. The default is a built-in scene.\n"
 			   "PART is one of: {}.\n"
-			   "PICTURES is a folder in which night saves the last frame of each film.\n",
+			   "PICTURES is a folder in which night and range save the last frame of each film.\n",
 			   fmt::join(kParts, ", "));
 		return EXIT_FAILURE;
 	}

@@ -10,7 +10,7 @@
 namespace parcam::bench {
 
 Result<std::unique_ptr<SimulatedCamera>> SimulatedCamera::start(std::string_view sensor, const std::string &scene,
-								std::string_view keys, std::string_view tuning)
+								std::string_view keys, std::string_view tuning, const libcamera::ControlList &controls)
 {
 	const auto document = yaml::Document::parse(
 		fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: {}, simulate: {{ pace: free, {} }} }}] }}",
@@ -26,9 +26,9 @@ Result<std::unique_ptr<SimulatedCamera>> SimulatedCamera::start(std::string_view
 	const sensor::Mode &mode = camera.sensor->modes().front();
 	PARCAM_TRY(board::simulatorOf(camera)->setScene(scene));
 
-	auto meter = isp::Isp::create({ mode.format, {}, {} });
-	PARCAM_TRY(meter);
-	self->meter_ = *std::move(meter);
+	auto isp = isp::Isp::create({ mode.format, {}, { { .size = mode.format.size, .use = isp::Use::Video } } });
+	PARCAM_TRY(isp);
+	self->isp_ = *std::move(isp);
 
 	const Result<yaml::Document> tuned = ipa::parseTuning(tuning, "the benchmark's tuning", sensor);
 	PARCAM_TRY(tuned);
@@ -38,7 +38,7 @@ Result<std::unique_ptr<SimulatedCamera>> SimulatedCamera::start(std::string_view
 	ipa::Configuration configuration = ipa::Configuration::of(*camera.sensor, mode);
 	configuration.simulated = camera.simulated;
 	self->controller_->configure(configuration);
-	self->controller_->start(libcamera::ControlList(libcamera::controls::controls));
+	self->controller_->start(controls);
 
 	PARCAM_TRY(self->sequencer_.emplace(camera, mode).start());
 	return self;
@@ -54,9 +54,22 @@ Result<bool> SimulatedCamera::take(const sequencing::Plan &plan)
 	PARCAM_TRY(captured);
 	capture_ = captured->value();
 
-	libcamera::ControlList metadata(libcamera::controls::controls);
-	meter_->meter(rows(), params_, statistics_);
-	return controller_->process(capture_->request, capture_->info, statistics_, params_, metadata);
+	metadata_ = { libcamera::controls::controls };
+	isp_->meter(rows(), params_, statistics_);
+	const bool taken = controller_->process(capture_->request, capture_->info, statistics_, params_, metadata_);
+	if (!taken)
+		isp_->render(rows(), params_, {});
+	return taken;
+}
+
+Result<image::Image> SimulatedCamera::film()
+{
+	PARCAM_TRY(next());
+
+	image::Image picture{ format().size, std::vector<uint8_t>(3 * format().size.area()) };
+	const isp::OutputBuffer output{ { { picture.rgb.data(), size_t{ 3 } * picture.size.width } } };
+	isp_->render(rows(), params_, { &output, 1 });
+	return picture;
 }
 
 double SimulatedCamera::trueBlackLevel() const

@@ -178,8 +178,8 @@ Grid corrected(const RawFrame &raw, const Params &params)
 	const Grid unmended = levels(raw, params);
 	Grid mosaic = mend(unmended, params.defects, cfa);
 	for (float deviations : params.denoise) {
-		mosaic = denoise(mosaic, unmended, params, 0.625 * deviations, cfa, false);
-		mosaic = denoise(mosaic, unmended, params, 0.625 * deviations, cfa, true);
+		mosaic = denoise(mosaic, unmended, params, 0.65 * deviations, cfa, false);
+		mosaic = denoise(mosaic, unmended, params, 0.65 * deviations, cfa, true);
 	}
 	return params.shading.enabled ? shade(mosaic, params, cfa) : mosaic;
 }

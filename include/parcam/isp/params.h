@@ -111,7 +111,7 @@ enum class Channel : uint8_t {
 
 /* Of two alternating exposures, shows the short where the long clips. The other parameters are those of the long. */
 struct ExposureMerge {
-	static constexpr float kMaxRatio = 64.0F;
+	static constexpr float kMaxRatio = 128.0F;
 
 	constexpr bool enabled() const { return channel != Channel::None && ratio > 1.0F; }
 

@@ -27,6 +27,11 @@ public:
 	{
 		planned = target(context, wanted.exposure);
 	}
+	void processShort(Context &context, FrameContext &frame, [[maybe_unused]] const isp::Statistics &statistics,
+			  [[maybe_unused]] isp::Params &params, ControlList &metadata) override
+	{
+		reportExposure(context, frame, metadata);
+	}
 
 private:
 	/* What the picture should get in all, and the sensor's part of it. */
@@ -43,6 +48,7 @@ private:
 	Aim aimFor(const Context &context, const ExposureControls &controls) const;
 	Target split(const Context &context, const ExposureControls &controls, const Aim &aim) const;
 	Target target(const Context &context, const ExposureControls &controls) const;
+	sensor::Settings shortBeside(const Context &context, ExposureControls controls, const sensor::Settings &settings) const;
 	AeChoice choice(const Context &context, const ExposureControls &controls) const;
 
 	void adopt(const Context &context, const ExposureControls &controls);
@@ -212,7 +218,12 @@ Range<double> Agc::digitalGains(const Context &context, const ExposureControls &
 {
 	if (controls.digital.mode != DigitalGainControl::Automatic)
 		return { controls.digital.value, controls.digital.value };
-	return { 1.0, controls.automatic() ? maxDigitalGain(context) : 1.0 };
+	if (!controls.automatic())
+		return { 1.0, 1.0 };
+
+	/* A merged picture has the short exposure's range, so it can be made darker too. */
+	const double least = controls.range.merges() && context.mapsTone(controls) ? 1.0 / context.active.exposureRatio : 1.0;
+	return { least, maxDigitalGain(context) * std::max(context.reserve(controls), 1.0) };
 }
 
 double Agc::idealFor(const ExposureControls &controls) const
@@ -236,7 +247,8 @@ double Agc::reachable(const Context &context, const ExposureControls &controls, 
 	const auto extreme = [&](double wanted) {
 		return exposureOf(laws, split_.split(wanted, laws, controls, std::nullopt).settings);
 	};
-	return std::clamp(exposure, extreme(1e-9) * digital.min, extreme(1e6) * digital.max);
+	const double most = std::max(std::min(digital.max, maxDigitalGain(context)), digital.min);
+	return std::clamp(exposure, extreme(1e-9) * digital.min, extreme(1e6) * most);
 }
 
 /* The sensor aims a little low and stays put for small changes, which digital gain covers. */
@@ -263,7 +275,7 @@ Target Agc::split(const Context &context, const ExposureControls &controls, cons
 		return { .settings = *recordedWith_, .lowest = *recordedWith_, .highest = *recordedWith_ };
 
 	const bool fixed = controls.digital.mode != DigitalGainControl::Automatic;
-	const double exposure = fixed ? aim.total / controls.digital.value : aim.sensor;
+	const double exposure = fixed ? aim.total / controls.digital.value : aim.sensor / context.reserve(controls);
 	return split_.split(exposure, context.configuration.laws(), controls, context.flickerPeriod(controls));
 }
 
@@ -296,13 +308,28 @@ Target Agc::target(const Context &context, const ExposureControls &controls) con
 	if (bracketEnd_ && controls.automatic()) {
 		const double aimed = exposureOf(laws, target.settings);
 		const Range<double> digital = digitalGains(context, controls);
-		const double room = std::max(aim.total / digital.min / aimed, 1.0);
+		const double room = std::max(aim.total / std::max(digital.min, context.reserve(controls)) / aimed, 1.0);
 		const double least = digital.min < digital.max ? kBracketTolerance.min : 1.0 / kBracketTolerance.max;
 		target.exposure = { aimed * least, aimed * room * kBracketTolerance.max };
 	}
 
 	target.settings.offset = context.lasting.offset.codeFor(laws, target.settings);
+	if (controls.range.alternates())
+		target.second = shortBeside(context, controls, target.settings);
 	return target;
+}
+
+/* In a frame of the same length, and with no care for flicker, which so short a shutter cannot cancel. */
+Settings Agc::shortBeside(const Context &context, ExposureControls controls, const Settings &settings) const
+{
+	const Laws &laws = context.configuration.laws();
+	const double exposure = exposureOf(laws, settings) / context.active.exposureRatio;
+
+	controls.shutter.manual = controls.gain.manual = false;
+	controls.frames = { .limited = true, .min = settings.frame, .max = settings.frame };
+	Settings second = split_.split(exposure, laws, controls, std::nullopt).settings;
+	second.offset = context.lasting.offset.codeFor(laws, second);
+	return second;
 }
 
 /* Against what the frame really had, so neither coarse codes nor late writes show. */
@@ -325,7 +352,6 @@ void Agc::adopt(const Context &context, const ExposureControls &controls)
 	basis_ = controls;
 }
 
-/* Moves the aim towards what the frame has called for. */
 /*
  * Where a test has traded shutter for gain, an error of the gain law looks like a change in the light. Digital gain
  * takes it out, but only if the frame is too dark. So the next trade aims lower by as much as this one was too bright.
@@ -349,6 +375,7 @@ bool Agc::hideTrade(const Context &context, FrameContext &frame, double needed)
 	return true;
 }
 
+/* Moves the aim towards what the frame has called for. */
 void Agc::follow(const Context &context, const FrameContext &frame, bool cut)
 {
 	const Laws &laws = context.configuration.laws();
@@ -371,7 +398,7 @@ void Agc::follow(const Context &context, const FrameContext &frame, bool cut)
 
 	/* Digital gain can add but not take away, so in rising light the sensor goes ahead. */
 	const Range<double> digital = digitalGains(context, frame.controls.exposure);
-	const double cover = digital.max / digital.min;
+	const double cover = std::min(digital.max / digital.min, maxDigitalGain(context));
 	double sensor = std::min(aim_.total, needed_);
 	if (hurries) {
 		const Duration lead = kLeadFrames * laws.frameDuration(frame.info.settings.frame);
@@ -422,7 +449,7 @@ bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 	const double needed = reachable(context, controls, ideal);
 	if (hideTrade(context, frame, needed))
 		return context.active.exposureSettled;
-	trend_.add(frame.info.start, needed, evBetween(taken, needed) < kMeasurableEv);
+	trend_.add(frame.info.start, needed, evBetween(taken * context.reserve(controls), needed) < kMeasurableEv);
 
 	/* In a ramp every frame has new settings, so the wait would not end. Digital gain needs no label. */
 	if (frame.labelInDoubt && !trend_.ramps()) {
@@ -457,7 +484,7 @@ bool Agc::update(const Context &context, uint32_t request, FrameContext &frame,
 	const double miss = evBetween(given, needed * shortfall * excess);
 	const bool reached = miss < kConvergedEv;
 	const bool sensorBehind = evBetween(taken, next) > kWellExposedEv;
-	frame.unsettled = miss > kShotToleranceEv || sensorBehind;
+	frame.unsettled |= miss > kShotToleranceEv || sensorBehind;
 	acquiring_ = jumps && (cut || !reached || sensorBehind);
 
 	LOG(ParcamAgc, Debug) << fmt::format(
@@ -487,8 +514,12 @@ void Agc::process(Context &context, uint32_t request, FrameContext &frame, const
 	if (hasExposureControl(context.configuration))
 		context.active.exposureSettled = update(context, request, frame, *statistics);
 
-	context.active.mayTest = context.active.exposureSettled && frame.controls.exposure.allAutomatic() &&
+	const ExposureControls &exposure = frame.controls.exposure;
+	context.active.mayTest = context.active.exposureSettled && exposure.allAutomatic() && !exposure.range.alternates() &&
 				 metered_ && taken > kTooDarkToTest * *metered_;
+	frame.aim = aim_.total;
+	frame.withoutReserve = recordedWith_.value_or(
+		split_.split(aim_.sensor, context.configuration.laws(), exposure, context.flickerPeriod(exposure)).settings);
 	reportExposure(context, frame, metadata);
 }
 

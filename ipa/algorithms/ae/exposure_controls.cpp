@@ -136,9 +136,11 @@ void takeExposureControls(Context &context, const ControlList &list,
 	DigitalGainControl &digital = exposure.digital;
 	const std::optional<float> asked = list.get(controls::DigitalGain);
 
+	const bool echoed = digital.mode == DigitalGainControl::Held && !holdEnds && asked == digital.value;
+
 	if (asksForManual(list, controls::AnalogueGainMode) == false) {
 		digital = {};
-	} else if (asked && !std::isnan(*asked)) {
+	} else if (asked && !std::isnan(*asked) && !echoed) {
 		digital.mode = DigitalGainControl::Manual;
 		takeControl(context, list, controls::DigitalGain, digital.value);
 	} else if (digital.mode == DigitalGainControl::Automatic && locks) {

@@ -107,7 +107,9 @@ void ExposureSplit::readTuning(const yaml::Node &agc)
 Target ExposureSplit::split(double exposure, const Laws &laws, const ExposureControls &controls,
 			    std::optional<Duration> flickerPeriod) const
 {
-	const Profile &profile = profiles_.at(controls.exposureMode);
+	const bool night = controls.range.hdrMode == libcamera::controls::HdrModeNight &&
+			   controls.exposureMode == libcamera::controls::ExposureNormal;
+	const Profile &profile = profiles_.at(night ? libcamera::controls::ExposureLong : controls.exposureMode);
 
 	/* A manual shutter may use all of the limits. AE uses them only if the application set them. */
 	Range<FrameCode> frames{ controls.frames.min, controls.frames.max };

@@ -197,7 +197,7 @@ void Awb::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t r
 	/* Past the ISP's limit the picture gets darker, and keeps its colour. */
 	const WhiteBalance &balance = frame.balance;
 	const double most = std::max({ balance.redGain, balance.blueGain, 1.0 });
-	const double green = std::min(frame.digitalGain, kMaxIspGain / most);
+	const double green = std::min(frame.digitalGain / frame.lift, kMaxIspGain / most);
 	params->gains = { static_cast<float>(green * balance.redGain), static_cast<float>(green),
 			  static_cast<float>(green * balance.blueGain) };
 }
