@@ -63,6 +63,8 @@ constexpr unsigned int kRowsPerTile = 4;
 constexpr std::array kWindow{ 1.0F, 2.0F, 2.0F, 1.0F };
 /* In squared stops: the variance at which texture becomes an edge. */
 constexpr float kEdgeVariance = 1.3F;
+/* An edge at a window's rim adds little to its variance, yet moves its mean. */
+constexpr float kPeakShare = 0.55F;
 
 unsigned int divideUp(unsigned int value, unsigned int divisor)
 {
@@ -78,6 +80,7 @@ BaseLayer::Moments windowSum(const BaseLayer::Moments *tiles, size_t stride, uns
 			sum.count += kWindow[i] * tiles[tile * stride].count;
 			sum.sum += kWindow[i] * tiles[tile * stride].sum;
 			sum.squares += kWindow[i] * tiles[tile * stride].squares;
+			sum.peak = std::max(sum.peak, tiles[tile * stride].peak);
 		}
 	}
 	return sum;
@@ -133,6 +136,8 @@ void BaseLayer::measure(Stage<int16_t> &mosaic, int floor, const ShadingGrid &sh
 	tiles_ = { divideUp(cells.width, tileSide_), divideUp(cells.height, tileSide_) };
 	shape_.reset({ cells.width, tiles_.height + 1 });
 	gather(mosaic, floor);
+	for (Moments &tile : std::span(moments_).first(tiles_.area()))
+		tile.peak = tile.variance();
 
 	Node *node = nodes_.data();
 	for (unsigned int y = 0; y <= tiles_.height; y++) {
@@ -142,10 +147,11 @@ void BaseLayer::measure(Stage<int16_t> &mosaic, int floor, const ShadingGrid &sh
 		for (unsigned int x = 0; x <= tiles_.width; x++) {
 			const Moments window = windowSum(columnMoments_.data(), 1, tiles_.width, x);
 			const float mean = window.sum / window.count;
-			const float variance = window.squares / window.count - mean * mean;
+			const float variance = std::max(window.variance(), kPeakShare * window.peak);
 
-			/* The squares make a strong edge count in full. */
-			const float weight = variance * variance / (variance * variance + kEdgeVariance * kEdgeVariance);
+			/* The cube makes a strong edge count in full. */
+			const float edge = variance / kEdgeVariance;
+			const float weight = 1 - 1 / (1 + edge * edge * edge);
 			*node++ = { weight, (1 - weight) * (mean + (shading.enabled ? shadingStops(shading, x, y) : 0.0F)) };
 		}
 	}

@@ -38,6 +38,10 @@ public:
 		float count;
 		float sum;
 		float squares;
+		/* The largest variance within any one tile. */
+		float peak;
+
+		float variance() const { return squares / count - (sum / count) * (sum / count); }
 	};
 
 private:

@@ -37,7 +37,7 @@ Site siteOf(const std::array<Row, 4> &roots, const std::array<Row, 4> &differenc
 }
 
 /* The rows are the cell's two, and one on either side. */
-void cellRow(const std::array<Row, 4> &roots, const std::array<Row, 4> &differences, Cfa cfa, int offset,
+void cellRow(const std::array<Row, 4> &roots, const std::array<Row, 4> &differences, Cfa cfa, const RootsSetup setup,
 	     const DetailCurve &curve, size_t cells, Row out)
 {
 	const DetailTone<true> detail(curve);
@@ -45,7 +45,6 @@ void cellRow(const std::array<Row, 4> &roots, const std::array<Row, 4> &differen
 	const size_t redRow = static_cast<size_t>(cfa) >> 1;
 	const Site red = siteOf(roots, differences, redColumn, redRow);
 	const Site blue = siteOf(roots, differences, 1 - redColumn, 1 - redRow);
-	const Words black = splat(offset);
 
 	for (size_t i = 0; i < cells; i += kWords) {
 		/* The differences are halved, so this is the mean of a row's green and its site's. */
@@ -63,9 +62,9 @@ void cellRow(const std::array<Row, 4> &roots, const std::array<Row, 4> &differen
 			return redOrBlue(green, hn::Add(load(site.difference + i), hn::ShiftRight<1>(around)), plain);
 		};
 
-		store(squared(colour(red), black), out[0] + i);
-		store(squared(green, black), out[kGreen] + i);
-		store(squared(colour(blue), black), out[2] + i);
+		store(squared(colour(red), setup), out[0] + i);
+		store(squared(green, setup), out[kGreen] + i);
+		store(squared(colour(blue), setup), out[2] + i);
 		store(detail(hn::Max(green, splat(0))), out[Cells::kDetail] + i);
 	}
 }
@@ -94,7 +93,7 @@ void Cells::compute(int y, Line<int16_t> out)
 	const auto differences = green_.rows<4>(2 * y - 1);
 	const auto roots = roots_.rows<4>(2 * y - 1);
 
-	HWY_DYNAMIC_DISPATCH(cellRow)(roots, differences, cfa_, setup_.offset, curve_, size().width, out);
+	HWY_DYNAMIC_DISPATCH(cellRow)(roots, differences, cfa_, setup_, curve_, size().width, out);
 }
 
 } /* namespace parcam::isp */

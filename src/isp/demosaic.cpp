@@ -18,12 +18,11 @@ namespace {
 using Row = Line<int16_t>;
 
 /* `parity` is that of the row's sites. The differences are halved, so the sum of two is their mean. */
-void colourRow(const std::array<Row, 3> &differences, const std::array<Row, 3> &roots, int offset,
+void colourRow(const std::array<Row, 3> &differences, const std::array<Row, 3> &roots, const RootsSetup setup,
 	       size_t parity, size_t siteColour, size_t cells, Row out)
 {
 	const size_t otherColour = 2 - siteColour;
 	const size_t between = 1 - parity;
-	const Words black = splat(offset);
 	const int16_t *above = differences[0][0];
 	const int16_t *here = differences[1][0];
 	const int16_t *below = differences[2][0];
@@ -41,9 +40,9 @@ void colourRow(const std::array<Row, 3> &differences, const std::array<Row, 3> &
 		const Words plain = average(average(load(sitesAbove + right - 1), load(sitesBelow + right - 1)),
 					    average(load(sitesAbove + right), load(sitesBelow + right)));
 
-		store(squared(load(sites + i), black), out[2 * siteColour + parity] + i);
-		store(squared(green, black), out[2 * kGreen + parity] + i);
-		store(squared(redOrBlue(green, diagonal, plain), black), out[2 * otherColour + parity] + i);
+		store(squared(load(sites + i), setup), out[2 * siteColour + parity] + i);
+		store(squared(green, setup), out[2 * kGreen + parity] + i);
+		store(squared(redOrBlue(green, diagonal, plain), setup), out[2 * otherColour + parity] + i);
 	}
 
 	for (size_t i = 0; i < cells; i += kWords) {
@@ -54,9 +53,9 @@ void colourRow(const std::array<Row, 3> &differences, const std::array<Row, 3> &
 		const Words down = redOrBlue(green, hn::Add(load(above + i), load(below + i)),
 					     average(load(sitesAbove + i), load(sitesBelow + i)));
 
-		store(squared(across, black), out[2 * siteColour + between] + i);
-		store(squared(green, black), out[2 * kGreen + between] + i);
-		store(squared(down, black), out[2 * otherColour + between] + i);
+		store(squared(across, setup), out[2 * siteColour + between] + i);
+		store(squared(green, setup), out[2 * kGreen + between] + i);
+		store(squared(down, setup), out[2 * otherColour + between] + i);
 	}
 }
 
@@ -79,7 +78,7 @@ void Demosaic::compute(int y, Line<int16_t> out)
 	const unsigned int parity = siteParity(cfa_, y);
 	const auto differences = green_.around<1>(y);
 	const auto roots = roots_.around<1>(y);
-	HWY_DYNAMIC_DISPATCH(colourRow)(differences, roots, setup_.offset, parity, filterAt(cfa_, parity, y),
+	HWY_DYNAMIC_DISPATCH(colourRow)(differences, roots, setup_, parity, filterAt(cfa_, parity, y),
 					size().width, out);
 }
 

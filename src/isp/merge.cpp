@@ -24,14 +24,15 @@ HWY_INLINE void mergePlane(const int16_t *longs, const int16_t *shorts, const Me
 	const Words start = splat(setup.start);
 	const Words end = splat(setup.end);
 	const Words span = splat(setup.end - setup.start);
-	const Words perStep = splat(INT16_MAX / (setup.end - setup.start));
+	const Words perStep = splat((INT16_MAX - 1) / (setup.end - setup.start) + 1);
+	const auto whole = hn::Set(kU16, INT16_MAX);
 	const Words leastReach = splat(setup.reach);
 	const Words reachSlope = splat(setup.reachSlope);
 
 	for (size_t i = 0; i < cells; i += kWords) {
 		const Words longSample = load(longs + i);
 		const Words shortSample = load(shorts + i);
-		const Words longShare = hn::Mul(hn::Min(excess(end, longSample), span), perStep);
+		const Words longShare = hn::BitCast(kI16, hn::Min(hn::BitCast(kU16, hn::Mul(hn::Min(excess(end, longSample), span), perStep)), whole));
 
 		/* Where the two disagree something has moved, and the newer one is right. */
 		if constexpr (ShortIsNewer) {

@@ -86,6 +86,8 @@ constexpr double kClearDeviations = 6.0;
 
 void RootsSetup::update(const LevelsSetup &levels, const Params &params)
 {
+	everyBit = params.localTone.enabled();
+
 	/* With no tone curve, the levels are already what the picture shows. */
 	static constexpr Params::ToneCurve kNoCurve = Params::linearTone();
 	if (params.tone == kNoCurve) {

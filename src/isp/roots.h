@@ -16,8 +16,10 @@ namespace parcam::isp {
 struct RootsSetup {
 	void update(const LevelsSetup &levels, const Params &params);
 
-	/* In the mosaic's units. */
+	/* In the mosaic's units, and even. */
 	int offset = 0;
+	/* Squaring drops the lowest bit, unless local tone would make that show. */
+	bool everyBit = false;
 };
 
 /* Makes sqrt((level + offset) * kWhite), of the level after shading. */

@@ -11,8 +11,7 @@
 
 #include <hwy/highway.h>
 
-#include "denoise.h"
-#include "shading.h"
+#include "roots.h"
 #include "tone_table.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -330,11 +329,16 @@ private:
 };
 
 /* Undoes Roots. */
-HWY_INLINE Words squared(Words root, Words offset)
+HWY_INLINE Words squared(Words root, const RootsSetup &setup)
 {
-	constexpr int kRootTwoLessOne = 13573;
-	const Words wide = hn::Max(hn::SaturatedAdd(root, mulQ15(root, splat(kRootTwoLessOne))), splat(-INT16_MAX));
-	return hn::SaturatedSub(mulQ15(wide, hn::Abs(wide)), offset);
+	const Words half = hn::Sub(mulQ15(root, hn::Abs(root)), splat(setup.offset / 2));
+	const Words even = hn::SaturatedAdd(half, half);
+	if (!setup.everyBit)
+		return even;
+
+	/* The product's low bits tell which way it was rounded. */
+	const Words low = hn::Mul(root, hn::Abs(root));
+	return hn::SaturatedAdd(even, mulQ15(hn::Add(low, low), splat(1)));
 }
 
 } /* namespace parcam::isp::HWY_NAMESPACE */

@@ -7,6 +7,7 @@ isp_test_sources = files(
     'luma_first_test.cpp',
     'output_test.cpp',
     'picture_test.cpp',
+    'range_test.cpp',
     'reference.cpp',
     'statistics_test.cpp',
     'video_test.cpp',

@@ -26,6 +26,7 @@ pipeline_test = executable('pipeline-test',
                                'healthy_test.cpp',
                                'night_test.cpp',
                                'picture_test.cpp',
+                               'range_test.cpp',
                                'receiver_test.cpp',
                                'replay_test.cpp',
                                'sequence_test.cpp',
@@ -54,6 +55,9 @@ if get_option('sanitize') == 'address'
         '*/BayerAndFlips.*/3',
         '*/Controls.*/imx322',
         '*/Exposure.RequestMetadataAndPixelsAgree*/imx322',
+        '*/Hdr.*/adcs*',
+        '*/Hdr.*/imx322',
+        '*/Hdr.*/lz0p3816',
         '*/Night.ADuskAndADawn*',
         '*/Receiver.*/cfe',
         '*/Receiver.LongExposures*',
@@ -63,6 +67,7 @@ if get_option('sanitize') == 'address'
         '*/Soak.RandomFaultsAndControls/imx322',
         '*/Soak.RandomFaultsAndControls/lz0p3816',
         '*/WrongChip.*/imx322*',
+        'LocalTone.ALightOrABar*',
         'Memory.*',
     ]
     pipeline_run = [pipeline_test, '--gtest_filter=-' + ':'.join(repeats_on_larger_sensors), {}]
@@ -79,6 +84,7 @@ elif get_option('sanitize') == 'thread'
         'Faults.ADeadIpaWorker*',
         'Faults.NeitherHeldBuffers*',
         'Faults.WhenFramesStop*',
+        'LocalTone.TheFirstShot*',
         'Nights.TheBoardFileHolds*',
         'Replay.*',
     ]

@@ -33,6 +33,7 @@ private:
 	double reserveStops_ = 0.0;
 	std::optional<RangeControls> followed_;
 	bool gliding_ = false;
+	bool unsettled_ = false;
 };
 
 namespace {
@@ -69,6 +70,9 @@ double affordableStops(const Context &context, const FrameContext &frame, const 
 	constexpr double kStep = 0.05;
 	constexpr double kUnseenRise = 1.1;
 
+	if (context.configuration.mode.recorded)
+		return mode.highlightStops;
+
 	const sensor::Laws &laws = context.configuration.laws();
 	const double plain = exposureOf(laws, frame.withoutReserve);
 	const auto noiseAt = [&](double stops) {
@@ -79,8 +83,10 @@ double affordableStops(const Context &context, const FrameContext &frame, const 
 	};
 
 	const double most = std::max(mode.greyNoise, kUnseenRise * noiseAt(0.0));
-	double stops = mode.highlightStops;
-	while (stops > 0.0 && !context.configuration.mode.recorded && noiseAt(stops) > most)
+	/* The shadows keep half of the gain that they need. */
+	const double black = std::sqrt(context.active.noise.at(laws.gain(laws.gainRange().min)).floor);
+	double stops = std::min(mode.highlightStops, std::log2(mode.blackNoise / black) - context.active.shadowStops / 2);
+	while (stops > 0.0 && noiseAt(stops) > most)
 		stops -= kStep;
 	return std::max(stops, 0.0);
 }
@@ -179,6 +185,10 @@ void Hdr::follow(Context &context, FrameContext &frame, const Statistics &statis
 
 	const bool jumps = frame.use != FrameUse::Video || std::exchange(followed_, exposure.range) != exposure.range;
 	const double miss = std::max(std::abs(reserve - reserveStops_), exposure.range.alternates() ? std::abs(wanted - highlightStops_) : 0.0);
+	const bool shortTooLong = frame.info.channel && std::log2(frame.aim / taken) < wanted - kShotToleranceStops;
+	unsettled_ = miss > kShotToleranceStops || shortTooLong;
+	frame.unsettled |= unsettled_;
+
 	gliding_ = miss > (gliding_ ? kDeadBandStops / 4 : kDeadBandStops);
 	if (!gliding_)
 		return;
@@ -186,7 +196,6 @@ void Hdr::follow(Context &context, FrameContext &frame, const Statistics &statis
 	const double share = jumps ? 1.0 : glide(frame.elapsed, kTimeConstant);
 	highlightStops_ = std::lerp(highlightStops_, wanted, share);
 	reserveStops_ = std::lerp(reserveStops_, reserve, share);
-	frame.unsettled |= miss > kShotToleranceStops;
 
 	publish(context.active);
 	LOG(ParcamAgc, Debug) << fmt::format("frame {}: highlights {:.2f} stops over white, reserve {:.2f}",
@@ -203,6 +212,7 @@ void Hdr::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 	const bool nearAim = std::abs(std::log2(taken * frame.digitalGain / frame.aim)) < kNearAimStops;
 	if (!range.alternates() && context.mapsTone(exposure) && exposure.automatic() && nearAim)
 		follow(context, frame, *statistics);
+	frame.unsettled |= range.merges() && unsettled_;
 	frame.lift = std::min(frame.digitalGain, std::max(context.reserve(exposure), 1.0));
 
 	if (!context.controls.contains(&controls::HdrMode))
