@@ -18,6 +18,7 @@
 #include "parcam/sequencing/plan.h"
 
 #include "ipa/algorithms/ae/test_steps.h"
+#include "ipa/algorithms/hdr/range_modes.h"
 #include "ipa/algorithms/noise_profile.h"
 #include "ipa/algorithms/offset_law.h"
 
@@ -108,21 +109,6 @@ struct Area {
 	bool operator==(const Area &) const = default;
 };
 
-/* The controls for a scene of more range than the tone curve shows. */
-struct RangeControls {
-	int32_t hdrMode = libcamera::controls::HdrModeOff;
-	int32_t wdrMode = libcamera::controls::WdrOff;
-	float strength = 1.0F;
-	/* The share of the picture that may clip. If not set, that is the mode's. */
-	std::optional<float> brightShare;
-
-	bool merges() const { return hdrMode == libcamera::controls::HdrModeMultiExposure; }
-	bool unmerged() const { return hdrMode == libcamera::controls::HdrModeMultiExposureUnmerged; }
-	bool alternates() const { return merges() || unmerged(); }
-
-	bool operator==(const RangeControls &) const = default;
-};
-
 /* The exposure controls as they stand for one request. Each stays until it is set again. */
 struct ExposureControls {
 	SensorControl<Duration, sensor::ShutterCode> shutter;
@@ -192,6 +178,7 @@ struct ActiveState {
 	/* The shading gains of each zone in the frame last prepared: red, green, blue. Empty if none. */
 	std::vector<std::array<float, 3>> zoneShading;
 	NoiseProfile noise;
+	RangeModes rangeModes;
 	/* The tuning and the colour space allow local tone. */
 	bool hasLocalTone = false;
 	/* How far the highlights lie above white, and how far the shadows would rise but for their noise. */

@@ -196,11 +196,22 @@ bool maliShading(const Algorithm &algorithm, Conversion &conversion)
 	return true;
 }
 
+bool rkispWdr(const Algorithm &algorithm, Conversion &conversion)
+{
+	const yaml::Node &node = algorithm.second;
+	const double share = std::max(node["ExposureConstraint"]["MaxBrightPixels"].number(0.0, 1.0, 0.02), 0.001);
+	const double stops = std::clamp(-node["MinExposureValue"].number(-100.0, 100.0, -4.0), 0.0, kMostHighlightStops);
+
+	conversion.add({ "local_tone", fmt::format("up to {:.2g} stops", stops), { { "bright_share", fmt::format(" {:.4g}", share) }, { "highlight_stops", fmt::format(" {:.3g}", stops) } } });
+	conversion.leaveOutRest(algorithm, { "ExposureConstraint", "MinExposureValue" });
+	return true;
+}
+
 } /* namespace */
 
 Conversion convertLibcamera(const std::vector<Algorithm> &algorithms)
 {
-	static constexpr std::array<Converter, 9> kConverters{ {
+	static constexpr std::array<Converter, 10> kConverters{ {
 		{ "Agc", ipaAgc },
 		{ "Awb", ipaAwb },
 		{ "BlackLevel", ipaBlackLevel },
@@ -210,6 +221,7 @@ Conversion convertLibcamera(const std::vector<Algorithm> &algorithms)
 		{ "LensShadingCorrection", rkispShading },
 		{ "Lsc", maliShading },
 		{ "Lux", ipaLux },
+		{ "WideDynamicRange", rkispWdr },
 	} };
 	return convertAll(algorithms, kConverters);
 }

@@ -104,8 +104,16 @@ bool piAgc(const Algorithm &algorithm, Conversion &conversion)
 
 	conversion.leaveOutRest({ algorithm.first, node },
 				{ "y_target", "metering_modes", "exposure_modes", "constraint_modes" });
-	if (channels.size() > 1)
-		conversion.omissions.push_back(algorithm.first + ": all channels but the first");
+	if (channels.size() <= 1)
+		return true;
+
+	/* The shortest channel is how far the HDR modes reach into the highlights. */
+	double shortest = 1.0;
+	for (const yaml::Node &channel : channels)
+		shortest = std::min(shortest, channel["base_ev"].number(1e-6, 1e6, 1.0));
+	if (const double stops = std::min(-std::log2(shortest), kMostHighlightStops); stops > 0.0)
+		conversion.add({ "local_tone", fmt::format("HDR over {:.2g} stops", stops), { { "hdr", fmt::format(" {{ highlight_stops: {:.3g} }}", stops) } } });
+	conversion.omissions.push_back(algorithm.first + ": all channels but the first");
 	return true;
 }
 
@@ -211,7 +219,9 @@ bool piContrast(const Algorithm &algorithm, Conversion &conversion)
 	const Polyline gamma = Polyline::read(algorithm.second["gamma_curve"], kFullScale + 1);
 	setToneCurve([&](double light) { return gamma(light * kFullScale) / kFullScale; }, "the gamma curve",
 		     conversion);
-	conversion.leaveOutRest(algorithm, { "gamma_curve" });
+	if (algorithm.second["ce_enable"].number(0.0, 1.0, 1.0) == 0.0)
+		conversion.add({ "local_tone", "only on request", { { "automatic", " false" } } });
+	conversion.leaveOutRest(algorithm, { "gamma_curve", "ce_enable" });
 	return true;
 }
 

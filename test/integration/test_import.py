@@ -111,6 +111,18 @@ def test_what_only_a_libcamera_file_has(parcam):
     assert (parcam.folder / "out.yaml").read_text().startswith("# SPDX-License-Identifier: CC0-1.0\nversion")
 
 
+def test_the_reach_into_the_highlights_carries_over(parcam):
+    # That file's short channel has a base_ev of 0.125.
+    tuning, _ = convert(parcam, IPA / "rpi" / "pisp" / "data" / "imx708.json")
+    assert tuning["local_tone"] == {"hdr": {"highlight_stops": 3}}
+
+    (parcam.folder / "wdr.yaml").write_text("version: 1\nalgorithms:\n- WideDynamicRange:\n    MinExposureValue: -2.5\n"
+                                            "    ExposureConstraint: { MaxBrightPixels: 0.05, yTarget: 0.95 }\n")
+    tuning, _ = convert(parcam, "wdr.yaml")
+    assert tuning["local_tone"] == {"bright_share": 0.05, "highlight_stops": 2.5}
+    assert "valid" in parcam("tune", "check", "out.yaml").stdout
+
+
 def test_shading_tables_keep_their_gains(parcam):
     path = IPA / "rpi/vc4/data/imx219.json"
     alsc = algorithms_of(path)["rpi.alsc"]

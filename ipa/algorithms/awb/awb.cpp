@@ -86,6 +86,16 @@ std::vector<isp::Statistics::Zone> evenlyLit(const isp::Statistics &statistics, 
 	std::vector<isp::Statistics::Zone> zones(statistics.zones.begin(), statistics.zones.end());
 	denoiseZones(zones, frame.noise);
 
+	/* As one plain exposure would show them. Windows and lamps that local tone keeps in range are not white things. */
+	const auto lift = static_cast<float>(frame.lift);
+	for (isp::Statistics::Zone &zone : zones) {
+		for (float *level : { &zone.red, &zone.green, &zone.blue }) {
+			*level *= lift;
+			if (*level > 1.0F)
+				zone.clippedCells = zone.cells;
+		}
+	}
+
 	for (size_t i = 0; i < context.active.zoneShading.size(); i++) {
 		const auto [red, green, blue] = context.active.zoneShading[i];
 		zones[i].red *= red;

@@ -5,7 +5,6 @@
 
 #include "ipa/algorithms/ae/exposure_controls.h"
 #include "ipa/algorithms/algorithm.h"
-#include "ipa/algorithms/hdr/range_modes.h"
 #include "ipa/log.h"
 
 namespace parcam::ipa {
@@ -26,7 +25,9 @@ private:
 	void publish(ActiveState &active) const;
 
 	bool enabled_ = true;
+	bool automatic_ = true;
 	float strength_ = 1.0F;
+	RangeModes modes_;
 
 	/* How far the highlights lie above white, and the reserve that is kept for them. Both outlive configure(). */
 	double highlightStops_ = 0.0;
@@ -112,6 +113,8 @@ void Hdr::readTuning(const yaml::Node &tuning)
 	const yaml::Node node = tuning["local_tone"];
 	enabled_ = node["enabled"].boolean(enabled_);
 	enabled_ &= tuning["tone"]["enabled"].boolean(true);
+	automatic_ = node["automatic"].boolean(automatic_);
+	modes_.readTuning(node);
 	strength_ = static_cast<float>(node["strength"].number(0.0, 2.0, strength_));
 }
 
@@ -119,11 +122,12 @@ int Hdr::configure(Context &context, const Configuration &configuration)
 {
 	const bool linear = configuration.colourSpace.transferFunction == libcamera::ColorSpace::TransferFunction::Linear;
 	context.active.hasLocalTone = enabled_ && !linear && hasExposureControl(configuration);
+	context.active.rangeModes = modes_;
 	publish(context.active);
 
 	RangeControls &range = context.active.controls.exposure.range;
 	range.strength = strength_;
-	range.wdrMode = enabled_ && !configuration.mono() ? controls::WdrExponential : controls::WdrOff;
+	range.wdrMode = enabled_ && automatic_ && !configuration.mono() ? controls::WdrExponential : controls::WdrOff;
 	if (!hasExposureControl(configuration))
 		return 0;
 
@@ -138,7 +142,7 @@ int Hdr::configure(Context &context, const Configuration &configuration)
 		context.controls[&controls::WdrMode] = ControlInfo(controls::WdrModeValues, range.wdrMode);
 		context.controls[&controls::WdrStrength] = ControlInfo(0.0F, 2.0F, strength_);
 		context.controls[&controls::WdrMaxBrightPixels] =
-			ControlInfo(0.001F, 1.0F, static_cast<float>(RangeMode::of({}).brightShare));
+			ControlInfo(0.001F, 1.0F, static_cast<float>(context.active.rangeModes.of({}).brightShare));
 	}
 	context.controls[&controls::HdrMode] = ControlInfo(modes, modes.front());
 	return 0;
@@ -169,7 +173,7 @@ void Hdr::publish(ActiveState &active) const
 void Hdr::follow(Context &context, FrameContext &frame, const Statistics &statistics)
 {
 	const ExposureControls &exposure = frame.controls.exposure;
-	const RangeMode mode = RangeMode::of(exposure.range);
+	const RangeMode mode = context.active.rangeModes.of(exposure.range);
 	const double taken = exposureOf(context.configuration.laws(), frame.info.settings);
 
 	/* Without ExposureValue, or the reserve would undo it. */

@@ -6,7 +6,6 @@
 #include "ipa/algorithms/ae/scene_model.h"
 #include "ipa/algorithms/algorithm.h"
 #include "ipa/algorithms/hdr/gain_curve.h"
-#include "ipa/algorithms/hdr/range_modes.h"
 
 namespace parcam::ipa {
 
@@ -112,7 +111,7 @@ void LocalTone::process(Context &context, [[maybe_unused]] uint32_t request, Fra
 	if (!context.mapsTone(exposure))
 		return;
 
-	const RangeMode mode = RangeMode::of(exposure.range);
+	const RangeMode mode = context.active.rangeModes.of(exposure.range);
 	const isp::NoiseLevel noise = context.active.noise.at(frame.sensorGain);
 	const double given = exposureOf(context.configuration.laws(), frame.info.settings) * frame.digitalGain;
 	const bool locked = exposure.digital.mode == DigitalGainControl::Held;

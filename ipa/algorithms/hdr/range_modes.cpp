@@ -3,23 +3,22 @@
 
 #include "ipa/algorithms/hdr/range_modes.h"
 
+#include <algorithm>
+
 namespace parcam::ipa {
 
-namespace {
-
-namespace controls = libcamera::controls;
-
-/* With more, the ISP's 14 bits would leave the shadows too few. */
-constexpr double kMostHighlightStops = 5.0;
-
-constexpr RangeMode kUsual{ 0.02, 0.08, 3.5, 3.0, 0.08, 0.012 };
-constexpr RangeMode kHdr{ 0.015, 0.02, kMostHighlightStops, 5.5, 0.14, 0.06 };
-
-} /* namespace */
-
-RangeMode RangeMode::of(const RangeControls &controls)
+void RangeModes::readTuning(const yaml::Node &localTone)
 {
-	RangeMode mode = controls.hdrMode == controls::HdrModeOff ? kUsual : kHdr;
+	for (const auto &[node, mode] : { std::pair(localTone, &usual_), std::pair(localTone["hdr"], &hdr_) }) {
+		mode->brightShare = node["bright_share"].number(0.001, 1.0, mode->brightShare);
+		mode->highlightStops = node["highlight_stops"].number(0.0, kMostHighlightStops, mode->highlightStops);
+		mode->shadowStops = node["shadow_stops"].number(0.0, 6.0, mode->shadowStops);
+	}
+}
+
+RangeMode RangeModes::of(const RangeControls &controls) const
+{
+	RangeMode mode = controls.hdrMode == libcamera::controls::HdrModeOff ? usual_ : hdr_;
 	mode.brightShare = controls.brightShare.value_or(mode.brightShare);
 
 	mode.highlightStops = std::min(mode.highlightStops * controls.strength, kMostHighlightStops);
