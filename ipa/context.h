@@ -271,7 +271,8 @@ struct Context {
 		if (!active.hasLocalTone || exposure.range.unmerged())
 			return false;
 		const DigitalGainControl::Mode mode = exposure.digital.mode;
-		const bool byAe = exposure.automatic() ? mode == DigitalGainControl::Automatic : mode == DigitalGainControl::Held;
+		const bool byAe =
+			exposure.automatic() ? mode == DigitalGainControl::Automatic : mode == DigitalGainControl::Held;
 		return exposure.range.hdrMode != libcamera::controls::HdrModeOff ||
 		       (byAe && exposure.range.wdrMode != libcamera::controls::WdrOff);
 	}

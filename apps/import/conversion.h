@@ -38,8 +38,6 @@ Conversion convertLibcamera(const std::vector<Algorithm> &algorithms);
 
 /* conversion.cpp. Both kinds of file count in 16 bits, whatever the sensor's depth. */
 inline constexpr double kFullScale = 65535.0;
-/* The most that local_tone takes. */
-inline constexpr double kMostHighlightStops = 5.0;
 double readKelvin(const yaml::Node &node);
 /* The nearest that a tuning file takes. */
 double usableKelvin(double kelvin);

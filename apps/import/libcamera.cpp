@@ -198,12 +198,13 @@ bool maliShading(const Algorithm &algorithm, Conversion &conversion)
 
 bool rkispWdr(const Algorithm &algorithm, Conversion &conversion)
 {
-	const yaml::Node &node = algorithm.second;
-	const double share = std::max(node["ExposureConstraint"]["MaxBrightPixels"].number(0.0, 1.0, 0.02), 0.001);
-	const double stops = std::clamp(-node["MinExposureValue"].number(-100.0, 100.0, -4.0), 0.0, kMostHighlightStops);
+	const yaml::Node node = algorithm.second["ExposureConstraint"]["MaxBrightPixels"];
+	if (!node)
+		return false;
 
-	conversion.add({ "local_tone", fmt::format("up to {:.2g} stops", stops), { { "bright_share", fmt::format(" {:.4g}", share) }, { "highlight_stops", fmt::format(" {:.3g}", stops) } } });
-	conversion.leaveOutRest(algorithm, { "ExposureConstraint", "MinExposureValue" });
+	const double share = std::max(node.number(0.0, 1.0, 0.0), 0.001);
+	conversion.add({ "local_tone", fmt::format("{:.3g}% may clip", 100 * share), { { "bright_share", fmt::format(" {:.4g}", share) } } });
+	conversion.leaveOutRest(algorithm, { "ExposureConstraint" });
 	return true;
 }
 

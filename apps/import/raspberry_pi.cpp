@@ -14,6 +14,9 @@ namespace {
 constexpr Size kVc4Cells{ 16, 12 };
 constexpr Size kPispCells{ 32, 32 };
 
+/* The most that local_tone takes. */
+constexpr double kMostHighlightStops = 5.0;
+
 bool piBlackLevel(const Algorithm &algorithm, Conversion &conversion)
 {
 	constexpr double kUsualBlack = 4096.0;
@@ -112,7 +115,9 @@ bool piAgc(const Algorithm &algorithm, Conversion &conversion)
 	for (const yaml::Node &channel : channels)
 		shortest = std::min(shortest, channel["base_ev"].number(1e-6, 1e6, 1.0));
 	if (const double stops = std::min(-std::log2(shortest), kMostHighlightStops); stops > 0.0)
-		conversion.add({ "local_tone", fmt::format("HDR over {:.2g} stops", stops), { { "hdr", fmt::format(" {{ highlight_stops: {:.3g} }}", stops) } } });
+		conversion.add({ "local_tone",
+				 fmt::format("HDR over {:.2g} stops", stops),
+				 { { "hdr", fmt::format(" {{ highlight_stops: {:.3g} }}", stops) } } });
 	conversion.omissions.push_back(algorithm.first + ": all channels but the first");
 	return true;
 }

@@ -70,8 +70,10 @@ public:
 	 * the metadata begin as the last long frame's, with this frame's label. Most algorithms leave them so.
 	 */
 	virtual void processShort([[maybe_unused]] Context &context, [[maybe_unused]] FrameContext &frame,
-				  [[maybe_unused]] const isp::Statistics &statistics, [[maybe_unused]] isp::Params &params,
-				  [[maybe_unused]] ControlList &metadata) {}
+				  [[maybe_unused]] const isp::Statistics &statistics,
+				  [[maybe_unused]] isp::Params &params, [[maybe_unused]] ControlList &metadata)
+	{
+	}
 };
 
 /*

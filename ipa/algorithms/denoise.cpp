@@ -112,7 +112,8 @@ void Denoise::prepare(Context &context, [[maybe_unused]] uint32_t request, Frame
 	const RangeControls &range = frame.controls.exposure.range;
 	const double frames = range.hdrMode == controls::HdrModeNight ? kNightHistory * frames_ : frames_;
 	if (!context.configuration.still && strength > 0.0 && !range.unmerged())
-		params->temporal = { .frames = static_cast<float>(std::pow(frames, std::lerp(kLeastHistory, 1.0, need))),
+		params->temporal = { .frames =
+					     static_cast<float>(std::pow(frames, std::lerp(kLeastHistory, 1.0, need))),
 				     .exposure = static_cast<float>(toSeconds(frame.exposure) * frame.sensorGain),
 				     .sequence = frame.info.sequence };
 }

@@ -18,7 +18,8 @@ namespace parcam::isp::HWY_NAMESPACE {
 namespace {
 
 /* Four samples are averaged first, so that noise does not pass for texture. */
-void addMoments(const int16_t *greens, int floor, size_t cells, size_t side, int16_t *scratch, BaseLayer::Moments *tiles)
+void addMoments(const int16_t *greens, int floor, size_t cells, size_t side, int16_t *scratch,
+		BaseLayer::Moments *tiles)
 {
 	/* The squares of that many still fit 32 bits. */
 	constexpr int kShift = 5;
@@ -27,7 +28,8 @@ void addMoments(const int16_t *greens, int floor, size_t cells, size_t side, int
 	for (size_t i = 0; i < cells; i += kWords) {
 		const Words mean = average(average(load(greens + i - 1), load(greens + i)),
 					   average(load(greens + i + 1), load(greens + i + 2)));
-		store(hn::ShiftRight<kShift>(logarithm(hn::Add(excess(mean, splat(kPedestal)), splat(floor)))), scratch + i);
+		store(hn::ShiftRight<kShift>(logarithm(hn::Add(excess(mean, splat(kPedestal)), splat(floor)))),
+		      scratch + i);
 	}
 
 	for (size_t from = 0; from < cells; from += side, tiles++) {
@@ -71,17 +73,16 @@ unsigned int divideUp(unsigned int value, unsigned int divisor)
 	return (value + divisor - 1) / divisor;
 }
 
-/* Of the four tiles around a node, in a line of them. */
+/* Of the four tiles around a node, in a line of them. The ends repeat. */
 BaseLayer::Moments windowSum(const BaseLayer::Moments *tiles, size_t stride, unsigned int count, unsigned int node)
 {
 	BaseLayer::Moments sum{};
 	for (unsigned int i = 0; i < kWindow.size(); i++) {
-		if (const unsigned int tile = node + i - 2; tile < count) {
-			sum.count += kWindow[i] * tiles[tile * stride].count;
-			sum.sum += kWindow[i] * tiles[tile * stride].sum;
-			sum.squares += kWindow[i] * tiles[tile * stride].squares;
-			sum.peak = std::max(sum.peak, tiles[tile * stride].peak);
-		}
+		const BaseLayer::Moments &tile = tiles[(std::clamp(node + i, 2U, count + 1) - 2) * stride];
+		sum.count += kWindow[i] * tile.count;
+		sum.sum += kWindow[i] * tile.sum;
+		sum.squares += kWindow[i] * tile.squares;
+		sum.peak = std::max(sum.peak, tile.peak);
 	}
 	return sum;
 }
@@ -89,9 +90,9 @@ BaseLayer::Moments windowSum(const BaseLayer::Moments *tiles, size_t stride, uns
 } /* namespace */
 
 BaseLayer::BaseLayer(const Window &window)
-	: window_(window), shape_{ { window.cells.size.width, kMostTiles + 1 } }, logarithms_(1, 1, window.input.size.width),
-	  moments_(size_t{ kMostTiles } * kMostTiles), columnMoments_(kMostTiles),
-	  nodes_(size_t{ kMostTiles + 1 } * (kMostTiles + 1))
+	: window_(window), shape_{ { window.cells.size.width, kMostTiles + 1 } },
+	  logarithms_(1, 1, window.input.size.width), moments_(size_t{ kMostTiles } * kMostTiles),
+	  columnMoments_(kMostTiles), nodes_(size_t{ kMostTiles + 1 } * (kMostTiles + 1))
 {
 }
 
@@ -152,7 +153,8 @@ void BaseLayer::measure(Stage<int16_t> &mosaic, int floor, const ShadingGrid &sh
 			/* The cube makes a strong edge count in full. */
 			const float edge = variance / kEdgeVariance;
 			const float weight = 1 - 1 / (1 + edge * edge * edge);
-			*node++ = { weight, (1 - weight) * (mean + (shading.enabled ? shadingStops(shading, x, y) : 0.0F)) };
+			*node++ = { weight,
+				    (1 - weight) * (mean + (shading.enabled ? shadingStops(shading, x, y) : 0.0F)) };
 		}
 	}
 }

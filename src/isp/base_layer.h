@@ -31,7 +31,10 @@ public:
 	const Shape &shape() const { return shape_; }
 	/* In cells. The nodes lie at the corners of square tiles. */
 	unsigned int tileSide() const { return tileSide_; }
-	std::span<const Node> row(int y) const { return std::span(nodes_).subspan(y * (tiles_.width + size_t{ 1 }), tiles_.width + 1); }
+	std::span<const Node> row(int y) const
+	{
+		return std::span(nodes_).subspan(y * (tiles_.width + size_t{ 1 }), tiles_.width + 1);
+	}
 
 	/* Sums over samples, in stops. */
 	struct Moments {

@@ -32,8 +32,8 @@ OutputFormat videoEncoding(const Config &config)
 ChainSetup::ChainSetup(const Config &config)
 	: hasWords(std::ranges::any_of(config.outputs,
 				       [](const auto &output) { return sampleBytes(output.layout) > 1; })),
-	  window(config.input), levels(window), merge(window), history(window), shading(window, { 1, 1 }), coarse(window),
-	  base(window), colour(hasWords), yuv(videoEncoding(config))
+	  window(config.input), levels(window), merge(window), history(window), shading(window, { 1, 1 }),
+	  coarse(window), base(window), colour(hasWords), yuv(videoEncoding(config))
 {
 	for (const OutputFormat &output : config.outputs)
 		outputs.emplace_back(config, output);
@@ -102,8 +102,9 @@ void ChainSetup::update(RawRows input, const Params &params, std::span<const Out
 }
 
 Chain::FullColour::FullColour(Stage<int16_t> &linear, CoarseGuide &guide, const ChainSetup &setup)
-	: source(linear), coarse(linear, linear.planes(), guide, setup.coarse),
-	  lift(coarse, setup.base, setup.lift), colour(lift, setup.colour), sharpen(colour, setup.sharpen), bytes(sharpen, setup.window.picture, 1, Scaler::kSourceDepth)
+	: source(linear), coarse(linear, linear.planes(), guide, setup.coarse), lift(coarse, setup.base, setup.lift),
+	  colour(lift, setup.colour), sharpen(colour, setup.sharpen),
+	  bytes(sharpen, setup.window.picture, 1, Scaler::kSourceDepth)
 {
 	if (setup.hasWords)
 		words.emplace(sharpen, setup.window.picture, 2, Scaler::kSourceDepth);
@@ -112,8 +113,8 @@ Chain::FullColour::FullColour(Stage<int16_t> &linear, CoarseGuide &guide, const 
 Chain::LumaFirst::LumaFirst(Roots &roots, Green &green, CoarseGuide &guide, const ChainSetup &setup)
 	: cells(roots, green, setup.window, setup.roots, setup.detail), coarse(cells, 3, guide, setup.coarse),
 	  lift(coarse, setup.base, setup.lift), colour(lift, setup.colour), yuv(colour, cells, setup.yuv),
-	  luma(roots, green, yuv, setup.window, setup.detail, Scaler::kSourceDepth), sharpen(luma, setup.sharpen, Scaler::kSourceDepth),
-	  chroma(yuv, Scaler::kSourceDepth)
+	  luma(roots, green, yuv, setup.window, setup.detail, Scaler::kSourceDepth),
+	  sharpen(luma, setup.sharpen, Scaler::kSourceDepth), chroma(yuv, Scaler::kSourceDepth)
 {
 }
 

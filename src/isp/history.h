@@ -22,7 +22,9 @@ constexpr int16_t reachFactor(double deviations)
 struct MosaicNoise {
 	constexpr MosaicNoise operator*(float factor) const
 	{
-		return { { below.shot * factor, below.floor * factor }, knee, { above.shot * factor, above.floor * factor } };
+		return { { below.shot * factor, below.floor * factor },
+			 knee,
+			 { above.shot * factor, above.floor * factor } };
 	}
 
 	NoiseLevel below;

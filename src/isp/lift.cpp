@@ -26,7 +26,9 @@ void gainRow(const int16_t *greens, int black, Line<int16_t> upper, Line<int16_t
 {
 	const Words floor = splat(setup.floor);
 	for (size_t i = 0; i < cells; i += kWords)
-		store(logarithm(hn::SaturatedAdd(hn::Sub(hn::Max(load(greens + i), splat(black)), splat(black)), floor)), out + i);
+		store(logarithm(
+			      hn::SaturatedAdd(hn::Sub(hn::Max(load(greens + i), splat(black)), splat(black)), floor)),
+		      out + i);
 
 	const WordTable slopes(setup.slopes);
 	const WordTable intercepts(setup.intercepts);
@@ -108,8 +110,8 @@ void widenNodes(std::span<const BaseLayer::Node> nodes, float origin, size_t sid
 		for (const size_t end = std::min(x + side, cells); x < end; x += hn::Lanes(eight)) {
 			for (size_t plane = 0; plane < 2; plane++) {
 				const auto rise = hn::Set(eight, static_cast<int16_t>(right[plane] - left[plane]));
-				hn::StoreU(hn::Add(hn::Set(eight, left[plane]), hn::MulFixedPoint15(rise, shares)), eight,
-					   out[plane] + x);
+				hn::StoreU(hn::Add(hn::Set(eight, left[plane]), hn::MulFixedPoint15(rise, shares)),
+					   eight, out[plane] + x);
 			}
 			shares = hn::Add(shares, hn::Set(eight, static_cast<int16_t>(8 * step)));
 		}
@@ -175,8 +177,8 @@ Lift::Widened::Widened(const BaseLayer &base, const LiftSetup &setup)
 
 void Lift::Widened::compute(int y, Line<int16_t> out)
 {
-	HWY_DYNAMIC_DISPATCH(widenNodes)(base_.row(y), static_cast<float>(setup_.origin), base_.tileSide(), size().width,
-					 out);
+	HWY_DYNAMIC_DISPATCH(widenNodes)(base_.row(y), static_cast<float>(setup_.origin), base_.tileSide(),
+					 size().width, out);
 }
 
 Lift::Lift(Stage<int16_t> &linear, const BaseLayer &base, const LiftSetup &setup)
@@ -198,8 +200,8 @@ void Lift::compute(int y, Line<int16_t> out)
 
 	for (size_t parity = 0; parity < perColour; parity++) {
 		const Line<int16_t> colours{ in[parity], perColour * in.pitch };
-		HWY_DYNAMIC_DISPATCH(gainRow)(colours[mono ? 0 : kGreen], mono ? kPedestal : 0, upper, lower, share, setup_,
-					      size().width, gains_[0][0]);
+		HWY_DYNAMIC_DISPATCH(gainRow)(colours[mono ? 0 : kGreen], mono ? kPedestal : 0, upper, lower, share,
+					      setup_, size().width, gains_[0][0]);
 		HWY_DYNAMIC_DISPATCH(liftRow)(colours, gains_[0][0], mono, size().width,
 					      { out[parity], perColour * out.pitch });
 	}

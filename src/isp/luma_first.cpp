@@ -65,7 +65,8 @@ void makeLuma(Row roots, const int16_t *differences, const DetailCurve &curve, R
 				green = hn::Max(hn::SaturatedAdd(green, hn::Add(half, half)), splat(0));
 			}
 			const Words correction = quarterWay(load(own[parity] + i), load(other[parity] + i));
-			const auto sum = hn::SaturatedAdd(hn::BitCast(kU16, detail(green)), hn::BitCast(kU16, correction));
+			const auto sum =
+				hn::SaturatedAdd(hn::BitCast(kU16, detail(green)), hn::BitCast(kU16, correction));
 			return excess(hn::BitCast(kI16, sum), splat(kCorrectionOffset));
 		};
 		storePairs(toPairs<kToneBits>(luma(0), luma(1)), out + 2 * i);

@@ -32,7 +32,9 @@ HWY_INLINE void mergePlane(const int16_t *longs, const int16_t *shorts, const Me
 	for (size_t i = 0; i < cells; i += kWords) {
 		const Words longSample = load(longs + i);
 		const Words shortSample = load(shorts + i);
-		const Words longShare = hn::BitCast(kI16, hn::Min(hn::BitCast(kU16, hn::Mul(hn::Min(excess(end, longSample), span), perStep)), whole));
+		const Words longShare = hn::BitCast(
+			kI16,
+			hn::Min(hn::BitCast(kU16, hn::Mul(hn::Min(excess(end, longSample), span), perStep)), whole));
 
 		/* Where the two disagree something has moved, and the newer one is right. */
 		if constexpr (ShortIsNewer) {
@@ -41,7 +43,8 @@ HWY_INLINE void mergePlane(const int16_t *longs, const int16_t *shorts, const Me
 			const Words pull = fadeOut(hn::Sub(longSample, shortSample), reach);
 			store(hn::Add(shortSample, mulQ15(pull, longShare)), out + i);
 		} else {
-			store(towards(hn::Max(shortSample, hn::Min(longSample, start)), longSample, longShare), out + i);
+			store(towards(hn::Max(shortSample, hn::Min(longSample, start)), longSample, longShare),
+			      out + i);
 		}
 	}
 }
@@ -112,7 +115,8 @@ void MergeSetup::update(RawRows input, const Params &params, LevelsSetup &levels
 	/* A straight line through the short exposure's noise, at black and at the hand-over. */
 	const double scale = std::max(std::ranges::max(shortLevels.scales[0]), std::ranges::max(shortLevels.scales[1]));
 	const auto reachAt = [&](double level) {
-		return kMotionDeviations * scale * std::sqrt(limited(params.merge.shortNoise.variance(level / scale), 0, 1));
+		return kMotionDeviations * scale *
+		       std::sqrt(limited(params.merge.shortNoise.variance(level / scale), 0, 1));
 	};
 	reach = rounded(limited(reachAt(range / 16), 0, INT16_MAX));
 	reachSlope = rounded(limited((reachAt(range) - reach) / range * 32768, 0, INT16_MAX));

@@ -25,7 +25,7 @@ public:
 	/* Between these levels of the long exposure, the short takes over. */
 	int start = 0;
 	int end = 0;
-	/* A long sample is out of date if it differs from a newer short one by this, plus a share of its level in Q15. */
+	/* A long sample is stale if a newer short one differs by this, plus a share of its level in Q15. */
 	int reach = 0;
 	int reachSlope = 0;
 

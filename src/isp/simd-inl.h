@@ -219,7 +219,10 @@ public:
 		return hn::BitCast(kU8, hn::Add(hn::Mul(index, splat(0x0202)), splat(0x0100)));
 	}
 
-	HWY_INLINE Words operator[](Bytes entry) const { return hn::BitCast(kI16, hn::TableLookupBytes(bytes_, entry)); }
+	HWY_INLINE Words operator[](Bytes entry) const
+	{
+		return hn::BitCast(kI16, hn::TableLookupBytes(bytes_, entry));
+	}
 
 private:
 	Bytes bytes_;

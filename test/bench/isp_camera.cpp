@@ -10,7 +10,8 @@
 namespace parcam::bench {
 
 Result<std::unique_ptr<SimulatedCamera>> SimulatedCamera::start(std::string_view sensor, const std::string &scene,
-								std::string_view keys, std::string_view tuning, const libcamera::ControlList &controls)
+								std::string_view keys, std::string_view tuning,
+								const libcamera::ControlList &controls)
 {
 	const auto document = yaml::Document::parse(
 		fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: {}, simulate: {{ pace: free, {} }} }}] }}",

@@ -16,9 +16,9 @@ class SimulatedCamera
 {
 public:
 	/* The keys are those of a simulate mapping. The tuning is laid over the sensor's own. */
-	static Result<std::unique_ptr<SimulatedCamera>> start(std::string_view sensor, const std::string &scene,
-							      std::string_view keys, std::string_view tuning = {},
-							      const libcamera::ControlList &controls = libcamera::controls::controls);
+	static Result<std::unique_ptr<SimulatedCamera>>
+	start(std::string_view sensor, const std::string &scene, std::string_view keys, std::string_view tuning = {},
+	      const libcamera::ControlList &controls = libcamera::controls::controls);
 
 	/* Takes a frame, and lets the IPA learn from it. With a leader, the exposure is that of the leader's last. */
 	Status next(const SimulatedCamera *leader = nullptr);

@@ -43,14 +43,6 @@ Result<image::Image> lastFrame(const RangeCase &range, const std::string &scene)
 
 	for (unsigned int frame = 1; frame < kRangeFrames; frame++)
 		PARCAM_TRY((*camera)->film());
-	if (getenv("VERB")) {
-		auto &p = (*camera)->params();
-		auto &m = (*camera)->metadata();
-		fmt::print("[{}us x{:.1f} d{:.1f} r{:.1f} | ", *m.get(controls::ExposureTime), *m.get(controls::AnalogueGain), *m.get(controls::DigitalGain), p.merge.ratio);
-		for (float s : p.localTone.stops)
-			fmt::print("{:.1f} ", s);
-		fmt::print("]\n");
-	} // TMP
 	return (*camera)->film();
 }
 
@@ -78,8 +70,6 @@ Status printRange(const std::string &folder, const std::string &pictures)
 	fmt::print("{:>9}{:>13}{:>8}\n", "mean", "least order", "spread");
 
 	for (const RangeCase &range : kRangeCases) {
-		if (getenv("ONLY") && !strstr(getenv("ONLY"), fmt::format("{}{}", range.sensor[0], range.mode[0]).c_str()))
-			continue; // TMP
 		DetailScore total{ .order = 1.0 };
 		fmt::print("{:<20}", fmt::format("{}, {}", range.sensor, range.mode));
 
@@ -87,11 +77,14 @@ Status printRange(const std::string &folder, const std::string &pictures)
 			const Result<image::Image> picture = lastFrame(range, path);
 			PARCAM_TRY(picture);
 			if (!pictures.empty())
-				PARCAM_TRY(image::save(*picture, fmt::format("{}/{}-{}-{}.png", pictures, path.stem().string(), range.sensor, range.mode)));
+				PARCAM_TRY(image::save(*picture,
+						       fmt::format("{}/{}-{}-{}.png", pictures, path.stem().string(),
+								   range.sensor, range.mode)));
 
 			const DetailScore score = scoreDetail(scenes[i++], *picture);
 			const auto count = static_cast<double>(paths.size());
-			total = { total.lost + score.lost / count, std::min(total.order, score.order), total.spread + score.spread / count };
+			total = { total.lost + score.lost / count, std::min(total.order, score.order),
+				  total.spread + score.spread / count };
 			fmt::print("{:>9.1f}", score.lost);
 		}
 		fmt::print("{:>9.1f}{:>13.2f}{:>8.0f}\n", total.lost, total.order, total.spread);

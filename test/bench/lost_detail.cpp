@@ -31,11 +31,14 @@ std::vector<Values> blocksOf(const Picture &picture, const Rect &area, size_t bl
 	for (size_t row = 0; row < kBlockSide * blocksDown; row++) {
 		for (size_t column = 0; column < kBlockSide * kBlocksAcross; column++) {
 			double sum = 0.0;
-			for (auto y = static_cast<size_t>(row * down); y < area.height && overlap(y, row, down) > 0; y++) {
-				for (auto x = static_cast<size_t>(column * across); x < area.width && overlap(x, column, across) > 0; x++) {
-					const auto *rgb = &picture.rgb[3 * ((area.y + y) * picture.size.width + area.x + x)];
-					sum += std::inner_product(weights.begin(), weights.end(), rgb, 0.0) * overlap(y, row, down) *
-					       overlap(x, column, across);
+			for (auto y = static_cast<size_t>(row * down); y < area.height && overlap(y, row, down) > 0;
+			     y++) {
+				for (auto x = static_cast<size_t>(column * across);
+				     x < area.width && overlap(x, column, across) > 0; x++) {
+					const auto *rgb =
+						&picture.rgb[3 * ((area.y + y) * picture.size.width + area.x + x)];
+					sum += std::inner_product(weights.begin(), weights.end(), rgb, 0.0) *
+					       overlap(y, row, down) * overlap(x, column, across);
 				}
 			}
 			blocks[row / kBlockSide * kBlocksAcross + column / kBlockSide].push_back(sum / (across * down));
@@ -51,7 +54,8 @@ double meanOf(const Values &values)
 
 double covariance(const Values &a, const Values &b)
 {
-	return std::inner_product(a.begin(), a.end(), b.begin(), 0.0) / static_cast<double>(a.size()) - meanOf(a) * meanOf(b);
+	return std::inner_product(a.begin(), a.end(), b.begin(), 0.0) / static_cast<double>(a.size()) -
+	       meanOf(a) * meanOf(b);
 }
 
 Values ranksOf(const std::vector<Values> &blocks)
@@ -76,8 +80,8 @@ DetailScore scoreDetail(const image::LinearImage &scene, const image::Image &pic
 	const size_t blocksDown = std::lround(kBlocksAcross / aspect);
 
 	std::vector<Values> stops = blocksOf(scene, seen, blocksDown, { 0.2126, 0.7152, 0.0722 });
-	const std::vector<Values> luma =
-		blocksOf(picture, { 0, 0, picture.size.width, picture.size.height }, blocksDown, { 0.299, 0.587, 0.114 });
+	const std::vector<Values> luma = blocksOf(picture, { 0, 0, picture.size.width, picture.size.height },
+						  blocksDown, { 0.299, 0.587, 0.114 });
 
 	Values kept;
 	Values all;
@@ -88,14 +92,16 @@ DetailScore scoreDetail(const image::LinearImage &scene, const image::Image &pic
 		const double variance = covariance(stops[i], stops[i]);
 		const double shared = covariance(stops[i], luma[i]);
 		if (variance >= 0.1 * 0.1)
-			kept.push_back(shared >= 12 * variance && shared >= 0.8 * std::sqrt(variance * covariance(luma[i], luma[i])));
+			kept.push_back(shared >= 12 * variance &&
+				       shared >= 0.8 * std::sqrt(variance * covariance(luma[i], luma[i])));
 		all.insert(all.end(), luma[i].begin(), luma[i].end());
 	}
 	std::ranges::sort(all);
 
 	const Values before = ranksOf(stops);
 	const Values after = ranksOf(luma);
-	return { 100 * (1 - meanOf(kept)), covariance(before, after) / std::sqrt(covariance(before, before) * covariance(after, after)),
+	return { 100 * (1 - meanOf(kept)),
+		 covariance(before, after) / std::sqrt(covariance(before, before) * covariance(after, after)),
 		 all[all.size() * 99 / 100] - all[all.size() / 100] };
 }
 

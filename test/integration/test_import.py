@@ -116,10 +116,10 @@ def test_the_reach_into_the_highlights_carries_over(parcam):
     tuning, _ = convert(parcam, IPA / "rpi" / "pisp" / "data" / "imx708.json")
     assert tuning["local_tone"] == {"hdr": {"highlight_stops": 3}}
 
-    (parcam.folder / "wdr.yaml").write_text("version: 1\nalgorithms:\n- WideDynamicRange:\n    MinExposureValue: -2.5\n"
+    (parcam.folder / "wdr.yaml").write_text("version: 1\nalgorithms:\n- WideDynamicRange:\n"
                                             "    ExposureConstraint: { MaxBrightPixels: 0.05, yTarget: 0.95 }\n")
     tuning, _ = convert(parcam, "wdr.yaml")
-    assert tuning["local_tone"] == {"bright_share": 0.05, "highlight_stops": 2.5}
+    assert tuning["local_tone"] == {"bright_share": 0.05}
     assert "valid" in parcam("tune", "check", "out.yaml").stdout
 
 

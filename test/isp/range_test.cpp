@@ -16,8 +16,9 @@ constexpr Size kRangeSize{ 256, 64 };
 
 RawFrame exposed(Cfa cfa, const Scene &scene, double exposure = 1.0)
 {
-	return { { kRangeSize, 14, cfa },
-		 [&](unsigned int x, unsigned int y) { return std::lround(16383 * std::min(scene(x, y) * exposure, 1.0)); } };
+	return { { kRangeSize, 14, cfa }, [&](unsigned int x, unsigned int y) {
+			return std::lround(16383 * std::min(scene(x, y) * exposure, 1.0));
+		} };
 }
 
 OutputFormat greyOutput(Use use)
@@ -39,7 +40,8 @@ double halved(double level)
 	return 255 * srgb(level < 1.0 / 256 ? 16 * level : std::sqrt(level));
 }
 
-constexpr std::array kWays{ std::pair(Cfa::RGGB, Use::Still), std::pair(Cfa::GBRG, Use::Video), std::pair(Cfa::Mono, Use::Still) };
+constexpr std::array kWays{ std::pair(Cfa::RGGB, Use::Still), std::pair(Cfa::GBRG, Use::Video),
+			    std::pair(Cfa::Mono, Use::Still) };
 
 FOR_EVERY_TARGET(Range);
 
@@ -49,7 +51,9 @@ TEST_P(Range, AFlatFieldFollowsTheCurve)
 		for (double stops = 0; stops < 11; stops += 0.7) {
 			const double level = std::round(16383 * std::exp2(-stops)) / 16383;
 			const RawFrame raw = exposed(cfa, [=](unsigned int, unsigned int) { return level; });
-			EXPECT_NEAR(develop(raw, halvingTheRange(), greyOutput(use))[32 * 256 + 100], halved(level), 1.5) << stops;
+			EXPECT_NEAR(develop(raw, halvingTheRange(), greyOutput(use))[32 * 256 + 100], halved(level),
+				    1.5)
+				<< stops;
 		}
 	}
 }
@@ -58,7 +62,8 @@ TEST_P(Range, ColoursKeepTheirRatios)
 {
 	const RawFrame raw = flatFrame({ kRangeSize, 14, Cfa::GRBG }, { 512, 256, 64 });
 	for (Use use : { Use::Still, Use::Video }) {
-		const Pixels picture = develop(raw, halvingTheRange(), { .layout = Layout::Rgb, .size = kRangeSize, .use = use });
+		const Pixels picture =
+			develop(raw, halvingTheRange(), { .layout = Layout::Rgb, .size = kRangeSize, .use = use });
 		EXPECT_NEAR(picture[3000], 255 * srgb(1.0 / 4), 2.0);
 		EXPECT_NEAR(picture[3001], 255 * srgb(1.0 / 8), 2.0);
 		EXPECT_NEAR(picture[3002], 255 * srgb(1.0 / 32), 2.0);
@@ -89,15 +94,20 @@ TEST_P(Range, AnEdgeOfSixStopsHasNoHalo)
 		const int dark = alone(0.6 / 64);
 
 		for (int edge = 24; edge < 42; edge++) {
-			const auto place = [&](unsigned int x, unsigned int y) { return static_cast<int>(edge % 2 ? y : x) - edge; };
-			const auto scene = [&](unsigned int x, unsigned int y) { return place(x, y) < 0 ? 0.6 : 0.6 / 64; };
+			const auto place = [&](unsigned int x, unsigned int y) {
+				return static_cast<int>(edge % 2 ? y : x) - edge;
+			};
+			const auto scene = [&](unsigned int x, unsigned int y) {
+				return place(x, y) < 0 ? 0.6 : 0.6 / 64;
+			};
 			const Pixels picture = develop(exposed(cfa, scene), halvingTheRange(), greyOutput(use));
 
 			for (unsigned int i = 0; i < picture.size(); i++) {
 				const unsigned int x = i % 256;
 				const unsigned int y = i / 256;
 				if (place(x, y) < -3 || place(x, y) > 2) {
-					ASSERT_LT(std::abs(picture[i] - (place(x, y) < 0 ? bright : dark)), 3) << "edge " << edge << " at " << x << ", " << y;
+					ASSERT_LT(std::abs(picture[i] - (place(x, y) < 0 ? bright : dark)), 3)
+						<< "edge " << edge << " at " << x << ", " << y;
 				}
 			}
 		}
@@ -172,8 +182,11 @@ TEST_P(Range, WhatHasMovedIsShownOnceAndWhereItIsNow)
 		merger.shoot(sceneAt(0), Channel::Long);
 
 		for (unsigned int step = 1; step < 5; step++) {
-			const Pixels picture = merger.shoot(sceneAt(48 * step), step % 2 ? Channel::Short : Channel::Long);
-			EXPECT_NEAR(picture[8192 + 48 * step - 32], halved(ground), 0.02 * std::abs(halved(object) - halved(ground)) + 1) << step;
+			const Pixels picture =
+				merger.shoot(sceneAt(48 * step), step % 2 ? Channel::Short : Channel::Long);
+			EXPECT_NEAR(picture[8192 + 48 * step - 32], halved(ground),
+				    0.02 * std::abs(halved(object) - halved(ground)) + 1)
+				<< step;
 			EXPECT_GT(std::abs(picture[8192 + 48 * step + 16] - halved(ground)), 30) << step;
 		}
 	}

@@ -71,10 +71,10 @@ double room(const Shot &shot)
 	return greenAt(shot, 0.3, 0.7);
 }
 
-/* Where the panes lie in a picture that is cut from 16:9, or is the scene's own shape. */
+/* A sensor that is not 4:3 crops the scene, and the picture crops that. */
 std::pair<double, double> panes(const Shot &shot, const std::string &sensor)
 {
-	const double zoom = sensor == "imx322" ? 4.0 / 3 : 1.0;
+	const double zoom = sensor == "imx322" || sensor == "vvl1070" ? 4.0 / 3 : 1.0;
 	return { greenAt(shot, 0.5 + 0.17 * zoom, 0.38), greenAt(shot, 0.5 + 0.31 * zoom, 0.38) };
 }
 
@@ -108,15 +108,13 @@ TEST_P(Hdr, EachModeShowsTheWindowAndTheRoomAndHoldsThemStill)
 {
 	RangeRig rig(GetParam(), drawn(scratch_, "window", window));
 
-	for (int32_t mode : { controls::HdrModeSingleExposure, controls::HdrModeMultiExposure, controls::HdrModeNight }) {
+	for (int32_t mode :
+	     { controls::HdrModeSingleExposure, controls::HdrModeMultiExposure, controls::HdrModeNight }) {
 		const std::vector<Shot> shots = rig->capture(30, {}, inMode(mode));
 		for (const Shot &shot : std::span(shots).last(8)) {
 			const auto [dimmer, brighter] = panes(shot, GetParam());
 			EXPECT_GT(room(shot), 70) << mode;
-			/* The VVL1070 is too noisy to hold that range in one exposure. */
-			if (GetParam() != "vvl1070" || mode == controls::HdrModeMultiExposure) {
-				EXPECT_GT(brighter - dimmer, 12) << mode;
-			}
+			EXPECT_GT(brighter - dimmer, 12) << mode;
 			EXPECT_NEAR(room(shot), room(shots.back()), 0.01 * room(shot) + 0.5) << mode;
 			EXPECT_NEAR(dimmer, panes(shots.back(), GetParam()).first, 0.01 * dimmer) << mode;
 			EXPECT_EQ(shot.get(controls::HdrMode), mode);
@@ -162,7 +160,8 @@ TEST(LocalTone, APrintedPageIsWhiteAndAGreyWallStaysGrey)
 {
 	const Scratch scratch;
 	for (const char *sensor : { "imx322", "lz0p3816" }) {
-		const Picture picture = RangeRig(sensor, drawn(scratch, "page", page))->capture(4).back().pictures.front();
+		const Picture picture =
+			RangeRig(sensor, drawn(scratch, "page", page))->capture(4).back().pictures.front();
 		std::vector<uint8_t> codes = picture.bytes;
 		std::ranges::sort(codes);
 		EXPECT_GT(codes[codes.size() * 2 / 3], 190) << sensor;
@@ -174,8 +173,10 @@ TEST(LocalTone, APrintedPageIsWhiteAndAGreyWallStaysGrey)
 TEST(LocalTone, ASceneThatFitsTheRangeLooksAsWithoutIt)
 {
 	const Scratch scratch;
-	const std::string scene = drawn(scratch, "ramp", [](double x, double) { return static_cast<int>(40 + 160 * x); });
-	const std::string off = "tuning: " + scratch.write("off.yaml", "{ version: 1, local_tone: { enabled: false } }");
+	const std::string scene =
+		drawn(scratch, "ramp", [](double x, double) { return static_cast<int>(40 + 160 * x); });
+	const std::string off =
+		"tuning: " + scratch.write("off.yaml", "{ version: 1, local_tone: { enabled: false } }");
 
 	const Shot with = RangeRig("lz0p3816", scene)->capture(8).back();
 	const Shot without = RangeRig("lz0p3816", scene, off)->capture(8).back();
@@ -250,18 +251,23 @@ TEST(LocalTone, ALightOrABarThatCrossesLeavesNoGhost)
 		const Scratch film;
 		for (unsigned int frame = 0; frame < kPictures; frame++) {
 			drawn(film, fmt::format("{:02}", frame), [&](double x, double y) {
-				return std::abs(x - placeIn(frame)) < 0.035 && y > 0.62 && y < 0.9 ? code : window(x, y);
+				return std::abs(x - placeIn(frame)) < 0.035 && y > 0.62 && y < 0.9 ? code
+												   : window(x, y);
 			});
 		}
 
 		RangeRig rig("lz0p3816", film.folder());
-		for (int32_t mode : { controls::HdrModeOff, controls::HdrModeSingleExposure, controls::HdrModeMultiExposure }) {
+		for (int32_t mode :
+		     { controls::HdrModeOff, controls::HdrModeSingleExposure, controls::HdrModeMultiExposure }) {
 			const std::vector<Shot> shots = rig->capture(30, {}, inMode(mode));
 			for (const Shot &shot : std::span(shots).last(kPictures)) {
-				const auto at = [&](unsigned int back) { return greenAt(shot, placeIn(shot.sequence + kPictures - back), 0.76); };
+				const auto at = [&](unsigned int back) {
+					return greenAt(shot, placeIn(shot.sequence + kPictures - back), 0.76);
+				};
 				const double contrast = std::max(std::abs(at(0) - at(6)), std::abs(at(1) - at(6)));
 				EXPECT_GT(contrast, 40) << code << " in mode " << mode;
-				EXPECT_LT(std::abs(at(2) - at(6)), 0.02 * contrast + 1.0) << code << " in mode " << mode;
+				EXPECT_LT(std::abs(at(2) - at(6)), 0.02 * contrast + 1.0)
+					<< code << " in mode " << mode;
 			}
 		}
 	}

@@ -48,7 +48,8 @@ private:
 	Aim aimFor(const Context &context, const ExposureControls &controls) const;
 	Target split(const Context &context, const ExposureControls &controls, const Aim &aim) const;
 	Target target(const Context &context, const ExposureControls &controls) const;
-	sensor::Settings shortBeside(const Context &context, ExposureControls controls, const sensor::Settings &settings) const;
+	sensor::Settings shortBeside(const Context &context, ExposureControls controls,
+				     const sensor::Settings &settings) const;
 	AeChoice choice(const Context &context, const ExposureControls &controls) const;
 
 	void adopt(const Context &context, const ExposureControls &controls);
@@ -222,7 +223,8 @@ Range<double> Agc::digitalGains(const Context &context, const ExposureControls &
 		return { 1.0, 1.0 };
 
 	/* A merged picture has the short exposure's range, so it can be made darker too. */
-	const double least = controls.range.merges() && context.mapsTone(controls) ? 1.0 / context.active.exposureRatio : 1.0;
+	const double least =
+		controls.range.merges() && context.mapsTone(controls) ? 1.0 / context.active.exposureRatio : 1.0;
 	return { least, maxDigitalGain(context) * std::max(context.reserve(controls), 1.0) };
 }
 
@@ -515,11 +517,12 @@ void Agc::process(Context &context, uint32_t request, FrameContext &frame, const
 		context.active.exposureSettled = update(context, request, frame, *statistics);
 
 	const ExposureControls &exposure = frame.controls.exposure;
-	context.active.mayTest = context.active.exposureSettled && exposure.allAutomatic() && !exposure.range.alternates() &&
-				 metered_ && taken > kTooDarkToTest * *metered_;
+	context.active.mayTest = context.active.exposureSettled && exposure.allAutomatic() &&
+				 !exposure.range.alternates() && metered_ && taken > kTooDarkToTest * *metered_;
 	frame.aim = aim_.total;
 	frame.withoutReserve = recordedWith_.value_or(
-		split_.split(aim_.sensor, context.configuration.laws(), exposure, context.flickerPeriod(exposure)).settings);
+		split_.split(aim_.sensor, context.configuration.laws(), exposure, context.flickerPeriod(exposure))
+			.settings);
 	reportExposure(context, frame, metadata);
 }
 

@@ -80,21 +80,27 @@ LocalTone gainCurve(const SceneRange &scene, double greyStops, CurveShape shape)
 		above.weights[i] = std::pow(scene.shares[kHalf + i] + kLeastShare, shape.byShare) *
 				   std::exp2(shape.byLevel * centre * room / (room + scene.highlights));
 		above.leastSlopes[i] = kLeastSlope;
-		below.weights[i] = std::pow(shadowShare + kLeastShare, shape.byShare) * std::exp2(-shape.byLevel * centre / 2);
-		below.leastSlopes[i] = std::lerp(kLeastSlope, kShadowSlopes[i], std::min(shadowShare / kFullShare, 1.0));
+		below.weights[i] =
+			std::pow(shadowShare + kLeastShare, shape.byShare) * std::exp2(-shape.byLevel * centre / 2);
+		below.leastSlopes[i] =
+			std::lerp(kLeastSlope, kShadowSlopes[i], std::min(shadowShare / kFullShare, 1.0));
 	}
 
 	const Segments darker = below.slopesThatTake(scene.shadowRise);
 	const double spare = std::max(above.stopsTaken(above.leastSlopes) - scene.highlights, 0.0);
-	const double lack = std::clamp(scene.shadowRise - below.stopsTaken(darker), 0.0, std::min(kMostGreyRise, spare));
-	const double greyRise = lack * ramp(scene.shares[kHalf - 1] + scene.shares[kHalf], kGreyShares.max, kGreyShares.min);
+	const double lack =
+		std::clamp(scene.shadowRise - below.stopsTaken(darker), 0.0, std::min(kMostGreyRise, spare));
+	const double greyRise =
+		lack * ramp(scene.shares[kHalf - 1] + scene.shares[kHalf], kGreyShares.max, kGreyShares.min);
 	const Segments brighter = above.slopesThatTake(scene.highlights + greyRise);
 
 	LocalTone tone{ static_cast<float>(kMidGrey / std::exp2(greyStops)) };
 	tone.stops[kHalf] = static_cast<float>(greyStops + greyRise);
 	for (size_t i = 0; i < kHalf; i++) {
-		tone.stops[kHalf + i + 1] = tone.stops[kHalf + i] - static_cast<float>((1 - brighter[i]) * LocalTone::kSegmentStops);
-		tone.stops[kHalf - i - 1] = tone.stops[kHalf - i] + static_cast<float>((1 - darker[i]) * below.lengths[i]);
+		tone.stops[kHalf + i + 1] =
+			tone.stops[kHalf + i] - static_cast<float>((1 - brighter[i]) * LocalTone::kSegmentStops);
+		tone.stops[kHalf - i - 1] =
+			tone.stops[kHalf - i] + static_cast<float>((1 - darker[i]) * below.lengths[i]);
 	}
 	return tone;
 }

@@ -58,7 +58,8 @@ double brightLevel(const Statistics &statistics, double share)
 	if (!histogram.total())
 		return 0.0;
 
-	const double unclipped = static_cast<double>(histogram.cumulativeFrequency(Statistics::kClipLevel * Statistics::kBins));
+	const double unclipped =
+		static_cast<double>(histogram.cumulativeFrequency(Statistics::kClipLevel * Statistics::kBins));
 	const double clipped = 1.0 - unclipped / static_cast<double>(histogram.total());
 	if (clipped > share)
 		return 1.3 * std::min(std::pow(clipped / share, 0.75), 4.0);
@@ -80,13 +81,16 @@ double affordableStops(const Context &context, const FrameContext &frame, const 
 		const double exposure = std::min(plain, frame.aim / std::exp2(stops));
 		const double gain = laws.gain(frame.withoutReserve.gain) * exposure / plain;
 		const double grey = kMidGrey * exposure / frame.aim;
-		return std::sqrt(context.active.noise.at(std::max(gain, laws.gain(laws.gainRange().min))).variance(grey)) / grey;
+		return std::sqrt(context.active.noise.at(std::max(gain, laws.gain(laws.gainRange().min)))
+					 .variance(grey)) /
+		       grey;
 	};
 
 	const double most = std::max(mode.greyNoise, kUnseenRise * noiseAt(0.0));
 	/* The shadows keep half of the gain that they need. */
 	const double black = std::sqrt(context.active.noise.at(laws.gain(laws.gainRange().min)).floor);
-	double stops = std::min(mode.highlightStops, std::log2(mode.blackNoise / black) - context.active.shadowStops / 2);
+	double stops =
+		std::min(mode.highlightStops, std::log2(mode.blackNoise / black) - context.active.shadowStops / 2);
 	while (stops > 0.0 && noiseAt(stops) > most)
 		stops -= kStep;
 	return std::max(stops, 0.0);
@@ -120,7 +124,8 @@ void Hdr::readTuning(const yaml::Node &tuning)
 
 int Hdr::configure(Context &context, const Configuration &configuration)
 {
-	const bool linear = configuration.colourSpace.transferFunction == libcamera::ColorSpace::TransferFunction::Linear;
+	const bool linear =
+		configuration.colourSpace.transferFunction == libcamera::ColorSpace::TransferFunction::Linear;
 	context.active.hasLocalTone = enabled_ && !linear && hasExposureControl(configuration);
 	context.active.rangeModes = modes_;
 	publish(context.active);
@@ -138,7 +143,8 @@ int Hdr::configure(Context &context, const Configuration &configuration)
 	if (enabled_ && !configuration.mode.recorded)
 		modes.emplace_back(int32_t{ controls::HdrModeMultiExposure });
 	if (enabled_) {
-		modes.insert(modes.end(), { int32_t{ controls::HdrModeSingleExposure }, int32_t{ controls::HdrModeNight } });
+		modes.insert(modes.end(),
+			     { int32_t{ controls::HdrModeSingleExposure }, int32_t{ controls::HdrModeNight } });
 		context.controls[&controls::WdrMode] = ControlInfo(controls::WdrModeValues, range.wdrMode);
 		context.controls[&controls::WdrStrength] = ControlInfo(0.0F, 2.0F, strength_);
 		context.controls[&controls::WdrMaxBrightPixels] =
@@ -177,18 +183,22 @@ void Hdr::follow(Context &context, FrameContext &frame, const Statistics &statis
 	const double taken = exposureOf(context.configuration.laws(), frame.info.settings);
 
 	/* Without ExposureValue, or the reserve would undo it. */
-	const double level = brightLevel(statistics, mode.brightShare) * frame.aim / taken / std::exp2(exposure.exposureValue);
+	const double level =
+		brightLevel(statistics, mode.brightShare) * frame.aim / taken / std::exp2(exposure.exposureValue);
 	const double wanted = std::clamp(std::log2(level / kHighlightLevel), 0.0, mode.highlightStops);
 
 	/* With two exposures the short keeps the highlights, and the long reaches into the shadows. */
 	double reserve = 0.0;
 	if (exposure.range.merges())
-		reserve = exposure.automatic() ? -std::min(context.active.shadowStops, std::max(widestRatioStops(context) - wanted, 0.0)) : std::min(reserveStops_, 0.0);
+		reserve = exposure.automatic() ? -std::min(context.active.shadowStops,
+							   std::max(widestRatioStops(context) - wanted, 0.0))
+					       : std::min(reserveStops_, 0.0);
 	else if (!exposure.range.unmerged())
 		reserve = std::min(wanted, affordableStops(context, frame, mode));
 
 	const bool jumps = frame.use != FrameUse::Video || std::exchange(followed_, exposure.range) != exposure.range;
-	const double miss = std::max(std::abs(reserve - reserveStops_), exposure.range.alternates() ? std::abs(wanted - highlightStops_) : 0.0);
+	const double miss = std::max(std::abs(reserve - reserveStops_),
+				     exposure.range.alternates() ? std::abs(wanted - highlightStops_) : 0.0);
 	const bool shortTooLong = frame.info.channel && std::log2(frame.aim / taken) < wanted - kShotToleranceStops;
 	unsettled_ = miss > kShotToleranceStops || shortTooLong;
 	frame.unsettled |= unsettled_;
@@ -223,7 +233,8 @@ void Hdr::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 		return;
 	metadata.set(controls::HdrMode, range.hdrMode);
 	if (range.hdrMode != controls::HdrModeOff)
-		metadata.set(controls::HdrChannel, range.alternates() ? controls::HdrChannelLong : controls::HdrChannelShort);
+		metadata.set(controls::HdrChannel,
+			     range.alternates() ? controls::HdrChannelLong : controls::HdrChannelShort);
 	if (enabled_)
 		metadata.set(controls::WdrMode, range.wdrMode);
 }

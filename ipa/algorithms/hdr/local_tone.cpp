@@ -75,7 +75,8 @@ SceneRange rangeOf(const Radiances &zones, double shadowShare)
 	/* Each zone is shared between two segments, so that the curve moves smoothly with the scene. */
 	SceneRange scene;
 	for (const double level : levels) {
-		const double place = std::clamp<double>((level + kReach) / isp::LocalTone::kSegmentStops - 0.5, 0, scene.shares.size() - 1.001);
+		const double place = std::clamp<double>((level + kReach) / isp::LocalTone::kSegmentStops - 0.5, 0,
+							scene.shares.size() - 1.001);
 		const auto segment = static_cast<size_t>(place);
 		const double upper = place - static_cast<double>(segment);
 		scene.shares[segment] += (1 - upper) / static_cast<double>(levels.size());
@@ -85,7 +86,8 @@ SceneRange rangeOf(const Radiances &zones, double shadowShare)
 	const auto darkest = levels.begin() + static_cast<ptrdiff_t>(shadowShare * static_cast<double>(levels.size()));
 	std::ranges::nth_element(levels, darkest);
 	scene.shadows = std::min(*darkest, kShownShadows);
-	scene.shadowRise = std::clamp(kShadowOnset * (kDeepShadows - scene.shadows), 0.0, kShownShadows - scene.shadows);
+	scene.shadowRise =
+		std::clamp(kShadowOnset * (kDeepShadows - scene.shadows), 0.0, kShownShadows - scene.shadows);
 	return scene;
 }
 
@@ -126,9 +128,11 @@ void LocalTone::process(Context &context, [[maybe_unused]] uint32_t request, Fra
 
 	if (!locked && !zones.empty() && std::abs(std::log2(given / frame.aim)) < kNearAimStops) {
 		const double spare = std::max(std::log2(mode.blackNoise / std::sqrt(noise.floor) / gain), 0.0);
-		const bool usualMetering = exposure.constraintMode == controls::ConstraintNormal && exposure.meteringMode != controls::MeteringSpot &&
-					   !exposure.range.merges();
-		const double page = usualMetering ? std::min(exposure.range.strength, 1.0F) * pageStops(*statistics, noise, gain) : 0.0;
+		const bool usualMetering = exposure.constraintMode == controls::ConstraintNormal &&
+					   exposure.meteringMode != controls::MeteringSpot && !exposure.range.merges();
+		const double page =
+			usualMetering ? std::min(exposure.range.strength, 1.0F) * pageStops(*statistics, noise, gain)
+				      : 0.0;
 		const SceneRange now = rangeOf(zones.within(exposure.metered), mode.shadowShare);
 
 		const double share = frame.use == FrameUse::Video ? glide(frame.elapsed, kTimeConstant) : 1.0;

@@ -118,7 +118,8 @@ void Merge::compareLevels(Duration elapsed)
 
 	const auto median = errors.begin() + std::ssize(errors) / 2;
 	std::ranges::nth_element(errors, median);
-	ratioError_ = std::lerp(ratioError_, std::clamp(*median, 1 / kMostError, kMostError), glide(elapsed, kTimeConstant));
+	ratioError_ =
+		std::lerp(ratioError_, std::clamp(*median, 1 / kMostError, kMostError), glide(elapsed, kTimeConstant));
 }
 
 void Merge::processShort(Context &context, FrameContext &frame, const Statistics &statistics, isp::Params &params,
@@ -135,7 +136,8 @@ void Merge::processShort(Context &context, FrameContext &frame, const Statistics
 	/* It was metered with the long frame's black. */
 	short_ = { frame.info.sequence, frame.info.start, exposureOf(context.configuration.laws(), frame.info.settings),
 		   statistics.zones };
-	const auto shift = static_cast<float>((params.blackLevel - frame.blackLevel) / (params.whiteLevel - params.blackLevel));
+	const auto shift =
+		static_cast<float>((params.blackLevel - frame.blackLevel) / (params.whiteLevel - params.blackLevel));
 	for (Statistics::Zone &zone : short_->zones) {
 		for (float *level : { &zone.red, &zone.green, &zone.blue })
 			*level += shift;
