@@ -169,6 +169,8 @@ struct Controls {
 	/* ScalerCrop as it was asked for, and in the picture as the sensor sends it. */
 	std::optional<libcamera::Rectangle> askedCrop;
 	Rect crop;
+	/* Where the chip's window must be for that. */
+	sensor::WindowShift window;
 };
 
 /* What one algorithm has found, and another needs. */

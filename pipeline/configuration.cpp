@@ -40,6 +40,8 @@ libcamera::Size toLibcamera(Size size)
 std::vector<unsigned int> listedDepths(const sensor::Description &sensor, const sensor::Mode &mode)
 {
 	const sensor::Mode &first = sensor.modes().front();
+	if (mode.onRequest && !first.onRequest)
+		return {};
 	if (mode.crop.size().area() >= first.crop.size().area() && mode.rowSkip <= first.rowSkip)
 		return { mode.format.bitDepth, kWideDepth };
 	if (nominalFrameDuration(mode) * 1.01 < nominalFrameDuration(first))

@@ -34,6 +34,15 @@ ModeOptions ownModes(const board::Camera &camera, Flips flips)
 	return collect(camera, flips, [](const sensor::Mode &) { return Rect(); });
 }
 
+/* Leaves out the modes that must be asked for, unless the board file allows no others. */
+ModeOptions usual(ModeOptions options)
+{
+	const auto onRequest = [](const ModeOption &option) { return option.mode.onRequest; };
+	if (!std::ranges::all_of(options, onRequest))
+		std::erase_if(options, onRequest);
+	return options;
+}
+
 /* Whole modes, then centred windows that give a picture of that size, or the next smaller. */
 ModeOptions withCentredWindows(const board::Camera &camera, Flips flips, Size size)
 {
@@ -43,11 +52,11 @@ ModeOptions withCentredWindows(const board::Camera &camera, Flips flips, Size si
 		return options;
 
 	const ModeOptions windows = collect(camera, flips, [&](const sensor::Mode &mode) {
-		const auto side = [&](unsigned int wanted, unsigned int most) {
-			return std::clamp(std::min(wanted, most) * mode.skip / step * step, step, most);
+		const auto side = [&](unsigned int wanted, unsigned int most, unsigned int skip) {
+			return std::clamp(std::min(wanted, most) * skip / step * step, step, most);
 		};
-		const unsigned int width = side(size.width, mode.crop.width);
-		const unsigned int height = side(size.height, mode.crop.height);
+		const unsigned int width = side(size.width, mode.crop.width, mode.skip);
+		const unsigned int height = side(size.height, mode.crop.height, mode.skip * mode.rowSkip);
 		return Rect{ mode.crop.x + (mode.crop.width - width) / 2 / step * step,
 			     mode.crop.y + (mode.crop.height - height) / 2 / step * step, width, height };
 	});
@@ -102,19 +111,23 @@ ModeOptions modesFor(const board::Camera &camera, Flips flips, const libcamera::
 				      : withCentredWindows(camera, flips, size);
 
 	/* Applications that do not care leave the increments at 1, whatever size they ask for. */
-	const unsigned int skip = (wanted.skipping.yOddInc + wanted.skipping.yEvenInc) / 2;
+	const unsigned int columnSkip = (wanted.skipping.xOddInc + wanted.skipping.xEvenInc) / 2;
+	const unsigned int rowSkip = (wanted.skipping.yOddInc + wanted.skipping.yEvenInc) / 2;
 	const Output output = rawOutput(wanted.bitDepth);
 	std::erase_if(options, [&](const ModeOption &option) {
-		return option.mode.format.size != size || (skip > 1 && option.mode.skip != skip) ||
-		       (output == Output::Raw && option.mode.format.bitDepth != wanted.bitDepth);
+		const sensor::Mode &mode = option.mode;
+		return mode.format.size != size || (rowSkip > 1 && mode.skip * mode.rowSkip != rowSkip) ||
+		       (columnSkip > 1 && mode.skip != columnSkip) ||
+		       (output == Output::Raw && mode.format.bitDepth != wanted.bitDepth);
 	});
 
+	options = usual(std::move(options));
 	return options.empty() ? options : alike(options, options.front(), output);
 }
 
 ModeOptions modesForRaw(const board::Camera &camera, Flips flips, Size size, unsigned int bitDepth)
 {
-	const ModeOptions options = withCentredWindows(camera, flips, size);
+	const ModeOptions options = usual(withCentredWindows(camera, flips, size));
 	const auto miss = [&](const ModeOption &option) {
 		const RawFormat &format = option.mode.format;
 		return std::tuple(uint64_t{ distance(format.size.width, size.width) } +
@@ -129,7 +142,7 @@ ModeOptions modesForRaw(const board::Camera &camera, Flips flips, Size size, uns
 
 ModeOptions modesForPicture(const board::Camera &camera, Flips flips, Size size)
 {
-	const ModeOptions options = ownModes(camera, flips);
+	const ModeOptions options = usual(ownModes(camera, flips));
 	if (options.empty())
 		return options;
 

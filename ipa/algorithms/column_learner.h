@@ -39,8 +39,12 @@ public:
 	const std::vector<float> &offsets() const { return offsets_; }
 	/* The standard deviation of the learnt. */
 	double spread() const { return std::hypot(blackSpread_, spread_); }
+	/* Whether it has seen enough frames for its offsets to be worth keeping. */
+	bool settled() const { return frames_ >= kSettledFrames; }
 
 private:
+	static constexpr unsigned int kSettledFrames = 16;
+
 	using Column = std::array<float, isp::Statistics::kProfiles>;
 
 	/* From one column to the next. */

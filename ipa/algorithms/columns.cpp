@@ -18,6 +18,8 @@ public:
 		     const isp::Statistics *statistics, ControlList &metadata) override;
 
 private:
+	void read(const std::vector<int> &columns);
+	void follow(const Configuration &configuration, sensor::WindowShift window);
 	double gainOf(const FrameContext &frame) const { return followGain_ ? frame.sensorGain : 1.0; }
 
 	bool followGain_ = true;
@@ -25,10 +27,14 @@ private:
 	/* For the full picture's columns. */
 	Size size_;
 	std::vector<double> tuned_;
-
-	/* Which of those the mode reads. */
-	std::vector<int> read_;
 	bool usesTuned_ = false;
+	/* Those, and what was learnt before the window last moved. */
+	std::vector<double> known_;
+	bool hasKnown_ = false;
+
+	/* Which of them the window reads. */
+	std::vector<int> read_;
+	int shift_ = 0;
 	ColumnLearner learner_;
 };
 
@@ -58,23 +64,48 @@ int Columns::configure([[maybe_unused]] Context &context, const Configuration &c
 {
 	const ReadoutMap readout(configuration);
 	const bool usesTuned = readout.fits(size_) && tuned_.size() == readout.full.width;
+	shift_ = 0;
 	if (readout.x.pixels == read_ && usesTuned == usesTuned_)
 		return 0;
 
-	read_ = readout.x.pixels;
-	usesTuned_ = usesTuned;
+	usesTuned_ = hasKnown_ = usesTuned;
+	known_ = usesTuned ? tuned_ : std::vector<double>(readout.full.width);
+	read(readout.x.pixels);
+	return 0;
+}
+
+void Columns::read(const std::vector<int> &columns)
+{
+	read_ = columns;
 
 	std::vector<double> offsets;
 	for (int x : read_)
-		offsets.push_back(usesTuned && x >= 0 && x < std::ssize(tuned_) ? tuned_[x] : 0.0);
+		offsets.push_back(x >= 0 && x < std::ssize(known_) ? known_[x] : 0.0);
 	offsets.resize(std::min<size_t>(offsets.size(), isp::ColumnOffsets::kMaxColumns));
 	learner_.reset(offsets);
-	return 0;
+}
+
+/* What was learnt stays with the chip's columns, for when the window shows them again. */
+void Columns::follow(const Configuration &configuration, sensor::WindowShift window)
+{
+	if (learner_.settled() && learner_.spread() > 0.0) {
+		hasKnown_ = true;
+		for (size_t i = 0; i < learner_.offsets().size(); i++) {
+			if (read_[i] >= 0 && read_[i] < std::ssize(known_))
+				known_[read_[i]] = learner_.offsets()[i];
+		}
+	}
+
+	shift_ = window.x;
+	read(ReadoutMap(configuration, window).x.pixels);
 }
 
 void Columns::process(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
 		      const isp::Statistics *statistics, [[maybe_unused]] ControlList &metadata)
 {
+	if (frame.info.settings.window.x != shift_)
+		follow(context.configuration, frame.info.settings.window);
+
 	if (!dynamic_ || context.configuration.still || frame.labelInDoubt)
 		return;
 
@@ -93,7 +124,7 @@ void Columns::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32
 	const auto gain = static_cast<float>(gainOf(frame));
 
 	params->columns.count = 0;
-	if (!usesTuned_ && learner_.spread() * gain * frame.digitalGain < kLeastVisible)
+	if (!hasKnown_ && learner_.spread() * gain * frame.digitalGain < kLeastVisible)
 		return;
 
 	params->columns.count = learner_.offsets().size();

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* ScalerCrop, between the pixel array and the picture */
+/* ScalerCrop: the place of the chip's window, if that can move, and the ISP's crop within it */
 
 #include "ipa/algorithms/algorithm.h"
 
@@ -16,6 +16,7 @@ public:
 		     isp::Params *params) override;
 	void process(Context &context, uint32_t request, FrameContext &frame,
 		     const isp::Statistics *statistics, ControlList &metadata) override;
+	void plan(const Context &context, const Controls &wanted, Target &target) const override;
 };
 
 namespace {
@@ -32,15 +33,29 @@ Rect reflect(Rect rect, const sensor::Mode &mode)
 	return rect;
 }
 
-libcamera::Rectangle toArray(const Rect &picture, const Configuration &configuration)
+libcamera::Rectangle toArray(const Rect &picture, const Configuration &configuration, sensor::WindowShift window = {})
 {
 	const sensor::Mode &mode = configuration.mode;
 	const Rect rect = reflect(picture, mode);
 	const Size size = mode.format.size;
+	const unsigned int x = mode.crop.x - configuration.activeArea.x + rect.x * mode.crop.width / size.width;
+	const unsigned int y = mode.crop.y - configuration.activeArea.y + rect.y * mode.crop.height / size.height;
 
-	return { static_cast<int>(mode.crop.x - configuration.activeArea.x + rect.x * mode.crop.width / size.width),
-		 static_cast<int>(mode.crop.y - configuration.activeArea.y + rect.y * mode.crop.height / size.height),
+	return { static_cast<int>(x) + window.x, static_cast<int>(y) + window.y,
 		 rect.width * mode.crop.width / size.width, rect.height * mode.crop.height / size.height };
+}
+
+/*
+ * One axis of the least shift after which the window holds the crop, or lies within one that is larger.
+ * The crop starts that far from the window. If no multiple of the step will do, it is the nearest.
+ */
+int shiftFor(int64_t start, int64_t length, int64_t windowLength, int64_t step)
+{
+	const auto [least, most] = std::minmax({ start, start + length - windowLength });
+	const int64_t needed = std::clamp<int64_t>(0, least, most);
+	const int64_t outwards = (needed + (needed > 0 ? step - 1 : 1 - step)) / step * step;
+	const int64_t shift = outwards >= least && outwards <= most ? outwards : needed;
+	return static_cast<int>(std::clamp<int64_t>(shift, INT16_MIN, INT16_MAX));
 }
 
 /* One axis of a crop: whole Bayer cells, inside the picture. */
@@ -97,9 +112,12 @@ int Crop::configure(Context &context, const Configuration &configuration)
 {
 	const libcamera::Rectangle all = toArray(wholePicture(configuration), configuration);
 	const libcamera::Size least = libcamera::Size(kMinSide, kMinSide) * static_cast<float>(configuration.mode.skip);
+	const auto [min, max, step] = configuration.laws().windowTravel();
+	const libcamera::Rectangle reach(all.x + min.x, all.y + min.y, all.width + max.x - min.x,
+					 all.height + max.y - min.y);
 
 	context.controls[&controls::ScalerCrop] =
-		ControlInfo(libcamera::Rectangle(all.x, all.y, least.boundedTo(all.size())), all, all);
+		ControlInfo(libcamera::Rectangle(reach.x, reach.y, least.boundedTo(all.size())), reach, all);
 	refit(context);
 	return 0;
 }
@@ -109,9 +127,15 @@ void Crop::refit(Context &context)
 	Controls &controls = context.active.controls;
 	const Rect whole = wholePicture(context.configuration);
 	controls.crop = whole;
+	controls.window = {};
 
 	if (const std::optional<libcamera::Rectangle> &rect = controls.askedCrop) {
-		const libcamera::Rectangle all = toArray(whole, context.configuration);
+		const sensor::WindowTravel travel = context.configuration.laws().windowTravel();
+		const libcamera::Rectangle home = toArray(whole, context.configuration);
+		controls.window = travel.nearest({ shiftFor(int64_t{ rect->x } - home.x, rect->width, home.width, travel.step),
+						   shiftFor(int64_t{ rect->y } - home.y, rect->height, home.height, travel.step) });
+
+		const libcamera::Rectangle all = toArray(whole, context.configuration, controls.window);
 		const auto [x, width] = toPicture(int64_t{ rect->x } - all.x, rect->width, all.width, whole.width);
 		const auto [y, height] = toPicture(int64_t{ rect->y } - all.y, rect->height, all.height, whole.height);
 		controls.crop = reflect({ x, y, width, height }, context.configuration.mode);
@@ -131,6 +155,13 @@ void Crop::queueRequest(Context &context, [[maybe_unused]] uint32_t request,
 	refit(context);
 }
 
+void Crop::plan([[maybe_unused]] const Context &context, const Controls &wanted, Target &target) const
+{
+	target.settings.window = wanted.window;
+	if (target.second)
+		target.second->window = wanted.window;
+}
+
 void Crop::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t request,
 		   FrameContext &frame, isp::Params *params)
 {
@@ -145,7 +176,7 @@ void Crop::process(Context &context, [[maybe_unused]] uint32_t request, FrameCon
 	if (!configuration.outputs.empty())
 		shown = shownBy(configuration.outputs.front(), shown, configuration.mode);
 
-	metadata.set(controls::ScalerCrop, toArray(shown, configuration));
+	metadata.set(controls::ScalerCrop, toArray(shown, configuration, frame.info.settings.window));
 }
 
 PARCAM_ALGORITHM(crop, Crop)

@@ -17,11 +17,14 @@ public:
 private:
 	using Pixel = isp::DefectList::Pixel;
 
+	void place(const Configuration &configuration, sensor::WindowShift window);
+
 	bool dynamic_ = true;
 	Size size_;
 	/* In the full picture, and in the mode's. */
 	std::vector<Pixel> listed_;
 	std::vector<Pixel> pixels_;
+	sensor::WindowShift window_;
 };
 
 void Defects::readTuning(const yaml::Node &tuning)
@@ -52,10 +55,17 @@ void Defects::readTuning(const yaml::Node &tuning)
 
 int Defects::configure([[maybe_unused]] Context &context, const Configuration &configuration)
 {
-	const ReadoutMap readout(configuration);
+	place(configuration, {});
+	return 0;
+}
+
+void Defects::place(const Configuration &configuration, sensor::WindowShift window)
+{
+	const ReadoutMap readout(configuration, window);
+	window_ = window;
 	pixels_.clear();
 	if (!readout.fits(size_))
-		return 0;
+		return;
 
 	for (const Pixel &pixel : listed_) {
 		const auto column = std::ranges::find(readout.x.pixels, pixel.x);
@@ -67,12 +77,14 @@ int Defects::configure([[maybe_unused]] Context &context, const Configuration &c
 
 	/* Or else the ISP would, for every frame. */
 	std::ranges::sort(pixels_, {}, &Pixel::y);
-	return 0;
 }
 
 void Defects::prepare(Context &context, [[maybe_unused]] uint32_t request,
 		      FrameContext &frame, isp::Params *params)
 {
+	if (frame.info.settings.window != window_)
+		place(context.configuration, frame.info.settings.window);
+
 	/* An application that turns noise reduction off wants every sample that is not known to be wrong. */
 	const bool askedOff = context.controls.contains(&controls::draft::NoiseReductionMode) &&
 			      frame.controls.noiseReduction == controls::draft::NoiseReductionModeOff;

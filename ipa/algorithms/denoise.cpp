@@ -19,6 +19,9 @@ public:
 
 private:
 	bool enabled_ = true;
+	sensor::WindowShift window_;
+	/* Added to the frames' numbers. A jump makes the ISP drop its history. */
+	uint32_t sequenceJumps_ = 0;
 	double strength_ = 1.0;
 	double coarse_ = 1.0;
 	double frames_ = 16.0;
@@ -100,6 +103,11 @@ void Denoise::prepare(Context &context, [[maybe_unused]] uint32_t request, Frame
 					    static_cast<float>(deviations * passes[1]) };
 	}
 
+	/* Frames from either side of a move of the chip's window cannot be averaged. */
+	constexpr uint32_t kJump = 1000;
+	if (std::exchange(window_, frame.info.settings.window) != frame.info.settings.window)
+		sequenceJumps_ += kJump;
+
 	params->temporal = {};
 	params->coarse = {};
 	if (mode != draft::NoiseReductionModeFast && mode != draft::NoiseReductionModeHighQuality)
@@ -115,7 +123,7 @@ void Denoise::prepare(Context &context, [[maybe_unused]] uint32_t request, Frame
 		params->temporal = { .frames =
 					     static_cast<float>(std::pow(frames, std::lerp(kLeastHistory, 1.0, need))),
 				     .exposure = static_cast<float>(toSeconds(frame.exposure) * frame.sensorGain),
-				     .sequence = frame.info.sequence };
+				     .sequence = frame.info.sequence + sequenceJumps_ };
 }
 
 void Denoise::process([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,

@@ -28,17 +28,17 @@ ReadoutMap::Axis makeAxis(int start, unsigned int count, unsigned int skip, unsi
 
 } /* namespace */
 
-ReadoutMap::ReadoutMap(const Configuration &configuration)
+ReadoutMap::ReadoutMap(const Configuration &configuration, sensor::WindowShift shift)
 {
 	const sensor::Mode &mode = configuration.mode;
 	const Rect picture = configuration.fullPicture.empty() ? mode.crop : configuration.fullPicture;
 	const unsigned int cell = configuration.mono() ? mode.skipGroup : 2;
 
 	full = picture.size();
-	x = makeAxis(static_cast<int>(mode.crop.x - picture.x), mode.format.size.width, mode.skip, cell,
+	x = makeAxis(static_cast<int>(mode.crop.x - picture.x) + shift.x, mode.format.size.width, mode.skip, cell,
 		     mode.flips.horizontal, full.width);
-	y = makeAxis(static_cast<int>(mode.crop.y - picture.y), mode.format.size.height, mode.skip * mode.rowSkip,
-		     cell, mode.flips.vertical, full.height);
+	y = makeAxis(static_cast<int>(mode.crop.y - picture.y) + shift.y, mode.format.size.height,
+		     mode.skip * mode.rowSkip, cell, mode.flips.vertical, full.height);
 }
 
 } /* namespace parcam::ipa */

@@ -20,7 +20,7 @@ struct ReadoutMap {
 		double to = 1.0;
 	};
 
-	explicit ReadoutMap(const Configuration &configuration);
+	explicit ReadoutMap(const Configuration &configuration, sensor::WindowShift shift = {});
 
 	/* Whether a table for a picture of that size is for this one. An empty size is for any. */
 	bool fits(Size size) const { return size.empty() || size == full; }

@@ -21,6 +21,7 @@ private:
 	/* Red, green and blue, each row by row. */
 	using Table = std::array<std::vector<double>, 3>;
 
+	void place(Context &context, sensor::WindowShift window);
 	void blend(double kelvin, Context &context);
 
 	Size nodes_{ 17, 13 };
@@ -30,6 +31,7 @@ private:
 	/* By temperature: as tuned, and on the ISP's grid over the mode's picture. */
 	std::map<double, Table> tuned_;
 	std::map<double, isp::ShadingGrid> grids_;
+	sensor::WindowShift window_;
 
 	double blendedFor_ = WhiteBalance().kelvin;
 	isp::ShadingGrid grid_;
@@ -97,13 +99,20 @@ void Shading::readTuning(const yaml::Node &tuning)
 		tuned_.clear();
 }
 
-int Shading::configure(Context &context, const Configuration &configuration)
+int Shading::configure(Context &context, [[maybe_unused]] const Configuration &configuration)
 {
-	const ReadoutMap readout(configuration);
+	place(context, {});
+	return 0;
+}
+
+void Shading::place(Context &context, sensor::WindowShift window)
+{
+	const ReadoutMap readout(context.configuration, window);
+	window_ = window;
 	grids_.clear();
 	grid_ = {};
-	if (simulated_ && !configuration.simulated)
-		return 0;
+	if (simulated_ && !context.configuration.simulated)
+		return;
 
 	for (const auto &[kelvin, table] : tuned_) {
 		Grid &grid = grids_[kelvin];
@@ -122,7 +131,6 @@ int Shading::configure(Context &context, const Configuration &configuration)
 	/* AWB sees the first frame before it is prepared. */
 	if (!grids_.empty())
 		blend(blendedFor_, context);
-	return 0;
 }
 
 void Shading::blend(double kelvin, Context &context)
@@ -159,6 +167,9 @@ void Shading::blend(double kelvin, Context &context)
 void Shading::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameContext &frame,
 		      isp::Params *params)
 {
+	if (frame.info.settings.window != window_)
+		place(context, frame.info.settings.window);
+
 	if (!grids_.empty() && std::abs(mired(frame.balance.kelvin) - mired(blendedFor_)) > kMiredStep) {
 		blendedFor_ = frame.balance.kelvin;
 		blend(frame.balance.kelvin, context);

@@ -12,16 +12,17 @@ namespace parcam::wire {
 using namespace libcamera::ipa::parcam;
 
 /* The version of parcam.mojom and of the structures in shared memory. */
-inline constexpr uint32_t kVersion = 7;
+inline constexpr uint32_t kVersion = 8;
 
 inline IPACodes pack(const sensor::Settings &settings)
 {
-	return { settings.shutter.value, settings.gain.value, settings.frame.value, settings.offset.value };
+	return { settings.shutter.value, settings.gain.value, settings.frame.value, settings.offset.value,
+		 settings.window.x, settings.window.y };
 }
 
 inline sensor::Settings unpack(const IPACodes &codes)
 {
-	return { { codes.shutter }, { codes.gain }, { codes.frame }, { codes.offset } };
+	return { { codes.shutter }, { codes.gain }, { codes.frame }, { codes.offset }, { codes.windowX, codes.windowY } };
 }
 
 inline std::vector<IPACodes> pack(const std::optional<sensor::Settings> &settings)

@@ -139,6 +139,31 @@ TEST(Columns, FollowTheFlipAndTheGain)
 	EXPECT_EQ(columns.offsets[1], 0.0F);
 }
 
+TEST(Columns, WhatWasLearntStaysWithTheArrayAndTheHistoryGoes)
+{
+	FedIpa bench("adcs1121", "noise: { read: 0.004 }");
+	bench.configure({ 0, {}, { 24, 8, 64, 64 } });
+	bench.statistics.profileColumns = 64;
+	for (auto &profile : bench.statistics.profiles) {
+		for (unsigned int x = 0; x < 64; x++)
+			profile[x] = 0.02F + 0.002F * static_cast<float>(x * x % 7);
+	}
+
+	for (int i = 0; i < 10; i++)
+		bench.run();
+	const isp::ColumnOffsets learnt = bench.run().columns;
+	const uint32_t sequence = bench.run().temporal.sequence;
+	ASSERT_EQ(learnt.count, 64U);
+	ASSERT_GT(learnt.offsets[44] - learnt.offsets[42], 0.004F);
+
+	bench.statistics.profileColumns = 0;
+	bench.list.set(controls::ScalerCrop, libcamera::Rectangle(40, 0, 64, 64));
+	const isp::Params &moved = bench.run();
+	EXPECT_NEAR(moved.columns.offsets[4], learnt.offsets[44], 1e-4);
+	EXPECT_EQ(moved.columns.offsets[44], 0.0F);
+	EXPECT_GT(moved.temporal.sequence - sequence, 500U);
+}
+
 TEST(Ccm, FollowsTheLight)
 {
 	FedIpa bench("imx322", fmt::format("{}ccm: {{ matrices: ["

@@ -140,6 +140,18 @@ TEST(Adcs, WritesWhileRunningLatchAtTheNextFrame)
 	EXPECT_NEAR(rig.next().truth.exposure / kRow, 50, 1e-6);
 }
 
+TEST(Adcs, AWindowThatMovesWhileRunningSpoilsAFrame)
+{
+	AdcsRig rig(kIdealFlat, true);
+	rig.run();
+	rig.nextStart();
+	rig.window({ 24, 12, 352, 288 });
+
+	EXPECT_TRUE(rig.next().truth.valid);
+	EXPECT_FALSE(rig.next().truth.valid);
+	EXPECT_TRUE(rig.next().truth.valid);
+}
+
 TEST(Adcs, SingleFrames)
 {
 	AdcsRig rig;

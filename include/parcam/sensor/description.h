@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <optional>
@@ -33,6 +34,29 @@ using GainCode = Code<struct GainTag>;
 using FrameCode = Code<struct FrameTag>;
 using OffsetCode = Code<struct OffsetTag>;
 
+/* How far a chip's window lies from its mode's crop, in pixels of the array. */
+struct WindowShift {
+	int x = 0;
+	int y = 0;
+
+	bool operator==(const WindowShift &) const = default;
+};
+
+/* The shifts that a chip can make while it streams: the multiples of the step between these. */
+struct WindowTravel {
+	WindowShift min{};
+	WindowShift max{};
+	int step = 1;
+
+	WindowShift nearest(WindowShift wanted) const
+	{
+		const auto fit = [this](int value, int least, int most) {
+			return least + (std::clamp(value, least, most) - least + step / 2) / step * step;
+		};
+		return { fit(wanted.x, min.x, max.x), fit(wanted.y, min.y, max.y) };
+	}
+};
+
 /* All that may change from frame to frame. */
 struct Settings {
 	ShutterCode shutter;
@@ -40,6 +64,7 @@ struct Settings {
 	/* The period that ends with the frame's start, and so holds its exposure. */
 	FrameCode frame;
 	OffsetCode offset;
+	WindowShift window{};
 
 	bool operator==(const Settings &) const = default;
 };
@@ -48,7 +73,7 @@ struct Settings {
 struct Delays {
 	static constexpr unsigned int kMost = 3;
 
-	/* Of the offset too. */
+	/* Of the offset and the window too. */
 	unsigned int gain = 0;
 	/* Of the frame length too. */
 	unsigned int shutter = 1;
@@ -70,7 +95,7 @@ struct SettingsByDelay {
 	{
 		const Settings &exposure = candidates[delays.shutter];
 		const Settings &conversion = candidates[delays.gain];
-		return { exposure.shutter, conversion.gain, exposure.frame, conversion.offset };
+		return { exposure.shutter, conversion.gain, exposure.frame, conversion.offset, conversion.window };
 	}
 
 	std::array<Settings, Delays::kMost + 1> candidates{};
@@ -119,6 +144,8 @@ public:
 	/* The nominal value of a black sample. */
 	virtual double blackLevel(OffsetCode code) const = 0;
 
+	virtual WindowTravel windowTravel() const { return {}; }
+
 	/*
 	 * The settings that the chip really takes for those wanted: the shutter
 	 * fits the frame, and any other tie between the codes holds.
@@ -165,6 +192,8 @@ struct Mode {
 	std::shared_ptr<const Laws> laws;
 	/* Where the samples clip, as a share of the largest raw value. */
 	double whiteLevel = 1.0;
+	/* It is used only if it is asked for by name or by its skipping, never for its size or its rate. */
+	bool onRequest = false;
 	/* The frames were taken earlier. Each has codes of its own, whatever was asked for. */
 	bool recorded = false;
 };

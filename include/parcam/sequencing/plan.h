@@ -42,7 +42,7 @@ struct Target {
 
 		return frame.shutter >= lowest.shutter && frame.shutter <= highest.shutter &&
 		       frame.gain >= lowest.gain && frame.gain <= highest.gain &&
-		       frame.frame >= lowest.frame && frame.frame <= highest.frame;
+		       frame.frame >= lowest.frame && frame.frame <= highest.frame && frame.window == settings.window;
 	}
 };
 

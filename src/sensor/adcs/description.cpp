@@ -83,7 +83,7 @@ private:
 	void readOptions(const yaml::Node &options);
 	void readPresets(const yaml::Node &camera);
 	void readTiming(const yaml::Node &options);
-	Mode makeMode(const Rect &window, unsigned int skip, unsigned int bits) const;
+	Mode makeMode(const Rect &window, Size skip, unsigned int bits) const;
 
 	const Part &part_;
 	Options options_;
@@ -130,7 +130,7 @@ Adcs::Adcs(const Part &part, const yaml::Node &camera)
 	if (part.hasTristate)
 		properties_.pins.push_back({ "ntristate", false, true });
 
-	for (unsigned int skip : { 1, 2 }) {
+	for (const Size skip : { Size{ 1, 1 }, Size{ 2, 2 }, Size{ 1, 2 } }) {
 		for (unsigned int bits = part.bits; bits >= 8; bits -= 2)
 			modes_.push_back(makeMode(area, skip, bits));
 	}
@@ -218,10 +218,10 @@ void Adcs::readTiming(const yaml::Node &options)
 	read("sub_row_overhead", t.subRowOverhead, 0, 10'000);
 }
 
-Mode Adcs::makeMode(const Rect &window, unsigned int skip, unsigned int bits) const
+Mode Adcs::makeMode(const Rect &window, Size skip, unsigned int bits) const
 {
 	const RowTiming &timing = options_.timing;
-	const Size size{ window.width / skip, window.height / skip };
+	const Size size{ window.width / skip.width, window.height / skip.height };
 
 	Mode mode;
 	mode.name = fmt::format("{}x{}-{}", size.width, size.height, bits);
@@ -233,19 +233,32 @@ Mode Adcs::makeMode(const Rect &window, unsigned int skip, unsigned int bits) co
 	mode.raster.payload = size;
 	mode.raster.picture = { 0, 0, size.width, size.height };
 	mode.crop = window;
-	mode.skip = skip;
+	mode.skip = skip.width;
+	mode.rowSkip = skip.height / skip.width;
+	/* A frame rate must not cost half of the rows unasked, and a raw stream of this size is a window. */
+	mode.onRequest = mode.rowSkip > 1;
 	mode.skipGroup = skipGroup_;
 	mode.lineDuration = timing.rowTime(size.width) * timing.clock.period();
 	mode.readoutDuration = size.height * mode.lineDuration;
 	mode.pixelRate = { 2 * timing.clock.hertz / timing.columnTime() };
-	mode.laws = makeLaws<AdcsLaws>(timing, size);
+
+	const Rect &area = properties_.activeArea;
+	const WindowShift least{ static_cast<int>(area.x - window.x), static_cast<int>(area.y - window.y) };
+	const WindowShift most{ least.x + static_cast<int>(area.width - window.width),
+				least.y + static_cast<int>(area.height - window.height) };
+	/* A window that reaches outside the visible area may stay there. */
+	const WindowTravel travel{ { std::min(least.x, 0), std::min(least.y, 0) },
+				   { std::max(most.x, 0), std::max(most.y, 0) },
+				   kWindowStep };
+	mode.laws = makeLaws<AdcsLaws>(timing, size, travel);
 
 	return mode;
 }
 
 Mode Adcs::adapt(const Mode &listed, const ModeRequest &request) const
 {
-	return request.window.empty() ? listed : makeMode(request.window, listed.skip, listed.format.bitDepth);
+	const Size skip{ listed.skip, listed.skip * listed.rowSkip };
+	return request.window.empty() ? listed : makeMode(request.window, skip, listed.format.bitDepth);
 }
 
 } /* namespace */

@@ -46,7 +46,8 @@ private:
 	Result<std::optional<FrameState>> stateOf(uint32_t sequence, std::span<const uint8_t> header) override;
 
 	Status control(Control state) { return registers_.write(kControl, static_cast<uint32_t>(state)); }
-	void setWindow();
+	void setMode();
+	void setWindow(WindowShift shift);
 	void setCodes(const Settings &codes);
 	Status restartAfterFrame(const Settings &codes, uint32_t frame);
 	Status run(const Settings &codes, uint32_t frame, TimePoint stopping, TimePoint due);
@@ -110,15 +111,19 @@ Status AdcsDriver::powerDown()
 	return stopped;
 }
 
-void AdcsDriver::setWindow()
+void AdcsDriver::setWindow(WindowShift shift)
 {
-	const Rect &window = mode_.crop;
+	const Rect window{ mode_.crop.x + shift.x, mode_.crop.y + shift.y, mode_.crop.width, mode_.crop.height };
 	registers_.set(kFwRow, window.y / kWindowStep);
 	registers_.set(kFwCol, window.x / kWindowStep);
 	registers_.set(kLwRow, (window.y + window.height) / kWindowStep - 1);
 	registers_.set(kLwCol, (window.x + window.width) / kWindowStep - 1);
+}
+
+void AdcsDriver::setMode()
+{
 	registers_.set(kSkipColumns, mode_.skip > 1);
-	registers_.set(kSkipRows, mode_.skip > 1);
+	registers_.set(kSkipRows, mode_.skip * mode_.rowSkip > 1);
 
 	registers_.set(kAdcCtrl, mode_.format.bitDepth);
 	registers_.set(kPsmp, options_.timing.psmp);
@@ -138,7 +143,7 @@ void AdcsDriver::setCodes(const Settings &codes)
 Status AdcsDriver::startChip(const Mode &mode, const Settings &first)
 {
 	const Settings codes = beginStream(mode, first, {}, {});
-	setWindow();
+	setMode();
 	PARCAM_TRY(control(Control::Idle));
 	return run(codes, 0, time_.now(), time_.now());
 }
@@ -176,7 +181,9 @@ Status AdcsDriver::send(const Settings &codes)
 {
 	if (running_ == codes && !(single() && runFrame_ <= lastFrame()))
 		return {};
-	if (!live() || !running_)
+
+	/* Rows are reset a frame before they are read, so a new window needs a new start. */
+	if (!live() || !running_ || running_->window != codes.window)
 		return restartAfterFrame(codes, lastFrame() + 1);
 
 	awaitClearTime();
@@ -218,6 +225,7 @@ Status AdcsDriver::run(const Settings &codes, uint32_t frame, TimePoint stopping
 		.invalidFrames = options_.invalidFrames,
 	});
 
+	setWindow(codes.window);
 	setCodes(codes);
 	registers_.set(kStopAtFrameEnd, 1);
 	registers_.set(kContinuous, !single());

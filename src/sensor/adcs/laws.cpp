@@ -20,8 +20,8 @@ constexpr uint32_t kFirstDoubled = 61;
 
 } /* namespace */
 
-AdcsLaws::AdcsLaws(const RowTiming &timing, Size size)
-	: timing_(timing), size_(size)
+AdcsLaws::AdcsLaws(const RowTiming &timing, Size size, const WindowTravel &travel)
+	: timing_(timing), size_(size), travel_(travel)
 {
 	const unsigned int pairs = size.width / 2;
 	wholeRows_ = (pairs - std::min(pairs, timing.subRowOverhead / timing.columnTime())) >> 2;
@@ -79,6 +79,7 @@ uint32_t AdcsLaws::verticalBlank(FrameCode code) const
 Settings AdcsLaws::constrain(Settings wanted) const
 {
 	Settings settings = MonotonicLaws::constrain(wanted);
+	settings.window = travel_.nearest(wanted.window);
 
 	/* Past the end of VBLANK, only the exposure makes a frame longer. */
 	settings.frame = { std::max(size_.height + verticalBlank(settings.frame), rowExposure(settings.shutter) + 1) };

@@ -32,12 +32,13 @@ class AdcsLaws final : public MonotonicLaws
 {
 public:
 	/* The size is that of the rows and columns read. */
-	AdcsLaws(const RowTiming &timing, Size size);
+	AdcsLaws(const RowTiming &timing, Size size, const WindowTravel &travel = {});
 
 	Duration exposure(ShutterCode code) const override;
 	double nominalGain(GainCode code) const override;
 	Duration frameDuration(FrameCode code) const override;
 	ShutterCode longestShutter(FrameCode code) const override;
+	WindowTravel windowTravel() const override { return travel_; }
 	Settings constrain(Settings wanted) const override;
 
 	/* The values of ROWEXP, SROWEXP, VBLANK and the gain registers. */
@@ -51,6 +52,7 @@ private:
 
 	RowTiming timing_;
 	Size size_;
+	WindowTravel travel_;
 	/* The largest SROWEXP, which adds next to nothing. 0 adds almost a row. */
 	uint32_t wholeRows_;
 	uint32_t stepsPerRow_;

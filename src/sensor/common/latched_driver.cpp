@@ -13,7 +13,7 @@ using Basis = LatchHistory::Basis;
 
 Settings combine(const Settings &shutterFrom, const Settings &gainFrom)
 {
-	return { shutterFrom.shutter, gainFrom.gain, shutterFrom.frame, gainFrom.offset };
+	return { shutterFrom.shutter, gainFrom.gain, shutterFrom.frame, gainFrom.offset, gainFrom.window };
 }
 
 } /* namespace */

@@ -476,8 +476,9 @@ void Adcs::alarm()
 
 	frame->start = now();
 	frame->readout.exposure = exposing_->nextExposure;
-	/* Rows that were reset at one pace and read at another are unevenly exposed. */
-	frame->readout.valid = frame->linePeriod == exposing_->linePeriod && frame->lines == exposing_->lines;
+	/* Rows that were reset at one pace and read at another are unevenly exposed. A new window's were not reset. */
+	frame->readout.valid = frame->linePeriod == exposing_->linePeriod && frame->lines == exposing_->lines &&
+			       frame->window == exposing_->window;
 	delayedResponse().apply(frame->readout, frame->nextExposure);
 	frame->readout.valid &= framesSinceRun_ > invalidFrames_;
 
