@@ -52,6 +52,8 @@ const BoardCase kBoards[] = {
 	  "usb" },
 	{ "Lz0p3821Spi", "sensor: lz0p3821" },
 	{ "Lz0p3821Gpio", "sensor: lz0p3821, control: { bus: gpio }, options: { fixed_gain_db: 6, frame_lines: 400 }" },
+	{ "Lz0p3816LongFrames", "sensor: lz0p3816, options: { longest_frame_lines: 3000 }", "monitoring" },
+	{ "Lz0p3821LongFrames", "sensor: lz0p3821, options: { longest_frame_lines: 2000 }" },
 	{ "Vvl1070", "sensor: vvl1070", "", false, true },
 	{ "Vvl1070SerialUsr", "sensor: vvl1070, options: { output: serial, gain: usr }", "120x120-div8", false, true },
 	{ "Vvl1070Analogue", "sensor: vvl1070, options: { output: analogue }", "", false, true },

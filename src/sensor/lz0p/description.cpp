@@ -117,6 +117,7 @@ void Lz0p::readOptions(const yaml::Node &options)
 								      o.powerSave);
 	}
 
+	o.longestFrameLines = options["longest_frame_lines"].integer<unsigned int>(0, kMaxCount, o.longestFrameLines);
 	o.delays = readDelays(options);
 	o.writeTime = readWriteTime(options, 2ms);
 
@@ -228,7 +229,11 @@ Mode Lz0p::readMode(const Drive &drive, const yaml::Node &timing) const
 	mode.waveform = { { mode.pixelRate.hertz * part_.clockDivisor }, clocks, part_.hdClocks, lines };
 	mode.waveform->windowClock =
 		timing["delay_clocks"].integer<unsigned int>(0, kMaxCount, 0) + clocks - mode.raster.gate.width;
-	mode.laws = makeLaws<Lz0pLaws>(mode.lineDuration, lines, drive.frameLines, levels_);
+
+	const unsigned int mostLines = std::max(lines, options_.longestFrameLines);
+	if (mostLines > lines)
+		mode.raster.mostLines = mode.raster.gate.height + mostLines - lines;
+	mode.laws = makeLaws<Lz0pLaws>(mode.lineDuration, Range<uint32_t>{ lines, mostLines }, drive.frameLines, levels_);
 
 	return mode;
 }

@@ -54,6 +54,7 @@ private:
 	Status shift(uint64_t word);
 	Status pulse(std::string_view pin);
 	Status load(const Settings &codes);
+	Status retime(FrameCode frame);
 
 	Duration bitTime() const { return kClocksPerBit * mode_.pixelRate.period(); }
 
@@ -66,12 +67,18 @@ private:
 	std::optional<Settings> first_;
 	/* What the chip holds; none if that is unknown. */
 	std::optional<Settings> loaded_;
+	/* The same for the sync generator. */
+	std::optional<FrameCode> frameLines_;
 };
 
 /* There is nothing to probe, and no word is safe until the phase of VD is known. */
 Status Lz0pDriver::powerUp()
 {
 	PARCAM_TRY(checkWiring(description_, wiring_));
+	if (options_.longestFrameLines && !wiring_.sync)
+		return error(ENODEV, "{}: options.longest_frame_lines needs a VD that parcam can set; add capture.logic, "
+				     "or remove the option",
+			     part_.name);
 	endStream();
 
 	if (description_.bus() == ControlBus::Gpio) {
@@ -105,8 +112,12 @@ Status Lz0pDriver::startChip(const Mode &mode, const Settings &first)
 
 	drive_ = &*drive;
 	const Duration barred = drive->barredLine * mode.lineDuration;
-	first_ = beginStream(mode, first, barred, barred + mode.lineDuration);
+
+	/* The generator takes a new length as a frame starts, and the word for it must reach that same frame. */
+	const Duration latchBegin = options_.longestFrameLines ? Duration() : barred;
+	first_ = beginStream(mode, first, latchBegin, barred + mode.lineDuration);
 	loaded_.reset();
+	frameLines_ = first_->frame;
 
 	PARCAM_TRY(enableClock(description_, wiring_, { mode.pixelRate.hertz * part_.clockDivisor }));
 	PARCAM_TRY(wiring_.setPin("stby", false));
@@ -122,7 +133,7 @@ Status Lz0pDriver::startChip(const Mode &mode, const Settings &first)
 	}
 
 	PARCAM_TRY(load(*std::exchange(first_, std::nullopt)));
-	PARCAM_TRY(wiring_.sync->start(*mode.externalSync));
+	PARCAM_TRY(wiring_.sync->start({ mode.externalSync->clocksPerLine, frameLines_->value }));
 	latches_.interrupt({ awake, awake }, time_.now());
 	return {};
 }
@@ -175,8 +186,20 @@ Status Lz0pDriver::load(const Settings &codes)
 	const TimePoint begin = time_.now();
 
 	loaded_.reset();
-	PARCAM_TRY(recorded(shift(compose(codes, PowerSave::None).bits()), begin, { .settings = codes }));
+	const Status sent = shift(compose(codes, PowerSave::None).bits());
+	PARCAM_TRY(recorded(sent ? retime(codes.frame) : sent, begin, { .settings = codes }));
 	loaded_ = codes;
+	return {};
+}
+
+Status Lz0pDriver::retime(FrameCode frame)
+{
+	if (!wiring_.sync || frameLines_ == frame)
+		return {};
+
+	frameLines_.reset();
+	PARCAM_TRY(wiring_.sync->start({ mode_.externalSync->clocksPerLine, frame.value }));
+	frameLines_ = frame;
 	return {};
 }
 
@@ -207,7 +230,7 @@ Word Lz0pDriver::compose(const Settings &codes, PowerSave powerSave) const
 	word.set(layout.agc, stages.agc);
 	word.set(layout.fixedGain, stages.fixed);
 	word.set(layout.offset, codes.offset.value);
-	word.set(layout.shutter, laws.shutterValue(codes.shutter));
+	word.set(layout.shutter, laws.shutterValue(codes));
 	word.set(layout.mirrorH, mode_.flips.horizontal);
 	word.set(layout.mirrorV, mode_.flips.vertical);
 	word.set(layout.adPhase, options_.adPhase);

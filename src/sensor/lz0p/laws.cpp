@@ -42,16 +42,24 @@ OffsetCode Levels::usualOffset() const
 	return { static_cast<uint32_t>(std::clamp<long>(code, 0, kMaxOffset)) };
 }
 
-Lz0pLaws::Lz0pLaws(Duration line, uint32_t frameLines, uint32_t nominalLines, const Levels &levels)
-	: line_(line), levels_(levels)
+Lz0pLaws::Lz0pLaws(Duration line, Range<uint32_t> frameLines, uint32_t nominalLines, const Levels &levels)
+	: line_(line), levels_(levels),
+	  /* An SHT past the nominal frame's last line means a whole frame. */
+	  maxShutterValue_(std::min(frameLines.min, nominalLines) - 1)
 {
-	/* An SHT past the nominal frame's last line means a whole frame. */
-	const uint32_t maxShutterValue = std::min(frameLines, nominalLines) - 1;
-
-	frames_ = { { frameLines }, { frameLines } };
-	shutters_ = { { frameLines - maxShutterValue }, { frameLines } };
+	frames_ = { { frameLines.min }, { frameLines.max } };
+	shutters_ = { { frameLines.min - maxShutterValue_ }, { frameLines.max } };
 	gains_ = { { 0 }, { levels.fixedGain ? kMaxAgc : kMaxFixed * kAgcCodesPerDb + kMaxAgc } };
 	offsets_ = { { 0 }, { kMaxOffset } };
+}
+
+Settings Lz0pLaws::constrain(Settings wanted) const
+{
+	Settings settings = MonotonicLaws::constrain(wanted);
+
+	/* Past the end of SHT, every line that VD adds is exposed. */
+	settings.frame.value = std::min(settings.frame.value, settings.shutter.value + maxShutterValue_);
+	return settings;
 }
 
 Lz0pLaws::Stages Lz0pLaws::stages(GainCode code) const

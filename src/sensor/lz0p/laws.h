@@ -31,22 +31,25 @@ public:
 	};
 
 	/* The frame has the lines that the board's VD gives it, whatever the chip expects. */
-	Lz0pLaws(Duration line, uint32_t frameLines, uint32_t nominalLines, const Levels &levels);
+	Lz0pLaws(Duration line, Range<uint32_t> frameLines, uint32_t nominalLines, const Levels &levels);
 
 	Duration exposure(ShutterCode code) const override { return code.value * line_; }
 	double nominalGain(GainCode code) const override;
 	Duration frameDuration(FrameCode code) const override { return code.value * line_; }
+	ShutterCode longestShutter(FrameCode code) const override { return { code.value }; }
+	Settings constrain(Settings wanted) const override;
 	OffsetCode defaultOffset() const override { return levels_.defaultOffset; }
 	/* Linear throughout, so below 0 where the converter clips black. */
 	double blackLevel(OffsetCode code) const override;
 
 	Stages stages(GainCode code) const;
 	/* SHT counts the lines that are not exposed. */
-	uint32_t shutterValue(ShutterCode code) const { return frames_.min.value - code.value; }
+	uint32_t shutterValue(const Settings &codes) const { return codes.frame.value - codes.shutter.value; }
 
 private:
 	Duration line_;
 	Levels levels_;
+	uint32_t maxShutterValue_;
 };
 
 Voltage offsetVoltage(OffsetCode code);

@@ -15,6 +15,8 @@ struct Options {
 	uint32_t adPhase = 0;
 	/* While stopped. */
 	PowerSave powerSave = PowerSave::AdAndAgcOff;
+	/* How far the driver may lengthen VD, if that is more than a mode's own frame. */
+	unsigned int longestFrameLines = 0;
 	Delays delays;
 	Duration writeTime{};
 	/* By mode: how much later than the chip the receiver gets HD. */
