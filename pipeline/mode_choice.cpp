@@ -22,7 +22,7 @@ ModeOptions collect(const board::Camera &camera, Flips flips, WindowFor windowFo
 {
 	ModeOptions options;
 	for (size_t index = 0; index < camera.sensor->modes().size(); index++) {
-		const sensor::ModeRequest request{ index, flips, windowFor(camera.sensor->modes()[index]) };
+		const sensor::ModeRequest request{ index, flips, windowFor(camera.sensor->modes()[index]), true };
 		if (Result<sensor::Mode> mode = camera.sensor->mode(request))
 			options.push_back({ request, std::move(*mode) });
 	}

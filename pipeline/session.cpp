@@ -60,7 +60,7 @@ Status Session::start(std::unique_ptr<sequencing::CaptureThread> capture, const 
 {
 	const unsigned int threads = ispThreads(camera_, mode.format.size);
 	const isp::Config config{ mode.format, setup.mirror, setup.outputs, threads, mode.rowSkip, setup.transpose };
-	rollingShutterSkew_ = mode.lineDuration * (mode.format.size.height - 1);
+	mode_ = mode;
 
 	Result<std::unique_ptr<Processor>> processor = Processor::create(config, ipa_.params(), ipa_.statistics());
 	PARCAM_TRY(processor);
@@ -183,7 +183,8 @@ void Session::rendered(Status status)
 		reported.set(controls::FrameDuration, std::llround(toMicroseconds(*period)));
 	timing_.report(jobs_.front().request->sequence(), frame, reported);
 	reported.set(controls::SensorTimestamp, wire::nanoseconds(frame.start));
-	reported.set(controls::draft::SensorRollingShutterSkew, std::llround(rollingShutterSkew_.count()));
+	const Duration skew = mode_.runningAs(frame.settings.frame).lineDuration * (mode_.format.size.height - 1);
+	reported.set(controls::draft::SensorRollingShutterSkew, std::llround(skew.count()));
 	complete(frame);
 }
 

@@ -85,7 +85,7 @@ private:
 	std::unique_ptr<Processor> processor_;
 	std::optional<board::NightSwitch> night_;
 	MappingCache mappings_;
-	Duration rollingShutterSkew_{};
+	sensor::Mode mode_;
 
 	/* The first of the captures is the one in hand. If it is taken, it is the first job's. */
 	std::deque<Job> jobs_;

@@ -132,8 +132,9 @@ void Crop::refit(Context &context)
 	if (const std::optional<libcamera::Rectangle> &rect = controls.askedCrop) {
 		const sensor::WindowTravel travel = context.configuration.laws().windowTravel();
 		const libcamera::Rectangle home = toArray(whole, context.configuration);
-		controls.window = travel.nearest({ shiftFor(int64_t{ rect->x } - home.x, rect->width, home.width, travel.step),
-						   shiftFor(int64_t{ rect->y } - home.y, rect->height, home.height, travel.step) });
+		const int shiftX = shiftFor(int64_t{ rect->x } - home.x, rect->width, home.width, travel.step);
+		const int shiftY = shiftFor(int64_t{ rect->y } - home.y, rect->height, home.height, travel.step);
+		controls.window = travel.nearest({ shiftX, shiftY });
 
 		const libcamera::Rectangle all = toArray(whole, context.configuration, controls.window);
 		const auto [x, width] = toPicture(int64_t{ rect->x } - all.x, rect->width, all.width, whole.width);

@@ -22,7 +22,9 @@ inline IPACodes pack(const sensor::Settings &settings)
 
 inline sensor::Settings unpack(const IPACodes &codes)
 {
-	return { { codes.shutter }, { codes.gain }, { codes.frame }, { codes.offset }, { codes.windowX, codes.windowY } };
+	return {
+		{ codes.shutter }, { codes.gain }, { codes.frame }, { codes.offset }, { codes.windowX, codes.windowY }
+	};
 }
 
 inline std::vector<IPACodes> pack(const std::optional<sensor::Settings> &settings)
@@ -126,7 +128,9 @@ inline std::optional<NightOptions> unpack(const std::vector<IPANight> &packed)
 		return std::nullopt;
 
 	const auto &[mode, hasFilter, hasLamp, nightLux, dayLux, delay, travel] = packed.front();
-	return NightOptions{ NightMode{ mode }, hasFilter, hasLamp, nightLux, dayLux, Duration(delay), Duration(travel) };
+	return NightOptions{
+		NightMode{ mode }, hasFilter, hasLamp, nightLux, dayLux, Duration(delay), Duration(travel)
+	};
 }
 
 inline libcamera::Rectangle pack(const Rect &rect)

@@ -143,7 +143,7 @@ int32_t IPAParcam::init(const libcamera::IPASettings &settings, const libcamera:
 int32_t IPAParcam::configure(const wire::IPAConfigInfo &info, libcamera::ControlInfoMap *offered)
 {
 	const Result<sensor::Mode> mode = sensor_->mode(
-		{ info.modeIndex, { info.flipHorizontal, info.flipVertical }, wire::unpack(info.window) });
+		{ info.modeIndex, { info.flipHorizontal, info.flipVertical }, wire::unpack(info.window), true });
 	const std::optional<libcamera::ColorSpace> colourSpace = libcamera::ColorSpace::fromString(info.colourSpace);
 	if (!mode || !colourSpace)
 		return -EINVAL;

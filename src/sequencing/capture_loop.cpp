@@ -46,6 +46,12 @@ Status CaptureLoop::stop()
 	return stopped ? unpowered : stopped;
 }
 
+void CaptureLoop::setMode(const sensor::Mode &mode)
+{
+	mode_ = mode;
+	clock_ = { mode_.lineDuration, mode_.readoutDuration };
+}
+
 Result<FrameAssembler::Event> CaptureLoop::wait(TimePoint deadline, Demand demand)
 {
 	clock_.expect(driver_->nextFrameStart());

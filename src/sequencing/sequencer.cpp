@@ -61,6 +61,10 @@ Status Sequencer::restart(std::chrono::milliseconds pause)
 	if (const Status status = loop_.stop(); !status)
 		LOG(Parcam, Debug) << camera_.id << ": " << status.error().message;
 
+	running_ = wantedStep();
+	loop_.setMode(*running_);
+	watchdog_.setTiming(*running_);
+
 	time_.sleepFor(pause);
 	return start();
 }
@@ -74,11 +78,17 @@ Result<std::optional<Capture>> Sequencer::next()
 			continue;
 		}
 
+		if (wantedStep() != running_) {
+			PARCAM_TRY(restart(0ms));
+			continue;
+		}
+
 		PARCAM_TRY(steer());
 
 		/* Some receivers report nothing of a stream until its second frame starts. */
 		const Duration period = mode_.laws->frameDuration(orders_.front().settings.frame);
-		const Duration unreported = clock_.last() ? 0s : std::max(period - mode_.readoutDuration, Duration());
+		const Duration unreported =
+			clock_.last() ? 0s : std::max(period - running_->readoutDuration, Duration());
 		const TimePoint overdue = watchdog_.deadline(driver_.nextFrameStart() + unreported);
 		/* Only a wait that begins overdue proves silence: SIGSTOP may strike at the end of any other. */
 		const bool lastChance = time_.now() >= overdue;
@@ -128,6 +138,11 @@ Demand Sequencer::demand() const
 	return plan_.targets.size() > driver_.latency() ? Demand::Full : Demand::Short;
 }
 
+const sensor::Mode *Sequencer::wantedStep() const
+{
+	return plan_.targets.empty() ? running_ : &mode_.runningAs(plan_.targets.front().settings.frame);
+}
+
 Sequencer::Order Sequencer::orderFor(const Target &target, unsigned int turn)
 {
 	return turn && target.second ? Order{ *target.second, 1 } : Order{ target.settings, 0 };
@@ -135,7 +150,7 @@ Sequencer::Order Sequencer::orderFor(const Target &target, unsigned int turn)
 
 const sensor::Settings &Sequencer::place(const Order &order, uint32_t sequence)
 {
-	return orders_.push({ mode_.laws->constrain(order.settings), order.channel, sequence }).settings;
+	return orders_.push({ running_->laws->constrain(order.settings), order.channel, sequence }).settings;
 }
 
 /* By the codes, since a write may land late. A frame that mixes the two channels' codes has no channel. */
@@ -165,7 +180,8 @@ Sequencer::Forecast Sequencer::forecast() const
 	const FrameStart &current = clock_.last()->start;
 	const uint32_t firstOpen = current.sequence + driver_.latency() + (loop_.writeIsDue() ? 0 : 1);
 
-	for (uint32_t sequence = clock_.nextToEnd(); sequence < firstOpen && target != plan_.targets.end(); sequence++) {
+	for (uint32_t sequence = clock_.nextToEnd(); sequence < firstOpen && target != plan_.targets.end();
+	     sequence++) {
 		const std::optional<sensor::Settings> expected = driver_.expected(sequence);
 		if (expected && serves(*target, turn, sequence, *expected)) {
 			const auto ahead = static_cast<int32_t>(sequence - current.sequence);
@@ -186,7 +202,8 @@ Sequencer::Forecast Sequencer::forecast() const
 TimePoint Sequencer::writeTime() const
 {
 	const sensor::WriteWindow window = driver_.writeWindow();
-	const bool resultInTime = clock_.last()->start.time + mode_.readoutDuration + kProcessingTime < window.closes;
+	const bool resultInTime =
+		clock_.last()->start.time + running_->readoutDuration + kProcessingTime < window.closes;
 
 	const bool newsToCome = heldBuffers_ || loop_.backlog() || (!clock_.underWay().empty() && resultInTime) ||
 				!forecast().unserved;

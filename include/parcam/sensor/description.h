@@ -196,6 +196,19 @@ struct Mode {
 	bool onRequest = false;
 	/* The frames were taken earlier. Each has codes of its own, whatever was asked for. */
 	bool recorded = false;
+	/*
+	 * For a chip whose frames grow only with a slower clock, which takes a restart: this mode at each
+	 * clock, the fastest first. They share its codes, and each has one frame length and a part of the shutter.
+	 */
+	std::vector<Mode> clockSteps{};
+
+	/* The mode in which the chip runs for frames of that length. */
+	const Mode &runningAs(FrameCode frame) const
+	{
+		const auto holds = [frame](const Mode &step) { return step.laws->frameRange().max >= frame; };
+		const auto found = std::ranges::find_if(clockSteps, holds);
+		return found == clockSteps.end() ? *this : *found;
+	}
 };
 
 /* A mode as an application or the IPA names it. */
@@ -206,6 +219,8 @@ struct ModeRequest {
 	Flips flips;
 	/* For chips with a free window: the part of the array to read. Empty is the mode's own. */
 	Rect window;
+	/* Asks for Mode::clockSteps, where the chip has any. Only the sequencer can run such a mode. */
+	bool withClockSteps = false;
 };
 
 enum class ControlBus : uint8_t {

@@ -28,6 +28,8 @@ public:
 	Status startSensor(const sensor::Settings &first);
 	/* Undoes all three, whatever fails, and takes back the buffers. */
 	Status stop();
+	/* While stopped. */
+	void setMode(const sensor::Mode &mode);
 
 	/* The event has a start only for a new frame. The driver is yet to be told of an arrival. */
 	Result<FrameAssembler::Event> wait(TimePoint deadline, Demand demand = Demand::Full);
@@ -44,7 +46,7 @@ public:
 
 private:
 	board::Hardware &hardware_;
-	const sensor::Mode mode_;
+	sensor::Mode mode_;
 	sensor::FrameClock clock_{ mode_.lineDuration, mode_.readoutDuration };
 	const std::unique_ptr<sensor::Driver> driver_;
 	/* While the receiver runs. */

@@ -53,6 +53,7 @@ private:
 
 	void readMail();
 	Demand demand() const;
+	const sensor::Mode *wantedStep() const;
 
 	static Order orderFor(const Target &target, unsigned int turn);
 	const sensor::Settings &place(const Order &order, uint32_t sequence);
@@ -70,9 +71,11 @@ private:
 
 	const board::Camera &camera_;
 	const sensor::Mode mode_;
+	/* That mode, or the one of its clock steps that the chip is set to. */
+	const sensor::Mode *running_ = &mode_.runningAs({});
 	capture::Receiver &receiver_;
 	Timebase &time_;
-	CaptureLoop loop_{ *camera_.sensor, *camera_.hardware, mode_ };
+	CaptureLoop loop_{ *camera_.sensor, *camera_.hardware, *running_ };
 	sensor::Driver &driver_ = loop_.driver();
 	const sensor::FrameClock &clock_ = loop_.clock();
 	Mailbox mailbox_{ [this] { receiver_.wake(); } };

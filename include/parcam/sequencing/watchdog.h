@@ -37,6 +37,13 @@ public:
 	{
 	}
 
+	/* Between streams. */
+	void setTiming(const sensor::Mode &mode)
+	{
+		line_ = mode.lineDuration;
+		readout_ = mode.readoutDuration;
+	}
+
 	void streamStarted(TimePoint now) { stream_ = { now }; }
 	/* The receiver has reported something. */
 	void heard(TimePoint now) { stream_.lastEvent = now; }
@@ -65,8 +72,8 @@ private:
 	bool lostSettings(const Report &report, unsigned int latency);
 
 	const board::WatchdogRules rules_;
-	const Duration line_;
-	const Duration readout_;
+	Duration line_;
+	Duration readout_;
 	const double fullScale_;
 
 	/* Whether the sensor has sent a frame in this stream or an earlier one. */

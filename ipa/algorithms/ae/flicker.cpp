@@ -128,7 +128,7 @@ void Flicker::process(Context &context, [[maybe_unused]] uint32_t request, Frame
 	if (!context.controls.contains(&controls::AeFlickerMode))
 		return;
 
-	const sensor::Mode &mode = context.configuration.mode;
+	const sensor::Mode &mode = context.configuration.mode.runningAs(frame.info.settings.frame);
 	const ExposureControls &exposure = frame.controls.exposure;
 
 	if (exposure.flickerMode == controls::FlickerAuto) {

@@ -233,7 +233,8 @@ Mode Lz0p::readMode(const Drive &drive, const yaml::Node &timing) const
 	const unsigned int mostLines = std::max(lines, options_.longestFrameLines);
 	if (mostLines > lines)
 		mode.raster.mostLines = mode.raster.gate.height + mostLines - lines;
-	mode.laws = makeLaws<Lz0pLaws>(mode.lineDuration, Range<uint32_t>{ lines, mostLines }, drive.frameLines, levels_);
+	mode.laws =
+		makeLaws<Lz0pLaws>(mode.lineDuration, Range<uint32_t>{ lines, mostLines }, drive.frameLines, levels_);
 
 	return mode;
 }

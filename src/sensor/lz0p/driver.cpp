@@ -76,8 +76,9 @@ Status Lz0pDriver::powerUp()
 {
 	PARCAM_TRY(checkWiring(description_, wiring_));
 	if (options_.longestFrameLines && !wiring_.sync)
-		return error(ENODEV, "{}: options.longest_frame_lines needs a VD that parcam can set; add capture.logic, "
-				     "or remove the option",
+		return error(ENODEV,
+			     "{}: options.longest_frame_lines needs a VD that parcam can set; add capture.logic, "
+			     "or remove the option",
 			     part_.name);
 	endStream();
 

@@ -30,7 +30,7 @@ public:
 	}
 
 private:
-	Mode adapt(const Mode &listed, [[maybe_unused]] const ModeRequest &request) const override { return listed; }
+	Mode adapt(const Mode &listed, const ModeRequest &request) const override;
 
 	void readOptions(const yaml::Node &options);
 	void readGain(const yaml::Node &options);
@@ -182,6 +182,31 @@ Mode Vvl1070::makeMode(const Format &format, const Divisor &divisor) const
 	mode.pixelRate = { samplesPerByte / toSeconds(pixel) };
 	mode.laws = makeLaws<Vvl1070Laws>(pixel, options_.control);
 
+	return mode;
+}
+
+/* The clock steps are the listed modes of the same format, as long as each doubles the divisor before it. */
+Mode Vvl1070::adapt(const Mode &listed, const ModeRequest &request) const
+{
+	/* Only a header shows a count across a restart, and the gain count needs the very longest exposure. */
+	const Control &control = options_.control;
+	if (!request.withClockSteps || control.automatic || !control.header || control.gain == GainMethod::Pulses)
+		return listed;
+
+	const Duration pixel = listed.lineDuration / kLinePixels;
+	std::vector<Mode> steps;
+	for (const Mode &other : modes_) {
+		const auto doublings = static_cast<unsigned int>(steps.size());
+		if (other.crop == listed.crop &&
+		    std::abs(other.lineDuration / listed.lineDuration - (1 << doublings)) < 0.01)
+			steps.emplace_back(other).laws =
+				makeLaws<Vvl1070Laws>(pixel, control, Range<unsigned int>{ doublings, doublings });
+	}
+
+	Mode mode = listed;
+	mode.laws = makeLaws<Vvl1070Laws>(pixel, control,
+					  Range<unsigned int>{ 0, static_cast<unsigned int>(steps.size()) - 1 });
+	mode.clockSteps = std::move(steps);
 	return mode;
 }
 

@@ -3,6 +3,8 @@
 
 #include "laws.h"
 
+#include <bit>
+
 namespace parcam::sensor::vvl1070 {
 
 namespace {
@@ -12,17 +14,33 @@ constexpr uint32_t kRstValues = kMaxRst - kMinRst + 1;
 constexpr uint32_t kLastFineCode = (kLastFineFi + 1) * kRstValues - 1;
 constexpr ShutterCode kLongest{ kLastFineCode + kMaxFi - kLastFineFi };
 
+/* From this FI on, an exposure is longer than any at half the divisor. */
+constexpr uint32_t kFirstSlowFi = 81;
+constexpr uint32_t kCodesPerDoubling = kMaxFi - kFirstSlowFi + 1;
+
+constexpr ShutterCode longestAfter(unsigned int doublings)
+{
+	return { kLongest.value + doublings * kCodesPerDoubling };
+}
+
+constexpr unsigned int doublingsFor(ShutterCode code)
+{
+	return code <= kLongest ? 0 : (code.value - kLongest.value - 1) / kCodesPerDoubling + 1;
+}
+
 /* Table 6: gain = 2 V / USR. */
 constexpr double kUnityVolts = 2.0;
 constexpr double kUsrStepVolts = 0.01;
 
 } /* namespace */
 
-Vvl1070Laws::Vvl1070Laws(Duration pixel, const Control &control)
-	: pixel_(pixel), control_(control)
+Vvl1070Laws::Vvl1070Laws(Duration pixel, const Control &control, Range<unsigned int> doublings)
+	: pixel_(pixel), control_(control), leastDoublings_(doublings.min)
 {
-	frames_ = { { kFrameLines }, { kFrameLines } };
-	shutters_ = { control.automatic ? kLongest : ShutterCode(), kLongest };
+	frames_ = { { kFrameLines << doublings.min }, { kFrameLines << doublings.max } };
+	shutters_ = { control.automatic ? kLongest : ShutterCode(), longestAfter(doublings.max) };
+	if (doublings.min)
+		shutters_.min.value = longestAfter(doublings.min - 1).value + 1;
 	offsets_ = { { control.blackLevel }, { control.blackLevel } };
 
 	if (control.gain == GainMethod::Usr)
@@ -33,7 +51,13 @@ Vvl1070Laws::Vvl1070Laws(Duration pixel, const Control &control)
 
 Duration Vvl1070Laws::exposure(ShutterCode code) const
 {
-	return reading({ code, {}, {}, {} }).pixelPeriods() * pixel_;
+	return reading({ code, {}, {}, {} }).pixelPeriods() * pixel_ * (1U << doublingsFor(code));
+}
+
+ShutterCode Vvl1070Laws::longestShutter(FrameCode code) const
+{
+	const uint32_t multiple = std::clamp(code, frames_.min, frames_.max).value / kFrameLines;
+	return longestAfter(std::bit_width(multiple) - 1);
 }
 
 Voltage Vvl1070Laws::usr(GainCode code) const
@@ -51,6 +75,7 @@ double Vvl1070Laws::nominalGain(GainCode code) const
 Settings Vvl1070Laws::constrain(Settings wanted) const
 {
 	Settings result = MonotonicLaws::constrain(wanted);
+	result.frame = { kFrameLines << doublingsFor(result.shutter) };
 	if (!control_.header)
 		result.shutter = settings(ladder_.below(reading(result))).shutter;
 
@@ -62,7 +87,7 @@ Settings Vvl1070Laws::constrain(Settings wanted) const
 
 Reading Vvl1070Laws::reading(const Settings &settings) const
 {
-	const uint32_t code = settings.shutter.value;
+	const uint32_t code = settings.shutter.value - doublingsFor(settings.shutter) * kCodesPerDoubling;
 	const uint32_t gainCount = control_.gain == GainMethod::Usr ? 0 : settings.gain.value;
 
 	if (code > kLastFineCode)
@@ -72,9 +97,15 @@ Reading Vvl1070Laws::reading(const Settings &settings) const
 
 Settings Vvl1070Laws::settings(const Reading &reading) const
 {
-	const uint32_t code = reading.fi > kLastFineFi ? kLastFineCode + reading.fi - kLastFineFi
-						       : reading.fi * kRstValues + reading.rst - kMinRst;
-	return { { code }, { reading.gainCount }, frames_.min, offsets_.min };
+	/* A count that falls short of this divisor's codes has nearly the exposure of twice its lines at half of it. */
+	unsigned int doublings = leastDoublings_;
+	uint32_t fi = reading.fi;
+	for (; doublings && fi < kFirstSlowFi; doublings--)
+		fi = 2 * fi + 1;
+
+	const uint32_t code =
+		fi > kLastFineFi ? kLastFineCode + fi - kLastFineFi : fi * kRstValues + reading.rst - kMinRst;
+	return { { code + doublings * kCodesPerDoubling }, { reading.gainCount }, frames_.min, offsets_.min };
 }
 
 } /* namespace parcam::sensor::vvl1070 */

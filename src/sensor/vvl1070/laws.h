@@ -33,27 +33,33 @@ struct Control {
  * Shutter codes number the legal values of FI and RST. The gain code is the
  * header's count, or else counts 10 mV steps down from the highest USR. The
  * laws hold outside the ranges too, for the values that the chip picks itself.
+ *
+ * Each doubling of the divisor adds shutter codes for the exposures that only it
+ * reaches. The frame code counts lines at the first divisor.
  */
 class Vvl1070Laws final : public MonotonicLaws
 {
 public:
-	Vvl1070Laws(Duration pixel, const Control &control);
+	/* The pixel period is that of the first divisor, and the range counts its doublings. */
+	Vvl1070Laws(Duration pixel, const Control &control, Range<unsigned int> doublings = {});
 
 	Duration exposure(ShutterCode code) const override;
 	double nominalGain(GainCode code) const override;
 	Duration frameDuration(FrameCode code) const override { return code.value * kLinePixels * pixel_; }
+	ShutterCode longestShutter(FrameCode code) const override;
 	Settings constrain(Settings wanted) const override;
 
 	Voltage usr(GainCode code) const;
 	const Ladder &ladder() const { return ladder_; }
 
-	/* The header of a frame with these settings, and the settings that a legal header stands for. */
+	/* The header of a frame with these settings, and the settings of a legal header at the least divisor. */
 	Reading reading(const Settings &settings) const;
 	Settings settings(const Reading &reading) const;
 
 private:
 	Duration pixel_;
 	Control control_;
+	unsigned int leastDoublings_;
 	Ladder ladder_;
 };
 
