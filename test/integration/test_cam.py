@@ -14,7 +14,7 @@ from harness import COLOUR, SENSORS, SIZES, likeness, pixels
 
 # From the datasheets: how many modes, the first one's size, and whether there are colour filters.
 RELEASED = {"imx322": (9, (1920, 1080), True), "lz0p3816": (3, (640, 480), True), "lz0p3821": (1, (352, 288), True),
-            "adcs1121": (2, (352, 288), False), "adcs2121": (4, (640, 480), False), "vvl1070": (16, (160, 160), False)}
+            "adcs1121": (3, (352, 288), False), "adcs2121": (6, (640, 480), False), "vvl1070": (16, (160, 160), False)}
 
 
 def modes_of(parcam, sensor):
