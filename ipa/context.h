@@ -241,8 +241,6 @@ struct FrameContext : libcamera::ipa::FrameContext {
 	/* What mid grey gets, and the part of that which is left to local tone, so that it clips nothing. */
 	double digitalGain = 1.0;
 	double lift = 1.0;
-	/* What the shadows get beyond that. */
-	double shadowGain = 1.0;
 	/* What AE would choose with no reserve, and the exposure that it aims at in all, in seconds times gain. */
 	sensor::Settings withoutReserve;
 	double aim = 0.0;

@@ -71,7 +71,7 @@ void Noise::prepare(Context &context, [[maybe_unused]] uint32_t request, FrameCo
 	frame.noise = context.active.noise.at(frame.sensorGain, darkSignal(context, frame));
 	params->noise = frame.noise;
 
-	const double grey = kMidGrey / (frame.digitalGain * frame.shadowGain);
+	const double grey = kMidGrey / frame.digitalGain;
 	frame.greyNoise = std::sqrt(frame.noise.variance(grey)) / grey;
 }
 

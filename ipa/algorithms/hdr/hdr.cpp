@@ -49,21 +49,32 @@ constexpr double kShotToleranceStops = 0.5;
 constexpr double kNearAimStops = 0.5;
 /* Where the highlights are put, a little under the clip. */
 constexpr double kHighlightLevel = 0.9;
+/* Unless HDR is asked for, highlights that are less far over white start no reserve. Plain scenes have such. */
+constexpr double kLeastStops = 1.3;
 constexpr double kLeastRatioStops = 2.0;
 
-/* The level that all but a share of the pixels lie under. If they clip, a guess that grows with their number. */
+/*
+ * The level that all but a share of the pixels lie under. If more clip, their number is taken to fall with each
+ * further stop as it does over the last one below the clip.
+ */
 double brightLevel(const Statistics &statistics, double share)
 {
+	constexpr double kMostGuessedStops = 2.5;
+
 	const libcamera::ipa::Histogram histogram(statistics.histogram);
 	if (!histogram.total())
 		return 0.0;
 
-	const double unclipped =
-		static_cast<double>(histogram.cumulativeFrequency(Statistics::kClipLevel * Statistics::kBins));
-	const double clipped = 1.0 - unclipped / static_cast<double>(histogram.total());
-	if (clipped > share)
-		return 1.3 * std::min(std::pow(clipped / share, 0.75), 4.0);
-	return histogram.quantile(1.0 - share) / Statistics::kBins;
+	const auto above = [&](double level) {
+		const auto below = static_cast<double>(histogram.cumulativeFrequency(level * Statistics::kBins));
+		return 1.0 - below / static_cast<double>(histogram.total());
+	};
+	const double clipped = above(Statistics::kClipLevel);
+	if (clipped <= share)
+		return histogram.quantile(1.0 - share) / Statistics::kBins;
+
+	const double fall = std::log(std::max(above(Statistics::kClipLevel / 2) / clipped, 1.01));
+	return 1.1 * std::exp2(std::min(std::log(clipped / share) / fall, kMostGuessedStops));
 }
 
 /* Less gain costs little, and less light costs much. So a reserve that adds hardly any noise is always allowed. */
@@ -185,7 +196,9 @@ void Hdr::follow(Context &context, FrameContext &frame, const Statistics &statis
 	/* Without ExposureValue, or the reserve would undo it. */
 	const double level =
 		brightLevel(statistics, mode.brightShare) * frame.aim / taken / std::exp2(exposure.exposureValue);
-	const double wanted = std::clamp(std::log2(level / kHighlightLevel), 0.0, mode.highlightStops);
+	double wanted = std::clamp(std::log2(level / kHighlightLevel), 0.0, mode.highlightStops);
+	if (exposure.range.hdrMode == controls::HdrModeOff && wanted < kLeastStops && highlightStops_ < kDeadBandStops)
+		wanted = 0.0;
 
 	/* With two exposures the short keeps the highlights, and the long reaches into the shadows. */
 	double reserve = 0.0;

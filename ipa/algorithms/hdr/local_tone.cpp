@@ -6,6 +6,7 @@
 #include "ipa/algorithms/ae/scene_model.h"
 #include "ipa/algorithms/algorithm.h"
 #include "ipa/algorithms/hdr/gain_curve.h"
+#include "ipa/log.h"
 
 namespace parcam::ipa {
 
@@ -40,7 +41,7 @@ constexpr double kUnseenStops = 0.01;
 
 /* The darkest zones rise towards the first level, from none at the second. Both are in stops from mid grey. */
 constexpr double kShownShadows = -2.6;
-constexpr double kDeepShadows = -3.8;
+constexpr double kDeepShadows = -4.2;
 /* The stops that they rise for each stop below that. */
 constexpr double kShadowOnset = 2.0;
 
@@ -91,17 +92,30 @@ SceneRange rangeOf(const Radiances &zones, double shadowShare)
 	return scene;
 }
 
-/* AE makes the mean grey. But if most of a scene is its brightest part, with dark marks on it, that part is white. */
-double pageStops(const Statistics &statistics, const isp::NoiseLevel &noise, double gain)
+/* From 1 for a grey scene to 0 for one whose light is mostly coloured. */
+double neutrality(const Statistics &statistics, const WhiteBalance &balance)
+{
+	double colour = 0.0;
+	double light = 1e-9;
+	for (const Statistics::Zone &zone : statistics.zones) {
+		const auto [least, most] = std::minmax<double>({ zone.red * balance.redGain, zone.green, zone.blue * balance.blueGain });
+		colour += most - least;
+		light += std::abs(most);
+	}
+	return ramp(colour / light, 0.3, 0.18);
+}
+
+/* AE makes the mean grey. But if most of a scene is its brightest part, pale and with dark marks, that is paper. */
+double pageStops(const Statistics &statistics, const FrameContext &frame, double gain)
 {
 	const libcamera::ipa::Histogram histogram(statistics.histogram);
 	const auto levelAt = [&](double share) { return std::max(histogram.quantile(share), 1.0) / Statistics::kBins; };
 	const double paper = levelAt(0.5);
-	const double grain = 2.5 * std::sqrt(noise.variance(paper));
+	const double grain = 2.5 * std::sqrt(frame.noise.variance(paper));
 
 	const double plain = ramp(paper / std::max(levelAt(0.995) - grain, paper), 0.6, 0.75);
 	const double marked = ramp((levelAt(0.02) + grain) / paper, 0.65, 0.45);
-	return plain * marked * std::clamp(std::log2(kPaperLevel / (paper * gain)), 0.0, kMostPageStops);
+	return plain * marked * neutrality(statistics, frame.balance) * std::clamp(std::log2(kPaperLevel / (paper * gain)), 0.0, kMostPageStops);
 }
 
 } /* namespace */
@@ -114,7 +128,6 @@ void LocalTone::process(Context &context, [[maybe_unused]] uint32_t request, Fra
 		return;
 
 	const RangeMode mode = context.active.rangeModes.of(exposure.range);
-	const isp::NoiseLevel noise = context.active.noise.at(frame.sensorGain);
 	const double given = exposureOf(context.configuration.laws(), frame.info.settings) * frame.digitalGain;
 	const bool locked = exposure.digital.mode == DigitalGainControl::Held;
 
@@ -127,11 +140,11 @@ void LocalTone::process(Context &context, [[maybe_unused]] uint32_t request, Fra
 	}
 
 	if (!locked && !zones.empty() && std::abs(std::log2(given / frame.aim)) < kNearAimStops) {
-		const double spare = std::max(std::log2(mode.blackNoise / std::sqrt(noise.floor) / gain), 0.0);
+		const double spare = std::max(std::log2(mode.blackNoise / std::sqrt(frame.noise.floor) / gain), 0.0);
 		const bool usualMetering = exposure.constraintMode == controls::ConstraintNormal &&
 					   exposure.meteringMode != controls::MeteringSpot && !exposure.range.merges();
 		const double page =
-			usualMetering ? std::min(exposure.range.strength, 1.0F) * pageStops(*statistics, noise, gain)
+			usualMetering ? std::min(exposure.range.strength, 1.0F) * pageStops(*statistics, frame, gain)
 				      : 0.0;
 		const SceneRange now = rangeOf(zones.within(exposure.metered), mode.shadowShare);
 
@@ -145,8 +158,12 @@ void LocalTone::process(Context &context, [[maybe_unused]] uint32_t request, Fra
 			follow(scene_.shares[i], now.shares[i]);
 	}
 
+	LOG(ParcamAgc, Debug) << fmt::format("frame {}: shadows at {:.1f} stops rise by {:.2f}, a page by {:.2f}",
+					     frame.info.sequence, scene_.shadows, scene_.shadowRise, pageStops_);
+
 	/* Denoise is set for a level half way down to the shadows. */
-	frame.shadowGain = std::exp2(scene_.shadowRise / 2);
+	const double level = kMidGrey / frame.digitalGain / std::exp2(pageStops_ + scene_.shadowRise / 2);
+	frame.greyNoise = std::sqrt(frame.noise.variance(level)) / level;
 }
 
 isp::LocalTone LocalTone::curveFor(const Context &context, const FrameContext &frame, const isp::Params &params) const
