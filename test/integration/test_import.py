@@ -112,9 +112,9 @@ def test_what_only_a_libcamera_file_has(parcam):
 
 
 def test_the_reach_into_the_highlights_carries_over(parcam):
-    # That file's short channel has a base_ev of 0.125.
+    # That file's short channel has a base_ev of 0.33.
     tuning, _ = convert(parcam, IPA / "rpi" / "pisp" / "data" / "imx708.json")
-    assert tuning["local_tone"] == {"hdr": {"highlight_stops": 3}}
+    assert tuning["local_tone"] == {"hdr": {"highlight_stops": 1.6}}
 
     (parcam.folder / "wdr.yaml").write_text("version: 1\nalgorithms:\n- WideDynamicRange:\n"
                                             "    ExposureConstraint: { MaxBrightPixels: 0.05, yTarget: 0.95 }\n")

@@ -43,6 +43,21 @@ def test_a_dngs_tags_are_found_wherever_they_are(parcam, layout, order, bits, mo
     assert [float(found[tag]) for tag in (ISO, EXPOSURE, BLACK, WHITE)] == pytest.approx([423, 0.025, 64, 2 ** bits - 1])
 
 
+def test_develop_shows_a_dim_room_and_its_window(parcam):
+    light = np.full((HEIGHT, WIDTH), 0.012)
+    light[10:40, 50:70], light[10:40, 70:90] = 0.4, 0.8
+    write_dng(parcam.folder / "in.dng", ((0.0625 + 0.9375 * light) * 4095).round().astype(int), 12)
+    (parcam.folder / "global.yaml").write_text("local_tone: { enabled: false }")
+
+    def room_and_panes(*options):
+        parcam("develop", "in.dng", "-o", "out.png", *options)
+        return pixels(parcam.folder / "out.png")[[60, 25, 25], [20, 60, 80], 1]
+
+    room, dimmer, brighter = room_and_panes()
+    assert room > 70 and brighter - dimmer > 12
+    assert room_and_panes("--tuning", "global.yaml")[1] == 255
+
+
 @pytest.mark.parametrize("tags, words", [
     ({ISO: None}, "no ISO"), ({ISO: (SHORT, [0])}, "no ISO"), ({EXPOSURE: None}, "no exposure time"),
     ({EXPOSURE: (RATIONAL, [1, 0])}, "no exposure time"), ({BLACK: None}, "black is guessed"), ({WHITE: None}, "no white level"),

@@ -107,11 +107,11 @@ double affordableStops(const Context &context, const FrameContext &frame, const 
 	return std::max(stops, 0.0);
 }
 
-/* Where the short exposure takes over, it must be well above its noise. */
+/* Where the short exposure takes over, it must be well above its noise, and the pattern of its columns. */
 double widestRatioStops(const Context &context)
 {
 	constexpr double kHandOverLevel = 0.7;
-	constexpr double kMostNoise = 0.15;
+	constexpr double kMostNoise = 0.12;
 
 	const sensor::Laws &laws = context.configuration.laws();
 	const isp::NoiseLevel noise = context.active.noise.at(laws.gain(laws.gainRange().min));

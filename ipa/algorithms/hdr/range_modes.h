@@ -48,7 +48,7 @@ private:
 	/* With more, the ISP's 14 bits would leave the shadows too few. */
 	static constexpr double kMostHighlightStops = 5.0;
 
-	RangeMode usual_{ 0.02, 0.08, 3.5, 3.0, 0.08, 0.012 };
+	RangeMode usual_{ 0.02, 0.08, 3.0, 3.0, 0.08, 0.012 };
 	RangeMode hdr_{ 0.02, 0.02, kMostHighlightStops, 5.5, 0.14, 0.06 };
 };
 
