@@ -33,7 +33,7 @@ std::vector<unsigned int> changesOf(const std::string &trace, std::string_view p
 	return frames;
 }
 
-Result<std::string> film(std::string_view sensor, const std::string &scene, const Place &place)
+Result<std::string> filmDusk(std::string_view sensor, const std::string &scene, const Place &place)
 {
 	const libcamera::UniqueFD file(memfd_create("trace", MFD_CLOEXEC));
 	const std::string path = fmt::format("/proc/self/fd/{}", file.get());
@@ -78,7 +78,7 @@ Status printDusk(const std::string &scene)
 	for (std::string_view sensor : sensor::sensorNames()) {
 		fmt::print("\n{:<10}", sensor);
 		for (const Place &place : kPlaces) {
-			const Result<std::string> cell = film(sensor, scene, place);
+			const Result<std::string> cell = filmDusk(sensor, scene, place);
 			PARCAM_TRY(cell);
 			fmt::print("{}", *cell);
 		}

@@ -100,6 +100,17 @@ def test_cam_shows_the_stream_on_a_display(guest, scene):
     assert min(likeness(outcome.folder / "screen.ppm", draw_scene())) > 0.9
 
 
+def test_a_start_in_the_dark_switches_filter_and_lamp_through_gpio(guest, scene):
+    board = boards.make("lz0p3821", simulate={"scene": str(scene), "lux": 0, "lamp_lux": 200}, bench=UNICAM)
+    board.camera["night"] = {"filter": "CAM_NIGHT.FILTER", "lamp": "CAM_NIGHT.LAMP"}
+    outcome = guest.run(board, "parcam run --board board.yaml -- cam -c test --capture=1 --file=frame.ppm").checked()
+
+    picture = pixels(outcome.folder / "frame.ppm")
+    assert picture.mean() > 60 and np.ptp(picture, axis=2).max() <= 2
+    switches = re.findall(r"pin night\.(.*)", (outcome.folder / "trace.log").read_text())
+    assert switches == ["filter 1", "lamp 1", "lamp 0", "filter 0"]
+
+
 def test_a_picture_reaches_the_memory_of_a_dma_buf(guest, scene):
     """The example syncs before it reads, which in the bench's heap discards all that is only in the cache."""
     outcome = guest.run(boards.make("lz0p3821", simulate={"scene": str(scene)}, bench=UNICAM), f"""

@@ -169,11 +169,12 @@ static int bench_add_spi(struct device *dev)
 
 /* After CAM_, each is the name of a pin of some model. */
 static const char *const bench_line_names[] = {
-	"CAM_XCLR",  "CAM_XMASTER", "CAM_NRST", "CAM_IMODE1", "CAM_NTRISTATE",
-	"CAM_SCLK",  "CAM_SDI",	    "CAM_LOAD", "CAM_STBY",   "CAM_RST",
-	"CAM_ECLK",  "CAM_EUP",	    "CAM_OE",	"CAM_SYNCI",  "CAM_MODE1",
-	"CAM_MODE2", "CAM_MODE3",   "CAM_FMT1", "CAM_FMT2",   "CAM_SEL1",
-	"CAM_SEL2",
+	"CAM_XCLR",	 "CAM_XMASTER",	     "CAM_NRST",       "CAM_IMODE1",
+	"CAM_NTRISTATE", "CAM_SCLK",	     "CAM_SDI",	       "CAM_LOAD",
+	"CAM_STBY",	 "CAM_RST",	     "CAM_ECLK",       "CAM_EUP",
+	"CAM_OE",	 "CAM_SYNCI",	     "CAM_MODE1",      "CAM_MODE2",
+	"CAM_MODE3",	 "CAM_FMT1",	     "CAM_FMT2",       "CAM_SEL1",
+	"CAM_SEL2",	 "CAM_NIGHT.FILTER", "CAM_NIGHT.LAMP",
 };
 
 static int bench_gpio_output(struct gpio_chip *chip, unsigned int line,
