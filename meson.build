@@ -42,6 +42,9 @@ if get_option('batch') and cxx.get_id() == 'gcc'
     add_project_arguments('-Wno-subobject-linkage', language : 'cpp')
 endif
 
+# For code that touches no pixels. Every application maps it, so its size counts for more than its speed.
+compact = unity + ['optimization=s']
+
 bundled_libcamera = not get_option('system_libcamera')
 subdir('external')
 

@@ -104,7 +104,7 @@ void Night::process(Context &context, [[maybe_unused]] uint32_t request, FrameCo
 		LOG(ParcamNight, Info) << fmt::format("{} begins at {:.1f} lux", wasNight ? "Day" : "Night",
 						      means.g() * scale);
 	context.active.night = dayNight_.state();
-	LOG(ParcamNight, Debug) << fmt::format("frame {}: red {:.2f}, green {:.2f}, blue {:.2f} lux; filter {}, lamp {}",
+	LOG(ParcamNight, Debug) << fmt::format("frame {}: RGB {:.2f}, {:.2f}, {:.2f} lux; filter {}, lamp {}",
 					       frame.info.sequence, means.r() * scale, means.g() * scale,
 					       means.b() * scale, context.active.night.filterOut ? "out" : "in",
 					       context.active.night.lampOn ? "on" : "off");

@@ -25,7 +25,7 @@ base_sources = files(
 base_lib = static_library('parcam-base', base_sources,
                           include_directories : parcam_includes,
                           dependencies : [fmt_dep, threads_dep, dependency('yaml-0.1')],
-                          override_options : unity)
+                          override_options : compact)
 
 base_dep = declare_dependency(link_with : base_lib,
                               include_directories : parcam_includes,

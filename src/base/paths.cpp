@@ -97,7 +97,8 @@ std::string handlerFile()
 
 std::string moduleFile(std::string_view built)
 {
-	return choose(built, (fs::path(PARCAM_IPA_FOLDER) / kHandler).replace_filename(fs::path(built).filename()).string());
+	const fs::path folder = (PARCAM_IPA_FOLDER / fs::path(kHandler)).parent_path();
+	return choose(built, (folder / fs::path(built).filename()).string());
 }
 
 std::vector<std::string> libcameraProgramFolders()

@@ -102,8 +102,8 @@ void readNightPins(const yaml::Node &node, std::vector<Devices::Pin> &pins)
 	if (const yaml::Node coil = node["coil"]) {
 		if (node["filter"])
 			coil.fail("a filter has one pin or a coil's two; remove filter or coil");
-		add(NightSwitch::kCoilDayPin, coil["day"].required("the GPIO line whose pulse brings the filter in"));
-		add(NightSwitch::kCoilNightPin, coil["night"].required("the GPIO line whose pulse takes the filter out"));
+		add(NightSwitch::kCoilDayPin, coil["day"].required("the line whose pulse brings the filter in"));
+		add(NightSwitch::kCoilNightPin, coil["night"].required("the line whose pulse takes the filter out"));
 	}
 }
 

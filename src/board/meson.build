@@ -12,5 +12,5 @@ board_sources = files(
 
 board_deps = [bridge_dep, bus_dep, capture_dep, fpga_dep, replay_dep, sensor_dep, v4l2_dep]
 board_lib = static_library('parcam-board', board_sources, dependencies : board_deps, link_depends : simulator_module,
-                           override_options : unity)
+                           override_options : compact)
 board_dep = declare_dependency(link_with : board_lib, dependencies : board_deps)

@@ -15,5 +15,5 @@ bus_sources = files(
 bus_lib = static_library('parcam-bus', bus_sources,
                          cpp_args : '-DPARCAM_GPIOD_MAJOR=' + gpiod_dep.version().split('.')[0],
                          dependencies : [base_dep, gpiod_dep, i2c_dep],
-                         override_options : unity)
+                         override_options : compact)
 bus_dep = declare_dependency(link_with : bus_lib, dependencies : base_dep)

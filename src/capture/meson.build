@@ -27,7 +27,7 @@ v4l2_sources = files(
 )
 
 v4l2_lib = static_library('parcam-v4l2', v4l2_sources, dependencies : [capture_dep, libcamera_dep],
-                          override_options : unity)
+                          override_options : compact)
 v4l2_dep = declare_dependency(link_with : v4l2_lib, dependencies : capture_dep)
 
 subdir('bridge')

@@ -34,6 +34,6 @@ sensor_sources = files(
 )
 
 sensor_lib = static_library('parcam-sensor', sensor_sources, dependencies : base_dep,
-                            override_options : unity)
+                            override_options : compact)
 
 sensor_dep = declare_dependency(link_with : sensor_lib, dependencies : base_dep)

@@ -70,7 +70,7 @@ Status printDusk(const std::string &scene)
 		{ "LED, near wall", "temperature: 4000, source: led, lamp_lux: 500", 56 },
 	} };
 
-	fmt::print("\nDusk to dawn with headlights: switches of filter / lamp (2 is once each), and the filter's frames\n");
+	fmt::print("\nDusk and dawn, with headlights: switches of filter / lamp, and the filter's frames\n");
 	fmt::print("{:<10}", "");
 	for (const Place &place : kPlaces)
 		fmt::print("{:>26}", place.name);

@@ -99,7 +99,9 @@ protected:
 	Coil()
 	{
 		wiring_.time = this;
-		wiring_.pins = { { "night.coil.day", &day_ }, { "night.coil.night", &night_ }, { "night.lamp", &lamp_ } };
+		wiring_.pins = { { "night.coil.day", &day_ },
+				 { "night.coil.night", &night_ },
+				 { "night.lamp", &lamp_ } };
 	}
 
 	void note(std::string event)

@@ -59,6 +59,7 @@ def test_a_missing_module_is_named(parcam):
     (moved / "parcam-source").symlink_to((parcam.build / "parcam-source").resolve())
 
     lone = Parcam(moved, parcam.folder)
-    lone.env["LD_LIBRARY_PATH"] = ":".join(str(path.parent) for path in parcam.build.glob("subprojects/**/libcamera*.so"))
+    libraries = parcam.build.glob("subprojects/**/libcamera*.so")
+    lone.env["LD_LIBRARY_PATH"] = ":".join(str(path.parent) for path in libraries)
     result = lone("list", "--sim", check=False)
     assert result.returncode and "simulator.so" in result.stderr and "install parcam again" in result.stderr

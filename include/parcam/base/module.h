@@ -21,7 +21,7 @@ Result<const Entry *> loadModule()
 		void *module = dlopen(paths::moduleFile(Entry::kFile).c_str(), RTLD_NOW);
 		const void *entry = module ? dlsym(module, Entry::kSymbol) : nullptr;
 		if (!entry)
-			return error(ELIBACC, "{}; install parcam again, with the libraries that it depends on", dlerror());
+			return error(ELIBACC, "{}; install parcam again, with the libraries it needs", dlerror());
 		return static_cast<const Entry *>(entry);
 	}();
 	return loaded;

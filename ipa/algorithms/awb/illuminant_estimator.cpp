@@ -192,7 +192,7 @@ sensor::Range<double> IlluminantEstimator::reachOf(const std::vector<Sample> &sa
 		 curve_.miredOf(kSoftness * std::log(warm)) + kBluestSurface };
 }
 
-/* The cheap terms of each light's log probability. One that the mode does not allow counts as the nearest that it does. */
+/* The cheap terms of each light's log probability. One outside the mode counts as the nearest inside it. */
 std::vector<double> IlluminantEstimator::priorsOf(std::span<const double> mireds, const std::vector<Sample> &samples,
 						  sensor::Range<double> allowed, std::optional<double> lux) const
 {

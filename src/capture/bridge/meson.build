@@ -8,5 +8,5 @@ bridge_sources = files(
 )
 
 bridge_lib = static_library('parcam-bridge', bridge_sources, dependencies : base_dep,
-                            override_options : unity)
+                            override_options : compact)
 bridge_dep = declare_dependency(link_with : bridge_lib, dependencies : base_dep)

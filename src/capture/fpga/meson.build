@@ -9,5 +9,5 @@ fpga_sources = files(
 )
 
 fpga_lib = static_library('parcam-fpga', fpga_sources, dependencies : base_dep,
-                           override_options : unity)
+                           override_options : compact)
 fpga_dep = declare_dependency(link_with : fpga_lib, dependencies : base_dep)
