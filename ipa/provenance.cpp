@@ -28,7 +28,7 @@ std::optional<std::string> otherSensorWarning(const yaml::Node &tuning, std::str
 				   sensor, kCure);
 	}
 
-	for (std::string_view section : { "shading", "defects", "columns" }) {
+	for (std::string_view section : { "shading", "defects", "columns", "dark_frame" }) {
 		const yaml::Node node = tuning[section]["size"];
 		/* A name vouches only for the tables of its own file. */
 		if (bothNamed && node.file() == named.file())

@@ -116,6 +116,7 @@ void dropReplacedTable(const yaml::Node &lower, const yaml::Node &upper, std::st
 void dropReplaced(const yaml::Node &lower, const yaml::Node &upper)
 {
 	dropReplacedTable(lower["columns"], upper["columns"], "offsets", { "size" });
+	dropReplacedTable(lower["dark_frame"], upper["dark_frame"], "offsets", { "size" });
 	dropReplacedTable(lower["defects"], upper["defects"], "pixels", { "size" });
 	dropReplacedTable(lower["shading"], upper["shading"], "tables", { "size", "grid" });
 

@@ -10,6 +10,7 @@
 #include "parcam/base/text.h"
 
 #include "apps/tune/chart_finder.h"
+#include "apps/tune/dark_frame.h"
 #include "apps/tune/output.h"
 
 #include "exposure.h"
@@ -87,6 +88,17 @@ bool isWholeSeries(const std::vector<fs::path> &paths)
 	});
 }
 
+bool showPixelPattern(const std::vector<image::RawImage> &darks)
+{
+	std::vector<tune::ShotFile> shots(darks.size());
+	tune::Stack stack;
+	for (size_t i = 0; i < darks.size(); i++) {
+		shots[i].raw = darks[i];
+		stack.push_back(&shots[i]);
+	}
+	return tune::needsDarkFrame(stack);
+}
+
 class Recorder
 {
 public:
@@ -101,6 +113,7 @@ public:
 private:
 	std::vector<sensor::GainCode> gains() const;
 	Result<Rejection> shootDarks();
+	Status shootShortDarks(sensor::GainCode gain);
 	Result<Rejection> shootFlats();
 	Result<Rejection> shootChart();
 	void keep(std::vector<image::RawImage> pictures, std::string_view label = {});
@@ -162,10 +175,21 @@ Result<Rejection> Recorder::shootDarks()
 		if (shots_.empty() && capturer_.mode().raster.opticalBlack.empty())
 			darkLevel_ = tune::Mosaic(pictures->back()).cells({ 1, 1 }).means[0][tune::Green] *
 				     capturer_.mode().format.maxValue();
+		if (shots_.empty() && showPixelPattern(*pictures))
+			PARCAM_TRY(shootShortDarks(gain));
 		keep(std::move(*pictures));
 	}
 
 	return std::nullopt;
+}
+
+/* These have each pixel's fixed offset without its dark current. */
+Status Recorder::shootShortDarks(sensor::GainCode gain)
+{
+	Result<std::vector<image::RawImage>> pictures = capturer_.shoot(capturer_.settings(0s, gain), options_.frames);
+	PARCAM_TRY(pictures);
+	keep(std::move(*pictures), "short_");
+	return {};
 }
 
 Result<Rejection> Recorder::shootFlats()

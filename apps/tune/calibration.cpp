@@ -105,6 +105,13 @@ Mosaic Calibration::corrected(Mosaic mosaic, const ShotFile &shot) const
 			mosaic.at({ y, x }) -= black[x];
 	}
 
+	/* A sample at zero has lost its offset, so it counts as black. */
+	for (size_t i = 0; darkFrame && i < mosaic.levels.size(); i++) {
+		const float level =
+			mosaic.levels[i] - darkFrame->offsets[i] * static_cast<float>(darkFrame->scale(shot));
+		mosaic.levels[i] = mosaic.levels[i] > -black[i % width] ? level : std::min(level, 0.0F);
+	}
+
 	if (defects) {
 		for (const auto &[pixel, deviation] : *defects)
 			mosaic.at(pixel) = mosaic.neighbourMedian(pixel);

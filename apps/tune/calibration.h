@@ -27,6 +27,18 @@ struct Columns {
 	bool followGain = true;
 };
 
+struct DarkFrame {
+	double scale(const ShotFile &shot) const { return followGain ? shot.gain() : 1.0; }
+
+	/* Row by row, at unity gain. */
+	std::vector<float> offsets;
+	bool followGain = true;
+	/* The pixels that the darks had at zero, and so gave only an upper bound for. */
+	std::vector<bool> clipped;
+	/* So many clip that the mean of the masked pixels is too high. */
+	bool biasesOpticalBlack = false;
+};
+
 struct NoiseSample {
 	double gain;
 	double level;
@@ -103,7 +115,7 @@ struct Calibration {
 	std::optional<double> blackOf(const ShotFile &shot) const;
 	/* The level, before black is taken off, above which a sample counts as clipped. */
 	double clipLevelOf(const ShotFile &shot) const;
-	/* Takes off black and the column pattern, and repairs the defects. */
+	/* Takes off black and the fixed patterns, and repairs the defects. */
 	Mosaic corrected(Mosaic mosaic, const ShotFile &shot) const;
 
 	RawFormat format;
@@ -115,6 +127,7 @@ struct Calibration {
 	/* From the charts, so that it cannot be told from flare. */
 	bool blackIsEstimated = false;
 	std::optional<Columns> columns;
+	std::optional<DarkFrame> darkFrame;
 	/* Each with its deviation, as a multiple of the least that counts. */
 	std::optional<std::map<Pixel, double>> defects;
 	std::vector<NoiseSample> noiseSamples;

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "dark_frame.h"
 #include "least_squares.h"
 #include "steps.h"
 
@@ -192,6 +193,10 @@ void measureDarks(const std::vector<const ShotFile *> &shots, Calibration &calib
 {
 	constexpr double kLeastLive = 0.3;
 	const std::vector<Stack> stacks = stacksOf(shots);
+	if (needsDarkFrame(stacks.front())) {
+		measureDarkFrame(stacks, calibration);
+		return;
+	}
 
 	std::vector<Pattern> patterns;
 	for (const Stack &stack : stacks) {

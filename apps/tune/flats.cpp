@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dark_frame.h"
 #include "least_squares.h"
 #include "steps.h"
 
@@ -106,6 +107,8 @@ Status measureFlats(const std::vector<const ShotFile *> &shots, Calibration &cal
 	/* Half of the 30% at which Sony counts a pixel as black. */
 	constexpr double kWeak = 0.15;
 	const std::vector<Stack> stacks = stacksOf(shots);
+	if (calibration.darkFrame)
+		completeDarkFrame(stacks, calibration);
 
 	for (const Stack &stack : stacks) {
 		const Mosaic flat = calibration.corrected(average(stack), *stack[0]);

@@ -10,6 +10,7 @@ tune_sources = files(
     'colour.cpp',
     'colour_fit.cpp',
     'comments.cpp',
+    'dark_frame.cpp',
     'darks.cpp',
     'encoding.cpp',
     'flare.cpp',

@@ -59,6 +59,8 @@ void warnOfGaps(Calibration &calibration)
 		warnings.emplace_back("There is no dark shot, so hot pixels and the column pattern were not measured.");
 	if (calibration.shading.tables.empty())
 		warnings.emplace_back("There is no flat shot, so lens shading and weak pixels were not measured.");
+	if (calibration.darkFrame && calibration.darkFrame->biasesOpticalBlack && calibration.shading.tables.empty())
+		warnings.emplace_back("Many pixels clip at zero in the dark. Only a flat shot can give their offsets.");
 	if (calibration.charts.empty())
 		warnings.emplace_back(
 			calibration.mono()

@@ -59,7 +59,7 @@ std::vector<std::string> sectionsToKeep(const TuningJob &job, Calibration &calib
 	std::vector<std::string> kept = job.keep;
 	const Size full = develop::fullPicture(calibration.model, calibration.format.size);
 	if (full != calibration.format.size) {
-		kept.insert(kept.end(), { "defects", "columns", "shading" });
+		kept.insert(kept.end(), { "defects", "dark_frame", "columns", "shading" });
 		calibration.warnings.push_back(fmt::format("The shots are not the sensor's full picture of {}x{}, so "
 							   "defects, columns and shading stay as they were.",
 							   full.width, full.height));

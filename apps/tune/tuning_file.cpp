@@ -138,6 +138,17 @@ Section columnSection(const Columns &columns, const RawFormat &format)
 		   { "offsets", ' ' + rows(offsets, 8, 11) } } };
 }
 
+Section darkFrameSection(const DarkFrame &frame, const RawFormat &format)
+{
+	const auto offsets = formatted(frame.offsets, [](float offset) { return fmt::format("{:.5f}", offset); });
+	const double spread = std::sqrt(robustSpread(frame.offsets, HUGE_VAL).variance);
+	return { "dark_frame",
+		 fmt::format("a pattern of {:.2f} codes rms", spread * format.maxValue()),
+		 { { "size", sizeText(format.size) },
+		   { "follow_gain", fmt::format(" {}", frame.followGain) },
+		   { "offsets", ' ' + rows(offsets, 8, 11) } } };
+}
+
 Section noiseSection(const Noise &noise, const RawFormat &format)
 {
 	const auto codes = [&](double level) { return std::sqrt(noise.variance(1.0, level)) * format.maxValue(); };
@@ -227,8 +238,12 @@ std::vector<Section> sectionsOf(const Calibration &calibration)
 		sections.push_back({ "black_level",
 				     fmt::format("{:.2f} of {} codes", *level * format.maxValue(), format.maxValue()),
 				     { { "level", fmt::format(" {:.6f}", *level) } } });
+	if (calibration.darkFrame && calibration.darkFrame->biasesOpticalBlack)
+		sections.back().keys.emplace_back("optical_black", " false");
 	if (calibration.defects)
 		sections.push_back(defectSection(*calibration.defects, format.size));
+	if (calibration.darkFrame)
+		sections.push_back(darkFrameSection(*calibration.darkFrame, format));
 	if (calibration.columns)
 		sections.push_back(columnSection(*calibration.columns, format));
 	if (!calibration.shading.tables.empty())

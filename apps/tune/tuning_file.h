@@ -7,8 +7,8 @@
 
 namespace parcam::tune {
 
-inline constexpr std::array<std::string_view, 9> kCalibratedSections{
-	"black_level", "defects", "columns", "shading", "noise", "lux", "flare", "awb", "ccm"
+inline constexpr std::array<std::string_view, 10> kCalibratedSections{
+	"black_level", "defects", "dark_frame", "columns", "shading", "noise", "lux", "flare", "awb", "ccm"
 };
 
 struct Section {

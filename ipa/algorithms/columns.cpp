@@ -123,7 +123,10 @@ void Columns::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32
 {
 	const auto gain = static_cast<float>(gainOf(frame));
 
+	/* A dark frame has the columns' offsets in it. */
 	params->columns.count = 0;
+	if (params->darkFrame.enabled())
+		return;
 	if (!hasKnown_ && learner_.spread() * gain * frame.digitalGain < kLeastVisible)
 		return;
 

@@ -16,6 +16,7 @@ algorithms = [
     'ccm',
     'tone',
     'crop',
+    'dark_frame',
     'columns',
     'flare',
     'defects',

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The first stage: black level, flare, column offsets, white balance and the highlight clip */
+/* The first stage: black level, flare, fixed offsets, white balance and the highlight clip */
 
 #include "levels.h"
 
@@ -75,7 +75,7 @@ HWY_INLINE void convertRow(const uint8_t *raw, const uint8_t *later, size_t cell
 void levelRow(const uint8_t *raw, const uint8_t *later, const LevelsSetup &setup, size_t parity, Line<int16_t> out)
 {
 	const size_t cells = setup.window.input.size.width;
-	const bool bytes = setup.window.format.bytesPerSample() == 1;
+	const bool bytes = setup.window.format.bytesPerSample() == 1 && !setup.darkFrame;
 
 	if (bytes && setup.hasColumns)
 		convertRow<1, true>(raw, later, cells, setup.maps[parity], setup.columns[parity], out);
@@ -100,6 +100,7 @@ HWY_EXPORT(levelRow);
 
 constexpr double kMinGain = 1.0 / 256;
 constexpr double kMaxGain = 32.0;
+constexpr double kMaxDarkScale = 256.0;
 constexpr double kMaxFlare = 0.25;
 constexpr double kMaxOffset = kWhite / 2.0;
 /* More than this for one raw step would overflow a LevelMap. */
@@ -129,6 +130,39 @@ void scaleOffsets(std::span<const float> offsets, size_t firstColumn, double sca
 		const size_t x = firstColumn + 2 * i;
 		const double offset = x < offsets.size() ? offsets[x] * scale : 0.0;
 		plane[i] = rounded(limited(offset, -kMaxOffset, kMaxOffset));
+	}
+}
+
+bool fitsDarkFrame(const RawFormat &format)
+{
+	return format.size.area() <= DarkFrame::kMaxPixels;
+}
+
+/* Ahead of the maps, which would clip samples that their offsets have moved out of range. */
+template<typename Sample>
+void subtractDarkFrame(const uint8_t *raw, const LevelsSetup &setup, size_t y, std::span<uint16_t> out)
+{
+	const Window &window = setup.window;
+	const int16_t *offsets =
+		&setup.darkFrame->offsets[(window.area.y + y) * window.format.size.width + window.area.x];
+	const float widen = float{ UINT16_MAX } / static_cast<float>(window.format.maxValue());
+	const float scale = setup.darkScale * UINT16_MAX / DarkFrame::kFullScale;
+	const auto black = static_cast<float>(setup.darkRange.black);
+	const auto white = static_cast<float>(setup.darkRange.white);
+	const size_t step = window.format.cfa == Cfa::Mono ? 1 : 2;
+
+	for (size_t x = 0; x < out.size(); x++) {
+		Sample sample;
+		memcpy(&sample, raw + x * sizeof(Sample), sizeof(Sample));
+		const float level = static_cast<float>(sample) * widen;
+		float corrected = level - static_cast<float>(offsets[x]) * scale;
+
+		/* A clipped sample gives only a bound. Within that it copies its neighbour, or it would be a speck. */
+		if (!sample)
+			corrected = std::min(corrected, x < step ? black : static_cast<float>(out[x - step]));
+		else if (level + 0.5F >= white)
+			corrected = std::max(corrected, x < step ? white : static_cast<float>(out[x - step]));
+		out[x] = static_cast<uint16_t>(std::clamp(corrected + 0.5F, 0.0F, white));
 	}
 }
 
@@ -171,15 +205,25 @@ LevelsSetup::LevelsSetup(const Window &frame)
 
 void LevelsSetup::update(RawRows input, const Params &params, Channel channel)
 {
-	const RawFormat &format = window.format;
+	RawFormat format = window.format;
 	rows = input.subspan(window.area.y, window.area.height);
+
+	const bool isShort = channel == Channel::Short;
+	const double blackLevel = isShort ? params.merge.shortBlackLevel : params.blackLevel;
+
+	darkFrame = params.darkFrame.enabled() && fitsDarkFrame(format) ? &params.darkFrame : nullptr;
+	if (darkFrame) {
+		format.bitDepth = 16;
+		darkScale = static_cast<float>(
+			limited(isShort ? darkFrame->shortScale : darkFrame->scale, 0, kMaxDarkScale));
+		darkRange = RawRange(format, blackLevel, params.whiteLevel);
+	}
 
 	std::array<double, 3> gains;
 	for (size_t colour = 0; colour < gains.size(); colour++)
 		gains[colour] = limited(params.gains[format.cfa == Cfa::Mono ? kGreen : colour],
 					kMinGain, kMaxGain);
 
-	const bool isShort = channel == Channel::Short;
 	const double ratio = channel == Channel::None ? 1.0 : limited(params.merge.ratio, 1, ExposureMerge::kMaxRatio);
 	headroom = headroomFor(params, std::ranges::max(gains) / ratio);
 
@@ -200,8 +244,7 @@ void LevelsSetup::update(RawRows input, const Params &params, Channel channel)
 			const size_t colour = filterAt(format.cfa, x, y);
 
 			/* Flare raises black and leaves white where it is. */
-			RawRange range(format, isShort ? params.merge.shortBlackLevel : params.blackLevel,
-				       params.whiteLevel);
+			RawRange range(format, blackLevel, params.whiteLevel);
 			const double flare = limited(params.flare[colour], 0, kMaxFlare) / (isShort ? ratio : 1.0);
 			range.black += flare * (range.white - range.black);
 
@@ -215,7 +258,8 @@ void LevelsSetup::update(RawRows input, const Params &params, Channel channel)
 }
 
 Levels::Levels(const LevelsSetup &setup)
-	: MosaicStage(setup.window.input, kDepthForTemporal), setup_(setup)
+	: MosaicStage(setup.window.input, kDepthForTemporal), setup_(setup),
+	  corrected_(fitsDarkFrame(setup.window.format) ? setup.window.format.size.width : 0)
 {
 }
 
@@ -224,7 +268,15 @@ void Levels::fill(int y, Line<int16_t> out)
 	const size_t sampleBytes = setup_.window.format.bytesPerSample();
 	const size_t start = setup_.window.area.x * sampleBytes;
 	const size_t later = std::min<size_t>(y + kBlockHeight, setup_.rows.size() - 1);
-	HWY_DYNAMIC_DISPATCH(levelRow)(setup_.rows[y] + start, setup_.rows[later] + start, setup_, y & 1, out);
+	const uint8_t *raw = setup_.rows[y] + start;
+
+	if (setup_.darkFrame) {
+		const auto subtract = sampleBytes == 1 ? subtractDarkFrame<uint8_t> : subtractDarkFrame<uint16_t>;
+		subtract(raw, setup_, y, std::span(corrected_).first(setup_.window.area.width));
+		raw = reinterpret_cast<const uint8_t *>(corrected_.data());
+	}
+
+	HWY_DYNAMIC_DISPATCH(levelRow)(raw, setup_.rows[later] + start, setup_, y & 1, out);
 }
 
 } /* namespace parcam::isp */

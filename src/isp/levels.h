@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The first stage: black level, flare, column offsets, white balance and the highlight clip */
+/* The first stage: black level, flare, fixed offsets, white balance and the highlight clip */
 
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "parcam/base/raw.h"
 #include "parcam/isp/params.h"
@@ -56,6 +57,11 @@ struct LevelsSetup {
 	 */
 	int headroom = 0;
 
+	/* If set, each row is corrected into 16 bits first, and the maps are for those. */
+	const DarkFrame *darkFrame = nullptr;
+	float darkScale = 0.0F;
+	RawRange darkRange;
+
 	/* In the mosaic's units, for even and odd rows of the window. */
 	bool hasColumns = false;
 	LineBuffer<int16_t> columns;
@@ -70,6 +76,8 @@ private:
 	void fill(int y, Line<int16_t> out) override;
 
 	const LevelsSetup &setup_;
+	/* Empty if the input is too large for a dark frame. */
+	std::vector<uint16_t> corrected_;
 };
 
 } /* namespace parcam::isp */

@@ -144,6 +144,39 @@ TEST_P(Corrections, ColumnsAndShadingLeaveAFlatField)
 	EXPECT_THAT(rgb(raw, params), Each(102));
 }
 
+TEST_P(Corrections, ADarkFrameLeavesAFlatFieldInAnyCrop)
+{
+	const auto offset = [](unsigned int x, unsigned int y) {
+		return static_cast<int>((x * 37 + y * y * 11) % 81) - 40;
+	};
+
+	for (const unsigned int bits : { 8, 10 }) {
+		const int top = (1 << bits) - 1;
+		/* Black is 16, so the offsets clip the dark field at zero, as they do the blown one at the top. */
+		for (const auto &[level, gain, expected] :
+		     { std::tuple(0, 4.0F, 0.0), std::tuple(48, 4.0F, 192.0 / (top - 16)),
+		       std::tuple(150, 1.0F, 150.0 / (top - 16)), std::tuple(2000, 1.0F, 1.0) }) {
+			const RawFrame raw({ { 160, 120 }, bits, Cfa::Mono },
+					   [&, light = level](unsigned int x, unsigned int y) {
+						   return std::clamp(16 + light + offset(x, y), 0, top);
+					   });
+
+			const auto params = std::make_unique<Params>();
+			params->blackLevel = 16.0F / static_cast<float>(top);
+			params->gains.fill(gain);
+			params->crop = { 100, 70, 40, 30 };
+			params->darkFrame.scale = 2.0F;
+			for (unsigned int i = 0; i < 160 * 120; i++)
+				params->darkFrame.offsets[i] =
+					static_cast<int16_t>(std::lround(offset(i % 160, i / 160) * 16384.0 / top));
+
+			EXPECT_THAT(develop(raw, *params, { Layout::Rgb, { 40, 30 } }),
+				    Each(std::lround(255 * expected)))
+				<< bits << " bits, level " << level;
+		}
+	}
+}
+
 TEST_P(Corrections, LoneOutliersGoAndGlintsAndLinesStay)
 {
 	for (Cfa cfa : { Cfa::RGGB, Cfa::Mono }) {

@@ -46,6 +46,22 @@ struct ColumnOffsets {
 	std::array<float, kMaxColumns> offsets{};
 };
 
+/* What each pixel of a small input adds to its samples. */
+struct DarkFrame {
+	/* CIF. */
+	static constexpr unsigned int kMaxPixels = 352 * 288;
+	/* An offset of the largest raw value. */
+	static constexpr float kFullScale = 32768.0F;
+
+	constexpr bool enabled() const { return scale > 0.0F; }
+
+	/* Multiply the offsets: in this frame or the long one of a merge, and in the short one. */
+	float scale = 0.0F;
+	float shortScale = 0.0F;
+	/* Row by row, with no gaps. */
+	std::array<int16_t, kMaxPixels> offsets{};
+};
+
 /* A raw sample's variance is shot * level + floor, in fractions of the largest raw value. */
 struct NoiseLevel {
 	constexpr double variance(double level) const { return shot * level + floor; }
@@ -167,6 +183,7 @@ struct Params {
 
 	/* Stray light in red, green and blue, as the statistics measure levels. Up to 1/4. */
 	std::array<float, 3> flare{};
+	DarkFrame darkFrame;
 	ColumnOffsets columns;
 	DefectList defects;
 	NoiseLevel noise;
