@@ -210,6 +210,13 @@ bool Controller::process(std::optional<uint32_t> request, const FrameInfo &info,
 
 	/* A frame may have been on its way to a later request while this one turned its own down. */
 	frame.use = !waiting_.empty() && request == nextRequest_ ? useOf(frame, info) : FrameUse::Metering;
+
+	/* A short frame borrows the last long one's parameters, which do not suit another place of the window. */
+	if (info.channel && lastLong_ && info.settings.window != lastLong_->first.info.settings.window) {
+		refusals_ += frame.use != FrameUse::Metering;
+		return false;
+	}
+
 	if (info.channel && lastLong_) {
 		const FrameUse use = frame.use;
 		frame = lastLong_->first;

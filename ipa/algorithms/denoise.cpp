@@ -16,6 +16,8 @@ public:
 		     isp::Params *params) override;
 	void process(Context &context, uint32_t request, FrameContext &frame,
 		     const isp::Statistics *statistics, ControlList &metadata) override;
+	void processShort(Context &context, FrameContext &frame, const isp::Statistics &statistics, isp::Params &params,
+			  ControlList &metadata) override;
 
 private:
 	bool enabled_ = true;
@@ -130,6 +132,13 @@ void Denoise::process([[maybe_unused]] Context &context, [[maybe_unused]] uint32
 		      [[maybe_unused]] const isp::Statistics *statistics, ControlList &metadata)
 {
 	metadata.set(draft::NoiseReductionMode, frame.controls.noiseReduction);
+}
+
+void Denoise::processShort([[maybe_unused]] Context &context, FrameContext &frame,
+			   [[maybe_unused]] const isp::Statistics &statistics, isp::Params &params,
+			   [[maybe_unused]] ControlList &metadata)
+{
+	params.temporal.sequence = frame.info.sequence + sequenceJumps_;
 }
 
 PARCAM_ALGORITHM(denoise, Denoise)

@@ -88,6 +88,21 @@ TEST_P(LongExposure, AeSlowsDownOnlyWithinTheLimits)
 	rig->stop();
 }
 
+TEST_P(LongExposure, TwoExposuresGoOnAlternating)
+{
+	Rig rig = makeRig("lux: 0.5");
+	rig->configure({ StreamRole::Raw });
+
+	ControlList list = withLimits({}, GetParam().frame, 1000000);
+	list.set(controls::HdrMode, controls::HdrModeMultiExposureUnmerged);
+	const std::vector<Shot> shots = rig->capture(24, {}, list);
+
+	ASSERT_TRUE(shots[23].good);
+	EXPECT_NE(shots[22].get(controls::HdrChannel), shots[23].get(controls::HdrChannel));
+	EXPECT_GT(std::max(shots[22].exposure(), shots[23].exposure()), 0.9 * GetParam().longest);
+	EXPECT_THAT(rig.log(), testing::Not(testing::HasSubstr("WARN")));
+}
+
 TEST(Divisor, OnlyTheListedModesAreUsed)
 {
 	Rig rig("vvl1070", "", "options: { modes: [160x160-div4, 160x160-div8, 120x120-div16] }");

@@ -84,6 +84,26 @@ TEST_P(MovingWindow, EachFrameShowsItsOwnRequestsPlace)
 	}
 }
 
+TEST(Window, TwoExposuresStartWithTheLongOneInEachPlace)
+{
+	Rig rig("adcs1121", "ideal: true, lux: 1000");
+	configureWindow(rig);
+
+	std::minstd_rand random(1);
+	std::vector<Rectangle> places;
+	const std::vector<Shot> shots = rig->capture(40, [&](unsigned int request, ControlList &list) {
+		places.push_back(request % 5 ? places.back() : randomWindow(random));
+		list.set(controls::ScalerCrop, places.back());
+		list.set(controls::HdrMode, controls::HdrModeMultiExposureUnmerged);
+	});
+
+	for (size_t i = 0; i < shots.size(); i++) {
+		EXPECT_EQ(shots[i].get(controls::ScalerCrop), places[i]) << i;
+		EXPECT_TRUE(i % 5 || shots[i].get(controls::HdrChannel) == controls::HdrChannelLong) << i;
+	}
+	EXPECT_NE(shots[37].get(controls::HdrChannel), shots[38].get(controls::HdrChannel));
+}
+
 TEST(Window, ItMovesNoFurtherThanTheCropNeeds)
 {
 	const std::vector<std::pair<Rectangle, Rectangle>> cases{

@@ -19,6 +19,7 @@ private:
 	struct Exposure {
 		uint32_t sequence;
 		TimePoint start;
+		sensor::WindowShift window;
 		/* Time times gain. */
 		double product;
 		decltype(isp::Statistics::zones) zones;
@@ -49,10 +50,10 @@ void Merge::start([[maybe_unused]] Context &context)
 	short_.reset();
 }
 
-/* None unless the two frames show the same moment. */
+/* None unless the two frames show the same place at the same moment. */
 std::optional<double> Merge::ratio(FrameUse use) const
 {
-	if (!long_ || !short_)
+	if (!long_ || !short_ || long_->window != short_->window)
 		return std::nullopt;
 
 	const bool neighbours = std::abs(int64_t{ long_->sequence } - short_->sequence) <= sensor::Delays::kMost;
@@ -70,8 +71,8 @@ void Merge::amend(const Context &context, const FrameContext &frame, Statistics 
 		return;
 	}
 
-	long_ = { frame.info.sequence, frame.info.start, exposureOf(context.configuration.laws(), frame.info.settings),
-		  statistics.zones };
+	long_ = { frame.info.sequence, frame.info.start, frame.info.settings.window,
+		  exposureOf(context.configuration.laws(), frame.info.settings), statistics.zones };
 	const std::optional<double> found = ratio(frame.use);
 
 	for (size_t i = 0; found && i < statistics.zones.size(); i++) {
@@ -134,8 +135,8 @@ void Merge::processShort(Context &context, FrameContext &frame, const Statistics
 	}
 
 	/* It was metered with the long frame's black. */
-	short_ = { frame.info.sequence, frame.info.start, exposureOf(context.configuration.laws(), frame.info.settings),
-		   statistics.zones };
+	short_ = { frame.info.sequence, frame.info.start, frame.info.settings.window,
+		   exposureOf(context.configuration.laws(), frame.info.settings), statistics.zones };
 	const auto shift =
 		static_cast<float>((params.blackLevel - frame.blackLevel) / (params.whiteLevel - params.blackLevel));
 	for (Statistics::Zone &zone : short_->zones) {
@@ -148,7 +149,6 @@ void Merge::processShort(Context &context, FrameContext &frame, const Statistics
 	prepare(context, 0, frame, &params);
 	params.merge.shortBlackLevel = static_cast<float>(frame.blackLevel);
 	params.merge.shortNoise = noise;
-	params.temporal.sequence = frame.info.sequence;
 }
 
 PARCAM_ALGORITHM(merge, Merge)
