@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The VVL1070's fixed pattern, from the tuner's dark frame to the camera's pictures."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import yaml
+from PIL import Image
 
 # The datasheet's limit of 80 mV, where 1.7 V saturate at 1.5 times the 239 codes above black.
 WORST = {"fixed_pattern_mv": 80, "seed": 5}
@@ -70,3 +73,11 @@ def test_a_faint_pattern_gets_no_table(parcam):
 def test_a_wrong_table_is_named(parcam, section, complaint):
     (parcam.folder / "wrong.yaml").write_text(yaml.safe_dump({"dark_frame": section}))
     assert complaint in parcam("tune", "check", "wrong.yaml", check=False).stderr
+
+
+def test_a_dark_frame_of_version_1_still_means_what_it_did(parcam):
+    (parcam.folder / "frame.raw").write_bytes(bytes([111, 60, 60, 60, 60, 9, 60, 60, 60, 60, 60, 162, 60, 60, 60, 60]))
+    parcam("develop", "frame.raw", "--format", "R8", "--size", "4x4", "-o", "frame.png",
+           "--tuning", Path(__file__).parents[1] / "compatibility/v1/dark-frame-tuning.yaml")
+    picture = np.asarray(Image.open(parcam.folder / "frame.png"))
+    assert 50 < picture.min() == picture.max() < 250
