@@ -23,6 +23,7 @@ module parcam #(
 	input wire sync_clk,
 	output wire sync_line,
 	output wire sync_frame,
+	output wire strobe,
 
 	output wire out_clk,
 	output wire [11:0] out_data,
@@ -55,7 +56,8 @@ module parcam #(
 	wire [15:0] first_clock, first_line, take_width, take_lines, last_width, out_width, out_lines, pause;
 	wire [15:0] frame_lines, frames, sync_line_clocks, sync_frame_lines;
 	wire [23:0] line_length;
-	wire [31:0] frame_period;
+	wire [31:0] frame_period, strobe_delay, strobe_length;
+	wire strobe_start;
 
 	registers registers (
 		.clk(clk), .reset(!awake[1]), .index(index), .write(write), .write_data(write_data),
@@ -65,7 +67,11 @@ module parcam #(
 		.last_width(last_width), .out_width(out_width), .out_lines(out_lines), .pause(pause),
 		.marking(marking), .code_lines(code_lines), .divider(divider), .high(high), .enable(enable),
 		.starting(starting), .sync_line_clocks(sync_line_clocks), .sync_frame_lines(sync_frame_lines),
-		.sync_pulse(sync_pulse), .sync_run(sync_run), .sync_high(sync_high));
+		.sync_pulse(sync_pulse), .sync_run(sync_run), .sync_high(sync_high), .strobe_delay(strobe_delay),
+		.strobe_length(strobe_length), .strobe_start(strobe_start));
+
+	strobe_timer strobe_timer (
+		.clk(clk), .start(strobe_start), .delay(strobe_delay), .length(strobe_length), .pin(strobe));
 
 	sync_generator sync_generator (
 		.clk(pulse_clk), .run(sync_run), .high(sync_high), .hold(i2c_busy), .pulse_clocks(sync_pulse),

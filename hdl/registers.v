@@ -38,16 +38,21 @@ module registers (
 	output wire [15:0] sync_frame_lines,
 	output wire [7:0] sync_pulse,
 	output reg sync_run = 0,
-	output wire sync_high
+	output wire sync_high,
+
+	output wire [31:0] strobe_delay,
+	output wire [31:0] strobe_length,
+	output reg strobe_start = 0
 );
 	localparam [15:0] IDENTITY = 16'h6370;
 	localparam [7:0] VERSION = 1;
 	localparam [7:0] FLAGS = 8'h03, FIRST_SETTING = 8'h10, FORMAT = 8'h20, CONTROL = 8'h21, SYNC_CONTROL = 8'h27;
-	localparam SETTING_BYTES = 24;
+	localparam [7:0] STROBE_DELAY = 8'h28, LAST_SETTING = 8'h2f;
+	localparam SETTING_BYTES = 32;
 
 	reg [2:0] flags = 0;
 	wire [8*SETTING_BYTES-1:0] settings;
-	wire [8*64-1:0] map = {192'b0, settings, frames, frame_period, frame_lines, lead_lines, line_length,
+	wire [8*64-1:0] map = {128'b0, settings, frames, frame_period, frame_lines, lead_lines, line_length,
 			       5'b0, flags, VERSION, IDENTITY};
 
 	genvar i;
@@ -69,12 +74,14 @@ module registers (
 	assign {high, divider, code_lines, marking} = map[8*FORMAT+:8];
 	assign {sync_pulse, sync_frame_lines, sync_line_clocks} = map[8*(CONTROL+1)+:40];
 	assign sync_high = map[8*SYNC_CONTROL+1];
+	assign {strobe_length, strobe_delay} = map[8*STROBE_DELAY+:64];
 	assign starting = map[8*CONTROL] && !enable;
 
 	always @(posedge clk) begin
 		read_data <= index[7:6] == 0 ? map[{index[5:0], 3'b0}+:8] : 8'b0;
 		enable <= map[8*CONTROL];
 		sync_run <= map[8*SYNC_CONTROL];
+		strobe_start <= reset || write && index == LAST_SETTING;
 
 		if (reset || starting)
 			flags <= 0;

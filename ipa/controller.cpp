@@ -176,7 +176,7 @@ void Controller::run(FrameContext &frame, isp::Statistics &statistics, isp::Para
 		lastLong_.emplace(frame, metadata);
 }
 
-/* Whether the frame's request is to wait for a better one. A recording has none. */
+/* Whether the frame's request is to wait for a better one. A recording has none, nor has a trigger's edge. */
 bool Controller::holds(const FrameContext &frame)
 {
 	if (frame.withheld) {
@@ -186,7 +186,7 @@ bool Controller::holds(const FrameContext &frame)
 
 	const ExposureControls &exposure = frame.controls.exposure;
 	if (frame.use != FrameUse::Shot || !frame.unsettled || (!exposure.automatic() && !exposure.range.merges()) ||
-	    context_.configuration.mode.recorded)
+	    frame.info.edge || context_.configuration.mode.recorded)
 		return false;
 
 	const FrameInfo &first = heldSince_ ? *heldSince_ : heldSince_.emplace(frame.info);

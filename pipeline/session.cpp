@@ -197,7 +197,7 @@ void Session::complete(const sequencing::FrameInfo &info)
 		FrameMetadata &metadata = buffer->_d()->metadata();
 		metadata.status = FrameMetadata::FrameSuccess;
 		metadata.sequence = info.sequence;
-		metadata.timestamp = wire::nanoseconds(info.start);
+		metadata.timestamp = wire::nanoseconds(info.edge.value_or(info.start));
 
 		const std::vector<unsigned int> bytes = bytesInPlanes(*buffer, stream->configuration());
 		for (size_t i = 0; i < bytes.size(); i++)
@@ -206,8 +206,9 @@ void Session::complete(const sequencing::FrameInfo &info)
 		handler_.completeBuffer(request, buffer);
 	}
 
-	/* With a single buffer, pauses are the application's way. */
-	if (jobs_.empty() && request->buffers().begin()->first->configuration().bufferCount > 1)
+	/* With a trigger or a single buffer, pauses are the application's way. */
+	if (jobs_.empty() && camera_.timing.trigger == board::TriggerMode::None &&
+	    request->buffers().begin()->first->configuration().bufferCount > 1)
 		starvationTimer_.start(kStarvation);
 
 	handler_.completeRequest(request);

@@ -52,9 +52,12 @@ void Timing::report(uint32_t request, sequencing::FrameInfo &frame, libcamera::C
 	 * No frame may be older than the first request, since GStreamer subtracts the time at which
 	 * it began, without a sign. That could happen on a timebase that lags behind the system's.
 	 */
+	const TimePoint earliest = frame.edge.value_or(frame.start);
 	if (firstQueued_)
-		lead_ = std::max(lead_, Duration(std::ceil((*firstQueued_ - frame.start).count())));
+		lead_ = std::max(lead_, Duration(std::ceil((*firstQueued_ - earliest).count())));
 	frame.start += lead_;
+	if (frame.edge)
+		*frame.edge += lead_;
 
 	const auto entry = intervals_.extract(request);
 	if (!entry || !sequencing::Pacer::leavesOut(*laws_, frame.settings.frame, entry.mapped()))

@@ -90,7 +90,9 @@ inline IPAFrameInfo pack(const sequencing::FrameInfo &info)
 {
 	IPAFrameInfo packed(info.sequence, nanoseconds(info.start), pack(info.settings),
 			    info.opticalBlack.has_value(), info.opticalBlack.value_or(0.0), {}, info.blackColumns,
-			    info.channel);
+			    info.channel, {});
+	if (info.edge)
+		packed.edge = { nanoseconds(*info.edge) };
 	if (info.byDelay) {
 		for (const sensor::Settings &candidate : info.byDelay->candidates)
 			packed.byDelay.push_back(pack(candidate));
@@ -106,6 +108,8 @@ inline sequencing::FrameInfo unpack(const IPAFrameInfo &packed)
 				    {} };
 	info.blackColumns = packed.blackColumns;
 	info.channel = packed.channel ? 1 : 0;
+	if (!packed.edge.empty())
+		info.edge = TimePoint(std::chrono::nanoseconds(packed.edge.front()));
 	if (packed.hasOpticalBlack)
 		info.opticalBlack = packed.opticalBlack;
 	if (packed.byDelay.size() == sensor::Delays::kMost + 1)

@@ -82,6 +82,18 @@ std::optional<NightOptions> readNight(const yaml::Node &entry)
 	return night;
 }
 
+ExposureTiming readTiming(const yaml::Node &entry)
+{
+	ExposureTiming timing;
+	timing.trigger = entry["trigger"].choice<TriggerMode>(
+		{ { "none", TriggerMode::None }, { "request", TriggerMode::Request }, { "pin", TriggerMode::Pin } },
+		timing.trigger);
+
+	if (const yaml::Node strobe = entry["strobe"]; strobe.given())
+		timing.strobe = { strobe["rise_us"].number(0.0, 1e5, toMicroseconds(StrobeOptions().riseTime)) * 1us };
+	return timing;
+}
+
 std::unique_ptr<Hardware> readHardware(const yaml::Node &entry, const sensor::Description &sensor)
 {
 	const yaml::Node simulate = entry["simulate"];
@@ -103,7 +115,8 @@ void readSensor(const yaml::Node &entry, Camera &camera)
 	camera.sensor = sensor::describe(entry);
 	if (!camera.sensor) {
 		/* Known keys, though there is nothing to check them against. */
-		for (std::string_view key : { "control", "options", "night", "capture", "simulate" })
+		for (std::string_view key :
+		     { "control", "options", "night", "trigger", "strobe", "capture", "simulate" })
 			entry[key].ignore();
 		return;
 	}
@@ -116,6 +129,7 @@ void readSensor(const yaml::Node &entry, Camera &camera)
 	camera.simulated = entry["simulate"].given();
 	camera.hardware = readHardware(entry, *camera.sensor);
 	camera.night = readNight(entry);
+	camera.timing = readTiming(entry);
 
 	/* An infrared lamp would be of no use behind a fixed filter. */
 	if (camera.night && !camera.night->hasFilter)

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "parcam/base/text.h"
+#include "parcam/board/board.h"
 #include "parcam/board/night_switch.h"
 #include "parcam/capture/start_delay.h"
 
@@ -107,6 +108,23 @@ void readNightPins(const yaml::Node &node, std::vector<Devices::Pin> &pins)
 	}
 }
 
+void readTimedPins(const yaml::Node &entry, Devices &devices)
+{
+	if (const yaml::Node strobe = entry["strobe"]; strobe.given()) {
+		devices.strobeOnFpga = entry["capture"]["logic"].given() && !strobe["pin"];
+		if (!devices.strobeOnFpga) {
+			const yaml::Node pin = strobe["pin"].required("the GPIO line that lights the lamp");
+			devices.pins.push_back({ { StrobeOptions::kPin }, readOwnLine(pin, devices.pins) });
+		}
+	}
+
+	const yaml::Node trigger = entry["control"]["pins"]["trigger"];
+	if (entry["trigger"].text() == "pin")
+		devices.trigger = readOwnLine(trigger.required("the GPIO line whose edge takes a frame"), devices.pins);
+	else if (trigger)
+		trigger.fail("is used only with 'trigger: pin'; add that to the camera, or remove this key");
+}
+
 capture::V4l2Options readCapture(const yaml::Node &node)
 {
 	capture::V4l2Options options;
@@ -173,6 +191,7 @@ Devices Devices::read(const yaml::Node &entry, const sensor::Description &sensor
 
 	devices.pins = readPins(control["pins"], sensor.properties());
 	readNightPins(entry["night"], devices.pins);
+	readTimedPins(entry, devices);
 
 	const yaml::Node dac = control["dac"];
 	if (sensor.properties().usesDac) {

@@ -29,10 +29,14 @@ Finding claimI2c(std::string subject, const bus::I2cAdapter &adapter, std::uniqu
 	return keep(std::move(subject), *path, bus::openI2c(*path), owner);
 }
 
+std::string placeOf(const bus::GpioLine &line)
+{
+	return line.name.empty() ? fmt::format("line {} of {}", line.offset, line.chip) : line.name;
+}
+
 Finding claimPin(std::string subject, const bus::GpioLine &line, bool level, std::unique_ptr<bus::Pin> &owner)
 {
-	std::string place = line.name.empty() ? fmt::format("line {} of {}", line.offset, line.chip) : line.name;
-	return keep(std::move(subject), std::move(place), bus::openPin(line, level), owner);
+	return keep(std::move(subject), placeOf(line), bus::openPin(line, level), owner);
 }
 
 bool allGood(const std::vector<Finding> &findings)
@@ -62,6 +66,9 @@ void RealHardware::claimControl(Claims &claims, std::vector<Finding> &findings) 
 		findings.push_back(claimPin(fmt::format("pin {}", info.name), line, info.initialLevel, pin));
 		claims.wiring.pins.emplace(info.name, pin.get());
 	}
+
+	if (const std::optional<bus::GpioLine> &line = devices_.trigger)
+		findings.push_back(keep("pin trigger", placeOf(*line), bus::openEdgeInput(*line), claims.trigger));
 }
 
 void RealHardware::claimBridge(const Devices::Bridge &bridge, Claims &claims, std::vector<Finding> &findings) const
@@ -106,6 +113,8 @@ std::vector<Finding> RealHardware::claim(Claims &claims) const
 		claims.wiring.sync = &claims.sync.emplace(device, devices_.fpga->pulses);
 		claims.behindFpga.emplace(claims.outermost(), device);
 		findings.push_back({ "logic", claims.behindFpga->probe() });
+		if (devices_.strobeOnFpga && allGood(findings))
+			findings.push_back({ "strobe", claims.strobe.emplace(device).probe() });
 	}
 
 	return findings;

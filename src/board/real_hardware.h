@@ -10,6 +10,7 @@
 #include "parcam/bus/devices.h"
 #include "parcam/capture/bridge/receiver.h"
 #include "parcam/capture/fpga/receiver.h"
+#include "parcam/capture/fpga/strobe_timer.h"
 #include "parcam/capture/fpga/sync_generator.h"
 #include "parcam/capture/v4l2.h"
 #include "parcam/sensor/description.h"
@@ -42,6 +43,8 @@ struct Devices {
 	bus::I2cAdapter i2cAdapter;
 	std::string spiDevice;
 	std::vector<Pin> pins;
+	std::optional<bus::GpioLine> trigger;
+	bool strobeOnFpga = false;
 	std::string dacDevice;
 	unsigned int dacChannel = 0;
 	capture::V4l2Options capture;
@@ -64,6 +67,8 @@ public:
 
 	const bus::Wiring &wiring() override { return claims_->wiring; }
 	capture::Receiver &receiver() override;
+	bus::EdgeInput *triggerInput() override { return claims_->trigger.get(); }
+	bus::PulseTimer *strobeTimer() override { return claims_->strobe ? &*claims_->strobe : nullptr; }
 	std::optional<dev_t> videoDevice() const override { return capture::findVideoDevice(devices_.capture); }
 
 private:
@@ -72,6 +77,7 @@ private:
 		std::unique_ptr<bus::Spi> spi;
 		std::unique_ptr<bus::Dac> dac;
 		std::vector<std::unique_ptr<bus::Pin>> pins;
+		std::unique_ptr<bus::EdgeInput> trigger;
 		std::unique_ptr<capture::V4l2Receiver> receiver;
 		bus::Wiring wiring;
 
@@ -79,6 +85,7 @@ private:
 		std::unique_ptr<bus::Pin> bridgeReset;
 		std::unique_ptr<bus::I2c> fpgaBus;
 		std::optional<fpga::SyncGenerator> sync;
+		std::optional<fpga::StrobeTimer> strobe;
 		/* Last, so that they stop their chips while those still have their buses and their power. */
 		std::optional<bridge::BridgedReceiver> bridged;
 		std::optional<fpga::Receiver> behindFpga;

@@ -38,7 +38,8 @@ std::string withKeysForOptions(std::string message)
 
 void readReplay(const yaml::Node &entry, Camera &camera)
 {
-	for (std::string_view key : { "sensor", "control", "options", "watchdog", "night", "capture", "simulate" }) {
+	for (std::string_view key : { "sensor", "control", "options", "watchdog", "night", "trigger", "strobe",
+				      "capture", "simulate" }) {
 		if (entry[key].given())
 			entry[key].fail("a camera that replays has no sensor; remove this key, or replay");
 	}

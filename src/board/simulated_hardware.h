@@ -24,6 +24,7 @@ public:
 
 	const bus::Wiring &wiring() override { return simulator_->wiring(); }
 	capture::Receiver &receiver() override { return bridged_ ? *bridged_ : simulator_->receiver(); }
+	bus::EdgeInput *triggerInput() override { return &simulator_->triggerInput(); }
 	void setDemand(Demand demand) override { simulator_->setDemand(demand); }
 	sim::Simulator *simulator() { return simulator_.get(); }
 

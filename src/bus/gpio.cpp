@@ -1,8 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Pins on GPIO lines, found by name or by offset */
 
+#include <array>
 #include <gpiod.h>
+#include <poll.h>
+#include <pthread.h>
 #include <string.h>
+#include <sys/eventfd.h>
+#include <thread>
+#include <unistd.h>
 
 #include "parcam/base/device.h"
 #include "parcam/bus/devices.h"
@@ -41,6 +47,64 @@ private:
 	gpio::Output output_;
 	std::string title_;
 	bool inverted_;
+};
+
+class GpioEdges final : public EdgeInput
+{
+public:
+	/* It owns the eventfd, which ends the thread. */
+	GpioEdges(gpio::Input input, int ending)
+		: input_(std::move(input)), ending_(ending)
+	{
+	}
+
+	~GpioEdges() override
+	{
+		stop();
+		close(ending_);
+	}
+
+	Status start(Listener listener) override
+	{
+		thread_ = std::thread([this, listener = std::move(listener)] { watch(listener); });
+
+		/* As urgent as the thread that it wakes, whose priority is not inherited. */
+		if (sched_param priority = {}; sched_getparam(0, &priority) == 0 && priority.sched_priority)
+			pthread_setschedparam(thread_.native_handle(), SCHED_FIFO, &priority);
+		return {};
+	}
+
+	void stop() override
+	{
+		if (!thread_.joinable())
+			return;
+
+		eventfd_t count = 1;
+		eventfd_write(ending_, count);
+		thread_.join();
+		eventfd_read(ending_, &count);
+	}
+
+private:
+	void watch(const Listener &listener) const
+	{
+		pthread_setname_np(pthread_self(), "ParcamTrigger");
+
+		std::array<pollfd, 2> fds{ { { input_.fd, POLLIN, 0 }, { ending_, POLLIN, 0 } } };
+		for (;;) {
+			if (poll(fds.data(), fds.size(), -1) < 0)
+				continue;
+
+			const auto edge = fds[1].revents ? std::nullopt : input_.read();
+			if (!edge)
+				return;
+			listener(TimePoint(*edge));
+		}
+	}
+
+	const gpio::Input input_;
+	const int ending_;
+	std::thread thread_;
 };
 
 Result<gpio::Chip> openChip(const std::string &path)
@@ -91,6 +155,22 @@ Result<Place> findByName(const GpioLine &line)
 	return *found;
 }
 
+std::string titleOf(const Place &place)
+{
+	return fmt::format("line {} of {}", place.offset, place.path);
+}
+
+/* After a request that has set errno. */
+Error refusal(const Place &place, std::string_view use)
+{
+	if (const int code = errno; code != EBUSY)
+		return error(code, "{} cannot {}: {}; choose another line", titleOf(place), use, strerror(code));
+
+	const std::string consumer = gpio::consumerOf(place.chip, place.offset);
+	return error(EBUSY, "{} is busy, in use by {}; stop that program or driver, or choose another line",
+		     titleOf(place), consumer.empty() ? "the kernel" : fmt::format("'{}'", consumer));
+}
+
 } /* namespace */
 
 Result<std::unique_ptr<Pin>> openPin(const GpioLine &line, bool level)
@@ -98,17 +178,25 @@ Result<std::unique_ptr<Pin>> openPin(const GpioLine &line, bool level)
 	const Result<Place> place = line.name.empty() ? findByOffset(line) : findByName(line);
 	PARCAM_TRY(place);
 
-	std::string title = fmt::format("line {} of {}", place->offset, place->path);
 	gpio::Output output = gpio::requestOutput(place->chip, place->offset, level != line.inverted);
-	if (output)
-		return std::make_unique<GpioPin>(std::move(output), std::move(title), line.inverted);
+	if (!output)
+		return refusal(*place, "be an output");
+	return std::make_unique<GpioPin>(std::move(output), titleOf(*place), line.inverted);
+}
 
-	if (errno != EBUSY)
-		return error(errno, "{} cannot be an output: {}; choose another line", title, strerror(errno));
+Result<std::unique_ptr<EdgeInput>> openEdgeInput(const GpioLine &line)
+{
+	const Result<Place> place = line.name.empty() ? findByOffset(line) : findByName(line);
+	PARCAM_TRY(place);
 
-	const std::string consumer = gpio::consumerOf(place->chip, place->offset);
-	return error(EBUSY, "{} is busy, in use by {}; stop that program or driver, or choose another line", title,
-		     consumer.empty() ? "the kernel" : fmt::format("'{}'", consumer));
+	gpio::Input input = gpio::requestInput(place->chip, place->offset, !line.inverted);
+	if (!input.read)
+		return refusal(*place, "report its edges");
+
+	const int ending = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	if (ending < 0)
+		return error(errno, "cannot make an eventfd: {}; raise the limit on open files", strerror(errno));
+	return std::make_unique<GpioEdges>(std::move(input), ending);
 }
 
 } /* namespace parcam::bus */

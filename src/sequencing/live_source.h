@@ -11,7 +11,7 @@ class LiveSource final : public FrameSource
 {
 public:
 	LiveSource(const board::Camera &camera, const sensor::Mode &mode)
-		: sequencer_(camera, mode), camera_(camera)
+		: sequencer_(camera, mode, camera.timing), camera_(camera)
 	{
 	}
 

@@ -11,7 +11,7 @@ sequencer_sources = files(
     'watchdog.cpp',
 )
 
-sequencer_deps = [board_dep, libcamera_dep, threads_dep]
+sequencer_deps = [libcamera_dep, threads_dep, trigger_dep]
 sequencer_lib = static_library('parcam-sequencing', sequencer_sources,
                                dependencies : sequencer_deps,
                                override_options : unity)

@@ -20,12 +20,12 @@ bool Pacer::leavesOut(const sensor::Laws &laws, sensor::FrameCode length, Durati
 
 bool Pacer::take(const Candidate &frame)
 {
-	if (!lastSlot_ || !leavesOut(laws_, frame.length, frame.interval)) {
+	if (!lastSlot_ || !leavesOut(*laws_, frame.length, frame.interval)) {
 		lastSlot_ = frame.start;
 		return true;
 	}
 
-	const Duration period = laws_.frameDuration(frame.length);
+	const Duration period = laws_->frameDuration(frame.length);
 	const TimePoint slot = *lastSlot_ + frame.interval;
 	if (frame.start < slot - period / 2)
 		return false;

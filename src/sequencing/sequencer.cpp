@@ -24,8 +24,10 @@ constexpr double kRateTolerance = 0.04;
 
 } /* namespace */
 
-Sequencer::Sequencer(const board::Camera &camera, const sensor::Mode &mode)
-	: camera_(camera), mode_(mode), receiver_(camera.hardware->receiver()), time_(*camera.hardware->wiring().time)
+Sequencer::Sequencer(const board::Camera &camera, const sensor::Mode &mode, const board::ExposureTiming &timing)
+	: camera_(camera), mode_(mode), receiver_(camera.hardware->receiver()), time_(*camera.hardware->wiring().time),
+	  trigger_(timing.trigger, *camera.hardware, [this] { receiver_.wake(); }),
+	  strobe_(timing.strobe, *camera.hardware)
 {
 }
 
@@ -34,6 +36,7 @@ Status Sequencer::start()
 	LOG(Parcam, Debug) << camera_.id << ": starting in mode " << mode_.name;
 	PARCAM_TRY(loop_.startReceiver());
 	PARCAM_TRY(loop_.powerUp());
+	PARCAM_TRY(trigger_.start());
 
 	if (const std::string identity = driver_.identity(); !identity.empty())
 		LOG(Parcam, Info) << camera_.id << ": " << identity;
@@ -42,12 +45,17 @@ Status Sequencer::start()
 
 void Sequencer::stop()
 {
-	if (const Status status = loop_.stop(); !status)
-		LOG(Parcam, Error) << camera_.id << ": " << status.error().message;
+	trigger_.stop();
+	for (const Status &status : { strobe_.follow({}), loop_.stop() }) {
+		if (!status)
+			LOG(Parcam, Error) << camera_.id << ": " << status.error().message;
+	}
 }
 
 Status Sequencer::restart(std::chrono::milliseconds pause)
 {
+	std::ignore = strobe_.follow({});
+
 	/* Stopping takes back the buffers. */
 	for (readMail(); heldBuffers_ && !interrupted_; readMail())
 		mailbox_.wait(1s);
@@ -84,17 +92,16 @@ Result<std::optional<Capture>> Sequencer::next()
 		}
 
 		PARCAM_TRY(steer());
+		if (strobe_.enabled())
+			PARCAM_TRY(strobe_.follow(forecast().toLight));
 
-		/* Some receivers report nothing of a stream until its second frame starts. */
-		const Duration period = mode_.laws->frameDuration(orders_.front().settings.frame);
-		const Duration unreported =
-			clock_.last() ? 0s : std::max(period - running_->readoutDuration, Duration());
-		const TimePoint overdue = watchdog_.deadline(driver_.nextFrameStart() + unreported);
+		const TimePoint overdue = overdueTime();
 		/* Only a wait that begins overdue proves silence: SIGSTOP may strike at the end of any other. */
 		const bool lastChance = time_.now() >= overdue;
 
+		const TimePoint writing = loop_.writeIsDue() && !idle_ ? writeTime() : overdue;
 		const Result<FrameAssembler::Event> event =
-			loop_.wait(loop_.writeIsDue() ? std::min(writeTime(), overdue) : overdue, demand());
+			loop_.wait(std::min({ writing, strobe_.due(), overdue }), demand());
 		PARCAM_TRY(event);
 
 		if (event->start)
@@ -129,13 +136,16 @@ void Sequencer::readMail()
 	if (plan_.delays)
 		driver_.setDelays(*plan_.delays);
 	std::erase_if(plan_.targets, [this](const Target &target) { return target.request <= lastServed_; });
+
+	if (trigger_.update(plan_.targets, *mode_.laws))
+		LOG(Parcam, Warning) << camera_.id << ": trigger edges less than a frame apart are ignored";
 }
 
 Demand Sequencer::demand() const
 {
 	if (plan_.targets.empty() || heldBuffers_)
 		return Demand::None;
-	return plan_.targets.size() > driver_.latency() ? Demand::Full : Demand::Short;
+	return trigger_.enabled() || plan_.targets.size() > driver_.latency() ? Demand::Full : Demand::Short;
 }
 
 const sensor::Mode *Sequencer::wantedStep() const
@@ -171,31 +181,65 @@ bool Sequencer::serves(const Target &target, unsigned int turn, uint32_t sequenc
 	return channelOf(sequence, settings) == channel && (channel || target.accepts(settings, *mode_.laws));
 }
 
-Sequencer::Forecast Sequencer::forecast() const
+trigger::Exposure Sequencer::exposureOf(const FrameStart &start, const sensor::Settings &settings) const
+{
+	/* However uncertain its start, a frame that follows an idle time was not exposed in it. */
+	const TimePoint earliest = start.time - start.uncertainty;
+	const TimePoint begin = earliest - mode_.laws->exposure(settings.shutter);
+	return { earliest > lastRun_.max - running_->readoutDuration / 2 ? std::max(begin, lastRun_.min) : begin,
+		 start.time + start.uncertainty + running_->readoutDuration };
+}
+
+Sequencer::Forecast Sequencer::forecast(std::optional<uint32_t> limit) const
 {
 	Forecast result;
 	Pacer pacer = pacer_;
 	unsigned int turn = turn_;
 	auto target = plan_.targets.begin();
-	const FrameStart &current = clock_.last()->start;
-	const uint32_t firstOpen = current.sequence + driver_.latency() + (loop_.writeIsDue() ? 0 : 1);
+	const uint32_t next = clock_.last() ? clock_.last()->start.sequence + 1 : 0;
+	const uint32_t firstOpen = limit.value_or(idle_ ? next : next + driver_.latency() - loop_.writeIsDue());
+	FrameStart start{ next, driver_.nextFrameStart(), clock_.last() ? clock_.last()->start.uncertainty : 0s };
 
-	for (uint32_t sequence = clock_.nextToEnd(); sequence < firstOpen && target != plan_.targets.end();
-	     sequence++) {
-		const std::optional<sensor::Settings> expected = driver_.expected(sequence);
-		if (expected && serves(*target, turn, sequence, *expected)) {
-			const auto ahead = static_cast<int32_t>(sequence - current.sequence);
-			const TimePoint start = current.time + ahead * mode_.laws->frameDuration(expected->frame);
-			if (pacer.take({ start, expected->frame, target->interval }))
-				turn = (target++)->second && !turn;
-		} else if (sequence == current.sequence + 1) {
-			result.blocked = orderFor(*target, turn);
+	/* The first open frame serves nobody yet, but the lamp may have to be lit for it before its write. */
+	const auto end = plan_.targets.end();
+	for (uint32_t sequence = clock_.nextToEnd(); sequence <= firstOpen && target != end; sequence++) {
+		const bool open = sequence == firstOpen;
+		const std::optional<sensor::Settings> expected =
+			open ? orderFor(*target, turn).settings : driver_.expected(sequence);
+		const sensor::FrameClock::Frame *timing = clock_.find(sequence);
+		const sensor::Settings likely = expected.value_or(target->settings);
+		if (sequence > next)
+			start.time += mode_.laws->frameDuration(likely.frame);
+
+		const trigger::Exposure exposure = exposureOf(timing ? timing->widened : start, likely);
+		if (!expected || (sequence < next && !timing) ||
+		    !(open || serves(*target, turn, sequence, *expected)) ||
+		    !trigger_.allows(target->request, exposure.begin) || !strobe_.canLight(exposure)) {
+			if (sequence == next && !open && trigger_.timeOf(target->request))
+				result.blocked = orderFor(*target, turn);
+		} else if (pacer.take({ (timing ? timing->start : start).time, likely.frame, target->interval })) {
+			strobe_.include(result.toLight, exposure);
+			turn = open ? turn : (target++)->second && !turn;
 		}
 	}
 
-	if (target != plan_.targets.end())
+	if (target != end) {
 		result.unserved = orderFor(*target, turn);
+		result.triggered = trigger_.timeOf(target->request).has_value();
+	}
 	return result;
+}
+
+TimePoint Sequencer::overdueTime() const
+{
+	/* An idle chip owes at most the frame that it was reading out. */
+	if (idle_)
+		return forecast(0).triggered ? watchdog_.deadline(clock_.last()->start.time) : TimePoint::max();
+
+	/* Some receivers report nothing of a stream until its second frame starts. */
+	const Duration period = mode_.laws->frameDuration(orders_.back().settings.frame);
+	const Duration unreported = clock_.last() ? 0s : std::max(period - running_->readoutDuration, Duration());
+	return watchdog_.deadline(driver_.nextFrameStart() + unreported);
 }
 
 /* As early as possible, for safety; but as late as possible while a frame's statistics could still change the plan. */
@@ -214,11 +258,14 @@ Status Sequencer::steer()
 {
 	if (!loop_.streaming()) {
 		orders_.clear();
+		idle_ = canIdle_ = trigger_.enabled() && driver_.startIdle();
 		PARCAM_TRY(loop_.startSensor(place(orderFor(plan_.targets.front(), turn_), 0)));
 		watchdog_.streamStarted(time_.now());
 	}
 
-	if (!clock_.last())
+	if (canIdle_)
+		PARCAM_TRY(steerIdleChip());
+	if (!clock_.last() || idle_)
 		return {};
 	const uint32_t current = clock_.last()->start.sequence;
 
@@ -237,6 +284,30 @@ Status Sequencer::steer()
 			place(*order, current + 1);
 	}
 
+	return {};
+}
+
+/* It runs only while a request has had its trigger and no frame that has surely begun will serve it. */
+Status Sequencer::steerIdleChip()
+{
+	const sensor::FrameClock::Frame *last = clock_.last();
+	const bool predicted = last && last->source == sensor::FrameClock::Source::Prediction;
+	const uint32_t begun = last ? last->start.sequence + !predicted : 0;
+	const Forecast ahead = forecast(receiver_.storage().heldUntilNextStart ? 0 : begun);
+
+	if (!ahead.triggered) {
+		idle_ = true;
+		return driver_.idle(ahead.unserved ? ahead.unserved->settings : plan_.idle);
+	}
+	if (!std::exchange(idle_, false))
+		return {};
+
+	const sensor::Settings &settings = place(*ahead.unserved, begun);
+	PARCAM_TRY(strobe_.lightNow(mode_.laws->exposure(settings.shutter) + 2 * running_->readoutDuration));
+	lastRun_.min = time_.now();
+	PARCAM_TRY(driver_.expose(settings));
+	lastRun_.max = time_.now();
+	watchdog_.heard(lastRun_.max);
 	return {};
 }
 
@@ -312,6 +383,15 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 	}
 
 	const TimePoint start = timing->start.time;
+	const trigger::Exposure exposure = exposureOf(timing->widened, state->actual);
+	Pacer pacer = pacer_;
+	const bool wanted = target && trigger_.allows(target->request, exposure.begin) &&
+			    pacer.take({ start, state->actual.frame, target->interval });
+	if (wanted && !strobe_.confirm(exposure)) {
+		PARCAM_TRY(skip(sequence, "the strobe misses them; check the sensor's clock and strobe.rise_us"));
+		return std::nullopt;
+	}
+
 	Capture capture{ std::nullopt,
 			 { sequenceBase_ + sequence, start, state->actual, black, state->byDelay, {}, *channel },
 			 arrival.frame->rows,
@@ -320,10 +400,14 @@ Result<std::optional<Capture>> Sequencer::examine(const Arrival &arrival)
 
 	if (target)
 		watchdog_.served();
-	if (target && pacer_.take({ start, state->actual.frame, target->interval }))
+	if (wanted) {
+		pacer_ = pacer;
 		capture.request = target->request;
-	else if (plan_.meteringInterval <= 0s || heldBuffers_ || start - lastCaptured_ < plan_.meteringInterval)
+		capture.info.edge = trigger_.edgeOf(target->request);
+	} else if (plan_.meteringInterval <= 0s || heldBuffers_ || start - lastCaptured_ < plan_.meteringInterval ||
+		   !strobe_.lit(exposure)) {
 		return std::nullopt;
+	}
 	return capture;
 }
 

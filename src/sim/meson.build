@@ -30,6 +30,7 @@ sim_sources = files(
     'specimen.cpp',
     'timeline.cpp',
     'trace.cpp',
+    'trigger_pins.cpp',
     'wires.cpp',
 )
 

@@ -20,6 +20,8 @@ struct Options {
 	/* The real clock is 1 + this times the rate that was asked for. */
 	double clockError = 0.0;
 	Frequency i2cRate;
+	Frequency triggerRate;
+	double strobeLux = 0.0;
 	std::string trace;
 	std::string truth;
 	Flaws flaws;

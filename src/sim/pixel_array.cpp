@@ -140,8 +140,9 @@ PixelArray::Currents PixelArray::currentsOf(const View &view) const
 		filters.infraredCut = cut;
 		const Spectrum spectrum{ view.light.temperature, view.light.thermal };
 		const Weights grey = mono ? monoResponse(filters, spectrum) : Weights();
-		add(currents.ambient, share * view.light.lux,
-		    mono ? Response{ grey, grey, grey } : colourResponse(filters, spectrum));
+		const Response response = mono ? Response{ grey, grey, grey } : colourResponse(filters, spectrum);
+		add(currents.ambient, share * view.light.lux, response);
+		add(currents.strobe, share * view.strobeLux, response);
 	}
 
 	if (view.lampOn)
@@ -190,7 +191,7 @@ Random PixelArray::random(unsigned int line) const
 	return Random(flaws_.seed).fork(Draw::Stream).fork(view_->sequence).fork(line);
 }
 
-void PixelArray::collectLight(unsigned int row, double seconds, double flicker, float dark)
+void PixelArray::collectLight(unsigned int row, double seconds, double flicker, double strobe, float dark)
 {
 	const long width = spec_.size.width;
 	const long end = spec_.lit.x + spec_.lit.width;
@@ -213,6 +214,7 @@ void PixelArray::collectLight(unsigned int row, double seconds, double flicker, 
 			light.falloff[parity] = falloff_[filter];
 			for (size_t colour = 0; colour < 3; colour++)
 				light.weights[colour][parity] = seconds * (flicker * currents_.ambient[filter][colour] +
+									   strobe * currents_.strobe[filter][colour] +
 									   currents_.lamp[filter][colour]);
 		}
 
@@ -245,7 +247,8 @@ std::span<const uint16_t> PixelArray::read(unsigned int row, Duration time, cons
 	if (row >= lit.y && row < lit.y + lit.height) {
 		const double flicker = meanFlicker(view_->light.flicker, view_->time + time, readout.exposure);
 		std::fill_n(charge_.begin(), lit.x, dark);
-		collectLight(row, seconds, flicker, dark);
+		const double strobe = view_->strobeShare ? view_->strobeShare(time, readout.exposure) : 0.0;
+		collectLight(row, seconds, flicker, strobe, dark);
 
 		const auto [begin, end] = defects_.equal_range(row);
 		for (auto entry = begin; entry != end; ++entry) {

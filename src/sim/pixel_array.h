@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "parcam/sim/simulator.h"
@@ -81,6 +82,9 @@ struct View {
 	/* The share of the lens that the IR-cut filter has left. */
 	double filterOut = 0.0;
 	bool lampOn = false;
+	/* It has the colour of the scene's light. Its share is of an exposure that ends so long into the frame. */
+	double strobeLux = 0.0;
+	std::function<double(Duration end, Duration exposure)> strobeShare{};
 };
 
 /* How a chip exposes and converts one frame. */
@@ -133,13 +137,14 @@ private:
 	struct Currents {
 		Response ambient{};
 		Response lamp{};
+		Response strobe{};
 	};
 
 	const Result<Planes> &planesAt(Scene &scene, uint32_t sequence) const;
 	Currents currentsOf(const View &view) const;
 	double darkCharge(const Readout &readout) const;
 	double offset(const Readout &readout) const;
-	void collectLight(unsigned int row, double seconds, double flicker, float dark);
+	void collectLight(unsigned int row, double seconds, double flicker, double strobe, float dark);
 	void countElectrons(Random random);
 	void placeDefects();
 

@@ -32,10 +32,11 @@ using Lines = ReceiverRules::Lines;
 
 } /* namespace */
 
-Receiver::Receiver(Timeline &timeline, PixelArray &array, NightOptics &night, BridgeModel *bridge, Trace &trace, Faults &faults,
-		   const Options &options)
-	: timeline_(timeline), array_(array), night_(night), bridge_(bridge), trace_(trace), faults_(faults), options_(options),
-	  rules_(*options.receiver), delays_(Random(options.flaws.seed).fork(Draw::StartDelay))
+Receiver::Receiver(Timeline &timeline, PixelArray &array, NightOptics &night, const StrobeLamp &strobe,
+		   BridgeModel *bridge, Trace &trace, Faults &faults, const Options &options)
+	: timeline_(timeline), array_(array), night_(night), strobe_(strobe), bridge_(bridge), trace_(trace),
+	  faults_(faults), options_(options), rules_(*options.receiver),
+	  delays_(Random(options.flaws.seed).fork(Draw::StartDelay))
 {
 }
 
@@ -157,6 +158,10 @@ void Receiver::startFrame(std::shared_ptr<const BusFrame> frame)
 	const uint32_t sequence = history_.empty() ? 0 : history_.back().view.sequence + 1;
 	night_.advance(frame->start);
 	View view = viewAt(sequence, frame->start - firstStart_);
+	view.strobeLux = strobe_.lux();
+	view.strobeShare = [this, start = frame->start](Duration end, Duration exposure) {
+		return strobe_.share(start + end, exposure);
+	};
 	current_ = { std::move(frame), std::move(view), pulses_ - 1 };
 	trace_.setFrame(sequence);
 	damage(*current_);
@@ -241,7 +246,8 @@ std::optional<FrameTruth> Receiver::truth(uint32_t sequence) const
 
 	const Readout &readout = found->frame->readout;
 	return FrameTruth{ readout.valid && !found->fault, readout.exposure, readout.gain, array_.blackLevel(readout),
-			   readout.flips, found->view.light, found->view.filterOut, found->view.lampOn };
+			   readout.flips, found->view.light, found->view.filterOut, found->view.lampOn,
+			   found->frame->start, found->frame->start + found->frame->lines * found->frame->linePeriod };
 }
 
 std::optional<Readout> Receiver::lastValidReadout() const

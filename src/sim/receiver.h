@@ -13,6 +13,7 @@
 #include "night_optics.h"
 #include "options.h"
 #include "trace.h"
+#include "trigger_pins.h"
 
 namespace parcam::sim {
 
@@ -20,8 +21,8 @@ class Receiver final : public capture::Receiver, public Process
 {
 public:
 	/* The options' scene and light may change between frames. The bridge may be null. */
-	Receiver(Timeline &timeline, PixelArray &array, NightOptics &night, BridgeModel *bridge, Trace &trace, Faults &faults,
-		 const Options &options);
+	Receiver(Timeline &timeline, PixelArray &array, NightOptics &night, const StrobeLamp &strobe,
+		 BridgeModel *bridge, Trace &trace, Faults &faults, const Options &options);
 
 	/* Called at each start, which it can fail, and at each stop. */
 	std::function<Status()> toggled;
@@ -96,6 +97,7 @@ private:
 	Timeline &timeline_;
 	PixelArray &array_;
 	NightOptics &night_;
+	const StrobeLamp &strobe_;
 	BridgeModel *bridge_;
 	Trace &trace_;
 	Faults &faults_;

@@ -36,13 +36,15 @@ public:
 		  bridge_(BridgeModel::create(*this, simulate["bridge"],
 					      options_.receiver->input == ReceiverRules::Input::Csi2,
 					      chip_->ports().highPulses)),
-		  receiver_(timeline_, array_, night_, bridge_.get(), trace_, faults_, options_),
+		  receiver_(timeline_, array_, night_, strobe_, bridge_.get(), trace_, faults_, options_),
 		  driver_(receiver_, options_),
 		  wires_(timeline_, *chip_, night_, bridge_.get(), trace_, faults_, options_)
 	{
 		timeline_.add(receiver_);
 		timeline_.add(*chip_);
 		timeline_.add(faults_);
+		timeline_.add(trigger_);
+		wires_.addPin("strobe", strobe_);
 
 		if (options_.clockError != 0.0)
 			assumptions_.option("clock_scale", fmt::format("{:g}", 1.0 + options_.clockError));
@@ -56,6 +58,7 @@ public:
 	void runFree() override { options_.pace = Pace::Free; }
 	void setDemand(Demand demand) override { receiver_.setDemand(demand); }
 	const bus::Wiring &wiring() override { return wires_.wiring(); }
+	bus::EdgeInput &triggerInput() override { return trigger_; }
 	void fixSync(const bus::SyncGenerator::Timing &timing) override { wires_.fixSync(timing); }
 	capture::Receiver &receiver() override { return driver_; }
 	capture::Receiver &receiverHardware() override { return receiver_; }
@@ -125,6 +128,8 @@ private:
 	std::unique_ptr<Chip> chip_;
 	PixelArray array_;
 	std::unique_ptr<BridgeModel> bridge_;
+	TriggerSource trigger_{ timeline_, trace_, options_ };
+	StrobeLamp strobe_{ timeline_, trace_, options_ };
 	Receiver receiver_;
 	ReceiverDriver driver_;
 	Wires wires_;

@@ -20,6 +20,7 @@ public:
 
 	/* Only what the chip or the bridge has a port for. */
 	const bus::Wiring &wiring() const { return wiring_; }
+	void addPin(std::string_view name, bus::Pin &pin) { wiring_.pins.emplace(name, &pin); }
 	/* Null unless there is a bridge whose RESX is wired. */
 	bus::Pin *bridgeReset() const;
 

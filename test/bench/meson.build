@@ -61,3 +61,7 @@ bench_ae_sources = files(
 bench_ae = executable('bench-ae', bench_ae_sources,
                       dependencies : [awb_fit_dep, controller_dep, doctor_dep, isp_dep, sequencer_dep, sim_dep],
                       override_options : unity + ['optimization=2'])
+
+bench_trigger = executable('bench-trigger', 'trigger.cpp', dependencies : sequencer_dep,
+                           override_options : test_options)
+test('bench-trigger', bench_trigger, env : { 'LIBCAMERA_LOG_LEVELS' : '*:WARN' }, suite : 'plain', timeout : 600)

@@ -19,6 +19,7 @@ module board (
 	input wire sync_clk,
 	output wire sync_line,
 	output wire sync_frame,
+	output wire strobe,
 
 	output wire out_clk,
 	output wire [11:0] out_data,
@@ -34,5 +35,5 @@ module board (
 		.osc(osc), .reset_n(reset_n), .scl(scl), .sda(sda), .sensor_clk(sensor_clk), .sensor_data(sensor_data),
 		.sensor_line(slave ? sync_line : sensor_line), .sensor_frame(slave ? sync_frame : sensor_frame),
 		.sync_clk(sync_clk), .sync_line(sync_line), .sync_frame(sync_frame), .out_clk(out_clk),
-		.out_data(out_data), .out_line(out_line), .out_frame(out_frame));
+		.out_data(out_data), .out_line(out_line), .out_frame(out_frame), .strobe(strobe));
 endmodule

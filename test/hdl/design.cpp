@@ -36,6 +36,7 @@ public:
 
 		pins.sda = model_.sda_level;
 		pins.sync = { !!model_.sync_line, !!model_.sync_frame };
+		pins.strobe = model_.strobe;
 		pins.receiver = { !!model_.out_clk, model_.out_data, !!model_.out_line, !!model_.out_frame };
 	}
 

@@ -47,6 +47,7 @@ struct Pins {
 	bool sda = true;
 	SyncPins sync;
 	ReceiverPins receiver;
+	bool strobe = false;
 };
 
 class Design

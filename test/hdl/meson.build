@@ -4,7 +4,7 @@
 hdl_folder = '../../hdl'
 hdl_inputs = files('board.v', hdl_folder / 'Makefile', hdl_folder / 'words.vh')
 foreach name : ['finder', 'i2c_target', 'line_buffer', 'meter', 'pads', 'parcam', 'registers', 'sampler', 'sender',
-                'sync_generator', 'window']
+                'strobe_timer', 'sync_generator', 'window']
     hdl_inputs += files(hdl_folder / name + '.v')
 endforeach
 
@@ -31,7 +31,7 @@ rig_lib = static_library('parcam-hdl-rig', files('fpga.cpp', 'monitors.cpp', 'ri
                          build_by_default : false)
 rig_dep = declare_dependency(link_with : [rig_lib, design_lib] + verilated_libs, dependencies : rig_deps)
 
-executable('hdl-test', files('cameras_test.cpp', 'pins_test.cpp', 'registers_test.cpp'),
+executable('hdl-test', files('cameras_test.cpp', 'pins_test.cpp', 'registers_test.cpp', 'strobe_test.cpp'),
            dependencies : [test_dep, rig_dep, sequencer_dep],
            include_directories : parcam_root,
            override_options : test_options,

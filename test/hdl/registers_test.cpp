@@ -27,11 +27,11 @@ void expectSettingsToReadBack(Fpga &fpga)
 {
 	for (const uint8_t inversion : { 0x00, 0xff }) {
 		Bytes message{ 0x10 };
-		for (unsigned int i = 0; i < 24; i++)
+		for (unsigned int i = 0; i < 32; i++)
 			message.push_back((i * 37 + 5) ^ inversion);
 
 		ASSERT_OK(fpga.write(kAddress, message));
-		EXPECT_EQ(readBytes(fpga, 0x10, 24), Bytes(message.begin() + 1, message.end()));
+		EXPECT_EQ(readBytes(fpga, 0x10, 32), Bytes(message.begin() + 1, message.end()));
 	}
 }
 
@@ -84,8 +84,8 @@ TEST(Registers, IgnoreWritesToAllButTheSettings)
 	const Bytes before = readBytes(fpga, 0, 256);
 
 	/* From past the last setting, round to just before the first. */
-	Bytes message(1 + 256 - 24, 0xff);
-	message[0] = 0x28;
+	Bytes message(1 + 256 - 32, 0xff);
+	message[0] = 0x30;
 	ASSERT_OK(fpga.write(kAddress, message));
 	EXPECT_EQ(readBytes(fpga, 0, 256), before);
 }
@@ -95,7 +95,7 @@ TEST(Registers, AreClearedByAReset)
 	Fpga fpga;
 	expectSettingsToReadBack(fpga);
 	fpga.pulseReset();
-	EXPECT_THAT(readBytes(fpga, 0x10, 24), Each(0));
+	EXPECT_THAT(readBytes(fpga, 0x10, 32), Each(0));
 }
 
 struct PulseCase {

@@ -59,3 +59,18 @@ def test_rtp_on_loopback(parcam, scene):
 
     assert decoded_frames(parcam.folder) == 10
     assert min(likeness(parcam.folder / "last.png", scene)) > 0.9
+
+
+def draw_ean8(digits, path):
+    """By the symbology's tables: the right half's patterns are the left's, inverted."""
+    left = "0001101 0011001 0010011 0111101 0100011 0110001 0101111 0111011 0110111 0001011".split()
+    halves = ["".join(left[int(digit)] for digit in half) for half in (digits[:4], digits[4:])]
+    bars = f"{'0' * 12}101{halves[0]}01010{halves[1].translate(str.maketrans('01', '10'))}101{'0' * 12}"
+    row = Image.frombytes("L", (len(bars), 1), bytes(30 if bar == "1" else 220 for bar in bars))
+    row.resize((len(bars) * 8, 596), Image.NEAREST).convert("RGB").save(path)
+
+
+def test_a_barcode_in_the_dark_is_read_on_each_edge(parcam):
+    draw_ean8("96385074", parcam.folder / "label.png")
+    parcam.board("adcs1121", {"scene": "label.png", "lux": 0}, trigger="pin", strobe={})
+    assert parcam.run(EXAMPLES / "barcode.py", "test", 352, 288, 6).stdout.splitlines()[2:] == ["EAN8 96385074"] * 4

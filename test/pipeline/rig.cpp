@@ -22,7 +22,7 @@ namespace {
 
 using libcamera::Request;
 
-Shot copy(const Request &request, const std::vector<libcamera::Stream *> &streams)
+Shot copy(const Request &request, const std::vector<libcamera::Stream *> &streams, bool onEdges)
 {
 	Shot shot{ request.status() == Request::RequestComplete, 0, request.metadata(), {} };
 
@@ -30,10 +30,12 @@ Shot copy(const Request &request, const std::vector<libcamera::Stream *> &stream
 		const libcamera::FrameBuffer *buffer = request.findBuffer(stream);
 		shot.good = shot.good && buffer->metadata().status == libcamera::FrameMetadata::FrameSuccess;
 		shot.sequence = buffer->metadata().sequence;
+		shot.timestamp = static_cast<int64_t>(buffer->metadata().timestamp);
 
-		if (shot.good) {
-			EXPECT_EQ(shot.get(controls::SensorTimestamp),
-				  static_cast<int64_t>(buffer->metadata().timestamp));
+		if (shot.good && onEdges) {
+			EXPECT_GT(shot.get(controls::SensorTimestamp), shot.timestamp);
+		} else if (shot.good) {
+			EXPECT_EQ(shot.get(controls::SensorTimestamp), shot.timestamp);
 		} else {
 			EXPECT_EQ(request.status(), Request::RequestCancelled) << "clients would show the buffer";
 		}
@@ -211,7 +213,7 @@ Shot Client::take()
 	idle_.push_back(done_.front());
 	done_.pop_front();
 	lock.unlock();
-	return copy(*idle_.back(), streams_);
+	return copy(*idle_.back(), streams_, onEdges);
 }
 
 std::vector<Shot> Client::stop()

@@ -69,6 +69,8 @@ struct Shot {
 	uint32_t sequence = 0;
 	ControlList metadata;
 	std::vector<Picture> pictures;
+	/* The buffers'. */
+	int64_t timestamp = 0;
 
 	template<typename T>
 	T get(const libcamera::Control<T> &control) const { return metadata.get(control).value(); }
@@ -121,6 +123,9 @@ public:
 	std::vector<Shot> stream(unsigned int count, const Script &script = {});
 	/* Starts, streams and stops. */
 	std::vector<Shot> capture(unsigned int count, const Script &script = {}, const ControlList &controls = {});
+
+	/* The buffers bear the times of a trigger pin's edges, and not SensorTimestamp. */
+	bool onEdges = false;
 
 private:
 	void completed(libcamera::Request *request);

@@ -2,7 +2,8 @@
 
 gtests += executable('sequencing-test',
                      files('../sensor/fake_wiring.cpp', 'alternation_test.cpp', 'capture_thread_test.cpp',
-                           'frame_assembler_test.cpp', 'live_source_test.cpp', 'watchdog_test.cpp'),
+                           'frame_assembler_test.cpp', 'live_source_test.cpp', 'trigger_test.cpp',
+                           'watchdog_test.cpp'),
                      include_directories : parcam_root,
                      dependencies : [test_dep, sequencer_dep, interface_dep],
                      override_options : test_options)

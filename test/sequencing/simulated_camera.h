@@ -3,8 +3,7 @@
 
 #pragma once
 
-#include "parcam/board/board.h"
-#include "parcam/sim/simulator.h"
+#include "parcam/board/simulation.h"
 
 #include "support/matchers.h"
 

@@ -36,6 +36,27 @@ struct WatchdogRules {
 	bool reset = true;
 };
 
+/* What a frame's exposure waits for. */
+enum class TriggerMode : uint8_t {
+	None,
+	Request,
+	Pin,
+};
+
+struct StrobeOptions {
+	/* Its name in the wiring. */
+	static constexpr std::string_view kPin = "strobe";
+
+	/* From the pin's rise to steady light. */
+	Duration riseTime = 100us;
+};
+
+/* They apply to applications. Bring-up and calibration run the sensor freely, in the room's light. */
+struct ExposureTiming {
+	TriggerMode trigger = TriggerMode::None;
+	std::optional<StrobeOptions> strobe{};
+};
+
 enum class ReplayPace : uint8_t {
 	Realtime,
 	Free,
@@ -66,6 +87,7 @@ struct Camera {
 	/* A camera has hardware, real or simulated, or else a clip to replay. */
 	std::unique_ptr<Hardware> hardware;
 	WatchdogRules watchdog;
+	ExposureTiming timing{};
 	std::optional<NightOptions> night{};
 	std::shared_ptr<const replay::Clip> clip{};
 	ReplayPace replayPace = ReplayPace::Free;

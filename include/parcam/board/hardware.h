@@ -10,6 +10,7 @@
 
 #include "parcam/base/demand.h"
 #include "parcam/bus/bus.h"
+#include "parcam/bus/timed_pins.h"
 #include "parcam/capture/receiver.h"
 
 namespace parcam::board {
@@ -35,6 +36,9 @@ public:
 
 	virtual const bus::Wiring &wiring() = 0;
 	virtual capture::Receiver &receiver() = 0;
+	/* Null unless the board has them. A strobe without a timer is a pin of the wiring. */
+	virtual bus::EdgeInput *triggerInput() { return nullptr; }
+	virtual bus::PulseTimer *strobeTimer() { return nullptr; }
 	/* For the receiver's next waits. A real sensor sends regardless; one with its own time can wait. */
 	virtual void setDemand([[maybe_unused]] Demand demand) {}
 

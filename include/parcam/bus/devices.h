@@ -7,6 +7,7 @@
 #include <string>
 
 #include "parcam/bus/bus.h"
+#include "parcam/bus/timed_pins.h"
 
 namespace parcam::bus {
 
@@ -48,6 +49,9 @@ struct GpioLine {
 
 /* The line has the level from the moment that it becomes an output. */
 Result<std::unique_ptr<Pin>> openPin(const GpioLine &line, bool level);
+
+/* The kernel stamps each edge in its interrupt handler. An inverted line's is the falling one. */
+Result<std::unique_ptr<EdgeInput>> openEdgeInput(const GpioLine &line);
 
 /* The folder is the device's, in sysfs. */
 Result<std::unique_ptr<Dac>> openDac(const std::string &folder, unsigned int channel);

@@ -60,6 +60,8 @@ struct Storage {
 	size_t stride = 0;
 	/* Logic before the receiver has read the sync codes, and passes neither them nor anything blank. */
 	bool payloadOnly = false;
+	/* The driver hands a buffer back only when the next frame starts. */
+	bool heldUntilNextStart = false;
 
 	/* What is left of a chip's raster in the buffers. */
 	constexpr Raster stored(Raster raster) const

@@ -106,6 +106,13 @@ public:
 	 */
 	virtual Result<bool> breakOff([[maybe_unused]] const Settings &settings) { return false; }
 
+	/* Before start(). Returns whether the chip can wait idle, and if so start() leaves it that way. */
+	virtual bool startIdle() { return false; }
+	/* No frame follows the one being read out. Call it again to load the settings that the next will need. */
+	virtual Status idle([[maybe_unused]] const Settings &next) { return {}; }
+	/* From idle. The first exposure begins within the call, and frames follow until idle(). */
+	virtual Status expose([[maybe_unused]] const Settings &settings) { return {}; }
+
 	/* For bring-up: a serial word as it is, bit n as Dn. The frames after it are unaccounted for. */
 	virtual Status sendWord([[maybe_unused]] uint64_t word)
 	{

@@ -26,7 +26,7 @@ public:
 	};
 
 	explicit Pacer(const sensor::Laws &laws)
-		: laws_(laws)
+		: laws_(&laws)
 	{
 	}
 
@@ -39,7 +39,7 @@ public:
 	void restart() { lastSlot_.reset(); }
 
 private:
-	const sensor::Laws &laws_;
+	const sensor::Laws *laws_;
 	std::optional<TimePoint> lastSlot_;
 };
 

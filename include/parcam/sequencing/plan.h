@@ -77,6 +77,8 @@ struct FrameInfo {
 	std::vector<float> blackColumns{};
 	/* 1 if it was taken with a plan's second settings. */
 	unsigned int channel = 0;
+	/* The edge on the trigger pin that it answers. No other frame can take its place. */
+	std::optional<TimePoint> edge{};
 
 	/* Whether the gain and the offset are those of the label, whatever the chip's delay. */
 	bool conversionIsSure() const

@@ -7,6 +7,8 @@
 #include "parcam/sequencing/frame_source.h"
 #include "parcam/sequencing/pacer.h"
 #include "parcam/sequencing/watchdog.h"
+#include "parcam/trigger/strobe.h"
+#include "parcam/trigger/trigger.h"
 
 namespace parcam::sequencing {
 
@@ -22,7 +24,7 @@ class Sequencer
 {
 public:
 	/* The camera's hardware is open. */
-	Sequencer(const board::Camera &camera, const sensor::Mode &mode);
+	Sequencer(const board::Camera &camera, const sensor::Mode &mode, const board::ExposureTiming &timing = {});
 
 	Mailbox &mailbox() { return mailbox_; }
 
@@ -49,6 +51,9 @@ private:
 		std::optional<Order> unserved;
 		/* For the request that waits behind a next frame which nobody wants, if any. */
 		std::optional<Order> blocked;
+		/* Whether the unserved request has had its trigger. */
+		bool triggered = false;
+		std::optional<trigger::Exposure> toLight;
 	};
 
 	void readMail();
@@ -59,9 +64,13 @@ private:
 	const sensor::Settings &place(const Order &order, uint32_t sequence);
 	std::optional<unsigned int> channelOf(uint32_t sequence, const sensor::Settings &settings) const;
 	bool serves(const Target &target, unsigned int turn, uint32_t sequence, const sensor::Settings &settings) const;
-	Forecast forecast() const;
+	trigger::Exposure exposureOf(const FrameStart &start, const sensor::Settings &settings) const;
+	/* With a limit, only the frames before that one count. */
+	Forecast forecast(std::optional<uint32_t> limit = {}) const;
+	TimePoint overdueTime() const;
 	TimePoint writeTime() const;
 	Status steer();
+	Status steerIdleChip();
 
 	Status frameStarted();
 	Result<std::optional<Capture>> frameEnded(const Arrival &arrival);
@@ -81,6 +90,8 @@ private:
 	Mailbox mailbox_{ [this] { receiver_.wake(); } };
 	Watchdog watchdog_{ mode_, camera_.watchdog };
 	Pacer pacer_{ *mode_.laws };
+	trigger::Trigger trigger_;
+	trigger::Strobe strobe_;
 
 	/* Without the requests that have their frames. */
 	Plan plan_;
@@ -92,6 +103,11 @@ private:
 	unsigned int heldBuffers_ = 0;
 	/* The frames before the last restart. */
 	uint32_t sequenceBase_ = 0;
+
+	/* For a chip that waits idle for its triggers: the call that last set it going. */
+	sensor::Range<TimePoint> lastRun_;
+	bool canIdle_ = false;
+	bool idle_ = false;
 
 	bool interrupted_ = false;
 	bool brokenOff_ = false;

@@ -14,6 +14,7 @@
 #include "parcam/base/result.h"
 #include "parcam/base/yaml.h"
 #include "parcam/bus/bus.h"
+#include "parcam/bus/timed_pins.h"
 #include "parcam/capture/receiver.h"
 
 namespace parcam::sim {
@@ -51,6 +52,9 @@ struct FrameTruth {
 	/* The share of the lens that the IR-cut filter had left. */
 	double filterOut = 0.0;
 	bool lampOn = false;
+	/* Of its frame pulse, and the end of its last line. */
+	TimePoint start{};
+	TimePoint end{};
 };
 
 /* What the driver of a CSI-2 receiver's bridge must know of the board. */
@@ -92,6 +96,7 @@ public:
 
 	/* Every bus and pin that the chip has. */
 	virtual const bus::Wiring &wiring() = 0;
+	virtual bus::EdgeInput &triggerInput() = 0;
 	/* Makes the board's sync pulses run by themselves, as from a counter on the chip's clock. */
 	virtual void fixSync(const bus::SyncGenerator::Timing &timing) = 0;
 	/* If there is a bridge, it is on the wiring's I2C bus, and no frame passes until it is programmed. */

@@ -174,4 +174,26 @@ Status Device::stopPulses()
 	return explain(Block(kSyncControl, kSyncControl).write(i2c_, options_.address));
 }
 
+/* An older bitstream reads zeros there. */
+Result<std::string> Device::probeStrobe()
+{
+	Block block(kStrobeDelay, kStrobeLength);
+	PARCAM_TRY(explain(block.set(kStrobeDelay, 1).write(i2c_, options_.address)));
+	PARCAM_TRY(explain(block.read(i2c_, options_.address)));
+	if (block.get(kStrobeDelay) != 1)
+		return error(ENODEV, "the logic has no strobe; load the bitstream that is made from this parcam's hdl/, "
+				     "or name a GPIO line as strobe.pin");
+	return "timed by the logic";
+}
+
+/* The timer starts with the last byte. Rounding only widens the pulse. */
+Status Device::strobe(Duration delay, Duration length)
+{
+	const Duration unit = kPauseUnit * options_.clock.period();
+	Block block(kStrobeDelay, kStrobeLength);
+	block.set(kStrobeDelay, static_cast<uint64_t>(delay / unit));
+	block.set(kStrobeLength, length > 0s ? static_cast<uint64_t>(length / unit) + 2 : 0);
+	return explain(block.write(i2c_, options_.address));
+}
+
 } /* namespace parcam::fpga */

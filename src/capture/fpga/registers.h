@@ -40,6 +40,9 @@ inline constexpr Register kSyncFrameLines{ 0x24, 2 };
 inline constexpr Register kSyncPulse{ 0x26, 1 };
 inline constexpr Register kSyncControl{ 0x27, 1 };
 
+inline constexpr Register kStrobeDelay{ 0x28, 4 };
+inline constexpr Register kStrobeLength{ 0x2c, 4 };
+
 /* "pc" */
 inline constexpr uint32_t kOurIdentity = 0x6370;
 inline constexpr uint32_t kOurVersion = 1;
@@ -49,7 +52,7 @@ inline constexpr uint32_t kOverflow = 1 << 0;
 inline constexpr uint32_t kOverrun = 1 << 1;
 inline constexpr uint32_t kDamage = 1 << 2;
 
-/* PAUSE counts this many periods of the logic's clock. */
+/* PAUSE, STROBE_DELAY and STROBE_LENGTH count this many periods of the logic's clock. */
 inline constexpr unsigned int kPauseUnit = 64;
 
 /* FORMAT has the marking in its lowest bits. */

@@ -107,6 +107,7 @@ Status RouteReceiver::start(const ReceiverFormat &format)
 	PARCAM_TRY(storage);
 
 	stream->storage = *storage;
+	stream->storage.heldUntilNextStart = stream->nodes.traits().stamp == EventQueue::Stamp::NextStart;
 	PARCAM_TRY(startBuffers(*stream, raster));
 
 	/* A stream has no more lines than its raster, so only other frames wait for those that rounding adds. */

@@ -16,6 +16,9 @@ namespace {
 constexpr unsigned int kResetClocks = 40;
 constexpr Duration kClockSettleTime = 1ms;
 
+/* When the next frame is forecast while the chip waits for a trigger. */
+constexpr Duration kIndefinitely = 24h * 365;
+
 /* A restart takes about a frame, so breaking off less than this many gains nothing. */
 constexpr unsigned int kFramesWorthBreaking = 2;
 /* Four gains, ROWEXP's two, SROWEXP and VBLANK. Before a restart, only the stop has a deadline. */
@@ -38,6 +41,9 @@ public:
 	void setDelays(const Delays &delays) override;
 	WriteWindow writeWindow() const override;
 	Result<bool> breakOff(const Settings &settings) override;
+	bool startIdle() override { return startsIdle_ = true; }
+	Status idle(const Settings &next) override;
+	Status expose(const Settings &settings) override;
 
 private:
 	Status startChip(const Mode &mode, const Settings &first) override;
@@ -50,7 +56,8 @@ private:
 	void setWindow(WindowShift shift);
 	void setCodes(const Settings &codes);
 	Status restartAfterFrame(const Settings &codes, uint32_t frame);
-	Status run(const Settings &codes, uint32_t frame, TimePoint stopping, TimePoint due);
+	Status load(const Settings &codes);
+	Status run(const Settings &codes, uint32_t frame, const Interval &halt, TimePoint due);
 
 	const AdcsLaws &laws() const { return static_cast<const AdcsLaws &>(*mode_.laws); }
 	bool live() const { return options_.capture == CaptureMode::Live; }
@@ -66,6 +73,9 @@ private:
 	std::optional<Settings> running_;
 	/* The frame that the last RUN was for. */
 	uint32_t runFrame_ = 0;
+	bool startsIdle_ = false;
+	/* While the chip waits for a trigger: from when no frame is being read out. */
+	std::optional<TimePoint> idleFrom_;
 };
 
 Status AdcsDriver::powerUp()
@@ -144,8 +154,12 @@ Status AdcsDriver::startChip(const Mode &mode, const Settings &first)
 {
 	const Settings codes = beginStream(mode, first, {}, {});
 	setMode();
+	idleFrom_.reset();
+	if (startsIdle_)
+		return idle(codes);
+
 	PARCAM_TRY(control(Control::Idle));
-	return run(codes, 0, time_.now(), time_.now());
+	return run(codes, 0, { time_.now(), time_.now() }, time_.now());
 }
 
 Status AdcsDriver::stop()
@@ -206,18 +220,59 @@ Status AdcsDriver::restartAfterFrame(const Settings &codes, uint32_t frame)
 	const TimePoint stopping = time_.now();
 	const std::optional<FrameStart> last = latches_.frameAt(stopping);
 	if (!last)
-		return run(codes, frame, stopping, stopping);
+		return run(codes, frame, { stopping, stopping }, stopping);
 
 	time_.sleepUntil(last->time + mode_.readoutDuration + latches_.margin());
 
 	/* Left to itself, a short exposure would cut the blanking short. */
-	return run(codes, frame, stopping, last->time + laws().frameDuration(codes.frame));
+	return run(codes, frame, { stopping, time_.now() }, last->time + laws().frameDuration(codes.frame));
+}
+
+Status AdcsDriver::load(const Settings &codes)
+{
+	setWindow(codes.window);
+	setCodes(codes);
+	registers_.set(kStopAtFrameEnd, 1);
+	registers_.set(kContinuous, !single());
+	return registers_.flush();
+}
+
+Status AdcsDriver::idle(const Settings &next)
+{
+	if (!idleFrom_) {
+		running_.reset();
+		PARCAM_TRY(control(Control::Idle));
+
+		const TimePoint stopping = time_.now();
+		const std::optional<FrameStart> last = latches_.lastStart() ? latches_.frameAt(stopping) : std::nullopt;
+		idleFrom_ = last ? std::max(stopping, last->time + mode_.readoutDuration + latches_.margin()) : stopping;
+		latches_.interrupt({ stopping, *idleFrom_ }, stopping + kIndefinitely);
+	}
+
+	/* With the codes in place, a trigger costs only two writes. */
+	if (time_.now() < *idleFrom_ - 2 * latches_.margin())
+		return {};
+	time_.sleepUntil(*idleFrom_);
+	return load(laws().constrain(next));
+}
+
+Status AdcsDriver::expose(const Settings &settings)
+{
+	const TimePoint quiet = std::exchange(idleFrom_, std::nullopt).value();
+	time_.sleepUntil(quiet);
+
+	const Settings codes = laws().constrain(settings);
+	const uint32_t next = latches_.lastStart() ? lastFrame() + 1 : 0;
+	const Duration blanking = laws().frameDuration(laws().frameRange().min) - mode_.readoutDuration;
+
+	/* The restart is dated back to the last frame's end, so that no uncertain start can seem to precede it. */
+	reschedule(codes, next + 1);
+	return run(codes, next, { quiet, quiet }, next ? quiet + blanking : quiet);
 }
 
 /* From Idle, with no frame being read out. */
-Status AdcsDriver::run(const Settings &codes, uint32_t frame, TimePoint stopping, TimePoint due)
+Status AdcsDriver::run(const Settings &codes, uint32_t frame, const Interval &halt, TimePoint due)
 {
-	const Interval halt{ stopping, time_.now() };
 	latches_.record({
 		.time = { halt.end, halt.end },
 		.settings = codes,
@@ -225,11 +280,7 @@ Status AdcsDriver::run(const Settings &codes, uint32_t frame, TimePoint stopping
 		.invalidFrames = options_.invalidFrames,
 	});
 
-	setWindow(codes.window);
-	setCodes(codes);
-	registers_.set(kStopAtFrameEnd, 1);
-	registers_.set(kContinuous, !single());
-	PARCAM_TRY(registers_.flush());
+	PARCAM_TRY(load(codes));
 	PARCAM_TRY(registers_.write(kError, kExposureError));
 
 	/* The first row is read one exposure after RUN. */
@@ -252,7 +303,7 @@ Result<std::optional<FrameState>> AdcsDriver::stateOf(uint32_t sequence, std::sp
 		(*state)->byDelay.reset();
 
 	/* Without a write in this frame, there would never be another. */
-	if (single() && runFrame_ <= sequence)
+	if (single() && !idleFrom_ && runFrame_ <= sequence)
 		PARCAM_TRY(restartAfterFrame(wanted(sequence + 1), sequence + 1));
 
 	return state;

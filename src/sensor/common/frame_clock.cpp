@@ -51,7 +51,8 @@ bool FrameClock::started(FrameStart start, Source source)
 	frame.source = source;
 	if (const Frame *before = last()) {
 		frame.step = start.sequence - before->start.sequence;
-		frame.elapsed = before->elapsed + frame.step * frame.period;
+		/* A restart's pause is timed by the driver, so the chip's rate must not stretch it. */
+		frame.elapsed = before->elapsed + frame.step * frame.period / (frame.restarted ? rate_ : 1.0);
 		frame.newLength = before->step && std::chrono::abs(frame.period - before->period) > line_;
 	}
 	if (source == Source::Buffer)

@@ -40,6 +40,7 @@ struct bench_options {
 	bool always_on;
 	bool heap;
 	bool imports;
+	bool trigger;
 	unsigned int align;
 	unsigned int step;
 	unsigned int max_bits;
@@ -128,6 +129,7 @@ enum {
 int bench_add_host(struct device *dev);
 int bench_add_buses(struct device *dev);
 int bench_add_power(struct device *dev);
+int bench_add_trigger(struct device *dev);
 int bench_add_heap(struct device *dev);
 int bench_add_graph(struct device *dev, struct fwnode_handle *endpoint);
 struct video_device *bench_add_receiver(struct v4l2_device *v4l2,

@@ -36,6 +36,7 @@ BENCH_OPTION(reset, bool, "Give the source XCLR as its reset line");
 BENCH_OPTION(always_on, bool, "Keep the supplies on");
 BENCH_OPTION(heap, bool, "Offer a dma-buf heap");
 BENCH_OPTION(imports, bool, "Let the receiver reach the heap's memory");
+BENCH_OPTION(trigger, bool, "Add a GPIO input that rises five times a second");
 BENCH_OPTION(align, uint, "Pad lines to a multiple of this many bytes");
 BENCH_OPTION(step, uint, "Round width and height down to a multiple of this");
 BENCH_OPTION(max_bits, uint, "The deepest format");
@@ -152,6 +153,8 @@ static int bench_probe(struct platform_device *pdev)
 		ret = bench_add_buses(dev);
 	if (!ret)
 		ret = bench_add_power(dev);
+	if (!ret && bench_options.trigger)
+		ret = bench_add_trigger(dev);
 	if (!ret && bench_options.heap)
 		ret = bench_add_heap(dev);
 	if (!ret)

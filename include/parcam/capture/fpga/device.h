@@ -65,6 +65,10 @@ public:
 	Status startPulses(const PulseShape &shape, const bus::SyncGenerator::Timing &timing);
 	Status stopPulses();
 
+	/* As StrobeTimer's. */
+	Result<std::string> probeStrobe();
+	Status strobe(Duration delay, Duration length);
+
 private:
 	Status explain(const Status &status) const;
 

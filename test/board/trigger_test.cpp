@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The board file's keys for a trigger and a strobe */
+
+#include "parcam/board/board.h"
+
+#include "src/board/real_hardware.h"
+#include "support/matchers.h"
+
+namespace parcam::board {
+namespace {
+
+using testing::HasSubstr;
+
+TEST(TriggerKeys, OfVersion1StillMeanWhatTheyDid)
+{
+	const std::string path = PARCAM_SOURCE_FOLDER "/test/compatibility/v1/trigger-board.yaml";
+	const Result<Board> board = load(path);
+	ASSERT_OK(board);
+	EXPECT_EQ(board->at(0).timing.trigger, TriggerMode::Pin);
+	EXPECT_EQ(board->at(0).timing.strobe.value().riseTime, 500us);
+	EXPECT_EQ(board->at(1).timing.trigger, TriggerMode::Request);
+	EXPECT_EQ(board->at(2).timing.strobe.value().riseTime, 100us);
+
+	const Result<yaml::Document> document = yaml::Document::load(path);
+	const std::vector<yaml::Node> entries = document->root()["cameras"].items();
+	const Devices gpio = Devices::read(entries[0], *board->at(0).sensor);
+	EXPECT_EQ(gpio.trigger, (bus::GpioLine{ "", "CAM_TRIGGER", 0, true }));
+	EXPECT_EQ(gpio.pins.back().line.name, "LAMP");
+	EXPECT_FALSE(gpio.pins.back().info.initialLevel);
+	EXPECT_FALSE(gpio.strobeOnFpga);
+	EXPECT_TRUE(Devices::read(entries[1], *board->at(1).sensor).strobeOnFpga);
+}
+
+TEST(TriggerKeys, AMistakeSaysWhatIsAllowed)
+{
+	const auto problem = [](std::string_view pins, std::string_view keys) {
+		const std::string text = fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: imx322, capture: {{}}, "
+						     "control: {{ device: /dev/i2c-1, pins: {{ {} }} }}, {} }}] }}",
+						     pins, keys);
+		return test::messageOf(assemble(*yaml::Document::parse(text, "board.yaml")));
+	};
+
+	EXPECT_THAT(problem("", "trigger: edge"), HasSubstr("none, request or pin"));
+	EXPECT_THAT(problem("", "trigger: pin"), HasSubstr("control.pins.trigger: missing"));
+	EXPECT_THAT(problem("trigger: A", "trigger: request"), HasSubstr("only with 'trigger: pin'"));
+	EXPECT_THAT(problem("", "strobe: {}"), HasSubstr("strobe.pin: missing"));
+	EXPECT_THAT(problem("trigger: A", "trigger: pin, strobe: { pin: A }"), HasSubstr("each pin needs its own"));
+}
+
+} /* namespace */
+} /* namespace parcam::board */
