@@ -148,12 +148,27 @@ Devices::Bridge readBridge(const yaml::Node &node, const Devices &sensor)
 	return chip;
 }
 
+/* Whether the sensor takes its frame pulses from the board, and software sets their period. */
+bool retimesPulses(const sensor::Mode &mode)
+{
+	return mode.externalSync && mode.laws->frameRange().min != mode.laws->frameRange().max;
+}
+
 Devices::Fpga readFpga(const yaml::Node &node, const Devices &others, const sensor::Description &sensor)
 {
 	Devices::Fpga chip{ fpga::readOptions(node), others.bridge ? others.bridge->adapter : others.i2cAdapter,
 			    fpga::pulsesFor(sensor.modes().front()) };
 	if (node["device"] || (!others.bridge && others.bus != sensor::ControlBus::I2c))
 		chip.adapter = readAdapter(node["device"]);
+
+	if (node["pulses"].choice<bool>({ { "own", false }, { "external", true } }, false)) {
+		chip.pulses.reset();
+		if (!sensor.modes().front().externalSync)
+			node["pulses"].fail("this sensor, with these options, makes its own pulses; remove the key");
+		else if (std::ranges::any_of(sensor.modes(), retimesPulses))
+			node["pulses"].fail("these options vary the frame length, which takes the camera's own pulses; "
+					    "remove the key, or fix the length");
+	}
 	return chip;
 }
 
@@ -168,12 +183,6 @@ void checkBridgeBehindLogic(const yaml::Node &node, const bridge::Options &optio
 
 	if (options.clockEdge != bridge::Edge::Rising)
 		node["clock_edge"].fail("capture.logic's signals change as its clock falls; remove the key");
-}
-
-/* Whether the sensor takes its frame pulses from the board, and software sets their period. */
-bool retimesPulses(const sensor::Mode &mode)
-{
-	return mode.externalSync && mode.laws->frameRange().min != mode.laws->frameRange().max;
 }
 
 } /* namespace */

@@ -110,7 +110,8 @@ std::vector<Finding> RealHardware::claim(Claims &claims) const
 
 	if (allGood(findings) && devices_.fpga) {
 		const fpga::Device device(devices_.fpga->options, systemTimebase(), *claims.fpgaBus);
-		claims.wiring.sync = &claims.sync.emplace(device, devices_.fpga->pulses);
+		if (devices_.fpga->pulses)
+			claims.wiring.sync = &claims.sync.emplace(device, *devices_.fpga->pulses);
 		claims.behindFpga.emplace(claims.outermost(), device);
 		findings.push_back({ "logic", claims.behindFpga->probe() });
 		if (devices_.strobeOnFpga && allGood(findings))

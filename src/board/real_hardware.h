@@ -33,7 +33,8 @@ struct Devices {
 	struct Fpga {
 		fpga::Options options;
 		bus::I2cAdapter adapter;
-		fpga::PulseShape pulses;
+		/* None if another camera's logic makes the sensor's pulses. */
+		std::optional<fpga::PulseShape> pulses;
 	};
 
 	/* Reads control and capture from a camera's entry. Errors go to its document. */

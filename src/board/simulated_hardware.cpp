@@ -46,6 +46,9 @@ SimulatedHardware::SimulatedHardware(const sensor::Description &sensor, const ya
 	/* It is the plainest board that would do, so the driver starts as it would on one. */
 	if (const auto pulses = fixedPulses(sensor); pulses && simulator_)
 		simulator_->fixSync(*pulses);
+	else if (const yaml::Node shared = simulate["shared_pulses"]; shared.boolean(false))
+		shared.fail("needs a Sharp part or an IMX322 slave, with one mode in options.modes and a fixed frame "
+			    "length");
 
 	const std::optional<sim::BridgeWires> wires = simulator_ ? simulator_->bridge() : std::nullopt;
 	if (!wires)

@@ -130,6 +130,7 @@ Options readOptions(const yaml::Node &simulate)
 		.clockError = simulate["clock_error"].number(-0.9, 1.0, 0.0),
 		.i2cRate = { 1e3 * simulate["i2c_khz"].number(10.0, 1000.0, 400.0) },
 		.triggerRate = { simulate["trigger_hz"].number(0.01, 1e4, 2.0) },
+		.sharedPulses = simulate["shared_pulses"].boolean(false),
 		.strobeLux = simulate["strobe_lux"].number(0.0, 1e6, 400.0),
 		.trace = readOutput(simulate["trace"]),
 		.truth = readOutput(simulate["truth"]),

@@ -21,6 +21,8 @@ struct Options {
 	double clockError = 0.0;
 	Frequency i2cRate;
 	Frequency triggerRate;
+	/* Pulses that run by themselves lie on a grid of the system's clock, as if all cameras had one source. */
+	bool sharedPulses = false;
 	double strobeLux = 0.0;
 	std::string trace;
 	std::string truth;

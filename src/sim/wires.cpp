@@ -138,8 +138,8 @@ private:
 class PulseGenerator final : public bus::SyncGenerator, public Process
 {
 public:
-	explicit PulseGenerator(SimulatedBoard &board)
-		: board_(board)
+	PulseGenerator(SimulatedBoard &board, bool shared)
+		: board_(board), shared_(shared)
 	{
 	}
 
@@ -175,17 +175,26 @@ public:
 	}
 
 	/* It counts the chip's clock, and waits while there is none. */
-	TimePoint due() const override { return board_.chip.clocked() ? next_ : kNever; }
+	TimePoint due() const override
+	{
+		if (!board_.chip.clocked() || !fixed_ || !shared_)
+			return board_.chip.clocked() ? next_ : kNever;
+
+		const Duration earliest = std::max(next_, board_.timeline.now() - 1ns).time_since_epoch();
+		return after({}, std::ceil(earliest / period()) * period());
+	}
 
 	void run() override
 	{
-		const Duration line = board_.chip.clock().period() * timing_.clocksPerLine;
-		next_ = after(board_.timeline.now(), line * timing_.linesPerFrame);
+		next_ = after(board_.timeline.now(), fixed_ && shared_ ? period() / 2 : period());
 		board_.chip.frameSync(timing_);
 	}
 
 private:
+	Duration period() const { return board_.chip.clock().period() * timing_.clocksPerLine * timing_.linesPerFrame; }
+
 	SimulatedBoard &board_;
+	const bool shared_;
 	Timing timing_;
 	bool fixed_ = false;
 	TimePoint next_ = kNever;
@@ -196,7 +205,8 @@ private:
 struct Wires::Parts {
 	Parts(SimulatedBoard connected, BridgeModel *bridge, const Options &options)
 		: board(std::move(connected)), pacedTime(board.timeline, options.pace),
-		  clock(board, options.clockError), i2c(makeI2cBus(board, bridge, options.i2cRate))
+		  clock(board, options.clockError), i2c(makeI2cBus(board, bridge, options.i2cRate)),
+		  sync(board, options.sharedPulses)
 	{
 		if (bridge && bridge->fitting().resetWired)
 			bridgeReset = std::make_unique<BridgeResetPin>(board, *bridge);
@@ -208,7 +218,7 @@ struct Wires::Parts {
 	std::unique_ptr<bus::I2c> i2c;
 	std::unique_ptr<bus::Spi> spi = makeSpiBus(board);
 	Converter dac{ board };
-	PulseGenerator sync{ board };
+	PulseGenerator sync;
 	std::list<OutputPin> pins;
 	std::unique_ptr<bus::Pin> bridgeReset;
 };

@@ -31,6 +31,34 @@ TEST(TriggerKeys, OfVersion1StillMeanWhatTheyDid)
 	EXPECT_TRUE(Devices::read(entries[1], *board->at(1).sensor).strobeOnFpga);
 }
 
+TEST(InStepKeys, OfVersion1StillMeanWhatTheyDid)
+{
+	const std::string path = PARCAM_SOURCE_FOLDER "/test/compatibility/v1/in-step-board.yaml";
+	const Result<Board> board = load(path);
+	ASSERT_OK(board);
+
+	const Result<yaml::Document> document = yaml::Document::load(path);
+	const std::vector<yaml::Node> entries = document->root()["cameras"].items();
+	EXPECT_TRUE(Devices::read(entries[0], *board->at(0).sensor).fpga.value().pulses);
+	EXPECT_FALSE(Devices::read(entries[1], *board->at(1).sensor).fpga.value().pulses);
+}
+
+TEST(InStepKeys, NeedASensorThatFollowsFixedPulses)
+{
+	const auto problem = [](std::string_view sync, std::string_view keys) {
+		const std::string text = fmt::format(
+			"{{ version: 1, cameras: [{{ id: a, sensor: imx322, options: {{ sync: {} }}, {} }}] }}",
+			sync, keys);
+		return test::messageOf(assemble(*yaml::Document::parse(text, "board.yaml")));
+	};
+
+	const std::string_view real =
+		"control: { device: /dev/i2c-1, pins: { xclr: A } }, capture: { logic: { pulses: external } }";
+	EXPECT_THAT(problem("master", real), HasSubstr("makes its own pulses"));
+	EXPECT_THAT(problem("programmable_slave", real), HasSubstr("vary the frame length"));
+	EXPECT_THAT(problem("master", "simulate: { shared_pulses: true }"), HasSubstr("an IMX322 slave"));
+}
+
 TEST(TriggerKeys, AMistakeSaysWhatIsAllowed)
 {
 	const auto problem = [](std::string_view pins, std::string_view keys) {

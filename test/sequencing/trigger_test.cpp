@@ -244,6 +244,38 @@ TEST(TriggerPin, TwoAgilentPartsStartWithinALineOfEachOtherForAThousandFrames)
 	}
 }
 
+TEST(SharedPulses, KeepTwoCamerasWithinALineOfEachOtherForAThousandFrames)
+{
+	const std::string keys = "shared_pulses: true, noise: 0,";
+	Shots first(with({ "lz0p3821" }, "", keys));
+	first.take(3ms, 4);
+
+	/* The second joins later, with another exposure and receiver. */
+	Shots second(with({ "lz0p3821" }, "", keys + "receiver: cfe,"));
+	second.time.sleepUntil(first.time.now() + 51ms);
+	Shot b = second.take(9ms, 4);
+	Shot a = first.take(3ms, 4);
+	while (a.info.start < b.info.start - first.period / 2)
+		a = first.take(3ms, 4);
+
+	for (unsigned int i = 0; i < 1000; i++) {
+		a = first.take(3ms, 4);
+		b = second.take(9ms, 4);
+		ASSERT_LT(std::chrono::abs(a.truth.start - b.truth.start), first.mode.lineDuration) << i;
+	}
+}
+
+TEST(SharedPulses, DriveAnImx322Slave)
+{
+	const CameraKeys slave{ "imx322", "options: { modes: 720p30-10, sync: slave },", "shared_pulses: true," };
+	Shots first(with(slave, ""));
+	Shots second(with(slave, ""));
+	second.time.sleepFor(13ms);
+
+	const Duration apart = first.take(3ms).truth.start - second.take(9ms).truth.start;
+	EXPECT_LT(std::abs(std::remainder(apart.count(), first.period.count())), first.mode.lineDuration.count());
+}
+
 /* Notes when the lamp is lit. With a timer, it stands in for the logic on a slow bus. */
 class WatchedLamp final : public board::Hardware, bus::Pin, bus::PulseTimer
 {
