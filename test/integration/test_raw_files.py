@@ -55,7 +55,7 @@ def test_develop_shows_a_dim_room_and_its_window(parcam):
 
     room, dimmer, brighter = room_and_panes()
     assert room > 70 and brighter - dimmer > 12
-    assert room_and_panes("--tuning", "global.yaml")[1] == 255
+    assert room_and_panes("--tuning", "global.yaml")[0] < room - 30
 
 
 @pytest.mark.parametrize("tags, words", [

@@ -42,8 +42,8 @@ class RangeRig : public Rig
 {
 public:
 	RangeRig(const std::string &sensor, const std::string &scene, const std::string &keys = "",
-		 std::optional<libcamera::ColorSpace> colourSpace = {})
-		: Rig(sensor, fmt::format("scene: {}, lux: 1500", scene), keys)
+		 std::optional<libcamera::ColorSpace> colourSpace = {}, const std::string &chip = "")
+		: Rig(sensor, fmt::format("scene: {}, lux: 1500, {}", scene, chip), keys)
 	{
 		const auto config = (*this)->generate({ StreamRole::Viewfinder });
 		config->at(0).pixelFormat = formats::BGR888;
@@ -154,6 +154,22 @@ TEST(LocalTone, TheFirstShotOfTwoExposuresIsMerged)
 	const auto [dimmer, brighter] = panes(shot, "lz0p3821");
 	EXPECT_GT(brighter - dimmer, 12);
 	EXPECT_GT(room(shot), 70);
+}
+
+TEST(LocalTone, TwoExposuresComeToRestOnAChipThatIsNotAsAssumed)
+{
+	const Scratch scratch;
+	const std::string scene = drawn(scratch, "window", window);
+
+	for (const char *chip : { "extra_shutter_delay: 1", "extra_gain_delay: 1, gain_error: -0.2, aperture: 11" }) {
+		RangeRig rig("lz0p3821", scene, "", {}, chip);
+		const std::vector<Shot> shots = rig->capture(50, {}, inMode(controls::HdrModeMultiExposure));
+		for (const Shot &shot : std::span(shots).last(8)) {
+			const auto [dimmer, brighter] = panes(shot, "lz0p3821");
+			EXPECT_GT(brighter - dimmer, 12) << chip;
+			EXPECT_NEAR(room(shot), room(shots.back()), 3.0) << chip;
+		}
+	}
 }
 
 TEST(LocalTone, APrintedPageIsWhiteAndAGreyWallStaysGrey)

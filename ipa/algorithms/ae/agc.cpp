@@ -321,16 +321,20 @@ Target Agc::target(const Context &context, const ExposureControls &controls) con
 	return target;
 }
 
-/* In a frame of the same length, and with no care for flicker, which so short a shutter cannot cancel. */
+/*
+ * Only the shutter differs, since a gain has its own delay, law and black level. So short a shutter cannot cancel
+ * flicker.
+ */
 Settings Agc::shortBeside(const Context &context, ExposureControls controls, const Settings &settings) const
 {
 	const Laws &laws = context.configuration.laws();
 	const double exposure = exposureOf(laws, settings) / context.active.exposureRatio;
 
-	controls.shutter.manual = controls.gain.manual = false;
+	controls.shutter.manual = false;
+	controls.gain = { .manual = true, .code = settings.gain };
 	controls.frames = { .limited = true, .min = settings.frame, .max = settings.frame };
 	Settings second = split_.split(exposure, laws, controls, std::nullopt).settings;
-	second.offset = context.lasting.offset.codeFor(laws, second);
+	second.offset = settings.offset;
 	return second;
 }
 

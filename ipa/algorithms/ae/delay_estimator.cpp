@@ -18,6 +18,11 @@ public:
 	int configure(Context &context, const Configuration &configuration) override;
 	void process(Context &context, uint32_t request, FrameContext &frame, const isp::Statistics *statistics,
 		     ControlList &metadata) override;
+	void processShort(Context &context, FrameContext &frame, const isp::Statistics &statistics,
+			  [[maybe_unused]] isp::Params &params, ControlList &metadata) override
+	{
+		process(context, 0, frame, &statistics, metadata);
+	}
 
 private:
 	struct Earlier {

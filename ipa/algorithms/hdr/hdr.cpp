@@ -107,18 +107,24 @@ double affordableStops(const Context &context, const FrameContext &frame, const 
 	return std::max(stops, 0.0);
 }
 
-/* Where the short exposure takes over, it must be well above its noise, and the pattern of its columns. */
-double widestRatioStops(const Context &context)
+/* How much longer than mid grey needs the long one of two exposures may be. Only more light helps the shadows. */
+double spareStops(const Context &context, const FrameContext &frame, double highlightStops)
 {
+	/* Where the short exposure takes over, it must be well above its noise, and the pattern of its columns. */
 	constexpr double kHandOverLevel = 0.7;
 	constexpr double kMostNoise = 0.12;
+	constexpr double kWidestRatioStops = 6.0;
 
-	const sensor::Laws &laws = context.configuration.laws();
-	const isp::NoiseLevel noise = context.active.noise.at(laws.gain(laws.gainRange().min));
 	/* The level at which the variance is the square of that share of it. */
+	const sensor::Laws &laws = context.configuration.laws();
+	const isp::NoiseLevel noise = context.active.noise.at(laws.gain(frame.withoutReserve.gain));
 	const double half = noise.shot / (2 * kMostNoise * kMostNoise);
 	const double level = half + std::sqrt(half * half + noise.floor / (kMostNoise * kMostNoise));
-	return std::min(std::log2(kHandOverLevel / level), 6.0);
+	const double ratio = std::min(std::log2(kHandOverLevel / level), kWidestRatioStops);
+
+	const Duration longest = laws.exposure(laws.longestShutter(frame.withoutReserve.frame));
+	const double time = std::log2(longest / laws.exposure(frame.withoutReserve.shutter));
+	return std::max(std::min(ratio - highlightStops, time), 0.0);
 }
 
 } /* namespace */
@@ -204,7 +210,7 @@ void Hdr::follow(Context &context, FrameContext &frame, const Statistics &statis
 	double reserve = 0.0;
 	if (exposure.range.merges())
 		reserve = exposure.automatic() ? -std::min(context.active.shadowStops,
-							   std::max(widestRatioStops(context) - wanted, 0.0))
+							   spareStops(context, frame, wanted))
 					       : std::min(reserveStops_, 0.0);
 	else if (!exposure.range.unmerged())
 		reserve = std::min(wanted, affordableStops(context, frame, mode));
