@@ -194,6 +194,8 @@ struct ActiveState {
 	/* AE is at rest, has every control to itself, and sees enough light for a test step to show. */
 	bool mayTest = false;
 	TestSteps testSteps;
+	/* The pixels have contradicted the shutter's delay, and tests have yet to settle it. */
+	bool shutterDelayInDoubt = false;
 	/* The chip's delays, if they have turned out not to be as assumed. */
 	std::optional<sensor::Delays> delays;
 	NightState night;

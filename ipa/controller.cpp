@@ -108,11 +108,20 @@ void Controller::takeControls(uint32_t request, FrameContext &frame, const Contr
 	frame.controls = context_.active.controls;
 }
 
+/* With a wrong delay, two exposures would be taken for each other. One has to do until the delay is known. */
+Controls Controller::feasible(Controls wanted) const
+{
+	RangeControls &range = wanted.exposure.range;
+	if (context_.active.shutterDelayInDoubt && range.alternates())
+		range.hdrMode = range.merges() ? controls::HdrModeSingleExposure : controls::HdrModeOff;
+	return wanted;
+}
+
 Target Controller::targetFor(const Controls &wanted) const
 {
 	Target target;
 	for (const auto &algorithm : algorithms_)
-		algorithm->plan(context_, wanted, target);
+		algorithm->plan(context_, feasible(wanted), target);
 	return target;
 }
 
@@ -176,6 +185,17 @@ void Controller::run(FrameContext &frame, isp::Statistics &statistics, isp::Para
 		lastLong_.emplace(frame, metadata);
 }
 
+void Controller::runShort(FrameContext &frame, isp::Statistics &statistics, isp::Params &params, ControlList &metadata)
+{
+	/* The parameters keep the long frame's black. */
+	RawLevels levels = RawLevels::of(params);
+	for (const auto &algorithm : algorithms_) {
+		algorithm->processShort(context_, frame, statistics, params, metadata);
+		const RawLevels own{ static_cast<float>(frame.blackLevel), levels.white };
+		restate(statistics, std::exchange(levels, own), own);
+	}
+}
+
 /* Whether the frame's request is to wait for a better one. A recording has none, nor has a trigger's edge. */
 bool Controller::holds(const FrameContext &frame)
 {
@@ -223,10 +243,10 @@ bool Controller::process(std::optional<uint32_t> request, const FrameInfo &info,
 		frame.use = use;
 		label(frame, info);
 		metadata.merge(lastLong_->second);
-		for (const auto &algorithm : algorithms_)
-			algorithm->processShort(context_, frame, statistics, params, metadata);
+		runShort(frame, statistics, params, metadata);
 	} else {
 		label(frame, info);
+		frame.controls = feasible(frame.controls);
 		run(frame, statistics, params, metadata);
 	}
 

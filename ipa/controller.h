@@ -50,10 +50,12 @@ private:
 	Controller();
 
 	void takeControls(uint32_t request, FrameContext &frame, const ControlList &controls);
+	Controls feasible(Controls wanted) const;
 	Target targetFor(const Controls &wanted) const;
 	FrameUse useOf(const FrameContext &request, const FrameInfo &info) const;
 	void label(FrameContext &frame, const FrameInfo &info) const;
 	void run(FrameContext &frame, isp::Statistics &statistics, isp::Params &params, ControlList &metadata);
+	void runShort(FrameContext &frame, isp::Statistics &statistics, isp::Params &params, ControlList &metadata);
 	bool holds(const FrameContext &frame);
 
 	Context context_;

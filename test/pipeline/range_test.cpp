@@ -161,11 +161,14 @@ TEST(LocalTone, TwoExposuresComeToRestOnAChipThatIsNotAsAssumed)
 	const Scratch scratch;
 	const std::string scene = drawn(scratch, "window", window);
 
-	for (const char *chip : { "extra_shutter_delay: 1", "extra_gain_delay: 1, gain_error: -0.2, aperture: 11" }) {
-		RangeRig rig("lz0p3821", scene, "", {}, chip);
-		const std::vector<Shot> shots = rig->capture(50, {}, inMode(controls::HdrModeMultiExposure));
+	for (const char *chip : { "extra_shutter_delay: 1", "extra_shutter_delay: 2, dark_current: 10",
+				  "extra_gain_delay: 1, gain_error: -0.2, aperture: 11", "randomise: true, seed: 4" }) {
+		const std::string sensor = std::string_view(chip).starts_with("randomise") ? "adcs1121" : "lz0p3821";
+		RangeRig rig(sensor, scene, "", {}, chip);
+		const std::vector<Shot> shots = rig->capture(90, {}, inMode(controls::HdrModeMultiExposure));
 		for (const Shot &shot : std::span(shots).last(8)) {
-			const auto [dimmer, brighter] = panes(shot, "lz0p3821");
+			const auto [dimmer, brighter] = panes(shot, sensor);
+			EXPECT_EQ(shot.get(controls::HdrMode), controls::HdrModeMultiExposure) << chip;
 			EXPECT_GT(brighter - dimmer, 12) << chip;
 			EXPECT_NEAR(room(shot), room(shots.back()), 3.0) << chip;
 		}

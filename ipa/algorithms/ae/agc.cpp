@@ -316,8 +316,11 @@ Target Agc::target(const Context &context, const ExposureControls &controls) con
 	}
 
 	target.settings.offset = context.lasting.offset.codeFor(laws, target.settings);
-	if (controls.range.alternates())
+	if (controls.range.alternates()) {
 		target.second = shortBeside(context, controls, target.settings);
+		/* Dark current raises the long frame's black, which costs only range. The short's must not clip. */
+		target.settings.offset = target.second->offset;
+	}
 	return target;
 }
 
@@ -334,7 +337,7 @@ Settings Agc::shortBeside(const Context &context, ExposureControls controls, con
 	controls.gain = { .manual = true, .code = settings.gain };
 	controls.frames = { .limited = true, .min = settings.frame, .max = settings.frame };
 	Settings second = split_.split(exposure, laws, controls, std::nullopt).settings;
-	second.offset = settings.offset;
+	second.offset = context.lasting.offset.codeFor(laws, second);
 	return second;
 }
 

@@ -227,6 +227,11 @@ void DelayEstimator::process(Context &context, [[maybe_unused]] uint32_t request
 	earlier_ = { *statistics, settings, frame.info.sequence };
 	cancelsFlicker_ = context.flickerPeriod(frame.controls.exposure).has_value();
 	publish(context);
+
+	bool &doubted = context.active.shutterDelayInDoubt;
+	const bool contradicted = scorer_->lead(&Delays::shutter) < DelayScorer::kHeadStart / 2;
+	doubted = (doubted || contradicted) && testsLeft_ && needsTest(context, &Delays::shutter);
+
 	test(context, frame);
 	announce(context);
 }

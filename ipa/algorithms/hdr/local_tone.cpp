@@ -39,9 +39,10 @@ constexpr double kNearAimStops = 0.5;
 /* A curve that does less than this is left out, which spares the ISP its work. */
 constexpr double kUnseenStops = 0.01;
 
-/* The darkest zones rise towards the first level, from none at the second. Both are in stops from mid grey. */
+/* The darkest zones rise towards the first level, if they lie below the next. All are in stops from mid grey. */
 constexpr double kShownShadows = -2.6;
 constexpr double kDeepShadows = -4.2;
+constexpr double kDeepShadowsInHdr = -3.0;
 /* The stops that they rise for each stop below that. */
 constexpr double kShadowOnset = 2.0;
 
@@ -63,7 +64,7 @@ CurveShape shapeOf(int32_t wdrMode)
 	}
 }
 
-SceneRange rangeOf(const Radiances &zones, double shadowShare)
+SceneRange rangeOf(const Radiances &zones, double shadowShare, double deep)
 {
 	constexpr double kReach = isp::LocalTone::kSegments * isp::LocalTone::kSegmentStops / 2;
 
@@ -88,7 +89,7 @@ SceneRange rangeOf(const Radiances &zones, double shadowShare)
 	std::ranges::nth_element(levels, darkest);
 	scene.shadows = std::min(*darkest, kShownShadows);
 	scene.shadowRise =
-		std::clamp(kShadowOnset * (kDeepShadows - scene.shadows), 0.0, kShownShadows - scene.shadows);
+		std::clamp(kShadowOnset * (deep - scene.shadows), 0.0, kShownShadows - scene.shadows);
 	return scene;
 }
 
@@ -146,7 +147,8 @@ void LocalTone::process(Context &context, [[maybe_unused]] uint32_t request, Fra
 		const double page =
 			usualMetering ? std::min(exposure.range.strength, 1.0F) * pageStops(*statistics, frame, gain)
 				      : 0.0;
-		const SceneRange now = rangeOf(zones.within(exposure.metered), mode.shadowShare);
+		const double deep = exposure.range.hdrMode == controls::HdrModeOff ? kDeepShadows : kDeepShadowsInHdr;
+		const SceneRange now = rangeOf(zones.within(exposure.metered), mode.shadowShare, deep);
 
 		const double share = frame.use == FrameUse::Video ? glide(frame.elapsed, kTimeConstant) : 1.0;
 		const auto follow = [share](double &value, double wanted) { value = std::lerp(value, wanted, share); };

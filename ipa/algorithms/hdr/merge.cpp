@@ -26,12 +26,16 @@ private:
 	};
 
 	std::optional<double> ratio(FrameUse use) const;
-	void compareLevels(Duration elapsed);
+	template<typename Measure>
+	std::optional<double> medianOver(sensor::Range<float> levels, Measure measure) const;
+	void compareLevels(const FrameContext &frame);
 
 	std::optional<Exposure> long_;
 	std::optional<Exposure> short_;
 	/* The ratio of the two exposures' levels, over what their labels say. */
 	double ratioError_ = 1.0;
+	/* What the short exposure shows for black, beyond what the long one accounts for. */
+	double blackError_ = 0.0;
 };
 
 namespace {
@@ -100,27 +104,42 @@ void Merge::prepare([[maybe_unused]] Context &context, [[maybe_unused]] uint32_t
 	params->merge.ratio = static_cast<float>(found.value_or(1.0));
 }
 
-/* A gain law that is off, or an error of black, would leave a seam where the two exposures meet. */
-void Merge::compareLevels(Duration elapsed)
+/* Of a measure of the two exposures' greens, over the zones in which the long one has those levels. */
+template<typename Measure>
+std::optional<double> Merge::medianOver(sensor::Range<float> levels, Measure measure) const
 {
-	constexpr sensor::Range<float> kLevels{ 0.2F, 0.8F };
 	constexpr size_t kLeastZones = 8;
-	constexpr double kMostError = 1.5;
 
-	std::vector<double> errors;
-	for (size_t i = 0; i < long_.value().zones.size(); i++) {
+	std::vector<double> values;
+	for (size_t i = 0; long_ && short_ && i < long_->zones.size(); i++) {
 		const Statistics::Zone &zone = long_->zones[i];
-		const float shorter = short_.value().zones[i].green;
-		if (!zone.clippedCells && zone.green > kLevels.min && zone.green < kLevels.max && shorter > 0.0F)
-			errors.push_back(zone.green / long_->product / (shorter / short_->product));
+		if (zone.cells && !zone.clippedCells && zone.green > levels.min && zone.green < levels.max)
+			values.push_back(measure(zone.green * short_->product / long_->product, short_->zones[i].green));
 	}
-	if (errors.size() < kLeastZones)
-		return;
+	if (values.size() < kLeastZones)
+		return std::nullopt;
 
-	const auto median = errors.begin() + std::ssize(errors) / 2;
-	std::ranges::nth_element(errors, median);
-	ratioError_ =
-		std::lerp(ratioError_, std::clamp(*median, 1 / kMostError, kMostError), glide(elapsed, kTimeConstant));
+	const auto median = values.begin() + std::ssize(values) / 2;
+	std::ranges::nth_element(values, median);
+	return *median;
+}
+
+/* An error of black or of the shutter's law would leave a seam. Dark zones show the one, and bright ones the other. */
+void Merge::compareLevels(const FrameContext &frame)
+{
+	constexpr double kMostBlackError = 0.03;
+	constexpr double kMostRatioError = 1.5;
+	constexpr float kDark = 0.25F;
+	constexpr float kBright = 0.7F;
+
+	const double share = frame.use == FrameUse::Video ? glide(frame.elapsed, kTimeConstant) : 1.0;
+	const auto excess = [&](double expected, double seen) { return seen - expected / ratioError_; };
+	if (const std::optional<double> error = medianOver({ -1.0F, kDark }, excess))
+		blackError_ = std::lerp(blackError_, std::clamp(*error, -kMostBlackError, kMostBlackError), share);
+
+	const auto factor = [&](double expected, double seen) { return (seen - blackError_) / expected; };
+	if (const std::optional<double> error = medianOver({ kDark, kBright }, factor))
+		ratioError_ = std::lerp(ratioError_, 1 / std::clamp(*error, 1 / kMostRatioError, kMostRatioError), share);
 }
 
 void Merge::processShort(Context &context, FrameContext &frame, const Statistics &statistics, isp::Params &params,
@@ -134,20 +153,18 @@ void Merge::processShort(Context &context, FrameContext &frame, const Statistics
 		return;
 	}
 
-	/* It was metered with the long frame's black. */
 	short_ = { frame.info.sequence, frame.info.start, frame.info.settings.window,
 		   exposureOf(context.configuration.laws(), frame.info.settings), statistics.zones };
-	const auto shift =
-		static_cast<float>((params.blackLevel - frame.blackLevel) / (params.whiteLevel - params.blackLevel));
-	for (Statistics::Zone &zone : short_->zones) {
-		for (float *level : { &zone.red, &zone.green, &zone.blue })
-			*level += shift;
-	}
 
 	if (ratio(FrameUse::Shot))
-		compareLevels(frame.elapsed);
+		compareLevels(frame);
+	for (Statistics::Zone &zone : short_->zones) {
+		for (float *level : { &zone.red, &zone.green, &zone.blue })
+			*level -= static_cast<float>(blackError_);
+	}
+
 	prepare(context, 0, frame, &params);
-	params.merge.shortBlackLevel = static_cast<float>(frame.blackLevel);
+	params.merge.shortBlackLevel = static_cast<float>(std::lerp(frame.blackLevel, params.whiteLevel, blackError_));
 	params.merge.shortNoise = noise;
 }
 
