@@ -108,11 +108,14 @@ void Controller::takeControls(uint32_t request, FrameContext &frame, const Contr
 	frame.controls = context_.active.controls;
 }
 
-/* With a wrong delay, two exposures would be taken for each other. One has to do until the delay is known. */
+/*
+ * With a wrong delay, two exposures would be taken for each other, so one has to do until the delay is known.
+ * Nor can a trigger's edge wait for a second frame to merge with.
+ */
 Controls Controller::feasible(Controls wanted) const
 {
 	RangeControls &range = wanted.exposure.range;
-	if (context_.active.shutterDelayInDoubt && range.alternates())
+	if ((context_.active.shutterDelayInDoubt && range.alternates()) || (answersEdges_ && range.merges()))
 		range.hdrMode = range.merges() ? controls::HdrModeSingleExposure : controls::HdrModeOff;
 	return wanted;
 }
@@ -221,6 +224,8 @@ bool Controller::holds(const FrameContext &frame)
 bool Controller::process(std::optional<uint32_t> request, const FrameInfo &info, isp::Statistics &statistics,
 			 isp::Params &params, ControlList &metadata)
 {
+	answersEdges_ |= info.edge.has_value();
+
 	FrameContext frame;
 	frame.controls = context_.active.controls;
 	if (!waiting_.empty()) {

@@ -71,6 +71,7 @@ private:
 	/* The first frame that the oldest request turned down. */
 	std::optional<FrameInfo> heldSince_;
 	uint32_t refusals_ = 0;
+	bool answersEdges_ = false;
 };
 
 } /* namespace parcam::ipa */

@@ -56,6 +56,9 @@ def test_develop_shows_a_dim_room_and_its_window(parcam):
     room, dimmer, brighter = room_and_panes()
     assert room > 70 and brighter - dimmer > 12
     assert room_and_panes("--tuning", "global.yaml")[0] < room - 30
+    # That file asks for it on request only.
+    saved = Path(__file__).parents[1] / "compatibility/v1/local-tone-tuning.yaml"
+    assert room_and_panes("--tuning", saved)[0] < room - 30
 
 
 @pytest.mark.parametrize("tags, words", [
