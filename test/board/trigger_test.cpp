@@ -43,6 +43,15 @@ TEST(InStepKeys, OfVersion1StillMeanWhatTheyDid)
 	EXPECT_FALSE(Devices::read(entries[1], *board->at(1).sensor).fpga.value().pulses);
 }
 
+TEST(InStepKeys, OfVersion1StillAskForTheVvl1070sSynci)
+{
+	const Result<Board> board = load(PARCAM_SOURCE_FOLDER "/test/compatibility/v1/in-step-vvl1070-board.yaml");
+	ASSERT_OK(board);
+
+	const std::vector<sensor::PinInfo> &pins = board->at(0).sensor->properties().pins;
+	EXPECT_TRUE(std::ranges::any_of(pins, [](const auto &pin) { return pin.name == "synci" && pin.required; }));
+}
+
 TEST(InStepKeys, NeedASensorThatFollowsFixedPulses)
 {
 	const auto problem = [](std::string_view sync, std::string_view keys) {

@@ -265,6 +265,31 @@ TEST(SharedPulses, KeepTwoCamerasWithinALineOfEachOtherForAThousandFrames)
 	}
 }
 
+/* Their clock is off, so the phase of the first one's start no longer holds when the second joins. */
+TEST(InStep, Vvl1070sStartWithinALineOfEachOtherForAThousandFrames)
+{
+	for (const std::string receiver : { "generic", "sun6i" }) {
+		const CameraKeys keys{ "vvl1070", "options: { in_step: true },",
+				       "noise: 0, clock_error: 0.0005, receiver: " + receiver + "," };
+		Shots first(with(keys, ""));
+		Shot a = first.take(3ms, 4);
+		for (unsigned int i = 0; i < 200; i++)
+			a = first.take(3ms, 4);
+
+		Shots second(with(keys, ""));
+		second.time.sleepUntil(first.time.now() + 7ms);
+		Shot b = second.take(9ms, 4);
+		while (a.truth.start < b.truth.start - first.period / 2)
+			a = first.take(3ms, 4);
+
+		for (unsigned int i = 0; i < 1000; i++) {
+			a = first.take(3ms, 4);
+			b = second.take(9ms, 4);
+			ASSERT_LT(std::chrono::abs(a.truth.start - b.truth.start), first.mode.lineDuration) << receiver << i;
+		}
+	}
+}
+
 TEST(SharedPulses, DriveAnImx322Slave)
 {
 	const CameraKeys slave{ "imx322", "options: { modes: 720p30-10, sync: slave },", "shared_pulses: true," };

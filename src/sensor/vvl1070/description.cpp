@@ -65,7 +65,7 @@ Vvl1070::Vvl1070(const yaml::Node &camera)
 		{ "eclk", pulsed },
 		{ "eup", pulsed },
 		{ "oe", false, true },
-		{ "synci", false, true },
+		{ "synci", options_.inStep, true },
 		{ "mode1" },
 		{ "mode2" },
 		{ "mode3" },
@@ -121,6 +121,7 @@ void Vvl1070::readOptions(const yaml::Node &options)
 		options["header"].fail("false cannot go with auto_exposure, because only the header tells the exposure "
 				       "that the chip has chosen");
 	o.externalSync = options["external_sync"].boolean(o.externalSync);
+	o.inStep = options["in_step"].boolean(o.inStep);
 
 	/* The longest burst is some 400 pulses, and twice that without a header. */
 	o.writeTime = readWriteTime(options, o.control.header ? 5ms : 10ms);

@@ -5,6 +5,7 @@
 
 #include "common/latched_driver.h"
 
+#include "common_phase.h"
 #include "servo.h"
 #include "vvl1070.h"
 
@@ -19,6 +20,8 @@ constexpr Duration kResetTime = 5ms;
 constexpr Duration kLongestUsrWait = 40ms;
 
 constexpr unsigned int kMaxStrangeHeaders = 4;
+
+CommonPhase commonPhase;
 
 /*
  * The header is the truth about exposure. The latch history tells the gain
@@ -68,6 +71,7 @@ private:
 	const Header *headerOf(uint32_t sequence, unsigned int delay) const;
 	std::optional<Settings> foreseeHeader(uint32_t sequence, unsigned int delay) const;
 	std::optional<Settings> foreseeUsr(uint32_t sequence) const;
+	void sharePhase(uint32_t sequence);
 	bool followsSynci(uint32_t sequence) const;
 	SettingsByDelay candidatesFor(uint32_t sequence, const Settings &inForce) const;
 
@@ -86,6 +90,9 @@ private:
 	std::optional<GainCode> usr_;
 	/* With no header: where the last burst left the count, unless it failed. */
 	std::optional<Settings> counted_;
+	/* The stream's pulse on SYNCI, and how much later its first frame started. */
+	TimePoint synchronised_;
+	std::optional<Duration> syncDelay_;
 };
 
 Status Vvl1070Driver::powerUp()
@@ -148,6 +155,10 @@ Status Vvl1070Driver::startChip(const Mode &mode, const Settings &first)
 	PARCAM_TRY(enableClock(description_, wiring_, description_.properties().masterClock));
 	PARCAM_TRY(wiring_.setPin("oe", false));
 	time_.sleepFor(kResetTime);
+	if (options_.inStep)
+		time_.sleepUntil(commonPhase.join(time_.now(), mode.laws->frameDuration(codes.frame)));
+	synchronised_ = time_.now();
+	syncDelay_.reset();
 
 	/* Only SYNCI is said to reset the pixel and line counters, so frame 0 starts here whatever RST does. */
 	PARCAM_TRY(wiring_.setPin("synci", false));
@@ -390,6 +401,22 @@ SettingsByDelay Vvl1070Driver::candidatesFor(uint32_t sequence, const Settings &
 	return all;
 }
 
+/* The datasheet does not say how long after SYNCI a frame starts, so the stream's first timestamp tells. */
+void Vvl1070Driver::sharePhase(uint32_t sequence)
+{
+	/* A timestamp that may be late has a wider interval. */
+	constexpr unsigned int kWidestLines = 12;
+
+	const Interval known = latches_.startOf(sequence, LatchHistory::Basis::Facts);
+	if (!options_.inStep || known.end - known.begin > kWidestLines * mode_.lineDuration)
+		return;
+
+	const TimePoint start = known.begin + (known.end - known.begin) / 2;
+	if (!syncDelay_)
+		syncDelay_ = start - synchronised_ - sequence * kFrameLines * mode_.lineDuration;
+	commonPhase.update(start - *syncDelay_);
+}
+
 /* "Valid data is not available until one full frame after SYNCI", which shows only as a period cut short. */
 bool Vvl1070Driver::followsSynci(uint32_t sequence) const
 {
@@ -407,6 +434,7 @@ Result<std::optional<FrameState>> Vvl1070Driver::stateOf(uint32_t sequence, std:
 		PARCAM_TRY(takeHeader(sequence, header.first<kHeaderBytes>()));
 	if (followsSynci(sequence))
 		return std::nullopt;
+	sharePhase(sequence);
 	if (!hasHeader())
 		return LatchedDriver::stateOf(sequence, header);
 

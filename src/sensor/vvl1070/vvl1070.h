@@ -60,6 +60,8 @@ struct Options {
 	bool selFromTable = false;
 	/* The board may pulse SYNCI at any time. */
 	bool externalSync = false;
+	/* Its SYNCI is timed by the frames of the other chips that have this. */
+	bool inStep = false;
 	/* None: find it after reset. */
 	std::optional<HeaderOrder> headerOrder;
 	/* The frames from a header, or from the first picture after a change of USR, to the pixels that show it. */
