@@ -59,7 +59,8 @@ Result<Watchdog::Verdict> Watchdog::frameEnded(const FrameClock &clock, const Re
 
 	judgeLosses(clock, report, latency, *verdict);
 	if (lostSettings(report, latency))
-		verdict->suspicion = "the black level falls to zero, so the sensor loses its settings; check its supply";
+		verdict->suspicion =
+			"the black level falls to zero, so the sensor loses its settings; check its supply";
 	return verdict;
 }
 
@@ -78,8 +79,8 @@ Result<Watchdog::Verdict> Watchdog::judgeTiming(const FrameClock &clock, const F
 			/* If frames stay damaged, the damage is the better clue to report. */
 			if (count < kFramesCompared || last->outcome == FrameClock::Outcome::Damaged)
 				return Verdict{ kOutOfTime };
-			return error(EIO, "the frames' rhythm has shifted, so the sensor's clock has stalled; check its "
-					  "source and wiring");
+			return error(EIO, "the frames' rhythm has shifted, so the sensor's clock has stalled; check "
+					  "its source and wiring");
 		}
 
 		if (count <= kFramesCompared && shifted(clock, first, last, false))

@@ -77,7 +77,7 @@ Result<Latency> measure(std::string_view name, std::string_view trigger, bool id
 		const sim::FrameTruth truth = simulator.truth(capture.info.sequence).value();
 		const TimePoint triggered = capture.info.edge.value_or(queued);
 		if (truth.start - truth.exposure < triggered)
-			return error(EINVAL, "{}: frame {} was exposed before its trigger", name, capture.info.sequence);
+			return error(EINVAL, "{}: a frame was exposed before its trigger", name);
 
 		const Duration least =
 			idles ? kRunWrite : firstExposureAfter(simulator, capture.info.sequence, triggered) - triggered;

@@ -71,8 +71,9 @@ TEST(InStepKeys, NeedASensorThatFollowsFixedPulses)
 TEST(TriggerKeys, AMistakeSaysWhatIsAllowed)
 {
 	const auto problem = [](std::string_view pins, std::string_view keys) {
-		const std::string text = fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: imx322, capture: {{}}, "
-						     "control: {{ device: /dev/i2c-1, pins: {{ {} }} }}, {} }}] }}",
+		const std::string text = fmt::format("{{ version: 1, cameras: [{{ id: a, sensor: imx322, "
+						     "control: {{ device: /dev/i2c-1, pins: {{ {} }} }}, "
+						     "capture: {{}}, {} }}] }}",
 						     pins, keys);
 		return test::messageOf(assemble(*yaml::Document::parse(text, "board.yaml")));
 	};

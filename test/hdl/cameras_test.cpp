@@ -123,7 +123,8 @@ Result<std::optional<sensor::FrameState>> Camera::next(const sensor::Settings &s
 		if (loop_.writeIsDue() && time.now() >= opens)
 			PARCAM_TRY(loop_.write(settings));
 
-		const Result<sequencing::FrameAssembler::Event> event = loop_.wait(loop_.writeIsDue() ? opens : overdue);
+		const Result<sequencing::FrameAssembler::Event> event =
+			loop_.wait(loop_.writeIsDue() ? opens : overdue);
 		PARCAM_TRY(event);
 
 		if (const std::optional<sequencing::Arrival> &arrival = event->arrival) {

@@ -145,6 +145,9 @@ private:
 class LogBuffer final : public std::streambuf
 {
 public:
+	/* At once, or its growth would count as a soak's leak. */
+	LogBuffer() { text_.reserve(2 * kLimit); }
+
 	std::string text() const
 	{
 		const std::scoped_lock lock(mutex_);

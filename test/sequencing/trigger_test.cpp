@@ -181,6 +181,18 @@ TEST_P(Triggered, TheStrobeGivesEveryRowTheLightOfASteadyLamp)
 
 INSTANTIATE_TEST_SUITE_P(Sensors, Triggered, testing::ValuesIn(kCameras));
 
+TEST(LongExposure, IsBrokenOffForATrigger)
+{
+	Shots shots(with(kCameras[0], "trigger: request,"));
+	shots.take(2s);
+	for (unsigned int i = 0; i < 2; i++) {
+		shots.time.sleepFor(50ms);
+		const Shot shot = shots.take(2s);
+		EXPECT_GE(shot.exposureBegan(), shot.queued);
+		EXPECT_LT(shot.exposureBegan() - shot.queued, 500ms);
+	}
+}
+
 TEST(IdleChip, TakesOneFrameWithinAMillisecondOfItsTrigger)
 {
 	for (const CameraKeys &keys : { CameraKeys{ "adcs1121" }, CameraKeys{ "adcs2121", "", "receiver: unicam," } }) {

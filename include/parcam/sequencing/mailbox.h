@@ -61,8 +61,9 @@ public:
 	void wait(Duration timeout)
 	{
 		std::unique_lock lock(mutex_);
-		arrived_.wait_for(lock, timeout,
-				  [this] { return mail_.newPlan || !mail_.releasedBuffers.empty() || mail_.interrupt; });
+		arrived_.wait_for(lock, timeout, [this] {
+			return mail_.newPlan || !mail_.releasedBuffers.empty() || mail_.interrupt;
+		});
 	}
 
 private:

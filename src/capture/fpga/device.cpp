@@ -181,8 +181,8 @@ Result<std::string> Device::probeStrobe()
 	PARCAM_TRY(explain(block.set(kStrobeDelay, 1).write(i2c_, options_.address)));
 	PARCAM_TRY(explain(block.read(i2c_, options_.address)));
 	if (block.get(kStrobeDelay) != 1)
-		return error(ENODEV, "the logic has no strobe; load the bitstream that is made from this parcam's hdl/, "
-				     "or name a GPIO line as strobe.pin");
+		return error(ENODEV, "the logic has no strobe; load the bitstream that is made from this parcam's "
+				     "hdl/, or name a GPIO line as strobe.pin");
 	return "timed by the logic";
 }
 

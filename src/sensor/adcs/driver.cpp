@@ -245,7 +245,8 @@ Status AdcsDriver::idle(const Settings &next)
 
 		const TimePoint stopping = time_.now();
 		const std::optional<FrameStart> last = latches_.lastStart() ? latches_.frameAt(stopping) : std::nullopt;
-		idleFrom_ = last ? std::max(stopping, last->time + mode_.readoutDuration + latches_.margin()) : stopping;
+		const TimePoint readOut = last ? last->time + mode_.readoutDuration + latches_.margin() : stopping;
+		idleFrom_ = std::max(stopping, readOut);
 		latches_.interrupt({ stopping, *idleFrom_ }, stopping + kIndefinitely);
 	}
 

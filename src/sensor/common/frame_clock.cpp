@@ -178,7 +178,8 @@ double FrameClock::usualError() const
 
 std::optional<FrameStart> FrameClock::prediction() const
 {
-	if (!last() || last()->source != Source::Buffer || !forecast_ || errors_.size() < 2 || usualError() > kPoorError)
+	if (!last() || last()->source != Source::Buffer || !forecast_ || errors_.size() < 2 ||
+	    usualError() > kPoorError)
 		return std::nullopt;
 
 	const FrameStart &start = last()->start;
