@@ -203,7 +203,9 @@ bool rkispWdr(const Algorithm &algorithm, Conversion &conversion)
 		return false;
 
 	const double share = std::max(node.number(0.0, 1.0, 0.0), 0.001);
-	conversion.add({ "local_tone", fmt::format("{:.3g}% may clip", 100 * share), { { "bright_share", fmt::format(" {:.4g}", share) } } });
+	conversion.add({ "local_tone",
+			 fmt::format("{:.3g}% may clip", 100 * share),
+			 { { "bright_share", fmt::format(" {:.4g}", share) } } });
 	conversion.leaveOutRest(algorithm, { "ExposureConstraint" });
 	return true;
 }

@@ -297,7 +297,8 @@ TEST(InStep, Vvl1070sStartWithinALineOfEachOtherForAThousandFrames)
 		for (unsigned int i = 0; i < 1000; i++) {
 			a = first.take(3ms, 4);
 			b = second.take(9ms, 4);
-			ASSERT_LT(std::chrono::abs(a.truth.start - b.truth.start), first.mode.lineDuration) << receiver << i;
+			ASSERT_LT(std::chrono::abs(a.truth.start - b.truth.start), first.mode.lineDuration)
+				<< receiver << i;
 		}
 	}
 }

@@ -86,7 +86,7 @@ std::vector<isp::Statistics::Zone> evenlyLit(const isp::Statistics &statistics, 
 	std::vector<isp::Statistics::Zone> zones(statistics.zones.begin(), statistics.zones.end());
 	denoiseZones(zones, frame.noise);
 
-	/* As one plain exposure would show them. Windows and lamps that local tone keeps in range are not white things. */
+	/* As one plain exposure would show them. Windows and lamps that local tone keeps in range are not white. */
 	const auto lift = static_cast<float>(frame.lift);
 	for (isp::Statistics::Zone &zone : zones) {
 		for (float *level : { &zone.red, &zone.green, &zone.blue }) {

@@ -99,7 +99,8 @@ double neutrality(const Statistics &statistics, const WhiteBalance &balance)
 	double colour = 0.0;
 	double light = 1e-9;
 	for (const Statistics::Zone &zone : statistics.zones) {
-		const auto [least, most] = std::minmax<double>({ zone.red * balance.redGain, zone.green, zone.blue * balance.blueGain });
+		const auto [least, most] =
+			std::minmax<double>({ zone.red * balance.redGain, zone.green, zone.blue * balance.blueGain });
 		colour += most - least;
 		light += std::abs(most);
 	}
@@ -116,7 +117,8 @@ double pageStops(const Statistics &statistics, const FrameContext &frame, double
 
 	const double plain = ramp(paper / std::max(levelAt(0.995) - grain, paper), 0.6, 0.75);
 	const double marked = ramp((levelAt(0.02) + grain) / paper, 0.65, 0.45);
-	return plain * marked * neutrality(statistics, frame.balance) * std::clamp(std::log2(kPaperLevel / (paper * gain)), 0.0, kMostPageStops);
+	return plain * marked * neutrality(statistics, frame.balance) *
+	       std::clamp(std::log2(kPaperLevel / (paper * gain)), 0.0, kMostPageStops);
 }
 
 } /* namespace */

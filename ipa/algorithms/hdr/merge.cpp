@@ -114,7 +114,8 @@ std::optional<double> Merge::medianOver(sensor::Range<float> levels, Measure mea
 	for (size_t i = 0; long_ && short_ && i < long_->zones.size(); i++) {
 		const Statistics::Zone &zone = long_->zones[i];
 		if (zone.cells && !zone.clippedCells && zone.green > levels.min && zone.green < levels.max)
-			values.push_back(measure(zone.green * short_->product / long_->product, short_->zones[i].green));
+			values.push_back(
+				measure(zone.green * short_->product / long_->product, short_->zones[i].green));
 	}
 	if (values.size() < kLeastZones)
 		return std::nullopt;
@@ -139,7 +140,8 @@ void Merge::compareLevels(const FrameContext &frame)
 
 	const auto factor = [&](double expected, double seen) { return (seen - blackError_) / expected; };
 	if (const std::optional<double> error = medianOver({ kDark, kBright }, factor))
-		ratioError_ = std::lerp(ratioError_, 1 / std::clamp(*error, 1 / kMostRatioError, kMostRatioError), share);
+		ratioError_ =
+			std::lerp(ratioError_, 1 / std::clamp(*error, 1 / kMostRatioError, kMostRatioError), share);
 }
 
 void Merge::processShort(Context &context, FrameContext &frame, const Statistics &statistics, isp::Params &params,
