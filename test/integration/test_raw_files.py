@@ -46,7 +46,7 @@ def test_a_dngs_tags_are_found_wherever_they_are(parcam, layout, order, bits, mo
 def test_develop_shows_a_dim_room_and_its_window(parcam):
     light = np.full((HEIGHT, WIDTH), 0.012)
     light[10:40, 50:70], light[10:40, 70:90] = 0.4, 0.8
-    write_dng(parcam.folder / "in.dng", ((0.0625 + 0.9375 * light) * 4095).round().astype(int), 12)
+    write_dng(parcam.folder / "in.dng", (64 + 4031 * light).round().astype(int), 12)
     (parcam.folder / "global.yaml").write_text("local_tone: { enabled: false }")
 
     def room_and_panes(*options):
@@ -55,10 +55,10 @@ def test_develop_shows_a_dim_room_and_its_window(parcam):
 
     room, dimmer, brighter = room_and_panes()
     assert room > 70 and brighter - dimmer > 12
-    assert room_and_panes("--tuning", "global.yaml")[0] < room - 30
+    assert room_and_panes("--tuning", "global.yaml")[1] == 255
     # That file asks for it on request only.
     saved = Path(__file__).parents[1] / "compatibility/v1/local-tone-tuning.yaml"
-    assert room_and_panes("--tuning", saved)[0] < room - 30
+    assert room_and_panes("--tuning", saved)[1] == 255
 
 
 @pytest.mark.parametrize("tags, words", [
