@@ -31,7 +31,8 @@ def outcome(boot_files, scene, case, tmp_path_factory):
     board = make_board(receiver, sensor, {"modes": mode}, {"scene": scene})
     return boot_files.run(board, f"""
         parcam doctor --board board.yaml >doctor.log 2>&1 && touch healthy
-        {cam(sensor, FRAMES, "-s role=raw --file=raw-#.bin")} >raw.log
+        echo 'frames: [{{0: {{ExposureValue: 0}}}}, {{2: {{ExposureValue: -1}}}}, {{4: {{ExposureValue: 0}}}}]' >steps.yaml
+        {cam(sensor, FRAMES, "-s role=raw --script=steps.yaml --file=raw-#.bin")} >raw.log
         {cam(sensor, FRAMES)}
     """, tmp_path_factory.mktemp("-".join(case[:3])))
 
@@ -49,7 +50,7 @@ def test_cam_gets_a_good_picture(outcome, case):
 
 
 def test_each_picture_is_the_one_that_its_metadata_describes(outcome, case):
-    """The drivers number and stamp their buffers each in its own way. Exposure moves in the first frames."""
+    """The drivers number and stamp their buffers each in its own way. The exposure steps down and up."""
     width, height = case[3]
     exposures, responses = [], []
     for shot in shots((outcome.folder / "raw.log").read_text()):
