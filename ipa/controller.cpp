@@ -122,9 +122,10 @@ Controls Controller::feasible(Controls wanted) const
 
 Target Controller::targetFor(const Controls &wanted) const
 {
+	const Controls possible = feasible(wanted);
 	Target target;
 	for (const auto &algorithm : algorithms_)
-		algorithm->plan(context_, feasible(wanted), target);
+		algorithm->plan(context_, possible, target);
 	return target;
 }
 

@@ -101,6 +101,12 @@ inline double ramp(double value, double from, double to)
 	return std::clamp((value - from) / (to - from), 0.0, 1.0);
 }
 
+/* Until AE is within half a stop of its aim, the picture's levels and what clips say little about the scene. */
+inline bool isNearAim(const FrameContext &frame)
+{
+	return std::abs(std::log2(toSeconds(frame.exposure) * frame.sensorGain * frame.digitalGain / frame.aim)) < 0.5;
+}
+
 /* Takes a control's value if the request has one, held to the advertised range. */
 inline void takeControl(const Context &context, const ControlList &list,
 			const libcamera::Control<float> &control, float &value)

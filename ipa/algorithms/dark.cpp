@@ -52,7 +52,7 @@ constexpr double kNoiseOfVideo = 0.15;
 
 double below(double level, sensor::Range<double> range)
 {
-	return std::clamp((range.max - level) / (range.max - range.min), 0.0, 1.0);
+	return ramp(level, range.max, range.min);
 }
 
 /* What is left of normal noise of unit variance about a level, when all below zero becomes zero. */

@@ -68,11 +68,6 @@ constexpr float kEdgeVariance = 1.3F;
 /* An edge at a window's rim adds little to its variance, yet moves its mean. */
 constexpr float kPeakShare = 0.55F;
 
-unsigned int divideUp(unsigned int value, unsigned int divisor)
-{
-	return (value + divisor - 1) / divisor;
-}
-
 /* Of the four tiles around a node, in a line of them. The ends repeat. */
 BaseLayer::Moments windowSum(const BaseLayer::Moments *tiles, size_t stride, unsigned int count, unsigned int node)
 {

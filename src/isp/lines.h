@@ -32,6 +32,11 @@ constexpr size_t roundUp(size_t value, size_t multiple)
 	return (value + multiple - 1) / multiple * multiple;
 }
 
+constexpr unsigned int divideUp(unsigned int value, unsigned int divisor)
+{
+	return (value + divisor - 1) / divisor;
+}
+
 /* Parameters come from another process, so they may be anything. NaN gives the low end. */
 constexpr double limited(double value, double low, double high)
 {

@@ -16,11 +16,6 @@ namespace {
 constexpr unsigned int kMinCellsPerZone = 10;
 constexpr int kBinFractionBits = 24;
 
-constexpr unsigned int divideUp(unsigned int value, unsigned int divisor)
-{
-	return (value + divisor - 1) / divisor;
-}
-
 template<typename Sample>
 uint32_t sampleAt(const uint8_t *row, size_t x, uint32_t maxValue)
 {

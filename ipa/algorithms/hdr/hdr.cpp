@@ -45,8 +45,6 @@ constexpr Duration kTimeConstant = 300ms;
 constexpr double kDeadBandStops = 0.25;
 /* A shot is taken again if the highlights have moved by more than this. */
 constexpr double kShotToleranceStops = 0.5;
-/* While AE is further than this from its aim, what clips says little about the scene. */
-constexpr double kNearAimStops = 0.5;
 /* Where the highlights are put, a little under the clip. */
 constexpr double kHighlightLevel = 0.9;
 /* Unless HDR is asked for, highlights that are less far over white start no reserve. Plain scenes have such. */
@@ -240,10 +238,8 @@ void Hdr::process(Context &context, [[maybe_unused]] uint32_t request, FrameCont
 {
 	const ExposureControls &exposure = frame.controls.exposure;
 	const RangeControls &range = exposure.range;
-	const double taken = exposureOf(context.configuration.laws(), frame.info.settings);
 
-	const bool nearAim = std::abs(std::log2(taken * frame.digitalGain / frame.aim)) < kNearAimStops;
-	if (!range.alternates() && context.mapsTone(exposure) && exposure.automatic() && nearAim)
+	if (!range.alternates() && context.mapsTone(exposure) && exposure.automatic() && isNearAim(frame))
 		follow(context, frame, *statistics);
 	frame.unsettled |= range.merges() && unsettled_;
 	frame.lift = std::min(frame.digitalGain, std::max(context.reserve(exposure), 1.0));

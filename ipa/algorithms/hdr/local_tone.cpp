@@ -34,8 +34,6 @@ namespace {
 using isp::Statistics;
 
 constexpr Duration kTimeConstant = 400ms;
-/* While AE is further than this from its aim, the picture's levels are not the scene's. */
-constexpr double kNearAimStops = 0.5;
 /* A curve that does less than this is left out, which spares the ISP its work. */
 constexpr double kUnseenStops = 0.01;
 
@@ -131,7 +129,6 @@ void LocalTone::process(Context &context, [[maybe_unused]] uint32_t request, Fra
 		return;
 
 	const RangeMode mode = context.active.rangeModes.of(exposure.range);
-	const double given = exposureOf(context.configuration.laws(), frame.info.settings) * frame.digitalGain;
 	const bool locked = exposure.digital.mode == DigitalGainControl::Held;
 
 	/* Without ExposureValue, or the curve would undo it. */
@@ -142,7 +139,7 @@ void LocalTone::process(Context &context, [[maybe_unused]] uint32_t request, Fra
 		zones.present[i] = statistics->zones[i].cells;
 	}
 
-	if (!locked && !zones.empty() && std::abs(std::log2(given / frame.aim)) < kNearAimStops) {
+	if (!locked && !zones.empty() && isNearAim(frame)) {
 		const double spare = std::max(std::log2(mode.blackNoise / std::sqrt(frame.noise.floor) / gain), 0.0);
 		const bool usualMetering = exposure.constraintMode == controls::ConstraintNormal &&
 					   exposure.meteringMode != controls::MeteringSpot && !exposure.range.merges();
